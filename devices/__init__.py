@@ -1,0 +1,1 @@
+"""Device models, calibrations, wire protocols and virtual boards."""

@@ -1,0 +1,1 @@
+"""PyTorch definitions. Serving uses their ONNX exports and never imports this package."""

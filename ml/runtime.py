@@ -1,0 +1,84 @@
+"""Finding, checking and running the trained models.
+
+A model is `NAME.onnx` beside `NAME.json`, which holds its SHA-256 and any settings fitted with it.
+Files in `$AURICLE_WEIGHTS_DIR` take the place of the shipped ones of the same name.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from signals.audio import Floats
+
+SHIPPED_DIR = Path(__file__).parent / "weights"
+
+
+class WeightsError(Exception):
+    """A model's files are missing or damaged."""
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    version: str
+    settings: Mapping[str, Any]
+    session: Any
+
+    def run(self, *inputs: Floats) -> list[Floats]:
+        """Run the network on its inputs, in their exported order."""
+        feeds = {
+            port.name: np.ascontiguousarray(value, dtype=np.float32)
+            for port, value in zip(self.session.get_inputs(), inputs, strict=True)
+        }
+        return self.session.run(None, feeds)
+
+
+def load_model(name: str) -> Model:
+    """The named model, loaded once in each process: a session must not cross a fork."""
+    override = os.environ.get("AURICLE_WEIGHTS_DIR")
+    if override and not Path(override).is_dir():
+        raise WeightsError(f"AURICLE_WEIGHTS_DIR names {override}, which is not a folder.")
+    overridden = override and (Path(override) / f"{name}.onnx").exists()
+    folder = Path(override) if override and overridden else SHIPPED_DIR
+    return _load(folder / f"{name}.onnx", os.getpid())
+
+
+def write_manifest(onnx_path: Path, settings: Mapping[str, Any] | None = None) -> None:
+    """Write the JSON file that makes an exported network loadable."""
+    digest = hashlib.sha256(onnx_path.read_bytes()).hexdigest()
+    manifest = {"sha256": digest, "settings": dict(settings or {})}
+    onnx_path.with_suffix(".json").write_text(json.dumps(manifest, indent=2) + "\n")
+    _load.cache_clear()
+
+
+@cache
+def _load(path: Path, pid: int) -> Model:
+    import onnxruntime
+
+    remedy = "Reinstall Auricle, or train the model again."
+    try:
+        content = path.read_bytes()
+        manifest = json.loads(path.with_suffix(".json").read_bytes())
+        expected, settings = manifest["sha256"], manifest["settings"]
+    except OSError as error:
+        missing = Path(error.filename).name
+        raise WeightsError(
+            f"The model file {missing} is missing or unreadable. {remedy}"
+        ) from error
+    except (ValueError, KeyError, TypeError) as error:
+        raise WeightsError(f"The model file {path.stem}.json is damaged. {remedy}") from error
+    if hashlib.sha256(content).hexdigest() != expected:
+        raise WeightsError(f"The model file {path.name} is damaged: wrong checksum. {remedy}")
+    options = onnxruntime.SessionOptions()
+    # Workers are processes, one a core; threads within them would only compete.
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.enable_cpu_mem_arena = False
+    session = onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
+    return Model(path.stem, expected[:12], settings, session)

@@ -1,0 +1,1 @@
+"""Training runs. They need the `train` extra."""

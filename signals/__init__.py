@@ -1,0 +1,1 @@
+"""Signal processing on NumPy and SciPy: no models, no Django."""

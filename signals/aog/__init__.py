@@ -1,0 +1,1 @@
+"""Arterial pulse waves from earphone sonar (acoustoscillograms)."""

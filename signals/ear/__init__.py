@@ -1,0 +1,1 @@
+"""Sensing with earbuds that have an in-ear microphone."""

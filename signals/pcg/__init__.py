@@ -1,0 +1,1 @@
+"""Heart sounds (phonocardiograms)."""

@@ -1,0 +1,1 @@
+"""Simulators for training, tests and the demo."""

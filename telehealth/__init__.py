@@ -1,0 +1,1 @@
+"""The web platform: settings, ASGI, Celery, the command and the Django apps."""
