@@ -169,7 +169,7 @@ def _physionet_person(name: str, row: dict[str, str]) -> str:
         "a": row.get("Original record name", "").partition("S")[0],
         "b": row.get("Subject ID"),
         "e": row.get("# Raw record"),
-        "f": row.get("Original record name"),
+        "f": row.get("Original record name", "").partition("-")[0],
     }.get(name[0])
     return f"{name[0]}/{person or name}"
 

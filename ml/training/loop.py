@@ -30,17 +30,19 @@ def fit(
     steps: int,
     learning_rate: float,
     weight_decay: float = 0.01,
+    optimiser: torch.optim.Optimizer | None = None,
 ) -> None:
     """Train in place on `job.device`, and leave the network on the CPU, ready to evaluate.
 
     Each step's randomness comes from the seed and the step's number, so a resumed run ends
-    where an unbroken one would. Seed torch before building the network.
+    where an unbroken one would. Seed torch before building the network. The optimiser is
+    AdamW unless one is given; either way its learning rate follows the schedule.
     """
     steps = job.steps or steps
     path = job.out_dir / f"{name}.checkpoint.pt"
     job.out_dir.mkdir(parents=True, exist_ok=True)
     network.to(job.device).train()
-    optimiser = torch.optim.AdamW(
+    optimiser = optimiser or torch.optim.AdamW(
         network.parameters(), learning_rate, (0.9, 0.98), weight_decay=weight_decay, fused=True
     )
     step, done = 0, 0.0
