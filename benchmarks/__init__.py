@@ -1,0 +1,1 @@
+"""Repeatable measurements of speed and memory. Run each as `python -m benchmarks.NAME`."""

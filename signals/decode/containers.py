@@ -1,0 +1,81 @@
+"""Telling a file's container from its first bytes.
+
+Only the containers named here ever reach a decoder, and FFmpeg is told which one it has: left to
+guess, it would follow a playlist to other files and hosts.
+"""
+
+from dataclasses import dataclass
+from typing import IO
+
+from signals.decode.limits import AudioError
+
+ACCEPTED = "WAV, FLAC, AIFF, MP3, M4A, AAC, Ogg, Opus, WebM or a phone video"
+
+
+@dataclass(frozen=True)
+class Container:
+    name: str
+    demuxer: str
+    suffix: str
+
+
+WAV = Container("WAV", "wav", ".wav")
+AIFF = Container("AIFF", "aiff", ".aiff")
+FLAC = Container("FLAC", "flac", ".flac")
+MP3 = Container("MP3", "mp3", ".mp3")
+AAC = Container("AAC", "aac", ".aac")
+MP4 = Container("MP4", "mov", ".mp4")
+OGG = Container("Ogg", "ogg", ".ogg")
+WEBM = Container("WebM", "matroska", ".webm")
+
+_OTHER_FILES = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"GIF8": "a picture",
+    b"PK\x03\x04": "a ZIP archive or an office document",
+    b"#EXTM3U": "a playlist",
+    b"ffconcat": "a playlist",
+}
+_TEXT_MARKS = (b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf")
+
+
+def identify(file: IO[bytes]) -> Container:
+    """The container of a seekable file, which is left at its start."""
+    head = _head_after_tags(file)
+    file.seek(0)
+    if head[:4] in (b"RIFF", b"RIFX", b"RF64", b"BW64") and head[8:12] == b"WAVE":
+        return WAV
+    if head[:4] == b"FORM" and head[8:12] in (b"AIFF", b"AIFC"):
+        return AIFF
+    if head[4:8] in (b"ftyp", b"moov", b"mdat", b"wide"):
+        return MP4
+    for magic, container in ((b"fLaC", FLAC), (b"OggS", OGG), (b"\x1a\x45\xdf\xa3", WEBM)):
+        if head.startswith(magic):
+            return container
+    if len(head) > 3 and head[0] == 0xFF:
+        if head[1] & 0xF6 == 0xF0:
+            return AAC
+        if head[1] & 0xE6 in (0xE2, 0xE4):  # MPEG audio frame, layer III or II
+            return MP3
+    raise AudioError(f"This is not an audio file{_description(head)}. Choose {ACCEPTED}.")
+
+
+def _head_after_tags(file: IO[bytes]) -> bytes:
+    file.seek(0)
+    head = file.read(64)
+    if not head.startswith(b"ID3") or len(head) < 10:
+        return head
+    size = sum((byte & 0x7F) << 7 * place for place, byte in enumerate(reversed(head[6:10])))
+    footer = 10 if head[5] & 0x10 else 0
+    file.seek(10 + size + footer)
+    return file.read(4096).lstrip(b"\0")[:64]
+
+
+def _description(head: bytes) -> str:
+    for magic, what in _OTHER_FILES.items():
+        if head.startswith(magic):
+            return f": it is {what}"
+    if head.startswith(_TEXT_MARKS) or (head and all(9 <= byte < 127 for byte in head)):
+        return ": it holds text"
+    return " that Auricle can read, or its start is damaged"

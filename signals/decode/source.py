@@ -1,0 +1,25 @@
+"""What the two decoders have in common."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from signals.audio import Floats
+
+
+@dataclass
+class Faults:
+    """Found while reading, so complete only once the blocks are used up."""
+
+    truncated: bool = False
+    unfinished_header: bool = False
+    corrupt: bool = False
+
+
+@dataclass(frozen=True)
+class Source:
+    rate_hz: int
+    channels: int
+    lossy: bool
+    blocks: Iterator[Floats]
+    """Float32, shaped (frames, channels)."""
+    faults: Faults

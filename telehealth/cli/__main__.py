@@ -1,0 +1,5 @@
+import sys
+
+from telehealth.cli import main
+
+sys.exit(main())

@@ -1,0 +1,126 @@
+"""`auricle analyze`."""
+
+import argparse
+import json
+import sys
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from ml.analysis import KINDS, FileAnalysis, analyze_file
+from ml.outputs import write_sound, write_table
+from ml.summary import NOTICE, figures
+
+_STATUS = {"ok": "ok", "poor_signal": "poor signal", "error": "error"}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--kind",
+        required=True,
+        choices=KINDS,
+        help="heart sound from the ear or the chest, artery sonar, or an earbud's fit",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object for each file")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="write STEM.pcg.wav or STEM.aog.csv here"
+    )
+    parser.add_argument(
+        "--path-length-m",
+        type=_metres,
+        metavar="M",
+        help="aog: heart to wrist minus heart to neck, in metres; PWV needs it",
+    )
+    parser.add_argument(
+        "--enrol",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="fit: a probe recording of the known wearer; may be repeated",
+    )
+    parser.add_argument("files", nargs="+", metavar="FILE")
+
+
+def _metres(text: str) -> float:
+    try:
+        value = float(text.replace(",", "."))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
+    if not 0.05 <= value <= 2.5:
+        raise argparse.ArgumentTypeError(
+            f"{text} is outside 0.05 to 2.5; give the length in metres, such as 0.55"
+        )
+    return value
+
+
+def _options(args: argparse.Namespace) -> dict[str, Any]:
+    if args.enrol and args.kind != "fit":
+        args.usage_error("--enrol goes with --kind fit")
+    if args.kind == "aog":
+        return {"path_length_m": args.path_length_m}
+    return {"enrol": args.enrol} if args.kind == "fit" else {}
+
+
+def run(args: argparse.Namespace) -> int:
+    options = _options(args)
+    if args.out:
+        try:
+            args.out.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            args.usage_error(f"--out: cannot make the folder {args.out}: {error.strerror}")
+    failed = False
+    taken = {Path(file).absolute() for file in args.files}
+    # `disable=None` hides the bar when standard error is not a terminal.
+    for file in tqdm(args.files, unit="file", leave=False, disable=len(args.files) < 2 or None):
+        analysis = analyze_file(Path(file), kind=args.kind, options=options)
+        output = None
+        if args.out:
+            try:
+                output = _write_output(analysis, args.out, Path(file).stem, taken)
+            except OSError as error:
+                message = f"The output cannot be written in {args.out}: {error.strerror}."
+                outcome = replace(analysis.outcome, status="error", message=message)
+                analysis = replace(analysis, outcome=outcome)
+        result = analysis.result(file) | {"output": str(output) if output else None}
+        failed |= result["status"] == "error"
+        tqdm.write(json.dumps(result) if args.json else _readable(result))
+        sys.stdout.flush()
+    if not args.json:
+        print(NOTICE)
+    return int(failed)
+
+
+def _write_output(analysis: FileAnalysis, folder: Path, stem: str, taken: set[Path]) -> Path | None:
+    """Write the sound or table, numbering it rather than replace an input or an earlier output."""
+    sound, table = analysis.outcome.sound, analysis.outcome.table
+    if sound is None and table is None:
+        return None
+    suffix = "pcg.wav" if sound is not None else f"{analysis.kind}.csv"
+    path, copy = folder / f"{stem}.{suffix}", 1
+    while path.absolute() in taken:
+        copy += 1
+        path = folder / f"{stem}-{copy}.{suffix}"
+    taken.add(path.absolute())
+    if sound is not None:
+        write_sound(path, sound)
+    elif table is not None:
+        write_table(path, table)
+    return path
+
+
+def _readable(result: Mapping[str, Any]) -> str:
+    lines = [f"{result['file']}: {_STATUS[result['status']]}"]
+    if result["message"]:
+        lines.append(f"  {result['message']}")
+    lines += [
+        f"  {figure.label:<28}{figure.text} {figure.unit}".rstrip()
+        for figure in figures(result)
+        if figure.text is not None
+    ]
+    lines += [f"  Warning: {warning}" for warning in result["warnings"]]
+    if result["output"]:
+        lines.append(f"  Wrote {result['output']}")
+    return "\n".join(lines) + "\n"
