@@ -1,0 +1,80 @@
+"""What an artery analysis tells its reader: the cause, and what to do."""
+
+from signals.aog.beats import MIN_BEATS
+from signals.aog.exam import Exam
+from signals.aog.probe import lowest_rate_hz
+from signals.aog.sites import SitePair
+
+TOO_SHORT = f"The recording is too short to hold {MIN_BEATS} beats. Record for 30 seconds."
+PAPER_WARNING = (
+    "The paper's method is a baseline for comparison, and is often wrong by several m/s. "
+    "Do not act on it."
+)
+PAPER_MESSAGES = {
+    None: "Measured by the paper's method, over five beats.",
+    "uncertain": "By the paper's method the far site's peak comes first, so there is no velocity.",
+    "no_pulse": "The paper's method needs five clear beats at both sites. Move the earphones onto "
+    "the pulse and record again.",
+}
+_MESSAGES = {
+    None: "The pulse was clear at both sites.",
+    "no_tones": "Neither tone ({left_hz:g} and {right_hz:g} Hz) is in the recording. Play them "
+    "through the earphones while recording, with noise suppression and echo cancellation off.",
+    "tone_missing": "The {silent} tone is missing, so there is no pulse wave velocity. Push both "
+    "plugs fully into the splitter, centre the left-right balance and record again.",
+    "no_pulse": f"Neither site shows {MIN_BEATS} clear beats. Feel for each pulse with a finger, "
+    "strap the earphone over that spot, keep still and record again for 30 seconds.",
+    "one_site": "No clear pulse at the {lost}, so there is no pulse wave velocity. Feel for the "
+    "pulse there, strap the earphone over that spot and record again.",
+    "same_pulse": "Both tones carry the same pulse, as happens with mono output or with both "
+    "earphones on one site. Turn off mono audio, check the placement and record again.",
+    "swapped": "The sides are swapped: the pulse reached the {far} before the {near}. Put the left "
+    "earphone on the {far} and the right one on the {near}, and record again.",
+    "uncertain": "The pulse shows at both sites, but not clearly enough to time, so there is no "
+    "pulse wave velocity. Press the earphones on more firmly, keep still and record for longer.",
+}
+
+
+def rate_too_low(rate_hz: int, tones_hz: tuple[float, float]) -> str:
+    return (
+        f"A sample rate of {rate_hz} Hz cannot carry the {max(tones_hz):g} Hz tone, which needs "
+        f"at least {lowest_rate_hz(tones_hz):g} Hz. Record at 44.1 or 48 kHz with wired "
+        "earphones; Bluetooth microphones lower the rate."
+    )
+
+
+def message(exam: Exam, pair: SitePair, tones_hz: tuple[float, float]) -> str:
+    return _MESSAGES[exam.fault].format(
+        far=pair.far,
+        near=pair.near,
+        left_hz=tones_hz[0],
+        right_hz=tones_hz[1],
+        silent=f"right ({pair.near})" if exam.far.trace.heard else f"left ({pair.far})",
+        lost=pair.near if exam.far.beats else pair.far,
+    )
+
+
+def warnings(
+    exam: Exam, pair: SitePair, path_length_m: float | None, index_site: str | None
+) -> tuple[str, ...]:
+    notes = []
+    shortest_m, longest_m = pair.path_range_m
+    if exam.transit and path_length_m is None:
+        notes.append("No path length was given, so there is a transit time but no velocity.")
+    if path_length_m and not shortest_m <= path_length_m <= longest_m:
+        notes.append(
+            f"A path of {path_length_m:g} m is unusual between the {pair.near} and the {pair.far}. "
+            f"It is heart-to-{pair.far} less heart-to-{pair.near}, in metres."
+        )
+    if index_site and not exam.transit:
+        notes.append(f"Incomplete exam: the rate and indices are the {index_site}'s alone.")
+    if index_site and index_site != "wrist":
+        notes.append(
+            f"The augmentation index is the {index_site}'s. Do not compare it with the wrist's."
+        )
+    if dropouts := max(site.trace.dropouts if site.trace.heard else 0 for site in exam.sites):
+        times = "once" if dropouts == 1 else f"{dropouts} times"
+        notes.append(f"The sound was interrupted {times}; the beats affected were left out.")
+    if any(site.beats and (site.beats.faults == "rhythm").mean() > 0.1 for site in exam.sites):
+        notes.append("More than one beat in ten came early; those were left out.")
+    return tuple(notes)
