@@ -1,7 +1,8 @@
 """What `auricle train` asks of a model's training module, as `train(job)`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 
 class TrainingError(Exception):
@@ -22,3 +23,7 @@ class TrainingJob:
     resume: bool = False
     pairs_dir: Path | None = None
     """A clinic's ear and stethoscope pairs, on which to fine-tune the reconstruction."""
+
+    def share(self, fraction: float) -> Self:
+        """The job for one of several networks, with that part of the time limit."""
+        return replace(self, minutes=self.minutes and self.minutes * fraction)

@@ -1,0 +1,26 @@
+"""Choosing what to listen to when a recording has both ears."""
+
+from dataclasses import dataclass
+
+from ml.pipelines.heart_track import Track, follow_heart
+from ml.runtime import Model
+from signals.audio import Audio
+from signals.pcg.features import prepare
+
+
+@dataclass(frozen=True)
+class EarTrack:
+    audio: Audio
+    """The one channel that was followed."""
+    track: Track
+    motion_removed: bool = False
+
+
+def best_ear_track(ears: Audio, model: Model) -> EarTrack:
+    """The clearest of the distinct channels."""
+
+    def follow(audio: Audio) -> EarTrack:
+        return EarTrack(audio, follow_heart(prepare(audio.samples[0], audio.rate_hz), model))
+
+    candidates = (follow(Audio.mono(samples, ears.rate_hz)) for samples in ears.samples)
+    return max(candidates, key=lambda ear: ear.track.merit)

@@ -1,0 +1,73 @@
+"""Murmur, abnormality and anomaly scores for a track whose beats have been found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ml.pipelines.heart_track import Track
+from ml.runtime import Model, load_model
+from signals.audio import Floats
+from signals.pcg.cycle import cycle_phases, murmur_timing, stack_cycles
+from signals.pcg.labels import Head
+from signals.pcg.spectrogram import log_spectrograms
+
+
+@dataclass(frozen=True)
+class Screening:
+    murmur_probability: float
+    abnormal_probability: float
+    murmur_timing: str | None
+    """None unless a murmur is likely."""
+    evidence_plot: dict[str, Any]
+
+
+def screen(track: Track, model: Model) -> Screening:
+    """Screen a usable track with the model that segmented it."""
+    opinions = pooled_logits(track)
+    murmur = calibrated(opinions["murmur"], model.settings["murmur"])
+    abnormal = calibrated(opinions["abnormal"], model.settings["abnormal"])
+    edges = track.beats.cycle_edges
+    evidence = special.expit(track.logits[:, [Head.EVIDENCE]])
+    profile = stack_cycles(evidence, edges).mean(axis=0)[:, 0]
+    phases, s2_phase = cycle_phases(edges)
+    order = np.argsort(phases)
+    plot = {
+        "phase": phases[order].round(3).tolist(),
+        "evidence": profile[order].astype(float).round(3).tolist(),
+        "s2_phase": round(s2_phase, 3),
+    }
+    return Screening(murmur, abnormal, murmur_timing(profile) if murmur >= 0.5 else None, plot)
+
+
+def pooled_logits(track: Track) -> dict[str, list[float]]:
+    """The uncalibrated opinions on each question."""
+    logits = track.logits[track.heart_frames].astype(float)
+    attention = special.softmax(logits[:, Head.ATTENTION])
+    return {
+        "murmur": [float(attention @ logits[:, Head.MURMUR])],
+        "abnormal": [float(logits[:, Head.ABNORMAL].mean())],
+    }
+
+
+def calibrated(opinions: Sequence[float], weights: Sequence[float]) -> float:
+    """Platt's scaling: a weight for each opinion, then the intercept."""
+    return float(special.expit(np.dot([*opinions, 1.0], weights)))
+
+
+def anomaly_score(sound: Floats) -> float:
+    """Cairdio's autoencoder error on prepared sound. One normal recording in 20 is above 1."""
+    model = load_model("cairdio_autoencoder")
+    return mean_output(model, sound) / model.settings["unusual_error"]
+
+
+def cairdio_probability(sound: Floats) -> float:
+    """The probability of an abnormal heart by Cairdio's own classifier, the baseline."""
+    model = load_model("cairdio_classifier")
+    return calibrated([mean_output(model, sound)], model.settings["abnormal"])
+
+
+def mean_output(model: Model, sound: Floats) -> float:
+    return float(model.run(log_spectrograms(sound))[0].mean())

@@ -1,0 +1,90 @@
+"""Duration-aware decoding: a hidden semi-Markov model whose four states follow in a ring."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from signals.audio import Floats
+from signals.pcg.features import FRAME_RATE_HZ
+from signals.pcg.labels import State
+
+LONGEST = 130
+"""The most frames in one state: a diastole at 30 bpm, with room for a pause."""
+DURATIONS_S = np.arange(1, LONGEST + 1) / FRAME_RATE_HZ
+_PREVIOUS = np.roll(np.arange(len(State)), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class StatePath:
+    """Segment `i` is in `states[i]` from frame `edges[i]` up to frame `edges[i + 1]`."""
+
+    states: NDArray[np.intp]
+    edges: NDArray[np.intp]
+
+    def frame_states(self) -> NDArray[np.intp]:
+        return np.repeat(self.states, np.diff(self.edges))
+
+
+def viterbi(log_emission: Floats, log_duration: Floats) -> StatePath:
+    """The likeliest path (Springer, Tarassenko and Clifford, 2016), in time linear in the frames.
+
+    `log_emission` is (frames, states) and `log_duration` is (states, LONGEST). The first and last
+    segments may reach past the recording.
+    """
+    frames = len(log_emission)
+    total = np.vstack([np.zeros(len(State)), np.cumsum(log_emission, axis=0, dtype=float)])
+    handover = total[:, _PREVIOUS] - total
+    longest_first = np.ascontiguousarray(log_duration[:, ::-1])
+    # entry[state, LONGEST + t]: the best score on entering the state at t, less total[t, state].
+    entry = np.zeros((len(State), LONGEST + frames + 1))
+    for t in range(1, frames + 1):
+        leaving = np.maximum.reduce(entry[:, t : t + LONGEST] + longest_first, axis=1)
+        entry[:, LONGEST + t] = leaving[_PREVIOUS] + handover[t]
+
+    unfinished = np.maximum.accumulate(longest_first, axis=1)
+    last = entry[:, frames : frames + LONGEST] + unfinished + total[-1][:, None]
+    state, offset = divmod(int(last.argmax()), LONGEST)
+    states, edges = [state], [frames, frames + offset - LONGEST]
+    while (t := edges[-1]) > 0:
+        state = _PREVIOUS[state]
+        states.append(state)
+        edges.append(
+            t - LONGEST + int((entry[state, t : t + LONGEST] + longest_first[state]).argmax())
+        )
+    return StatePath(np.array(states[::-1]), np.maximum(edges[::-1], 0))
+
+
+def decode(state_probability: Floats) -> StatePath:
+    """Decode a network's (frames, states) output at any rate from 30 to 220 bpm.
+
+    A first pass allows any plausible durations. The second expects this recording's own, firmly
+    for systole and loosely for diastole, which is where an irregular rhythm varies.
+    """
+    # Neighbouring frames share their evidence, so each counts for a part of itself.
+    log_emission = 0.6 * np.log(state_probability + 2e-3)
+    usual_s = np.array([0.12, 0.15, 0.10, 0.35])
+    path = viterbi(log_emission, _log_durations(usual_s, [0.25, 0.5, 0.25, 0.8], tail=30))
+    lengths_s = np.diff(path.edges) / FRAME_RATE_HZ
+    certainty = np.minimum.reduceat(
+        np.convolve(state_probability.max(axis=1), np.ones(3) / 3, "same"), path.edges[:-1]
+    )
+    for state in State:
+        own = np.flatnonzero(path.states[1:-1] == state) + 1
+        if len(own) < 2:
+            return path
+        usual_s[state] = np.quantile(
+            lengths_s[own], 0.5, weights=certainty[own] ** 2, method="inverted_cdf"
+        )
+    spreads = np.array([0.1, 0.08, 0.1, 0.15]) + 0.012 / usual_s
+    return viterbi(log_emission, _log_durations(usual_s, spreads.tolist(), tail=5))
+
+
+def _log_durations(usual_s: Floats, spreads: list[float], tail: float) -> Floats:
+    """Student's t on the logarithm of the duration; a smaller `tail` is heavier."""
+    distance = np.log(DURATIONS_S / usual_s[:, None]) / np.array(spreads)[:, None]
+    density = (1 + distance**2 / tail) ** (-(tail + 1) / 2) / DURATIONS_S
+    shortest_s, longest_s = np.array([[0.04, 0.02, 0.04, 0.04], [0.26, 0.5, 0.22, np.inf]])
+    allowed = (shortest_s[:, None] <= DURATIONS_S) & (longest_s[:, None] >= DURATIONS_S)
+    density = np.where(allowed, density, 1e-300)
+    return np.log(density / density.sum(axis=1, keepdims=True))

@@ -1,0 +1,73 @@
+"""Where a recording holds no heartbeat, what it holds instead, and what to do about it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+from scipy import ndimage
+
+from signals.audio import Floats
+from signals.pcg.features import FRAME_RATE_HZ
+from signals.pcg.labels import Source
+from signals.pcg.spans import BadSpan, runs
+
+Kind = Literal["ear", "chest"]
+
+_SHORTEST_BAD_S, _SHORTEST_GOOD_S = 0.3, 1.2
+_CAUSES = {
+    "silence": "only silence or hiss",
+    "ticking": "ticking or tapping",
+    "voice": "a voice",
+    "engine": "a machine or an electrical hum",
+    "rubbing": "rubbing or crackling",
+    "movement": "footsteps or other movement",
+    "noise": "background noise",
+}
+_PLACING = {
+    "ear": "Press the earphones in until they seal, and sit still.",
+    "chest": "Hold the stethoscope firmly and still on bare skin.",
+}
+_ADVICE = {
+    "ticking": "Move away from clocks, and keep the cable from tapping.",
+    "voice": "Stay quiet, and ask others not to talk.",
+    "engine": "Move away from fans and motors, and unplug the charger.",
+    "rubbing": "Keep hands, hair and clothes off the cable and the sensor.",
+    "movement": "Sit down and keep still.",
+    "noise": "Move to a quieter place.",
+}
+
+
+def no_heart_spans(source_probability: Floats, duration_s: float) -> list[BadSpan]:
+    """Spans in which the (frames, sources) probabilities favour something other than a heart."""
+    heart = ndimage.uniform_filter1d(source_probability[:, Source.HEART], FRAME_RATE_HZ // 5)
+    bad = heart < 0.4
+    for start, end in runs(bad):
+        bad[start:end] = end - start >= _SHORTEST_BAD_S * FRAME_RATE_HZ
+    for start, end in runs(~bad):
+        bad[start:end] = end - start < _SHORTEST_GOOD_S * FRAME_RATE_HZ
+    return [
+        BadSpan(
+            start / FRAME_RATE_HZ,
+            min(end / FRAME_RATE_HZ, duration_s),
+            Source(1 + int(np.argmax(source_probability[start:end, 1:].sum(axis=0)))).name.lower(),
+        )
+        for start, end in runs(bad)
+    ]
+
+
+def main_reason(spans: Sequence[BadSpan]) -> str | None:
+    """The reason that accounts for the most time."""
+    lengths_ms: Counter[str] = Counter()
+    for span in spans:
+        lengths_ms[span.reason] += round(1000 * (span.end_s - span.start_s))
+    return lengths_ms.most_common(1)[0][0] if spans else None
+
+
+def cause(reason: str) -> str:
+    return _CAUSES[reason]
+
+
+def advice(reason: str | None, kind: Kind) -> str:
+    """One sentence for the patient."""
+    return _ADVICE.get(reason or "", _PLACING[kind])
