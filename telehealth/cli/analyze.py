@@ -13,6 +13,7 @@ from tqdm import tqdm
 from ml.analysis import KINDS, FileAnalysis, analyze_file
 from ml.outputs import write_sound, write_table
 from ml.summary import NOTICE, figures
+from signals.aog.sites import SITE_PAIRS
 
 _STATUS = {"ok": "ok", "poor_signal": "poor signal", "error": "error"}
 
@@ -30,9 +31,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--path-length-m",
-        type=_metres,
+        type=_number,
         metavar="M",
         help="aog: heart to wrist minus heart to neck, in metres; PWV needs it",
+    )
+    parser.add_argument(
+        "--tones-hz", type=tone_pair, metavar="LEFT,RIGHT", help="aog: the tones (5000,7000)"
+    )
+    parser.add_argument("--sites", choices=SITE_PAIRS, help="aog: the two sites (neck-wrist)")
+    parser.add_argument(
+        "--method", choices=("foot", "paper"), help="aog: `paper` is the published baseline (foot)"
     )
     parser.add_argument(
         "--enrol",
@@ -44,24 +52,34 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE")
 
 
-def _metres(text: str) -> float:
+def _number(text: str) -> float:
     try:
-        value = float(text.replace(",", "."))
+        return float(text.replace(",", "."))
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
-    if not 0.05 <= value <= 2.5:
-        raise argparse.ArgumentTypeError(
-            f"{text} is outside 0.05 to 2.5; give the length in metres, such as 0.55"
-        )
-    return value
+
+
+def tone_pair(text: str) -> tuple[float, float]:
+    if text.count(",") != 1:
+        raise argparse.ArgumentTypeError("give two frequencies, such as 5000,7000")
+    left, right = map(_number, text.split(","))
+    return left, right
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
     if args.enrol and args.kind != "fit":
         args.usage_error("--enrol goes with --kind fit")
-    if args.kind == "aog":
-        return {"path_length_m": args.path_length_m}
-    return {"enrol": args.enrol} if args.kind == "fit" else {}
+    if args.kind != "aog":
+        return {"enrol": args.enrol} if args.kind == "fit" else {}
+    from ml.pipelines.artery import check_options
+
+    names = ("path_length_m", "tones_hz", "sites", "method")
+    options = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    try:
+        check_options(**options)
+    except ValueError as error:
+        args.usage_error(str(error))
+    return options
 
 
 def run(args: argparse.Namespace) -> int:

@@ -1,0 +1,133 @@
+// Streams a sensor into a recording. A frame is kept until the server says that it is stored.
+
+import { api, upload } from "../core/api.js";
+import { Emitter } from "../core/emitter.js";
+import { Socket } from "../core/socket.js";
+import { wavFile } from "./wav.js";
+
+const HEADER_BYTES = 8;
+const MAX_BUFFERED_BYTES = 512 * 1024;
+const SHORTEST_RECORDING_S = 3;
+
+/**
+ * Emits "progress" (seconds captured), "connection" (true or false) and "ended" (the reason, or
+ * "" when `stop` ended it). `done` resolves with that reason once everything is saved.
+ */
+export class Sender extends Emitter {
+  seconds = 0;
+  #sensor;
+  #details;
+  #socket;
+  #unacknowledged = []; // of {number, data}
+  #nextNumber = 0;
+  #nextToSend = null; // null until the server is ready
+  #origin = null;
+  #stopping = false;
+  #ended = false;
+  #unsubscribe;
+  #resolve;
+
+  /** `details` are the API's: kind, and perhaps patient, visit, options and capture. */
+  static async start(sensor, details) {
+    details = { ...details, capture: { ...sensor.settings, ...details.capture } };
+    const format = { rate_hz: sensor.rateHz, channels: sensor.channels };
+    const recording = await api("POST", "recordings/stream/", { ...details, ...format });
+    return new Sender(sensor, details, recording);
+  }
+
+  constructor(sensor, details, recording) {
+    super();
+    this.recording = recording;
+    this.#sensor = sensor;
+    this.#details = details;
+    this.done = new Promise((resolve) => this.#resolve = resolve);
+    this.#unsubscribe = [
+      sensor.on("block", (block) => this.#add(block)),
+      sensor.on("ended", (reason) => this.stop(reason)),
+    ];
+    const socket = this.#socket = new Socket(`/ws/v1/recordings/${recording.id}/stream/`);
+    socket.on("ready", ({ next_frame }) => {
+      this.#nextToSend = next_frame;
+      this.#acknowledge(next_frame);
+      this.emit("connection", true);
+    });
+    socket.on("ack", ({ next_frame }) => this.#acknowledge(next_frame));
+    socket.on("lost", () => {
+      this.#nextToSend = null;
+      this.emit("connection", false);
+    });
+    socket.on("finished", ({ next_frame, reason }) => {
+      this.#acknowledge(next_frame);
+      this.#end(reason);
+    });
+    socket.on("closed", ({ reason }) => this.#end(reason));
+    addEventListener("beforeunload", this.#warnOfLeaving);
+  }
+
+  stop(reason = "") {
+    this.reason ||= reason;
+    this.#stopping = true;
+    for (const unsubscribe of this.#unsubscribe) unsubscribe();
+    this.#send();
+    return this.done;
+  }
+
+  #warnOfLeaving = (event) => event.preventDefault();
+
+  #add({ first, samples }) {
+    this.#origin ??= first;
+    const data = new ArrayBuffer(HEADER_BYTES + samples.byteLength);
+    const header = new DataView(data);
+    header.setUint32(0, this.#nextNumber, true);
+    header.setUint32(4, first - this.#origin, true);
+    new Float32Array(data, HEADER_BYTES).set(samples);
+    this.#unacknowledged.push({ number: this.#nextNumber++, data });
+    this.#send();
+    const frames = first - this.#origin + samples.length / this.#sensor.channels;
+    this.emit("progress", this.seconds = frames / this.#sensor.rateHz);
+  }
+
+  #acknowledge(nextFrame) {
+    this.#unacknowledged = this.#unacknowledged.filter(({ number }) => number >= nextFrame);
+    this.#send();
+  }
+
+  #send() {
+    if (this.#nextToSend === null) return;
+    for (const { number, data } of this.#unacknowledged) {
+      if (number < this.#nextToSend) continue;
+      if (this.#socket.bufferedBytes > MAX_BUFFERED_BYTES || !this.#socket.send(data)) return;
+      this.#nextToSend = number + 1;
+    }
+    if (this.#stopping) {
+      this.#socket.send({ type: "finish" });
+      this.#nextToSend = null;
+    }
+  }
+
+  async #end(reason) {
+    if (this.#ended) return;
+    this.#ended = true;
+    this.#socket.close();
+    this.stop(reason);
+    await api("POST", `recordings/${this.recording.id}/finish/`).catch(() => {});
+    await this.#saveRemainder();
+    removeEventListener("beforeunload", this.#warnOfLeaving);
+    this.emit("ended", this.reason);
+    this.#resolve(this.reason);
+  }
+
+  // After a cut so long that the server ended the recording, the rest becomes a second one.
+  async #saveRemainder() {
+    const { rateHz, channels } = this.#sensor;
+    const blocks = this.#unacknowledged.map(({ data }) => new Float32Array(data, HEADER_BYTES));
+    const seconds = blocks.reduce((sum, block) => sum + block.length, 0) / channels / rateHz;
+    if (seconds < SHORTEST_RECORDING_S) return;
+    try {
+      await upload("recordings/", { ...this.#details, file: wavFile(blocks, this.#sensor) });
+      this.reason += " The rest was saved as a second recording.";
+    } catch (error) {
+      this.reason += ` The last ${Math.round(seconds)} s could not be saved. ${error.message}`;
+    }
+  }
+}

@@ -1,0 +1,38 @@
+// Gathers the input into interleaved blocks, each with its position on the audio clock.
+
+const BLOCK_FRAMES = 2048;
+
+registerProcessor(
+  "capture",
+  class extends AudioWorkletProcessor {
+    constructor({ processorOptions }) {
+      super();
+      this.channels = processorOptions.channels;
+      this.block = new Float32Array(BLOCK_FRAMES * this.channels);
+      this.first = 0;
+      this.filled = 0;
+    }
+
+    process([input]) {
+      if (!input.length) return true; // the next block's position shows the gap
+      // Chrome's clock can repeat a value for one quantum and then catch up; that loses nothing.
+      if (currentFrame > this.first + this.filled) this.flush(currentFrame);
+      for (let frame = 0; frame < input[0].length; frame++, this.filled++) {
+        for (let channel = 0; channel < this.channels; channel++) {
+          this.block[this.filled * this.channels + channel] = input[channel]?.[frame] ?? 0;
+        }
+      }
+      if (this.filled + input[0].length > BLOCK_FRAMES) this.flush(this.first + this.filled);
+      return true;
+    }
+
+    flush(next) {
+      if (this.filled) {
+        const samples = this.block.slice(0, this.filled * this.channels);
+        this.port.postMessage({ first: this.first, samples }, [samples.buffer]);
+      }
+      this.first = next;
+      this.filled = 0;
+    }
+  },
+);

@@ -1,0 +1,52 @@
+// Requests to the server. A failure is an Error whose message is fit to show.
+
+const OFFLINE = "The server cannot be reached. Check your connection and try again.";
+const csrfToken = () => document.querySelector("meta[name=csrf-token]").content;
+
+function failure(status, text) {
+  const messages = (value) =>
+    typeof value === "object" ? Object.values(value ?? {}).flatMap(messages) : [String(value)];
+  let message;
+  try {
+    message = messages(JSON.parse(text)).join(" ");
+  } catch {
+    message = `The server had a problem (${status}). Please try again.`;
+  }
+  if (status === 401) message = "You are logged out. Log in again to go on.";
+  return Object.assign(new Error(message), { status });
+}
+
+/** Send JSON and return JSON. A path without a leading slash is under /api/v1/. */
+export async function api(method, path, body) {
+  const response = await fetch(path.startsWith("/") ? path : `/api/v1/${path}`, {
+    method,
+    headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken() },
+    body: body === undefined ? undefined : JSON.stringify(body),
+  }).catch(() => Promise.reject(new Error(OFFLINE)));
+  if (response.redirected) throw failure(401, "");
+  const text = await response.text();
+  if (!response.ok) throw failure(response.status, text);
+  return text ? JSON.parse(text) : null;
+}
+
+/** Send a file with other fields, reporting the share sent. Objects are sent as JSON text. */
+export function upload(path, fields, onProgress = () => {}) {
+  const form = new FormData();
+  for (const [name, value] of Object.entries(fields)) {
+    if (value === undefined || value === null || value === "") continue;
+    const plain = value instanceof Blob || typeof value !== "object";
+    form.append(name, plain ? value : JSON.stringify(value));
+  }
+  return new Promise((resolve, reject) => {
+    const request = new XMLHttpRequest(); // fetch cannot report an upload's progress
+    request.open("POST", `/api/v1/${path}`);
+    request.setRequestHeader("X-CSRFToken", csrfToken());
+    request.upload.onprogress = (event) => onProgress(event.loaded / event.total);
+    request.onerror = () => reject(new Error(OFFLINE));
+    request.onload = () =>
+      request.status < 300
+        ? resolve(JSON.parse(request.responseText))
+        : reject(failure(request.status, request.responseText));
+    request.send(form);
+  });
+}

@@ -1,0 +1,22 @@
+/** An element whose string children are text, never markup. */
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children.filter(Boolean));
+  return made;
+}
+
+/** Put a message in a notice, or hide the notice when there is none. */
+export function say(notice, text) {
+  notice.textContent = text ?? "";
+  notice.hidden = !text;
+}
+
+/** Whether a key press is free to be a shortcut: unmodified, and not meant for a field. */
+export function isShortcut(event) {
+  const typing = event.target.matches(
+    "textarea, select, input:not([type=radio], [type=checkbox], [type=range])",
+  );
+  return !(typing || event.ctrlKey || event.metaKey || event.altKey);
+}
+
+export const viewer = { id: document.body.dataset.user, role: document.body.dataset.role };

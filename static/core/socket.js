@@ -1,0 +1,86 @@
+import { Emitter } from "./emitter.js";
+
+const PING_MS = 3000;
+const SILENCE_MS = 12000;
+const GIVEN_UP = 3000; // a private close code; the server takes 1001 to mean that the page is gone
+
+/**
+ * A WebSocket that reconnects. It emits each JSON message under its `type`, and also "bytes",
+ * "open", "lost" (it will try again) and "closed" ({code, reason}: it will not).
+ */
+export class Socket extends Emitter {
+  #url;
+  #socket;
+  #heardAt = 0;
+  #failures = 0;
+  #retry;
+  #pulse;
+
+  constructor(path) {
+    super();
+    this.#url = new URL(path, location.href).href.replace(/^http/, "ws");
+    this.#pulse = setInterval(() => this.#checkPulse(), PING_MS);
+    this.#connect();
+  }
+
+  get isOpen() {
+    return this.#socket?.readyState === WebSocket.OPEN;
+  }
+
+  get bufferedBytes() {
+    return this.#socket?.bufferedAmount ?? 0;
+  }
+
+  /** Send an object as JSON, or a buffer as it is. Returns false when not connected. */
+  send(message) {
+    if (!this.isOpen) return false;
+    this.#socket.send(message instanceof ArrayBuffer ? message : JSON.stringify(message));
+    return true;
+  }
+
+  close() {
+    clearInterval(this.#pulse);
+    clearTimeout(this.#retry);
+    this.#discard(1000);
+  }
+
+  #connect() {
+    const socket = this.#socket = new WebSocket(this.#url);
+    this.#heardAt = performance.now();
+    socket.binaryType = "arraybuffer";
+    socket.onopen = () => this.emit("open");
+    socket.onmessage = ({ data }) => {
+      this.#heardAt = performance.now();
+      this.#failures = 0;
+      if (typeof data !== "string") return this.emit("bytes", data);
+      const message = JSON.parse(data);
+      this.emit(message.type, message);
+    };
+    socket.onclose = ({ code, reason }) => {
+      if (code !== 1000 && code < 4000) return this.#reconnect();
+      this.close();
+      this.emit("closed", { code, reason });
+    };
+  }
+
+  #reconnect() {
+    this.#discard(GIVEN_UP);
+    const waitMs = Math.min(2000, 200 * 2 ** this.#failures++) * (0.75 + Math.random() / 2);
+    this.#retry = setTimeout(() => this.#connect(), waitMs);
+    this.emit("lost");
+  }
+
+  #discard(code) {
+    if (!this.#socket) return;
+    this.#socket.onopen = this.#socket.onmessage = this.#socket.onclose = null;
+    this.#socket.close(code);
+    this.#socket = null;
+  }
+
+  // A dead network closes nothing; only silence shows it.
+  #checkPulse() {
+    if (!this.#socket) return;
+    if (performance.now() - this.#heardAt > SILENCE_MS) this.#reconnect();
+    else this.send({ type: "ping" });
+  }
+}

@@ -1,0 +1,170 @@
+// The list of a recording's annotations, and the cardiologist's form (recordings/annotations.html).
+
+import { api } from "../core/api.js";
+import { element, isShortcut, say, viewer } from "../core/dom.js";
+import { Emitter } from "../core/emitter.js";
+
+const SHORTCUTS = {
+  m: "murmur",
+  p: "split",
+  c: "click",
+  3: "s3",
+  4: "s4",
+  a: "artefact",
+  n: "note",
+};
+
+export function annotationTitle({ label, timing, grade }) {
+  const name = label === "symptom" ? "I feel it now" : label[0].toUpperCase() + label.slice(1);
+  return [name, timing.replace("_", " "), grade && `${grade}/6`].filter(Boolean).join(", ");
+}
+
+const link = (text, onclick) =>
+  element("button", { type: "button", className: "link", onclick }, text);
+
+/** Emits "show" (an annotation) when someone asks to see its place. */
+export class AnnotationPanel extends Emitter {
+  /** Where a shortcut puts a finding when no span is chosen: the playhead, or the live end. */
+  nowS = () => 0;
+  #root;
+  #form;
+  #watcher = null;
+  #unsubscribe = () => {};
+  #editing = null;
+  #placed = false;
+
+  constructor(root) {
+    super();
+    this.#root = root;
+    this.#form = root.querySelector("form");
+    if (!this.#form) return;
+    const fields = this.#form.elements;
+    fields.label.onchange = () => this.#showState();
+    fields.onset_s.oninput = fields.end_s.oninput = () => this.#placed = true;
+    this.#form.addEventListener("focusin", () => this.#placed || this.select(this.nowS()));
+    this.#form.onsubmit = (event) => {
+      event.preventDefault();
+      this.#attempt(() => this.#save());
+    };
+    this.#form.onreset = () => {
+      this.#editing = null;
+      this.#placed = false;
+      setTimeout(() => this.#showState());
+    };
+    document.addEventListener("keydown", (event) => {
+      const label = SHORTCUTS[event.key.toLowerCase()];
+      if (!label || !isShortcut(event) || !this.#watcher || !root.checkVisibility()) return;
+      event.preventDefault();
+      fields.label.value = label;
+      this.#showState();
+      fields.text.focus({ preventScroll: true });
+    });
+  }
+
+  follow(watcher) {
+    this.#unsubscribe();
+    this.#watcher = watcher;
+    this.#form?.reset();
+    this.#unsubscribe = watcher.on("annotations", ({ annotations }) => this.#list(annotations));
+    this.#list(watcher.annotations);
+  }
+
+  /** Choose the point or span that the next annotation is about. */
+  select(startS, endS = null) {
+    if (!this.#form) return;
+    this.#placed = true;
+    this.#form.elements.onset_s.value = Math.max(0, startS).toFixed(3);
+    this.#form.elements.end_s.value = endS?.toFixed(3) ?? "";
+  }
+
+  async #attempt(work) {
+    const problem = this.#root.querySelector("[role=alert]");
+    say(problem, "");
+    await work().catch((error) => say(problem, error.message));
+  }
+
+  async #save() {
+    const fields = this.#form.elements;
+    const onsetS = fields.onset_s.valueAsNumber;
+    const durationS = fields.end_s.value ? fields.end_s.valueAsNumber - onsetS : 0;
+    if (durationS < 0) throw new Error("The span must end after it starts.");
+    const murmur = fields.label.value === "murmur";
+    const content = {
+      onset_s: onsetS,
+      duration_s: durationS,
+      label: fields.label.value,
+      timing: murmur ? fields.timing.value : "",
+      grade: murmur && fields.grade.value ? Number(fields.grade.value) : null,
+      text: fields.text.value,
+      is_private: fields.is_private.checked,
+    };
+    if (this.#editing) await api("PATCH", `annotations/${this.#editing}/`, content);
+    else await api("POST", "annotations/", { recording: this.#watcher.id, ...content });
+    document.activeElement.blur(); // so that the shortcuts work again
+    this.#form.reset();
+  }
+
+  #edit(annotation) {
+    const fields = this.#form.elements;
+    const { onset_s: onsetS, duration_s: durationS } = annotation;
+    this.#editing = annotation.id;
+    this.select(onsetS, durationS ? onsetS + durationS : null);
+    for (const name of ["label", "timing", "grade", "text"]) {
+      fields[name].value = annotation[name] ?? "";
+    }
+    fields.is_private.checked = annotation.is_private;
+    this.#showState();
+    fields.text.focus();
+  }
+
+  #showState() {
+    const form = this.#form;
+    form.querySelector("[data-murmur]").hidden = form.elements.label.value !== "murmur";
+    form.querySelector("[type=reset]").hidden = !this.#editing;
+    form.querySelector("[type=submit]").textContent = this.#editing ? "Save" : "Add annotation";
+  }
+
+  #list(annotations) {
+    this.#root.querySelector("ol").replaceChildren(...annotations.map((one) => this.#item(one)));
+    this.#root.querySelector("[data-empty]").hidden = annotations.length > 0;
+  }
+
+  #item(annotation) {
+    const { id, onset_s: onsetS, duration_s: durationS } = annotation;
+    const place = `${onsetS.toFixed(2)}${durationS ? `–${(onsetS + durationS).toFixed(2)}` : ""} s`;
+    const own = annotation.author === viewer.id;
+    const history = element("ul", { className: "small muted", hidden: true });
+    const showHistory = async () => {
+      const earlier = await api("GET", `annotations/${id}/history/`);
+      history.hidden = !history.hidden;
+      history.replaceChildren(...earlier.map(({ content, replaced_at: at }) => {
+        const until = new Date(at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+        return element("li", {}, `Until ${until}: ${annotationTitle(content)}. ${content.text}`);
+      }));
+    };
+    const remove = () =>
+      confirm("Remove this annotation?") &&
+      this.#attempt(() => api("DELETE", `annotations/${id}/`));
+    return element(
+      "li",
+      {},
+      element(
+        "p",
+        { className: "row" },
+        element("strong", {}, annotationTitle(annotation)),
+        link(place, () => this.emit("show", annotation)),
+        annotation.is_private && element("span", { className: "badge" }, "Private"),
+      ),
+      annotation.text && element("p", {}, annotation.text),
+      element(
+        "p",
+        { className: "row small" },
+        element("span", { className: "muted" }, annotation.author_name),
+        annotation.edited_at && link("History", () => this.#attempt(showHistory)),
+        own && this.#form && link("Edit", () => this.#edit(annotation)),
+        own && link("Remove", remove),
+      ),
+      history,
+    );
+  }
+}

@@ -1,0 +1,156 @@
+// Listening to a heart recording, with the charts following the sound.
+
+import { api } from "../core/api.js";
+import { element, isShortcut } from "../core/dom.js";
+import { drawBeat, drawEvidence, drawWaves } from "./heart-charts.js";
+import { Player } from "./player.js";
+import { annotations, report, watcher } from "./review.js";
+
+const part = (id) => document.getElementById(id);
+const sourceInput = (name) => part("source").querySelector(`[value=${name}]`);
+const player = new Player();
+const view = { recording: null, series: null, startS: 0, request: 0, listening: false };
+
+const source = () => sourceInput("sound").checked ? "sound" : "raw";
+const channel = () => Number(part("channel").value);
+const spanS = () => Math.min(Number(part("span").value), view.recording.duration_s);
+const soundChannel = (index) => view.recording.kind === "ear" ? 0 : index;
+
+function rows() {
+  const { result } = view.recording.analysis;
+  const { raw, sound } = view.series.waves;
+  const row = (name, title, index, beats) => ({
+    title,
+    beats,
+    wave: name === "raw" ? raw[index] : sound[Math.min(soundChannel(index), sound.length - 1)],
+    heard: name === source() && index === channel(),
+  });
+  if (result.tracks?.length > 1) {
+    const title = (track) => `Track ${track.channel + 1}`;
+    return result.tracks.map((track) => row(source(), title(track), track.channel, track));
+  }
+  const title = sourceInput("sound").parentElement.textContent;
+  return [row("raw", "Raw", channel(), result), sound && row("sound", title, channel(), result)]
+    .filter(Boolean);
+}
+
+async function redraw() {
+  if (!view.series?.spectrogram) return;
+  const { series, recording } = view;
+  const range = [series.start_s, series.end_s];
+  const chart = part("waves");
+  await drawWaves(chart, {
+    series,
+    rows: rows(),
+    range,
+    recording,
+    annotations: watcher.annotations,
+  });
+  if (!view.listening) {
+    view.listening = true;
+    chart.on("plotly_selected", (chosen) => chosen?.range && annotations.select(...chosen.range.x));
+    chart.on("plotly_click", ({ points }) => annotations.select(player.timeS = points[0].x));
+  }
+  placeCursor();
+}
+
+async function load({ beat = false } = {}) {
+  const request = ++view.request;
+  view.startS = Math.max(0, Math.min(view.startS, view.recording.duration_s - spanS()));
+  const query = new URLSearchParams({
+    start_s: view.startS,
+    end_s: view.startS + spanS(),
+    source: source(),
+    channel: channel(),
+    beat,
+  });
+  const series = await api("GET", `/recordings/${watcher.id}/series/?${query}`).catch(report);
+  if (series?.beat) {
+    part("beat-card").hidden = !series.beat.wave;
+    if (series.beat.wave) drawBeat(part("beat"), series.beat);
+  }
+  if (!series || request !== view.request) return;
+  view.series = series;
+  await redraw();
+}
+
+function placeCursor() {
+  const { timeS } = player;
+  part("seek").value = timeS;
+  part("clock").value = `${timeS.toFixed(1)} / ${view.recording.duration_s.toFixed(1)} s`;
+  const area = part("waves").querySelector(".nsewdrag")?.getBoundingClientRect();
+  if (!area) return;
+  const share = (timeS - view.series.start_s) / (view.series.end_s - view.series.start_s);
+  const left = area.left - part("waves").getBoundingClientRect().left + share * area.width;
+  part("cursor").hidden = !(share >= 0 && share <= 1);
+  part("cursor").style.left = `${left}px`;
+}
+
+let frame;
+function followSound() {
+  cancelAnimationFrame(frame);
+  part("play").textContent = player.playing ? "Pause" : "Play";
+  const timeS = Math.min(player.timeS, view.recording.duration_s - 0.01);
+  if (timeS < view.startS || timeS > view.startS + spanS()) {
+    view.startS = timeS - 0.05 * spanS();
+    load();
+  }
+  placeCursor();
+  if (player.playing) frame = requestAnimationFrame(followSound);
+}
+
+function chooseSound() {
+  const heard = source() === "raw" ? channel() : soundChannel(channel());
+  player.choose(view.recording.analysis.files[source()], heard);
+  return load({ beat: true });
+}
+
+watcher.whenAnalysed(async (recording) => {
+  const { files, result } = recording.analysis;
+  part("heart").hidden = !files.raw;
+  if (!files.raw) return;
+  view.recording = recording;
+  const channels = result.tracks?.map((track) => track.channel) ??
+    [...Array(recording.channels).keys()];
+  part("channel").replaceChildren(
+    ...channels.map((value) => element("option", { value }, `Track ${value + 1}`)),
+  );
+  part("channel").hidden = channels.length < 2;
+  part("source").hidden = !files.sound;
+  sourceInput(files.sound ? "sound" : "raw").checked = true;
+  part("seek").max = recording.duration_s;
+  annotations.nowS = () => player.timeS;
+  const plots = files.plots && api("GET", files.plots).catch(report);
+  await chooseSound();
+  const evidence = (await plots)?.murmur_evidence;
+  part("evidence-card").hidden = !evidence;
+  if (!evidence) return;
+  drawEvidence(part("evidence"), evidence);
+  if (!part("beat-card").hidden) Plotly.Plots.resize(part("beat"));
+});
+
+watcher.on("annotations", redraw);
+annotations.on("show", ({ onset_s: onsetS }) => view.recording && (player.timeS = onsetS));
+player.on("change", followSound);
+player.on("error", report);
+part("span").value = innerWidth < 700 ? "4" : "8";
+part("span").onchange = () => {
+  view.startS = player.timeS - 0.05 * spanS();
+  load();
+};
+part("play").onclick = () => player.toggle();
+part("seek").oninput = () => player.timeS = part("seek").valueAsNumber;
+part("source").onchange = part("channel").onchange = chooseSound;
+
+document.addEventListener("keydown", (event) => {
+  if (!isShortcut(event) || !view.recording) return;
+  const onControl = event.target.matches("button, a, summary, input");
+  const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+  if (event.key.toLowerCase() === "r" && !part("source").hidden) {
+    sourceInput(source() === "raw" ? "sound" : "raw").click();
+  } else if (event.key === " " && !onControl) player.toggle();
+  else if (step && !event.target.matches("[type=radio]")) {
+    player.timeS = Math.max(0, player.timeS + step * spanS() / 4);
+  } else return;
+  event.preventDefault();
+});

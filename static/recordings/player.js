@@ -1,0 +1,59 @@
+import { Emitter } from "../core/emitter.js";
+
+/** Plays one channel of a stored sound, and keeps its place when the sound is switched. */
+export class Player extends Emitter {
+  #audio = new Audio();
+  #context = null;
+  #splitter;
+  #channel = 0;
+
+  constructor() {
+    super();
+    this.#audio.onplay = this.#audio.onpause = () => this.emit("change");
+    this.#audio.onerror = () => this.emit("error", new Error("The sound could not be loaded."));
+  }
+
+  get playing() {
+    return !this.#audio.paused;
+  }
+
+  get timeS() {
+    return this.#audio.currentTime;
+  }
+
+  set timeS(timeS) {
+    this.#audio.currentTime = timeS;
+    this.emit("change");
+  }
+
+  choose(url, channel) {
+    this.#channel = channel;
+    this.#route();
+    if (this.#audio.src.endsWith(url)) return;
+    const { playing, timeS } = this;
+    this.#audio.preload = "none"; // each load is audited as a play
+    this.#audio.src = url;
+    this.#audio.currentTime = timeS;
+    if (playing) this.#play();
+  }
+
+  toggle() {
+    if (this.playing) return this.#audio.pause();
+    if (!this.#context) {
+      this.#context = new AudioContext();
+      this.#splitter = this.#context.createChannelSplitter(8);
+      this.#context.createMediaElementSource(this.#audio).connect(this.#splitter);
+      this.#route();
+    }
+    this.#play();
+  }
+
+  #play() {
+    this.#audio.play().catch((error) => error.name === "AbortError" || this.emit("error", error));
+  }
+
+  #route() {
+    this.#splitter?.disconnect();
+    this.#splitter?.connect(this.#context.destination, this.#channel);
+  }
+}

@@ -1,0 +1,71 @@
+// A heart recording made alone: thirty seconds, and then on to its result.
+
+import { Sender } from "../capture/sender.js";
+import { Sensor } from "../capture/sensor.js";
+import { element, say } from "../core/dom.js";
+import { LiveTrace } from "./live-trace.js";
+import { captureDetails, recordHooks } from "./record-hooks.js";
+import { mountUpload } from "./upload.js";
+import { Watcher } from "./watcher.js";
+
+const DURATION_S = 30;
+const KEEP_STILL = "Keep still and breathe normally.";
+const part = (id) => document.getElementById(id);
+const address = (recording) => `/recordings/${recording.id}/`;
+
+function showRunning(running) {
+  part("running").hidden = part("stop").hidden = !running;
+  part("steps").hidden = part("start").hidden = running;
+  part(running ? "stop" : "start").focus();
+}
+
+async function record(sensor) {
+  const advise = (advice) => say(part("advice"), advice.join(" "));
+  advise(sensor.advice);
+  sensor.on("advice", advise);
+  for (const hook of recordHooks.before) await hook(sensor);
+  const { patient } = part("recorder").dataset;
+  const sender = await Sender.start(sensor, { kind: "ear", patient, capture: captureDetails() });
+  const watcher = new Watcher(sender.recording.id);
+  const coach = (text) => part("coaching").textContent = text;
+  const stop = () => {
+    coach("Saving. Keep this page open.");
+    sender.stop();
+  };
+  new LiveTrace(part("running").querySelector("canvas")).follow(watcher);
+  watcher.on("live.heart", ({ advice }) => coach(advice || KEEP_STILL));
+  sender.on("connection", (up) => coach(up ? KEEP_STILL : "Reconnecting. Nothing is lost."));
+  sender.on("progress", (seconds) => {
+    part("running").querySelector("progress").value = seconds;
+    if (seconds >= DURATION_S) stop();
+  });
+  part("stop").onclick = stop;
+  showRunning(true);
+  for (const hook of recordHooks.started) hook({ sensor, sender });
+
+  const reason = await sender.done;
+  watcher.close();
+  if (!reason) return location.assign(address(sender.recording));
+  showRunning(false);
+  say(part("advice"), `${reason} `);
+  part("advice").append(element("a", { href: address(sender.recording) }, "See the recording."));
+}
+
+part("start").onclick = async () => {
+  part("start").disabled = true;
+  let sensor;
+  try {
+    await record(sensor = await Sensor.open());
+  } catch (error) {
+    say(part("advice"), error.message);
+  } finally {
+    sensor?.close();
+    part("start").disabled = false;
+  }
+};
+
+mountUpload(
+  document.querySelector("[data-upload]"),
+  (recording) => location.assign(address(recording)),
+  () => ({ capture: captureDetails() }),
+);

@@ -1,0 +1,38 @@
+import { api } from "../core/api.js";
+import { element } from "../core/dom.js";
+
+/** Keep `target` showing the watched recording's progress, and then its result. */
+export function followResult(target, watcher) {
+  let shown = null;
+  let latest = 0;
+
+  async function refresh() {
+    const request = ++latest;
+    const response = await fetch(`/recordings/${watcher.id}/summary/`).catch(() => null);
+    const markup = response?.ok && !response.redirected && await response.text();
+    if (request !== latest) return;
+    if (markup) target.innerHTML = markup; // rendered, and so escaped, by the server
+    else if (!response || response.status >= 500) setTimeout(refresh, 2000);
+  }
+
+  function update({ recording }) {
+    const state = `${recording.state} ${recording.analysis?.id} ${recording.analysis?.finished_at}`;
+    if (state !== shown) refresh();
+    shown = state;
+  }
+
+  watcher.on("recording", update);
+  if (watcher.recording) update(watcher);
+  watcher.on("progress", ({ progress, step }) => {
+    const text = target.querySelector("[data-step]");
+    if (!text) return;
+    text.textContent = `${step}…`;
+    target.querySelector("progress").value = progress;
+  });
+  target.onclick = (event) => {
+    if (!event.target.matches("[data-retry]")) return;
+    api("POST", `recordings/${watcher.id}/analyse/`, {}).catch((error) =>
+      event.target.after(element("p", { className: "notice error" }, error.message))
+    );
+  };
+}

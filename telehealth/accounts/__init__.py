@@ -1,0 +1,1 @@
+"""People, their roles, who cares for whom, and API tokens."""

@@ -1,0 +1,35 @@
+"""People in the API."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from rest_framework import generics, serializers
+
+from telehealth import policy
+from telehealth.accounts.models import User
+from telehealth.core.viewsets import PolicyViewSet
+
+
+class PersonSerializer(serializers.ModelSerializer[User]):
+    class Meta:
+        model = User
+        fields = ["id", "name", "email", "role", "time_zone", "is_demo"]
+
+
+class MeView(generics.RetrieveAPIView[User]):
+    """The person whose token or session this is."""
+
+    serializer_class = PersonSerializer
+
+    def get_object(self) -> User:
+        return policy.actor(self.request)
+
+
+class PatientViewSet(PolicyViewSet):
+    """Yourself if you are a patient, your patients if a cardiologist, and all if an admin."""
+
+    serializer_class = PersonSerializer
+    queryset = User.objects.none()
+
+    def get_queryset(self) -> QuerySet[Any]:
+        return policy.known_patients(self.user)

@@ -1,0 +1,17 @@
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+
+from telehealth.accounts.models import User
+from telehealth.core.middleware import View
+
+
+def own_time_zone(get_response: View) -> View:
+    """Pages show and read times in their reader's zone. The API keeps to UTC."""
+
+    def respond(request: HttpRequest) -> HttpResponse:
+        if request.path.startswith("/api/") or not isinstance(request.user, User):
+            return get_response(request)
+        with timezone.override(request.user.zone):
+            return get_response(request)
+
+    return respond

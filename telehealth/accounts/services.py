@@ -1,0 +1,87 @@
+"""Changes to people, care and tokens."""
+
+import secrets
+from collections.abc import Iterable
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from telehealth.accounts.models import ApiToken, Care, Role, User
+from telehealth.accounts.tokens import digest
+from telehealth.audit.services import audit
+from telehealth.core.events import recheck_access
+
+
+@transaction.atomic
+def create_person(
+    *,
+    actor: User | None,
+    email: str,
+    name: str,
+    role: str,
+    password: str | None = None,
+    time_zone: str = "",
+    is_demo: bool = False,
+) -> User:
+    """Without a password, the person cannot log in until they have chosen one by email."""
+    person = User(
+        email=email.strip().lower(), name=name, role=role, time_zone=time_zone, is_demo=is_demo
+    )
+    person.set_password(password)
+    person.full_clean()
+    person.save()
+    _audit_person("person.create", actor, person)
+    return person
+
+
+@transaction.atomic
+def update_person(*, actor: User, person: User, **changes: object) -> None:
+    """Change the name, time zone or `is_active`. A role and an email address stay as they are."""
+    if person == actor and changes.get("is_active") is False:
+        raise ValidationError("You cannot switch off your own account. Ask another admin.")
+    for field, value in changes.items():
+        setattr(person, field, value)
+    person.full_clean()
+    person.save(update_fields=list(changes))
+    _audit_person("person.change", actor, person)
+    recheck_access(person.pk)
+
+
+@transaction.atomic
+def grant_care(*, actor: User | None, patient: User, cardiologist: User) -> None:
+    if (patient.role, cardiologist.role) != (Role.PATIENT, Role.CARDIOLOGIST):
+        raise ValidationError("Care joins one patient and one cardiologist.")
+    if Care.objects.get_or_create(patient=patient, cardiologist=cardiologist)[1]:
+        audit("care.grant", actor=actor, patient_id=patient.pk, object_id=cardiologist.pk)
+
+
+@transaction.atomic
+def set_care_team(*, actor: User, patient: User, cardiologists: Iterable[User]) -> None:
+    team = list(cardiologists)
+    for care in patient.care_received.exclude(cardiologist__in=team):
+        audit("care.revoke", actor=actor, patient_id=patient.pk, object_id=care.cardiologist_id)
+        recheck_access(care.cardiologist_id)
+        care.delete()
+    for cardiologist in team:
+        grant_care(actor=actor, patient=patient, cardiologist=cardiologist)
+
+
+@transaction.atomic
+def create_token(*, user: User, name: str) -> str:
+    """The new token's secret, which cannot be shown again."""
+    secret = secrets.token_urlsafe(32)
+    token = ApiToken.objects.create(user=user, name=name, digest=digest(secret))
+    audit("token.create", actor=user, object_id=token.pk)
+    return secret
+
+
+@transaction.atomic
+def revoke_token(*, token: ApiToken) -> None:
+    audit("token.revoke", actor=token.user, object_id=token.pk)
+    recheck_access(token.user_id)
+    token.delete()
+
+
+def _audit_person(action: str, actor: User | None, person: User) -> None:
+    patient_id = person.pk if person.is_patient else None
+    audit(action, actor=actor, patient_id=patient_id, object_id=person.pk)

@@ -1,0 +1,15 @@
+from django.urls import path
+from django.views.generic import RedirectView
+
+from telehealth.accounts import views
+
+urlpatterns = [
+    path("account/", views.account, name="account"),
+    path("account/tokens/<uuid:pk>/revoke/", views.revoke_token, name="revoke_token"),
+    # An address is the clinic's way to reach a person, so allauth's page for changing it is shut.
+    path("accounts/email/", RedirectView.as_view(pattern_name="account")),
+    path("people/", views.people, name="people"),
+    path("people/new/", views.new_person, name="new_person"),
+    path("people/<uuid:pk>/", views.edit_person, name="edit_person"),
+    path("people/<uuid:pk>/welcome/", views.resend_welcome, name="resend_welcome"),
+]

@@ -1,0 +1,102 @@
+"""One's own account, and the admin's pages for people."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from telehealth import policy
+from telehealth.accounts import services
+from telehealth.accounts.forms import NewPersonForm, PersonForm, ProfileForm, TokenForm
+from telehealth.accounts.models import Role, User
+from telehealth.accounts.tasks import send_welcome
+from telehealth.core.events import queue
+from telehealth.core.pagination import page_of
+
+
+def account(request: HttpRequest) -> HttpResponse:
+    user = policy.actor(request)
+    wants_token = "make_token" in request.POST
+    profile = ProfileForm(
+        None if wants_token else request.POST or None, initial={"time_zone": user.time_zone}
+    )
+    token_form = TokenForm(request.POST if wants_token else None)
+    secret = None
+    if token_form.is_valid():
+        secret = services.create_token(user=user, **token_form.cleaned_data)
+        token_form = TokenForm()
+    elif profile.is_valid():
+        services.update_person(actor=user, person=user, **profile.cleaned_data)
+        messages.success(request, "Your time zone is saved.")
+        return redirect("account")
+    context = {"profile": profile, "token_form": token_form, "secret": secret}
+    return render(request, "accounts/account.html", context)
+
+
+@require_POST
+def revoke_token(request: HttpRequest, pk: UUID) -> HttpResponse:
+    services.revoke_token(token=get_object_or_404(policy.actor(request).api_tokens, pk=pk))
+    messages.success(request, "The token is revoked.")
+    return redirect("account")
+
+
+def people(request: HttpRequest) -> HttpResponse:
+    policy.actor(request, Role.ADMIN)
+    search = request.GET.get("q", "").replace("\0", "").strip()
+    found = User.objects.filter(Q(name__icontains=search) | Q(email__icontains=search))
+    page = page_of(request, found.prefetch_related("care_received__cardiologist"))
+    return render(request, "accounts/people.html", {"page": page, "search": search})
+
+
+def new_person(request: HttpRequest) -> HttpResponse:
+    admin = policy.actor(request, Role.ADMIN)
+    form = NewPersonForm(request.POST or None)
+    if form.is_valid():
+        details = dict(form.cleaned_data)
+        team = details.pop("cardiologists")
+        try:
+            with transaction.atomic():
+                person = services.create_person(actor=admin, **details)
+                if person.is_patient:
+                    services.set_care_team(actor=admin, patient=person, cardiologists=team)
+                queue(send_welcome, person.pk)
+        except ValidationError as error:
+            form.add_error(None, error)
+        else:
+            messages.success(request, f"{person.name} is added, and will get an email.")
+            return redirect("people")
+    return render(request, "accounts/person.html", {"form": form})
+
+
+def edit_person(request: HttpRequest, pk: UUID) -> HttpResponse:
+    admin = policy.actor(request, Role.ADMIN)
+    person = get_object_or_404(User, pk=pk)
+    form = PersonForm(request.POST or None, person=person)
+    if form.is_valid():
+        changes = dict(form.cleaned_data)
+        team = changes.pop("cardiologists", None)
+        try:
+            with transaction.atomic():
+                services.update_person(actor=admin, person=person, **changes)
+                if team is not None:
+                    services.set_care_team(actor=admin, patient=person, cardiologists=team)
+        except ValidationError as error:
+            form.add_error(None, error)
+        else:
+            messages.success(request, f"{person.name} is saved.")
+            return redirect("people")
+    return render(request, "accounts/person.html", {"form": form, "person": person})
+
+
+@require_POST
+def resend_welcome(request: HttpRequest, pk: UUID) -> HttpResponse:
+    policy.actor(request, Role.ADMIN)
+    person = get_object_or_404(User, pk=pk, is_active=True)
+    queue(send_welcome, person.pk)
+    messages.success(request, f"{person.name} will get a link to choose a password.")
+    return redirect("people")

@@ -1,0 +1,1 @@
+"""The guided artery exam and its dashboard."""

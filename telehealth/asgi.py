@@ -1,0 +1,26 @@
+"""The ASGI application: pages, API and sockets."""
+
+import os
+from typing import Any
+
+from django.core.asgi import get_asgi_application
+
+
+def _application() -> Any:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "telehealth.settings")
+    http = get_asgi_application()  # sets Django up, which the imports below need
+
+    from channels.routing import ProtocolTypeRouter, URLRouter
+    from django.urls import get_resolver, re_path
+
+    from telehealth.core.body_limit import BodyLimit
+    from telehealth.core.discovery import patterns_from_apps
+    from telehealth.core.sockets import refuse_unknown_path
+
+    get_resolver().check()  # import every view now, not during the first request
+    refusal: Any = refuse_unknown_path
+    sockets = [*patterns_from_apps("socket_urls"), re_path("", refusal)]
+    return ProtocolTypeRouter({"http": BodyLimit(http), "websocket": URLRouter(sockets)})
+
+
+application = _application()

@@ -1,0 +1,1 @@
+"""The record of who read or changed what."""

@@ -1,0 +1,13 @@
+from uuid import UUID
+
+from telehealth.accounts.models import User
+from telehealth.audit.models import AuditEvent
+
+
+def audit(
+    action: str, *, actor: User | None, patient_id: UUID | None = None, object_id: object = ""
+) -> None:
+    """Note `thing.verb`, in the same transaction as the change. No actor means the system."""
+    AuditEvent.objects.create(
+        action=action, actor=actor, patient_id=patient_id, object_id=str(object_id)
+    )

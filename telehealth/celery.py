@@ -1,0 +1,30 @@
+"""The Celery application. Tasks live in each app's `tasks` module."""
+
+import os
+from importlib import import_module
+from typing import Any
+
+from celery import Celery, signals
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "telehealth.settings")
+
+app = Celery("auricle")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()
+
+
+@signals.worker_init.connect
+def _import_pipelines(**_: Any) -> None:
+    """Import before the fork, so that the first recording does not wait. Models load after it."""
+    for name in ("ml.pipelines.heart", "ml.pipelines.artery"):
+        try:
+            import_module(name)
+        except ModuleNotFoundError:
+            continue
+
+
+@signals.heartbeat_sent.connect
+def _announce_worker(**_: Any) -> None:
+    from telehealth.core.health import note_worker_alive
+
+    note_worker_alive()

@@ -1,0 +1,48 @@
+"""`auricle probe`."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import soundfile
+
+from signals.aog.probe import probe_tones
+from signals.audio import Audio
+from signals.ear.probe import fit_probe
+from telehealth.cli.analyze import tone_pair
+
+_RATE_HZ = 48_000
+_ADVICE = {
+    "aog": "Take the earphones out of your ears first. Left goes on the wrist, right on the neck.",
+    "fit": "Play it in the earbuds while you record their in-ear microphones.",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("exam", choices=_ADVICE)
+    parser.add_argument("out", type=Path, metavar="OUT.wav")
+    parser.add_argument(
+        "--tones-hz", type=tone_pair, metavar="LEFT,RIGHT", help="aog: the tones (5000,7000)"
+    )
+
+
+def _sound(args: argparse.Namespace) -> Audio:
+    if args.exam == "fit":
+        return fit_probe(rate_hz=_RATE_HZ)
+    tones = {"tones_hz": args.tones_hz} if args.tones_hz else {}
+    return probe_tones(rate_hz=_RATE_HZ, duration_s=60, **tones)
+
+
+def run(args: argparse.Namespace) -> int:
+    try:
+        sound = _sound(args)
+    except ValueError as error:
+        args.usage_error(str(error))
+    try:
+        with args.out.open("wb") as file:
+            soundfile.write(file, sound.samples.T, sound.rate_hz, "PCM_24", format="WAV")
+    except OSError as error:
+        print(f"auricle probe: cannot write {args.out}: {error.strerror}.", file=sys.stderr)
+        return 1
+    print(f"Wrote {args.out}. {_ADVICE[args.exam]}")
+    return 0

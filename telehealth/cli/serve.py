@@ -1,0 +1,140 @@
+"""`auricle serve`: Redis, a worker and the web server, until Ctrl-C."""
+
+import argparse
+import contextlib
+import fcntl
+import http.client
+import os
+import secrets
+import signal
+import socket
+import sys
+import time
+from pathlib import Path
+
+import django
+from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import call_command
+from django.db import OperationalError, connection
+
+from telehealth import environment
+from telehealth.serving.commands import web_command, worker_command
+from telehealth.serving.embedded_redis import free_port, start_redis, wait_for_redis
+from telehealth.serving.processes import Child, ServeError
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--demo", action="store_true", help="add demo accounts and simulated recordings"
+    )
+    parser.epilog = "It serves on 127.0.0.1:$AURICLE_PORT and keeps its state in $AURICLE_DATA_DIR."
+
+
+def run(args: argparse.Namespace) -> int:
+    for number in _STOP_SIGNALS:
+        signal.signal(number, _interrupt)
+    try:
+        with contextlib.ExitStack() as running:
+            _serve(running, demo=args.demo)
+    except (ServeError, ImproperlyConfigured) as error:
+        print(f"auricle serve: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        with contextlib.suppress(OSError):
+            print("\nAuricle has stopped.", flush=True)
+    return 0
+
+
+def _interrupt(number: int, frame: object) -> None:
+    for each in _STOP_SIGNALS:  # a second Ctrl-C must not cut the stopping short
+        signal.signal(each, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+def _serve(running: contextlib.ExitStack, *, demo: bool) -> None:
+    host, port = environment.text("HOST", "127.0.0.1"), environment.number("PORT", 8000)
+    folder = environment.data_dir()
+    _claim_folder(running, folder)
+    _check_port(host, port)
+    os.environ["DJANGO_SETTINGS_MODULE"] = "telehealth.settings"
+    for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # processes share out the cores
+        os.environ.setdefault(threads, "1")
+    children = []
+
+    def keep(child: Child) -> None:
+        running.callback(child.stop)
+        children.append(child)
+
+    if not environment.text("REDIS_URL"):
+        private, redis_port, password = folder / "secrets", free_port(), secrets.token_urlsafe()
+        private.mkdir(mode=0o700, exist_ok=True)
+        (private / "redis-url").write_text(f"redis://:{password}@127.0.0.1:{redis_port}/0")
+        keep(start_redis(folder=private, port=redis_port, password=password))
+    wait_for_redis(environment.redis_url())
+    logins = _prepare_database(demo=demo)
+    workers = environment.number("WORKERS", 2)
+    keep(Child("worker", worker_command(processes=workers, schedule_file=folder / "schedule")))
+    keep(Child("web server", web_command(host=host, port=port)))
+
+    announced = False
+    while True:
+        for child in children:
+            child.keep_running()
+        if not announced and (announced := _is_healthy(host, port)):
+            _announce(logins)
+        time.sleep(0.2)
+
+
+def _claim_folder(running: contextlib.ExitStack, folder: Path) -> None:
+    lock = running.enter_context((folder / "serve.lock").open("w"))
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise ServeError(f"Auricle is already running on the data in {folder}.") from None
+
+
+def _check_port(host: str, port: int) -> None:
+    try:
+        socket.create_server((host, port)).close()
+    except (OSError, OverflowError) as error:
+        raise ServeError(
+            f"Cannot listen on {host}:{port}. Set AURICLE_PORT to a free port. ({error})"
+        ) from error
+
+
+def _prepare_database(*, demo: bool) -> list[tuple[str, str, str]]:
+    django.setup()
+    from telehealth.serving.first_admin import ensure_admin
+
+    try:
+        call_command("migrate", verbosity=0)
+        if demo:
+            from telehealth.serving.demo import ensure_demo
+
+            return ensure_demo()
+        ensure_admin()
+    except OperationalError as error:
+        raise ServeError(f"The database cannot be used: {error}") from error
+    finally:
+        connection.close()
+    return []
+
+
+def _is_healthy(host: str, port: int) -> bool:
+    client = http.client.HTTPConnection("127.0.0.1" if host == "0.0.0.0" else host, port, timeout=5)
+    with contextlib.closing(client), contextlib.suppress(OSError, http.client.HTTPException):
+        client.request("GET", "/healthz", headers={"Host": "127.0.0.1"})
+        return client.getresponse().status == 200
+    return False
+
+
+def _announce(logins: list[tuple[str, str, str]]) -> None:
+    print(f"\nAuricle is running at {settings.PUBLIC_URL}/")
+    if logins:
+        print("\nDemo logins (their recordings are simulated):")
+    for role, email, password in logins:
+        print(f"  {role:<14}{email:<28}{password}")
+    print("\nPress Ctrl-C to stop.", flush=True)

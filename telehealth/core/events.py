@@ -1,0 +1,50 @@
+"""Announcing a change to sockets and workers, once it is committed.
+
+The database is the record. An announcement that Redis loses costs a delay, never data: sockets
+read the state again, and the sweep queues unfinished analyses again.
+"""
+
+import logging
+from typing import Any
+
+from asgiref.sync import async_to_sync
+from channels.layers import get_channel_layer
+from django.db import transaction
+from kombu.exceptions import OperationalError
+from redis.exceptions import RedisError
+
+logger = logging.getLogger(__name__)
+
+
+def user_group(user_id: object) -> str:
+    return f"user.{user_id}"
+
+
+async def publish(group: str, event: dict[str, Any]) -> None:
+    layer: Any = get_channel_layer()
+    try:
+        await layer.group_send(group, event)
+    except (RedisError, OSError):
+        logger.warning("Redis is unreachable; %s was not announced.", event["type"])
+
+
+def announce(group: str, event_type: str, **fields: Any) -> None:
+    """Call the group's consumers' handler for `event_type` after the commit."""
+    transaction.on_commit(lambda: async_to_sync(publish)(group, {"type": event_type, **fields}))
+
+
+def recheck_access(user_id: object) -> None:
+    """Make each of this person's sockets prove its right again."""
+    announce(user_group(user_id), "access.changed")
+
+
+def queue(task: Any, *args: object) -> None:
+    """Queue a Celery task after the commit."""
+
+    def send() -> None:
+        try:
+            task.apply_async([str(arg) for arg in args], retry=False)
+        except (OperationalError, RedisError):
+            logger.warning("Redis is unreachable; %s was not queued.", task.name)
+
+    transaction.on_commit(send)

@@ -1,0 +1,25 @@
+"""Headers that every page carries."""
+
+from collections.abc import Callable
+
+from django.http import HttpRequest, HttpResponse
+
+View = Callable[[HttpRequest], HttpResponse]
+
+# Plotly sets inline styles and draws heat maps as data URLs. No script may be inline.
+_CONTENT_SECURITY_POLICY = (
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    "media-src 'self' blob:; object-src 'none'; base-uri 'none'; form-action 'self'; "
+    "frame-ancestors 'none'"
+)
+
+
+def protective_headers(get_response: View) -> View:
+    def respond(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response.setdefault("Content-Security-Policy", _CONTENT_SECURITY_POLICY)
+        # Health data must not stay in a shared computer's cache after logging out.
+        response.setdefault("Cache-Control", "no-store")
+        return response
+
+    return respond

@@ -1,0 +1,32 @@
+"""Who is at the other end of a socket."""
+
+from importlib import import_module
+from types import SimpleNamespace
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.contrib import auth
+from django.http import parse_cookie
+from django.http.request import split_domain_port, validate_host
+
+from telehealth.accounts.models import User
+from telehealth.accounts.tokens import user_for_header
+
+
+def socket_user(scope: Any) -> User | None:
+    """Read afresh each time, so that a logout or a revoked token is noticed.
+
+    A cookie counts only from our own origin: browsers send it from any page that asks.
+    """
+    headers = {name.decode("latin1"): value.decode("latin1") for name, value in scope["headers"]}
+    if "authorization" in headers:
+        return user_for_header(headers["authorization"])
+    origin, host = headers.get("origin", ""), headers.get("host", "")
+    known_host = validate_host(split_domain_port(host)[0], settings.ALLOWED_HOSTS)
+    if origin != settings.PUBLIC_URL and not (known_host and urlsplit(origin).netloc == host):
+        return None
+    key = parse_cookie(headers.get("cookie", "")).get(settings.SESSION_COOKIE_NAME)
+    request: Any = SimpleNamespace(session=import_module(settings.SESSION_ENGINE).SessionStore(key))
+    user = auth.get_user(request)
+    return user if isinstance(user, User) and user.is_active else None

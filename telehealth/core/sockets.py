@@ -1,0 +1,222 @@
+"""The base of every socket: who may stay, how fast they may send, and a slow reader's fate."""
+
+import asyncio
+import contextlib
+import json
+import logging
+import time
+from collections.abc import Callable, Coroutine
+from concurrent.futures import ThreadPoolExecutor
+from enum import IntEnum
+from typing import Any, ParamSpec, TypeVar
+
+from channels.consumer import get_handler_name
+from channels.db import database_sync_to_async
+from channels.exceptions import StopConsumer
+from channels.generic.websocket import AsyncWebsocketConsumer
+from django.core.exceptions import PermissionDenied
+from django.core.serializers.json import DjangoJSONEncoder
+from django.db import DatabaseError
+from django.http import Http404
+
+from telehealth.accounts.models import User
+from telehealth.core.events import user_group
+from telehealth.core.socket_auth import socket_user
+
+logger = logging.getLogger(__name__)
+P = ParamSpec("P")
+R = TypeVar("R")
+
+# Channels' default is one thread for all sockets, where one slow query would hold up every room.
+_DATABASE_THREADS = ThreadPoolExecutor(8, "socket-database")
+_RECHECK_S = 30
+_OUTBOX_SOFT_LIMIT = 200
+_OUTBOX_HARD_LIMIT = 600
+
+
+class Close(IntEnum):
+    """Close codes. A client reconnects after any code under 4000, and after none of the rest."""
+
+    DONE = 1000
+    TRY_AGAIN = 1013
+    MALFORMED = 4400
+    FORBIDDEN = 4403
+    REPLACED = 4409
+    TOO_LARGE = 4413
+    TOO_FREQUENT = 4429
+
+
+class CloseSocket(Exception):
+    """Raise in a handler to close the socket with a reason."""
+
+    def __init__(self, code: Close, reason: str) -> None:
+        super().__init__(reason)
+        self.code, self.reason = code, reason
+
+
+async def in_database(function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R:
+    call: Any = database_sync_to_async(function, thread_sensitive=False, executor=_DATABASE_THREADS)
+    return await call(*args, **kwargs)
+
+
+async def refuse_unknown_path(scope: Any, receive: Any, send: Any) -> None:
+    await receive()
+    await send({"type": "websocket.close"})
+
+
+class GuardedSocket(AsyncWebsocketConsumer):
+    """A socket that stays open only while `authorise` allows it.
+
+    A client's `{"type": "a.b"}` goes to `on_a_b(message)`, and binary frames to `on_bytes`.
+    A group's `{"type": "a.b"}` goes to `a_b(event)`, as in Channels.
+    """
+
+    max_message_bytes = 64 * 1024
+    messages_per_s = 30.0
+    message_burst = 200.0
+
+    user: User
+
+    def authorise(self, user: User, **route: Any) -> None:
+        """Fetch the socket's object through the policy, or raise. Runs again on every recheck."""
+        raise NotImplementedError
+
+    async def opened(self) -> None:
+        """Join groups first, and then send the snapshot, so that no change falls between."""
+
+    async def closed(self, code: int) -> None:
+        """Called once for each socket that was opened."""
+
+    async def on_bytes(self, data: bytes) -> None:
+        raise CloseSocket(Close.MALFORMED, "This socket takes only JSON text.")
+
+    async def on_ping(self, message: dict[str, Any]) -> None:
+        self.post({"type": "pong"})
+
+    async def join(self, group: str) -> None:
+        self._joined.add(group)
+        await self.channel_layer.group_add(group, self.channel_name)
+
+    def post(self, message: dict[str, Any] | bytes, *, droppable: bool = False) -> None:
+        """Send without waiting. A reader that lags loses droppable messages, then its socket."""
+        waiting = self._outbox.qsize()
+        if waiting >= _OUTBOX_HARD_LIMIT:
+            self.shut(Close.TRY_AGAIN, "The connection is too slow.")
+        elif not self._shut and not (droppable and waiting >= _OUTBOX_SOFT_LIMIT):
+            body: dict[str, Any] = (
+                {"bytes": message}
+                if isinstance(message, bytes)
+                else {"text": json.dumps(message, cls=DjangoJSONEncoder)}
+            )
+            self._outbox.put_nowait({"type": "websocket.send", **body})
+
+    def shut(self, code: Close, reason: str) -> None:
+        """Close after what is already posted. Nothing more is sent or handled."""
+        if not self._shut:
+            self._shut = True
+            reason = reason.encode()[:120].decode(errors="ignore")
+            self._outbox.put_nowait({"type": "websocket.close", "code": code, "reason": reason})
+
+    def background(self, work: Coroutine[Any, Any, None]) -> None:
+        """Run beside the handlers until the socket closes."""
+        task = asyncio.create_task(self._guarded(work))
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+        task.add_done_callback(lambda _: work.close())  # in case it was cancelled before it began
+
+    async def access_changed(self, event: dict[str, Any]) -> None:
+        await in_database(self._check_access)
+
+    def _check_access(self) -> None:
+        user = socket_user(self.scope)
+        if user is None:
+            raise CloseSocket(Close.FORBIDDEN, "You are not logged in.")
+        route: Any = self.scope["url_route"]
+        self.authorise(user, **route["kwargs"])
+        self.user = user
+
+    async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        self._outbox: asyncio.Queue[dict[str, Any]] = asyncio.Queue()
+        self._tasks: set[asyncio.Task[None]] = set()
+        self._joined: set[str] = set()
+        self._shut = self._opened = False
+        self._close_code = 1006
+        self._allowance, self._allowance_at = self.message_burst, time.monotonic()
+        try:
+            await super().__call__(scope, receive, send)
+        finally:
+            for task in list(self._tasks):
+                task.cancel()
+            if self._opened:
+                await self._guarded(self.closed(self._close_code))
+            for group in self._joined:
+                with contextlib.suppress(Exception):
+                    await self.channel_layer.group_discard(group, self.channel_name)
+
+    async def dispatch(self, message: Any) -> None:
+        # Unlike Channels' own, this does not visit the database thread for every message.
+        if message["type"] == "websocket.disconnect":
+            self._close_code = message.get("code", 1006)
+            raise StopConsumer
+        if not self._shut and (handler := getattr(self, get_handler_name(message), None)):
+            await self._guarded(handler(message))
+
+    async def connect(self) -> None:
+        # Accepted first, since a refused handshake cannot tell a browser why.
+        await self.accept()
+        self.background(self._write())
+        await in_database(self._check_access)
+        await self.join(user_group(self.user.pk))
+        self.background(self._recheck())
+        self._opened = True
+        await self.opened()
+
+    async def receive(self, text_data: str | None = None, bytes_data: bytes | None = None) -> None:
+        now = time.monotonic()
+        refill = (now - self._allowance_at) * self.messages_per_s
+        self._allowance = min(self.message_burst, self._allowance + refill) - 1
+        self._allowance_at = now
+        if self._allowance < 0:
+            raise CloseSocket(Close.TOO_FREQUENT, "Messages came too often.")
+        if len(text_data or bytes_data or "") > self.max_message_bytes:
+            raise CloseSocket(
+                Close.TOO_LARGE, f"A message was over {self.max_message_bytes} bytes."
+            )
+        if text_data is None:
+            await self.on_bytes(bytes_data or b"")
+            return
+        try:
+            message = json.loads(text_data, parse_constant=_refuse_constant)
+            name = message["type"].replace(".", "_")
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            raise CloseSocket(Close.MALFORMED, "A message was not JSON with a type.") from None
+        if name == "bytes" or not hasattr(self, f"on_{name}"):
+            raise CloseSocket(Close.MALFORMED, "A message had an unknown type.")
+        await getattr(self, f"on_{name}")(message)
+
+    async def _guarded(self, work: Coroutine[Any, Any, None]) -> None:
+        try:
+            await work
+        except CloseSocket as refusal:
+            self.shut(refusal.code, refusal.reason)
+        except (Http404, PermissionDenied):
+            self.shut(Close.FORBIDDEN, "You do not have access to this.")
+        except Exception:
+            logger.exception("%s failed", type(self).__name__)
+            self.shut(Close.TRY_AGAIN, "The server had a problem. Reconnecting may help.")
+
+    async def _write(self) -> None:
+        with contextlib.suppress(OSError, RuntimeError):  # the other end has gone
+            while True:
+                await self.base_send(await self._outbox.get())
+
+    async def _recheck(self) -> None:
+        """Catches what no event announces, such as a session that has expired."""
+        while True:
+            await asyncio.sleep(_RECHECK_S)
+            with contextlib.suppress(DatabaseError):
+                await in_database(self._check_access)
+
+
+def _refuse_constant(name: str) -> None:
+    raise ValueError(f"{name} is not JSON")

@@ -1,0 +1,29 @@
+"""Tags that every template has."""
+
+from django import template
+from django.conf import settings
+from django.template import Context, TemplateDoesNotExist
+from django.utils.safestring import SafeString, mark_safe
+
+from ml.summary import NOTICE
+
+register = template.Library()
+
+
+@register.simple_tag(takes_context=True)
+def slot(context: Context, name: str) -> SafeString:
+    """Render `APP/slots/NAME.html` for each app that has one, so apps can add to a page."""
+    assert context.template is not None
+    parts = []
+    for app in settings.AURICLE_APPS:
+        try:
+            part = context.template.engine.get_template(f"{app.split('.')[-1]}/slots/{name}.html")
+        except TemplateDoesNotExist:
+            continue
+        parts.append(part.render(context))
+    return mark_safe("".join(parts))
+
+
+@register.simple_tag
+def device_notice() -> str:
+    return NOTICE

@@ -1,0 +1,1 @@
+"""Fit check, earprint and gestures, for earbuds with an in-ear microphone."""

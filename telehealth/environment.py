@@ -1,0 +1,65 @@
+"""Reading `AURICLE_*` variables, and the secrets that are generated where none is given."""
+
+import os
+import secrets
+import tempfile
+from pathlib import Path
+
+from django.core.exceptions import ImproperlyConfigured
+
+
+def text(name: str, default: str = "") -> str:
+    return os.environ.get(f"AURICLE_{name}", "").strip() or default
+
+
+def words(name: str) -> list[str]:
+    return text(name).replace(",", " ").split()
+
+
+def number(name: str, default: int) -> int:
+    value = text(name, str(default))
+    if not value.isdecimal():
+        raise ImproperlyConfigured(f"AURICLE_{name} must be a whole number, not {value!r}.")
+    return int(value)
+
+
+def flag(name: str, default: bool = False) -> bool:
+    value = text(name, str(default)).lower()
+    if value not in ("1", "true", "yes", "on", "0", "false", "no", "off"):
+        raise ImproperlyConfigured(f"AURICLE_{name} must be true or false, not {value!r}.")
+    return value in ("1", "true", "yes", "on")
+
+
+def data_dir() -> Path:
+    """The folder that holds all state. It is made on first use, for its owner alone."""
+    folder = Path(text("DATA_DIR", "data")).expanduser().absolute()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"AURICLE_DATA_DIR: cannot make the folder {folder}: {error.strerror}."
+        ) from error
+    return folder
+
+
+def generated_secret(name: str, *, length_bytes: int = 48) -> str:
+    """The secret kept under `name` in the data folder, made by whichever process asks first."""
+    path = data_dir() / "secrets" / name
+    if not path.exists():
+        path.parent.mkdir(mode=0o700, exist_ok=True)
+        with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft:
+            draft.write(secrets.token_urlsafe(length_bytes))
+            draft.flush()
+            try:
+                os.link(draft.name, path)
+            except FileExistsError:
+                return path.read_text().strip()
+    return path.read_text().strip()
+
+
+def redis_url() -> str:
+    """The configured Redis, or else the embedded one that `auricle serve` last started."""
+    embedded = data_dir() / "secrets" / "redis-url"
+    return text("REDIS_URL") or (
+        embedded.read_text() if embedded.exists() else "redis://127.0.0.1:6379/0"
+    )

@@ -1,0 +1,1 @@
+"""Pages and API for the device registry and the boards."""

@@ -1,0 +1,1 @@
+"""Recordings, their analyses and their annotations."""

@@ -1,0 +1,1 @@
+"""The REST API for recordings, analyses and annotations."""

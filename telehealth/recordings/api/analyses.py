@@ -1,0 +1,75 @@
+import json
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import Http404
+from django.http.response import HttpResponseBase
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from telehealth import policy
+from telehealth.core.api import validated
+from telehealth.core.files import file_response
+from telehealth.core.viewsets import AnyContent, PolicyViewSet
+from telehealth.recordings.models import Analysis
+from telehealth.recordings.serializers import AnalysisSerializer, OfRecordingSerializer
+from telehealth.recordings.services import audit_recording, audit_recordings
+
+
+@extend_schema_view(list=extend_schema(parameters=[OfRecordingSerializer]))
+class AnalysisViewSet(PolicyViewSet):
+    """Every analysis of the recordings that you may read, newest first."""
+
+    serializer_class = AnalysisSerializer
+    queryset = Analysis.objects.none()
+
+    def get_queryset(self) -> QuerySet[Analysis]:
+        wanted = validated(OfRecordingSerializer, self.request.query_params)
+        found = Analysis.objects.filter(recording__in=policy.recordings(self.user), **wanted)
+        return found.select_related("recording")
+
+    def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        page = self.paginate_queryset(self.get_queryset()) or []
+        audit_recordings("recording.list", self.user, [analysis.recording for analysis in page])
+        return self.get_paginated_response(self.get_serializer(page, many=True).data)
+
+    def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        return Response(self.get_serializer(self._audited("recording.read")).data)
+
+    @extend_schema(responses={(200, "audio/wav"): bytes})
+    @action(detail=True, content_negotiation_class=AnyContent)
+    def raw(self, request: Request, pk: str) -> HttpResponseBase:
+        """The heart's band of the original, unreconstructed, as a WAV that any browser plays."""
+        sound = self._audited("recording.play").raw_sound
+        return file_response(request, sound, content_type="audio/wav")
+
+    @extend_schema(responses={(200, "audio/wav"): bytes})
+    @action(detail=True, content_negotiation_class=AnyContent)
+    def sound(self, request: Request, pk: str) -> HttpResponseBase:
+        """The reconstruction of an ear recording, or the cleaned sound of a chest recording."""
+        sound = self._audited("recording.play").sound
+        return file_response(request, sound, content_type="audio/wav")
+
+    @extend_schema(responses={(200, "text/csv"): str})
+    @action(detail=True, content_negotiation_class=AnyContent)
+    def table(self, request: Request, pk: str) -> HttpResponseBase:
+        """The waves of an artery exam."""
+        table = self._audited("recording.download").table
+        return file_response(request, table, content_type="text/csv", download_as="waves.csv")
+
+    @extend_schema(responses=dict)
+    @action(detail=True)
+    def plots(self, request: Request, pk: str) -> Response:
+        """The series that the review page draws. Their keys follow the page, and may change."""
+        plots = self._audited("recording.read").plots
+        if not plots:
+            raise Http404
+        with plots.open("rb") as file:
+            return Response(policy.shown_result(self.user, json.load(file)))
+
+    def _audited(self, action: str) -> Analysis:
+        analysis = self.get_object()
+        audit_recording(action, self.user, analysis.recording)
+        return analysis

@@ -1,0 +1,51 @@
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from telehealth import policy
+from telehealth.core.api import validated
+from telehealth.core.viewsets import PolicyViewSet
+from telehealth.recordings import annotating, serializers
+from telehealth.recordings.models import Annotation
+from telehealth.recordings.serializers import AnnotationSerializer, RevisionSerializer
+
+
+@extend_schema_view(list=extend_schema(parameters=[serializers.OfRecordingSerializer]))
+class AnnotationViewSet(PolicyViewSet):
+    """Shared annotations on the recordings that you may read, and your own private ones."""
+
+    serializer_class = AnnotationSerializer
+    queryset = Annotation.objects.none()
+
+    def get_queryset(self) -> QuerySet[Annotation]:
+        wanted = validated(serializers.OfRecordingSerializer, self.request.query_params)
+        return policy.annotations(self.user).filter(**wanted).select_related("author", "recording")
+
+    @extend_schema(
+        request=serializers.NewAnnotationSerializer, responses={201: AnnotationSerializer}
+    )
+    def create(self, request: Request) -> Response:
+        content = validated(serializers.NewAnnotationSerializer, request.data)
+        recording = policy.get_recording(self.user, content.pop("recording"))
+        annotation = annotating.add_annotation(actor=self.user, recording=recording, **content)
+        return Response(AnnotationSerializer(annotation).data, status=201)
+
+    @extend_schema(request=serializers.AnnotationContentSerializer)
+    def partial_update(self, request: Request, pk: str) -> Response:
+        annotation = self.get_object()
+        changes = validated(serializers.AnnotationContentSerializer, request.data, partial=True)
+        annotating.edit_annotation(actor=self.user, annotation=annotation, **changes)
+        return Response(AnnotationSerializer(annotation).data)
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        annotating.remove_annotation(actor=self.user, annotation=self.get_object())
+        return Response(status=204)
+
+    @extend_schema(responses=RevisionSerializer(many=True))
+    @action(detail=True, pagination_class=None)
+    def history(self, request: Request, pk: str) -> Response:
+        """Its earlier versions, newest first. One that was private stays so."""
+        earlier = policy.revisions(self.user, self.get_object())
+        return Response(RevisionSerializer(earlier, many=True).data)

@@ -1,0 +1,223 @@
+import uuid
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from telehealth.accounts.models import User
+from telehealth.visits.models import Visit
+
+
+class Recording(models.Model):
+    """Sound from one exam. Once stored, the original never changes."""
+
+    class Kind(models.TextChoices):
+        EAR = "ear", "Heart sound (earphones)"
+        CHEST = "chest", "Heart sound (stethoscope)"
+        AOG = "aog", "Artery exam"
+        FIT = "fit", "Earbud fit check"
+
+    class Source(models.TextChoices):
+        UPLOAD = "upload"
+        STREAM = "stream"
+
+    class State(models.TextChoices):
+        STREAMING = "streaming"
+        STORED = "stored"
+
+    class Encoding(models.TextChoices):
+        FLOAT32 = "f32le"
+        INT16 = "s16le"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    patient = models.ForeignKey(User, models.PROTECT, related_name="recordings")
+    created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    visit = models.ForeignKey(Visit, models.SET_NULL, null=True, related_name="recordings")
+    kind = models.CharField(max_length=8, choices=Kind)
+    source = models.CharField(max_length=8, choices=Source)
+    state = models.CharField(max_length=12, choices=State)
+    is_simulated = models.BooleanField(default=False)
+    options = models.JSONField(default=dict, help_text="The exam's settings, by kind.")
+    capture = models.JSONField(default=dict, help_text="What the device said of its own settings.")
+
+    original = models.FileField(max_length=200, blank=True)
+    original_name = models.CharField(max_length=255, blank=True)
+    sha256 = models.CharField(max_length=64, blank=True)
+    size_bytes = models.BigIntegerField(default=0)
+    # For an upload these three are known once a worker has read the file.
+    rate_hz = models.PositiveIntegerField(null=True)
+    channels = models.PositiveSmallIntegerField(null=True)
+    duration_s = models.FloatField(null=True)
+
+    encoding = models.CharField(max_length=8, choices=Encoding, blank=True)
+    next_frame = models.PositiveIntegerField(default=0)
+    next_sample = models.BigIntegerField(default=0)
+    gaps = models.JSONField(default=list, help_text="[first sample, length] of each lost span.")
+    last_frame_at = models.DateTimeField(default=timezone.now)
+
+    analysis = models.OneToOneField(
+        "Analysis", models.SET_NULL, null=True, related_name="+", help_text="The newest."
+    )
+    created_at = models.DateTimeField(default=timezone.now)
+    reviewed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-created_at", "id"]
+        indexes = [
+            models.Index(fields=["patient", "-created_at"]),
+            models.Index(fields=["patient", "sha256"]),
+            models.Index(
+                fields=["last_frame_at"], condition=Q(state="streaming"), name="open_streams"
+            ),
+        ]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(state="streaming") | ~Q(original=""), name="stored_has_original"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Recording {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return f"/recordings/{self.pk}/"
+
+    @property
+    def group(self) -> str:
+        return f"recording.{self.pk}"
+
+    @property
+    def is_streaming(self) -> bool:
+        return self.state == self.State.STREAMING
+
+
+class StreamChunk(models.Model):
+    """Acknowledged samples of an open stream, until they are joined into its original."""
+
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="chunks")
+    first_sample = models.BigIntegerField()
+    pcm = models.BinaryField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["recording", "first_sample"], name="chunk_stored_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"Chunk at sample {self.first_sample}"
+
+
+class Analysis(models.Model):
+    """One run of a pipeline. Analysing again adds a row."""
+
+    class Status(models.TextChoices):
+        QUEUED = "queued", "Waiting"
+        RUNNING = "running", "Analysing"
+        OK = "ok", "Ready"
+        POOR_SIGNAL = "poor_signal", "Poor signal"
+        ERROR = "error", "Failed"
+
+    UNFINISHED = (Status.QUEUED, Status.RUNNING)
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="analyses")
+    status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED)
+    options = models.JSONField(default=dict)
+    progress = models.FloatField(default=0)
+    step = models.CharField(max_length=100, blank=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    alive_at = models.DateTimeField(default=timezone.now)
+    result = models.JSONField(null=True)
+    is_flagged = models.BooleanField(default=False)
+
+    raw_sound = models.FileField(max_length=200, blank=True)
+    sound = models.FileField(max_length=200, blank=True)
+    table = models.FileField(max_length=200, blank=True)
+    plots = models.FileField(max_length=200, blank=True)
+
+    created_at = models.DateTimeField(default=timezone.now)
+    finished_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-created_at", "id"]
+        verbose_name_plural = "analyses"
+        constraints = [
+            models.UniqueConstraint(
+                fields=["recording"],
+                condition=Q(status__in=["queued", "running"]),
+                name="one_unfinished_analysis",
+            )
+        ]
+        indexes = [models.Index(fields=["status"])]
+
+    def __str__(self) -> str:
+        return f"Analysis {self.pk}"
+
+    @property
+    def is_finished(self) -> bool:
+        return self.status not in self.UNFINISHED
+
+
+class Annotation(models.Model):
+    """A point or a span, in samples of the original, so it is on the same beat for everyone."""
+
+    class Label(models.TextChoices):
+        MURMUR = "murmur", "Murmur"
+        SPLIT = "split", "Split"
+        CLICK = "click", "Click"
+        S3 = "s3", "S3"
+        S4 = "s4", "S4"
+        ARTEFACT = "artefact", "Artefact"
+        NOTE = "note", "Note"
+        SYMPTOM = "symptom", "I feel it now"
+
+    class Timing(models.TextChoices):
+        EARLY_SYSTOLIC = "early_systolic"
+        MID_SYSTOLIC = "mid_systolic"
+        LATE_SYSTOLIC = "late_systolic"
+        HOLOSYSTOLIC = "holosystolic"
+        EARLY_DIASTOLIC = "early_diastolic"
+        MID_DIASTOLIC = "mid_diastolic"
+        LATE_DIASTOLIC = "late_diastolic"
+        CONTINUOUS = "continuous"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="annotations")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    onset_sample = models.PositiveBigIntegerField()
+    length_samples = models.PositiveBigIntegerField(default=0)
+    label = models.CharField(max_length=16, choices=Label)
+    timing = models.CharField(max_length=16, choices=Timing, blank=True)
+    grade = models.PositiveSmallIntegerField(null=True, blank=True)
+    text = models.TextField(max_length=2000, blank=True)
+    is_private = models.BooleanField(default=False)
+    created_at = models.DateTimeField(auto_now_add=True)
+    edited_at = models.DateTimeField(null=True, blank=True)
+    deleted_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["onset_sample", "created_at"]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(label="murmur") | Q(timing="", grade__isnull=True),
+                name="only_murmurs_have_timing_and_grade",
+                violation_error_message="Only a murmur has a timing and a grade.",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.label} at sample {self.onset_sample}"
+
+
+class AnnotationRevision(models.Model):
+    """An annotation as it stood before an edit."""
+
+    annotation = models.ForeignKey(Annotation, models.CASCADE, related_name="revisions")
+    content = models.JSONField()
+    replaced_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["-replaced_at", "-id"]
+
+    def __str__(self) -> str:
+        return f"Revision of {self.annotation_id}"

@@ -1,0 +1,179 @@
+"""Recordings, analyses and annotations as JSON, for the API and the sockets."""
+
+import json
+import math
+from typing import Any
+
+from django.urls import reverse
+from rest_framework import serializers
+
+from signals.decode import MAX_DURATION_S
+from telehealth import policy
+from telehealth.recordings.models import Analysis, Annotation, AnnotationRevision, Recording
+
+_MAX_SETTINGS_BYTES = 8_000
+
+
+class SettingsField(serializers.JSONField):
+    """A small JSON object. In a multipart form it is sent as text."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        value = super().to_internal_value(data)
+        try:
+            text = json.dumps(value, allow_nan=False, ensure_ascii=False).encode()
+        except ValueError:
+            raise serializers.ValidationError("Must be valid JSON.") from None
+        if not isinstance(value, dict) or len(text) > _MAX_SETTINGS_BYTES or b"\\u0000" in text:
+            raise serializers.ValidationError("Must be a JSON object of at most 8,000 bytes.")
+        return value
+
+
+class SecondsField(serializers.FloatField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(min_value=0, max_value=MAX_DURATION_S + 1, **kwargs)
+
+    def to_internal_value(self, data: Any) -> float:
+        value = super().to_internal_value(data)
+        if not math.isfinite(value):
+            self.fail("invalid")
+        return value
+
+
+class AnalysisSerializer(serializers.ModelSerializer[Analysis]):
+    result = serializers.SerializerMethodField(
+        help_text="The keys of `auricle analyze --json`; null until the analysis has ended. "
+        "Murmur, abnormality and anomaly scores are null for anyone but a cardiologist."
+    )
+    files = serializers.SerializerMethodField(
+        help_text="Addresses of those of `raw`, `sound`, `table` and `plots` that exist."
+    )
+
+    class Meta:
+        model = Analysis
+        fields = [
+            *("id", "recording", "status", "progress", "step", "options", "result", "files"),
+            *("created_at", "finished_at"),
+        ]
+
+    def get_result(self, analysis: Analysis) -> dict[str, Any] | None:
+        return policy.shown_result(self.context["user"], analysis.result)
+
+    def get_files(self, analysis: Analysis) -> dict[str, str]:
+        stored = {
+            "raw": analysis.raw_sound,
+            "sound": analysis.sound,
+            "table": analysis.table,
+            "plots": analysis.plots,
+        }
+        return {
+            name: reverse(f"api:analysis-{name}", args=[analysis.pk])
+            for name, file in stored.items()
+            if file
+        }
+
+
+class RecordingSerializer(serializers.ModelSerializer[Recording]):
+    analysis = AnalysisSerializer(read_only=True, allow_null=True, help_text="The newest.")
+
+    class Meta:
+        model = Recording
+        fields = [
+            *("id", "patient", "visit", "kind", "source", "state", "is_simulated", "options"),
+            *("capture", "original_name", "sha256", "size_bytes", "rate_hz", "channels"),
+            *("duration_s", "gaps", "analysis", "created_at", "reviewed_at"),
+        ]
+
+
+class NewRecordingSerializer(serializers.Serializer[Any]):
+    kind = serializers.ChoiceField(Recording.Kind.choices)
+    patient = serializers.UUIDField(
+        required=False, help_text="Needed from a cardiologist, unless a visit is named."
+    )
+    visit = serializers.UUIDField(required=False, allow_null=True)
+    options = SettingsField(required=False, help_text="For `aog`, such as `path_length_m`.")
+    capture = SettingsField(required=False, help_text="The device's own settings, kept as sent.")
+    is_simulated = serializers.BooleanField(default=False)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        user = self.context["user"]
+        visit, patient_id = None, attrs.get("patient")
+        if attrs.get("visit"):
+            visit = policy.enterable_visits(user).filter(pk=attrs["visit"]).first()
+            if visit is None:
+                raise serializers.ValidationError({"visit": "You have no such visit."})
+        patient_id = patient_id or (visit.patient_id if visit else user.pk)
+        patient = policy.patients(user).filter(pk=patient_id).first()
+        if patient is None:
+            raise serializers.ValidationError({"patient": "Name one of your own patients."})
+        return attrs | {"patient": patient, "visit": visit}
+
+
+class UploadSerializer(NewRecordingSerializer):
+    file = serializers.FileField(allow_empty_file=True)
+
+
+class StreamSerializer(NewRecordingSerializer):
+    rate_hz = serializers.IntegerField()
+    channels = serializers.IntegerField()
+    encoding = serializers.ChoiceField(Recording.Encoding.choices, default="f32le")
+
+
+class AnalyseSerializer(serializers.Serializer[Any]):
+    options = SettingsField(required=False, help_text="If given, they replace the recording's.")
+
+
+class ReviewedSerializer(serializers.Serializer[Any]):
+    reviewed = serializers.BooleanField(default=True)
+
+
+class RecordingFilterSerializer(serializers.Serializer[Any]):
+    patient = serializers.UUIDField(required=False)
+    visit = serializers.UUIDField(required=False)
+    kind = serializers.ChoiceField(Recording.Kind.choices, required=False)
+
+
+class OfRecordingSerializer(serializers.Serializer[Any]):
+    recording = serializers.UUIDField(required=False)
+
+
+class AnnotationSerializer(serializers.ModelSerializer[Annotation]):
+    author_name = serializers.CharField(source="author.name", read_only=True)
+    onset_s = serializers.SerializerMethodField()
+    duration_s = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Annotation
+        fields = [
+            *("id", "recording", "onset_s", "duration_s", "onset_sample", "length_samples"),
+            *("label", "timing", "grade", "text", "is_private", "author", "author_name"),
+            *("created_at", "edited_at"),
+        ]
+
+    def get_onset_s(self, annotation: Annotation) -> float:
+        return annotation.onset_sample / (annotation.recording.rate_hz or 1)
+
+    def get_duration_s(self, annotation: Annotation) -> float:
+        return annotation.length_samples / (annotation.recording.rate_hz or 1)
+
+
+class AnnotationContentSerializer(serializers.ModelSerializer[Annotation]):
+    onset_s = SecondsField()
+    duration_s = SecondsField(required=False, help_text="0, the default, marks a point.")
+    grade = serializers.IntegerField(min_value=1, max_value=6, required=False, allow_null=True)
+
+    class Meta:
+        model = Annotation
+        fields = ["onset_s", "duration_s", "label", "timing", "grade", "text", "is_private"]
+
+
+class NewAnnotationSerializer(AnnotationContentSerializer):
+    recording = serializers.UUIDField()
+
+    class Meta(AnnotationContentSerializer.Meta):
+        fields = ["recording", *AnnotationContentSerializer.Meta.fields]
+
+
+class RevisionSerializer(serializers.ModelSerializer[AnnotationRevision]):
+    class Meta:
+        model = AnnotationRevision
+        fields = ["content", "replaced_at"]

@@ -1,0 +1,156 @@
+"""Taking a recording in, and asking for its analysis."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.db import transaction
+from django.utils import timezone
+from rest_framework import serializers
+
+from signals.decode import AudioError, identify, limits
+from telehealth.accounts.models import User
+from telehealth.audit.models import AuditEvent
+from telehealth.audit.services import audit
+from telehealth.core.events import announce, queue
+from telehealth.recordings import hooks
+from telehealth.recordings.kinds import exam_kind
+from telehealth.recordings.models import Analysis, Recording
+from telehealth.visits.models import Visit
+
+
+def upload_recording(
+    *,
+    actor: User | None,
+    patient: User,
+    kind: str,
+    file: "File[Any]",
+    visit: Visit | None = None,
+    options: Mapping[str, Any] | None = None,
+    capture: Mapping[str, Any] | None = None,
+    is_simulated: bool = False,
+) -> tuple[Recording, bool]:
+    """Store a file unchanged and queue its analysis. Returns the recording, and whether it is new.
+
+    Only the first bytes are looked at here: a decoder runs in a worker, where a crash harms no one.
+    """
+    options = checked_options(kind, options)
+    try:
+        limits.check_size(file.size)
+        container = identify(file)
+    except AudioError as error:
+        raise ValidationError({"file": str(error)}) from error
+    recording = Recording(
+        patient=patient,
+        created_by=actor,
+        visit=visit,
+        kind=kind,
+        source=Recording.Source.UPLOAD,
+        options=options,
+        capture=dict(capture or {}),
+        is_simulated=is_simulated,
+        original_name=(file.name or "")[-255:],
+    )
+    store_original(recording, file, container.suffix)
+    kept = False
+    try:
+        with transaction.atomic():
+            User.objects.select_for_update().get(pk=patient.pk)  # two copies at once make one row
+            same = patient.recordings.filter(
+                sha256=recording.sha256, kind=kind, visit=visit
+            ).first()
+            if same is None:
+                add_recording(recording, actor)
+                request_analysis(recording=recording, actor=None)
+            elif same.options != options:
+                request_analysis(recording=same, actor=actor, options=options)
+        kept = same is None
+    finally:
+        if not kept:
+            recording.original.delete(save=False)
+    return same or recording, kept
+
+
+def store_original(recording: Recording, file: "File[Any]", suffix: str) -> None:
+    """Write the file and describe it on the row, which the caller saves."""
+    checksum = hashlib.sha256()
+    for block in file.chunks():
+        checksum.update(block)
+    recording.sha256, recording.size_bytes = checksum.hexdigest(), file.size
+    recording.original = default_storage.save(f"recordings/{recording.pk}/original{suffix}", file)
+    recording.state = Recording.State.STORED
+
+
+def add_recording(recording: Recording, actor: User | None) -> None:
+    if recording.visit and recording.visit.patient_id != recording.patient_id:
+        raise ValidationError({"visit": "That visit is another patient's."})
+    recording.save()
+    audit_recording("recording.create", actor, recording)
+    hooks.recording_created.send(Recording, recording=recording, actor=actor)
+    announce_change(recording)
+
+
+def checked_options(kind: str, options: Mapping[str, Any] | None) -> dict[str, Any]:
+    checked = exam_kind(kind).options(data=dict(options or {}))
+    if unknown := sorted(set(options or {}) - set(checked.fields)):
+        known = ", ".join(checked.fields) or "none"
+        raise ValidationError(
+            {"options": f"Unknown option {unknown[0]}. This kind takes: {known}."}
+        )
+    if not checked.is_valid():
+        raise serializers.ValidationError({"options": checked.errors})
+    return dict(checked.validated_data)
+
+
+@transaction.atomic
+def request_analysis(
+    *, recording: Recording, actor: User | None, options: Mapping[str, Any] | None = None
+) -> Analysis:
+    """Add an analysis, unless the same one is already under way. `options` replace the old ones."""
+    from telehealth.recordings.tasks import analyse
+
+    current = Recording.objects.select_for_update().get(pk=recording.pk)
+    if current.is_streaming:
+        raise ValidationError("The recording has not ended yet.")
+    wanted = current.options if options is None else checked_options(current.kind, options)
+    if current.analysis and not current.analysis.is_finished:
+        if current.analysis.options != wanted:
+            raise ValidationError("An analysis is under way. Try again when it has ended.")
+        return current.analysis
+    recording.options = wanted
+    recording.analysis = analysis = Analysis.objects.create(recording=recording, options=wanted)
+    recording.save(update_fields=["options", "analysis"])
+    if actor:
+        audit_recording("recording.analyse", actor, recording)
+    queue(analyse, analysis.pk)
+    announce_change(recording)
+    return analysis
+
+
+@transaction.atomic
+def mark_reviewed(*, actor: User, recording: Recording, reviewed: bool) -> None:
+    recording.reviewed_at = timezone.now() if reviewed else None
+    recording.save(update_fields=["reviewed_at"])
+    audit_recording("recording.review", actor, recording)
+    announce_change(recording)
+
+
+def audit_recording(action: str, actor: User | None, recording: Recording) -> None:
+    audit(action, actor=actor, patient_id=recording.patient_id, object_id=recording.pk)
+
+
+def announce_change(recording: Recording) -> None:
+    announce(recording.group, "recording.changed")
+    if recording.visit_id:
+        announce(f"visit.{recording.visit_id}", "recording.changed", id=str(recording.pk))
+
+
+def audit_recordings(action: str, actor: User, recordings: Iterable[Recording]) -> None:
+    """One event for each patient whose results a list showed."""
+    AuditEvent.objects.bulk_create(
+        AuditEvent(action=action, actor=actor, patient_id=patient_id)
+        for patient_id in {recording.patient_id for recording in recordings}
+    )

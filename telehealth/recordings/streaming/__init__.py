@@ -1,0 +1,1 @@
+"""Sound that arrives over a socket: its frames, their storage, and the live view."""

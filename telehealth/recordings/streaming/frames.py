@@ -1,0 +1,54 @@
+"""The binary messages of the recording sockets. docs/sockets.md describes them for clients."""
+
+import struct
+from dataclasses import dataclass
+
+import numpy as np
+
+from signals.audio import Floats
+
+SAMPLE_TYPES = {"f32le": np.dtype("<f4"), "s16le": np.dtype("<i2")}
+_FRAME_HEADER = struct.Struct("<II")  # frame number, first sample
+_TRACE_HEADER = struct.Struct("<III")  # first sample, rate in Hz, channels
+
+
+class FrameError(ValueError):
+    pass
+
+
+@dataclass(frozen=True)
+class Frame:
+    number: int
+    first_sample: int
+    length: int
+    pcm: bytes
+
+    @property
+    def end_sample(self) -> int:
+        return self.first_sample + self.length
+
+
+def parse_frame(data: bytes, *, encoding: str, channels: int) -> Frame:
+    pcm = data[_FRAME_HEADER.size :]
+    length, rest = divmod(len(pcm), SAMPLE_TYPES[encoding].itemsize * channels)
+    if rest or not length:
+        raise FrameError(f"A frame must hold a header and whole {channels}-channel samples.")
+    if encoding == "f32le" and not np.abs(np.frombuffer(pcm, "<f4")).max() < 1e6:
+        raise FrameError("A frame held samples that are not numbers, or far beyond full scale.")
+    number, first_sample = _FRAME_HEADER.unpack_from(data)
+    return Frame(number, first_sample, length, pcm)
+
+
+def pack_frame(number: int, first_sample: int, pcm: bytes) -> bytes:
+    return _FRAME_HEADER.pack(number, first_sample) + pcm
+
+
+def as_floats(pcm: bytes, *, encoding: str, channels: int) -> Floats:
+    """Shaped (channels, frames), with full scale at 1."""
+    samples = np.frombuffer(pcm, SAMPLE_TYPES[encoding]).reshape(-1, channels).T
+    return samples / np.float32(32768) if encoding == "s16le" else samples
+
+
+def pack_trace(first_sample: int, rate_hz: int, samples: Floats) -> bytes:
+    header = _TRACE_HEADER.pack(first_sample, rate_hz, len(samples))
+    return header + samples.T.astype("<f4").tobytes()

@@ -1,0 +1,128 @@
+"""The socket that a recording's sound comes in by."""
+
+import asyncio
+import time
+from typing import Any
+
+from telehealth import policy
+from telehealth.accounts.models import User
+from telehealth.core.events import publish
+from telehealth.core.sockets import Close, CloseSocket, GuardedSocket, in_database
+from telehealth.recordings.kinds import exam_kind
+from telehealth.recordings.streaming import store
+from telehealth.recordings.streaming.frames import (
+    Frame,
+    FrameError,
+    as_floats,
+    pack_trace,
+    parse_frame,
+)
+from telehealth.recordings.streaming.live import Window, keep_reading
+from telehealth.recordings.streaming.trace import Tracer
+
+_STORE_EVERY_S = 0.5
+_MAX_UNSTORED_BYTES = 4 << 20
+_MAX_GAPS = 2_000
+_PAGE_CLOSED = 1001
+
+
+class StreamSocket(GuardedSocket):
+    """Frames go to the watchers at once, and are acknowledged only when they are stored."""
+
+    max_message_bytes = 256 * 1024
+    messages_per_s = 200
+    message_burst = 4_000  # the frames of a long cut, sent again all at once
+
+    def authorise(self, user: User, **route: Any) -> None:
+        self.recording = policy.get_own_stream(user, route["pk"])
+
+    async def opened(self) -> None:
+        recording = self.recording
+        self._unstored: list[Frame] = []
+        self._unstored_bytes = 0
+        self._storing = asyncio.Lock()
+        self._next_frame, self._next_sample = recording.next_frame, recording.next_sample
+        self._gaps = len(recording.gaps)
+        self._requested_at: dict[str, float] = {}
+        if not recording.is_streaming:
+            await self._finish("The recording has already ended.")
+            return
+        rate_hz, self._channels = store.stream_format(recording)
+        readers = exam_kind(recording.kind).live_readers
+        self._tracer = Tracer(rate_hz)
+        self._full = Window(rate_hz, max([r.window_s for r in readers if r.full_rate], default=0))
+        self._traced = Window(self._tracer.rate_hz, max([r.window_s for r in readers], default=0))
+        for reader in readers:
+            window = self._full if reader.full_rate else self._traced
+            self.background(keep_reading(reader, window, recording, self._requested_at))
+        self.background(self._keep_storing())
+        await self.join(f"stream.{recording.pk}")
+        self.post({"type": "ready", "next_frame": self._next_frame})
+
+    async def on_bytes(self, data: bytes) -> None:
+        encoding = self.recording.encoding
+        try:
+            frame = parse_frame(data, encoding=encoding, channels=self._channels)
+        except FrameError as error:
+            raise CloseSocket(Close.MALFORMED, str(error)) from error
+        if frame.number < self._next_frame:
+            return
+        if frame.number > self._next_frame:
+            raise CloseSocket(Close.MALFORMED, f"Frame {self._next_frame} was skipped.")
+        if frame.first_sample < self._next_sample:
+            raise CloseSocket(Close.MALFORMED, "A frame overlaps the one before it.")
+        self._gaps += frame.first_sample > self._next_sample
+        if self._gaps > _MAX_GAPS:
+            await self._finish("The recording was ended, since too much of it was being lost.")
+            return
+        if frame.end_sample > store.sample_limit(self.recording):
+            await self._finish("The recording reached its limit of 30 minutes or 512 MB.")
+            return
+        self._unstored.append(frame)
+        self._unstored_bytes += len(frame.pcm)
+        self._next_frame, self._next_sample = frame.number + 1, frame.end_sample
+
+        samples = as_floats(frame.pcm, encoding=encoding, channels=self._channels)
+        first, trace = self._tracer.push(frame.first_sample, samples)
+        self._full.add(frame.first_sample, samples)
+        self._traced.add(first, trace)
+        if trace.size:
+            packed = pack_trace(first, self._tracer.rate_hz, trace)
+            await publish(self.recording.group, {"type": "live.trace", "data": packed})
+        if self._unstored_bytes > _MAX_UNSTORED_BYTES:
+            await self._store()
+
+    async def on_finish(self, message: dict[str, Any]) -> None:
+        await self._finish("")
+
+    async def live_request(self, event: dict[str, Any]) -> None:
+        self._requested_at[event["name"]] = time.monotonic()
+
+    async def closed(self, code: int) -> None:
+        await self._store()
+        if code == _PAGE_CLOSED:  # nothing is left there to resend; any other cut may mend
+            await in_database(store.finish_stream, self.recording.pk)
+
+    async def _keep_storing(self) -> None:
+        while True:
+            await asyncio.sleep(_STORE_EVERY_S)
+            await asyncio.shield(self._store())
+
+    async def _store(self) -> None:
+        async with self._storing:
+            frames, self._unstored, self._unstored_bytes = self._unstored, [], 0
+            if not frames:
+                return
+            stored = await in_database(store.append_frames, self.recording.pk, frames)
+        self.post({"type": "ack", "next_frame": stored.next_frame})
+        if not stored.is_streaming:
+            self._say_finished(stored.next_frame, "The recording has already ended.")
+
+    async def _finish(self, reason: str) -> None:
+        await self._store()
+        finished = await in_database(store.finish_stream, self.recording.pk)
+        self._say_finished(finished.next_frame, reason)
+
+    def _say_finished(self, next_frame: int, reason: str) -> None:
+        self.post({"type": "finished", "next_frame": next_frame, "reason": reason})
+        self.shut(Close.DONE, reason)

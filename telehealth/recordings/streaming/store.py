@@ -1,0 +1,172 @@
+"""Keeping a stream's frames, and joining them into its original when it ends.
+
+Frames wait in the database, so a client can carry on through any web server after a reconnect.
+"""
+
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
+from typing import IO, Any
+
+import numpy as np
+import soundfile
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.files import File
+from django.db import transaction
+from django.utils import timezone
+
+from signals.audio import Floats
+from signals.decode import AudioError, limits
+from telehealth.accounts.models import User
+from telehealth.recordings import services
+from telehealth.recordings.models import Recording, StreamChunk
+from telehealth.recordings.streaming.frames import SAMPLE_TYPES, Frame, as_floats
+from telehealth.visits.models import Visit
+
+_WAV_HEADER_BYTES = 1024
+_SILENCE_BLOCK = 1 << 16
+
+
+@transaction.atomic
+def start_stream(
+    *,
+    actor: User,
+    patient: User,
+    kind: str,
+    rate_hz: int,
+    channels: int,
+    encoding: str = Recording.Encoding.FLOAT32,
+    visit: Visit | None = None,
+    options: Mapping[str, Any] | None = None,
+    capture: Mapping[str, Any] | None = None,
+    is_simulated: bool = False,
+) -> Recording:
+    try:
+        limits.check_format(rate_hz=rate_hz, channels=channels)
+    except AudioError as error:
+        raise ValidationError(str(error)) from error
+    recording = Recording(
+        patient=patient,
+        created_by=actor,
+        visit=visit,
+        kind=kind,
+        source=Recording.Source.STREAM,
+        state=Recording.State.STREAMING,
+        options=services.checked_options(kind, options),
+        capture=dict(capture or {}),
+        is_simulated=is_simulated,
+        original_name="stream.wav",
+        rate_hz=rate_hz,
+        channels=channels,
+        encoding=encoding,
+        duration_s=0,
+    )
+    services.add_recording(recording, actor)
+    return recording
+
+
+def stream_format(recording: Recording) -> tuple[int, int]:
+    """The rate in Hz and the number of channels, which every stream has from its start."""
+    assert recording.rate_hz is not None
+    assert recording.channels is not None
+    return recording.rate_hz, recording.channels
+
+
+def sample_limit(recording: Recording) -> int:
+    rate_hz, channels = stream_format(recording)
+    frame_bytes = channels * SAMPLE_TYPES[recording.encoding].itemsize
+    return min(
+        limits.MAX_DURATION_S * rate_hz, (limits.MAX_BYTES - _WAV_HEADER_BYTES) // frame_bytes
+    )
+
+
+@transaction.atomic
+def append_frames(recording_id: object, frames: Sequence[Frame]) -> Recording:
+    """Store the frames that come next, and pass over those already stored."""
+    recording = Recording.objects.select_for_update().get(pk=recording_id)
+    if not recording.is_streaming:
+        return recording
+    runs: list[tuple[int, list[bytes]]] = []
+    gaps_before = len(recording.gaps)
+    for frame in frames:
+        missing = frame.first_sample - recording.next_sample
+        if frame.number != recording.next_frame or missing < 0:
+            continue
+        if missing:
+            recording.gaps.append([recording.next_sample, missing])
+        if missing or not runs:
+            runs.append((frame.first_sample, []))
+        runs[-1][1].append(frame.pcm)
+        recording.next_frame, recording.next_sample = frame.number + 1, frame.end_sample
+    StreamChunk.objects.bulk_create(
+        StreamChunk(recording=recording, first_sample=first, pcm=b"".join(parts))
+        for first, parts in runs
+    )
+    recording.duration_s = recording.next_sample / stream_format(recording)[0]
+    recording.last_frame_at = timezone.now()
+    recording.save(
+        update_fields=["next_frame", "next_sample", "gaps", "duration_s", "last_frame_at"]
+    )
+    if len(recording.gaps) > gaps_before:
+        services.announce_change(recording)
+    return recording
+
+
+def recent_samples(recording: Recording, *, span_s: float) -> Iterator[tuple[int, Floats]]:
+    """The last stored chunks of an open stream, each with its first sample."""
+    rate_hz, channels = stream_format(recording)
+    chunks = recording.chunks.filter(first_sample__gte=recording.next_sample - span_s * rate_hz)
+    for chunk in chunks.order_by("first_sample").iterator(chunk_size=50):
+        pcm = bytes(chunk.pcm)
+        yield chunk.first_sample, as_floats(pcm, encoding=recording.encoding, channels=channels)
+
+
+def finish_stream(recording_id: object) -> Recording:
+    """Save what has arrived as a WAV, and queue its analysis. It may be called more than once."""
+    while (recording := Recording.objects.get(pk=recording_id)).is_streaming:
+        # Written outside the transaction, which would hold up every other stream on SQLite.
+        with tempfile.TemporaryFile() as wav:
+            _write_wav(recording, wav)
+            services.store_original(recording, File(wav), ".wav")
+        with transaction.atomic():
+            unchanged = Recording.objects.filter(
+                pk=recording.pk, state=Recording.State.STREAMING, next_frame=recording.next_frame
+            ).update(
+                state=recording.state,
+                original=recording.original.name,
+                sha256=recording.sha256,
+                size_bytes=recording.size_bytes,
+            )
+            if unchanged:
+                recording.chunks.all().delete()
+                services.request_analysis(recording=recording, actor=None)
+        if not unchanged:
+            recording.original.delete(save=False)
+    return recording
+
+
+def finish_abandoned_streams() -> None:
+    silent_since = timezone.now() - timedelta(seconds=settings.STREAM_ABANDON_S)
+    abandoned = Recording.objects.filter(
+        state=Recording.State.STREAMING, last_frame_at__lt=silent_since
+    )
+    for recording_id in list(abandoned.values_list("pk", flat=True)):
+        finish_stream(recording_id)
+
+
+def _write_wav(recording: Recording, file: IO[bytes]) -> None:
+    """Every sample as it was sent, with zeros in the gaps so that later beats keep their times."""
+    rate_hz, channels = stream_format(recording)
+    sample_type = SAMPLE_TYPES[recording.encoding]
+    subtype = "FLOAT" if sample_type.kind == "f" else "PCM_16"
+    position = 0
+    with soundfile.SoundFile(file, "w", rate_hz, channels, subtype, format="WAV") as wav:
+        for chunk in recording.chunks.order_by("first_sample").iterator(chunk_size=50):
+            for start in range(position, chunk.first_sample, _SILENCE_BLOCK):
+                length = min(_SILENCE_BLOCK, chunk.first_sample - start)
+                wav.write(np.zeros((length, channels), sample_type))
+            samples = np.frombuffer(chunk.pcm, sample_type).reshape(-1, channels)
+            wav.write(samples)
+            position = chunk.first_sample + len(samples)
+    file.seek(0)

@@ -1,0 +1,106 @@
+"""The socket that shows a recording as it changes: its sound, annotations and analysis."""
+
+import asyncio
+from typing import Any
+
+from telehealth import policy
+from telehealth.accounts.models import User
+from telehealth.core.events import publish
+from telehealth.core.sockets import Close, CloseSocket, GuardedSocket, in_database
+from telehealth.recordings.kinds import exam_kind
+from telehealth.recordings.serializers import AnnotationSerializer, RecordingSerializer
+from telehealth.recordings.services import audit_recording
+from telehealth.recordings.streaming import store
+from telehealth.recordings.streaming.frames import pack_trace
+from telehealth.recordings.streaming.live import REQUEST_LASTS_S
+from telehealth.recordings.streaming.trace import Tracer
+
+_HISTORY_S = 60
+_REFRESH_S = 5
+
+
+class WatchSocket(GuardedSocket):
+    """Each message holds the whole of what it describes, read for this person through the policy.
+
+    So a missed message is mended by the next, and a private note never passes through a group.
+    """
+
+    def authorise(self, user: User, **route: Any) -> None:
+        self.recording = policy.get_recording(user, route["pk"])
+
+    async def opened(self) -> None:
+        self._sent: dict[str, Any] = {}
+        self._reading = asyncio.Lock()
+        self._wanted: list[str] = []
+        await self.join(self.recording.group)
+        await self._send_recording()
+        await self._send_annotations()
+        if self.recording.is_streaming:
+            for trace in await in_database(self._history):
+                self.post(trace)
+        self.background(self._keep_fresh())
+
+    async def on_live_want(self, message: dict[str, Any]) -> None:
+        """Ask for the readers that run only on request; an empty list ends the request."""
+        names = message.get("names")
+        if not isinstance(names, list):
+            raise CloseSocket(Close.MALFORMED, "live.want needs a list of names.")
+        readers = exam_kind(self.recording.kind).live_readers
+        self._wanted = [reader.name for reader in readers if reader.name in names]
+        await self._request_readers()
+
+    async def recording_changed(self, event: dict[str, Any]) -> None:
+        self.background(self._send_recording())
+
+    async def annotations_changed(self, event: dict[str, Any]) -> None:
+        self.background(self._send_annotations())
+
+    async def analysis_progress(self, event: dict[str, Any]) -> None:
+        self.post({"type": "progress", "progress": event["progress"], "step": event["step"]})
+
+    async def live_trace(self, event: dict[str, Any]) -> None:
+        self.post(event["data"], droppable=True)
+
+    async def live_reading(self, event: dict[str, Any]) -> None:
+        self.post(event["message"], droppable=True)
+
+    async def _keep_fresh(self) -> None:
+        """Covers an announcement that Redis lost, while there is something to wait for."""
+        while True:
+            await asyncio.sleep(min(_REFRESH_S, REQUEST_LASTS_S / 2))
+            await self._request_readers()
+            analysis = self._sent["recording"]["analysis"]
+            if not analysis or not analysis["result"]:
+                await self._send_recording()
+
+    async def _request_readers(self) -> None:
+        for name in self._wanted:
+            await publish(f"stream.{self.recording.pk}", {"type": "live.request", "name": name})
+
+    async def _send_recording(self) -> None:
+        def read() -> Any:
+            recording = policy.get_recording(self.user, self.recording.pk)
+            return RecordingSerializer(recording, context={"user": self.user}).data
+
+        await self._send_if_changed("recording", read)
+
+    async def _send_annotations(self) -> None:
+        def read() -> Any:
+            found = policy.annotations(self.user).filter(recording=self.recording)
+            return AnnotationSerializer(found.select_related("author", "recording"), many=True).data
+
+        await self._send_if_changed("annotations", read)
+
+    async def _send_if_changed(self, name: str, read: Any) -> None:
+        async with self._reading:  # so that an older state cannot overtake a newer one
+            state = await in_database(read)
+            if state != self._sent.get(name):
+                self._sent[name] = state
+                self.post({"type": name, name: state})
+
+    def _history(self) -> list[bytes]:
+        audit_recording("recording.listen", self.user, self.recording)
+        tracer = Tracer(store.stream_format(self.recording)[0])
+        chunks = store.recent_samples(self.recording, span_s=_HISTORY_S)
+        traces = (tracer.push(first, samples) for first, samples in chunks)
+        return [pack_trace(first, tracer.rate_hz, trace) for first, trace in traces if trace.size]

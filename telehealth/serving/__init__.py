@@ -1,0 +1,1 @@
+"""Running the whole platform as child processes of `auricle serve`."""

@@ -1,0 +1,1 @@
+"""Video visits and their rooms."""

@@ -1,0 +1,68 @@
+"""Driving Chromium, for the browser tests and the benchmarks."""
+
+import os
+import shutil
+from pathlib import Path
+
+from axe_playwright_python.sync_playwright import Axe
+
+DESKTOP = {"width": 1360, "height": 900}
+PHONE = {"width": 390, "height": 800}
+
+
+def chromium_path():
+    names = (
+        os.environ.get("AURICLE_TEST_CHROMIUM", "chromium"),
+        "chromium-browser",
+        "google-chrome",
+    )
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright, *, microphone=None, flags=()):
+    arguments = [
+        "--disable-gpu",
+        "--disable-quic",
+        "--use-fake-device-for-media-stream",
+        "--use-fake-ui-for-media-stream",
+        "--autoplay-policy=no-user-gesture-required",
+        *flags,
+    ]
+    if microphone:
+        arguments.append(f"--use-file-for-fake-audio-capture={microphone}")
+    return playwright.chromium.launch(executable_path=chromium_path(), args=arguments)
+
+
+def new_page(browser, url, *, session=None, viewport=DESKTOP):
+    context = browser.new_context(base_url=url, viewport=viewport)
+    context.set_default_timeout(60_000)
+    if session:
+        context.add_cookies([{"name": "sessionid", "value": session, "url": url}])
+    return context.new_page()
+
+
+def check_page(page, name):
+    """Assert no serious accessibility fault and no sideways scroll, at both widths.
+
+    With AURICLE_TEST_SCREENSHOTS set to a folder, it also saves the page there.
+    """
+    original = page.viewport_size
+    for label, viewport in (("phone", PHONE), ("desktop", DESKTOP)):
+        page.set_viewport_size(viewport)
+        page.wait_for_timeout(250)  # charts redraw after a resize
+        if folder := os.environ.get("AURICLE_TEST_SCREENSHOTS"):
+            page.screenshot(path=Path(folder) / f"{name}-{label}.png", full_page=True)
+        overflow = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+        for _ in range(40):
+            if page.evaluate(overflow) <= 0:
+                break
+            page.wait_for_timeout(250)
+        assert page.evaluate(overflow) <= 0, f"{name} scrolls sideways on a {label}"
+    findings = Axe().run(page).response["violations"]
+    serious = [
+        (finding["id"], [node["html"] for node in finding["nodes"]])
+        for finding in findings
+        if finding["impact"] in ("serious", "critical")
+    ]
+    assert not serious
+    page.set_viewport_size(original)

@@ -1,0 +1,98 @@
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from signals.audio import Audio
+from telehealth.serving.demo import simulated_ear, wav_bytes
+from tests.browser.chromium import check_page
+from tests.telehealth.samples import chest_wav, uploaded
+
+
+def upload(page, content, kind="ear"):
+    page.get_by_label("What is it?").select_option(kind)
+    file = {"name": "heart.wav", "mimeType": "audio/wav", "buffer": content}
+    page.get_by_label("Sound or video file").set_input_files(file)
+    page.get_by_role("button", name="Send the file").click()
+
+
+def test_a_patient_records_alone_and_sees_the_result(open_page, cast, tmp_path):
+    heart = simulated_ear(duration_s=40, rate_hz=48_000, heart_rate_bpm=66, seed=1)
+    (tmp_path / "heart.wav").write_bytes(wav_bytes(heart))
+    page = open_page(cast.patient, "/record/", microphone=tmp_path / "heart.wav")
+    check_page(page, "record")
+    page.get_by_role("button", name="Start recording").click()
+    expect(page.locator("canvas")).to_be_visible()
+    page.locator("canvas[data-end-s^='9.'], canvas[data-end-s^='10.']").wait_for()
+    page.get_by_role("button", name="Stop and save").click()
+    expect(page.locator("[data-status=ok]")).to_contain_text("beats a minute")
+    expect(page.locator("#waves .scatterlayer .trace").first).to_be_attached()
+    expect(page.locator("main")).not_to_contain_text("Murmur")
+    check_page(page, "review-patient")
+    recording = cast.patient.recordings.get()
+    assert recording.capture["voice_processing"] == []
+    assert recording.analysis.result["heart_rate_bpm"] == pytest.approx(66, abs=3)
+    page.get_by_role("link", name="Home").click()
+    check_page(page, "home-patient")
+
+
+def test_bad_uploads_say_what_is_wrong(open_page, cast):
+    page = open_page(cast.patient, "/record/")
+    upload(page, b"Dear doctor")
+    expect(page.get_by_role("alert").last).to_contain_text("not an audio file")
+    upload(page, chest_wav()[:3000])
+    expect(page.locator("[data-status=error]")).to_contain_text("cut short")
+    with page.expect_response("**/analyse/"):
+        page.get_by_role("button", name="Try again").click()
+    assert cast.patient.recordings.get().analyses.count() == 2
+
+    page.goto("/record/")
+    hiss = np.random.default_rng(0).normal(0, 0.1, 40_000)
+    upload(page, wav_bytes(Audio.mono(hiss, 4000)))
+    expect(page.locator("[data-status=poor_signal]")).to_contain_text("try again")
+    expect(page.locator(".figures")).to_have_count(0)
+
+
+def test_a_cardiologist_reviews_and_annotates(open_page, cast):
+    uploaded(cast.patient, chest_wav(duration_s=14, murmur="holosystolic"), is_simulated=True)
+    page = open_page(cast.cardiologist, "/")
+    check_page(page, "worklist")
+    page.get_by_role("link", name="Heart sound (stethoscope)").click()
+    expect(page.locator("[data-figure=heart_rate_bpm]")).to_contain_text("72")
+    expect(page.locator("#waves .heatmaplayer image")).to_be_attached()
+    expect(page.locator("#waves").get_by_text("S2").first).to_be_visible()
+    expect(page.locator("#beat .scatterlayer .trace")).to_have_count(2)
+
+    area = page.locator("#waves .nsewdrag").last.bounding_box()
+    page.mouse.move(area["x"] + area["width"] / 4, area["y"] + 60)
+    page.mouse.down()
+    page.mouse.move(area["x"] + area["width"] / 2, area["y"] + 60, steps=4)
+    page.mouse.up()
+    page.keyboard.press("m")
+    page.keyboard.type("<b>harsh</b>")
+    page.get_by_label("Grade").select_option("3")
+    page.get_by_label("Text").press("Enter")
+    expect(page.locator("ol.annotations")).to_contain_text("<b>harsh</b>")
+    expect(page.locator("#waves")).to_contain_text("Murmur, 3/6")
+    note = cast.patient.recordings.get().annotations.get()
+    assert (note.onset_sample, note.length_samples) == pytest.approx((8000, 8000), abs=100)
+
+    before = page.locator("#cursor").bounding_box()["x"]
+    page.keyboard.press("Space")
+    expect(page.locator("#clock")).not_to_contain_text("0.0 /")
+    page.keyboard.press("r")
+    expect(page.get_by_label("Raw")).to_be_checked()
+    page.keyboard.press("Space")
+    page.locator("#seek").fill("5")
+    expect(page.locator("#clock")).to_contain_text("5.0 /")
+    assert page.locator("#cursor").bounding_box()["x"] > before + 200
+    check_page(page, "review-heart")
+    page.locator("#seek").fill("13")
+    expect(page.locator("#waves .xtick").last).to_have_text("14")
+
+    page.get_by_role("button", name="Edit").click()
+    page.get_by_label("Text").fill("soft")
+    page.get_by_role("button", name="Save").click()
+    page.get_by_role("button", name="History").click()
+    expect(page.locator("ol.annotations ul")).to_contain_text("harsh")
+    page.get_by_role("button", name="Mark as read").click()
+    expect(page.get_by_role("button", name="Mark as unread")).to_be_visible()

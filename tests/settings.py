@@ -1,0 +1,25 @@
+"""The product's settings, on a scratch folder and a Redis of the test run's own.
+
+The server that the `stack` fixture starts shares this database, so tests can use the ORM on it.
+"""
+
+import atexit
+import os
+import secrets
+import shutil
+import tempfile
+
+from telehealth.serving.embedded_redis import free_port
+
+_scratch = tempfile.mkdtemp(prefix="auricle-test-")
+atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
+os.environ["AURICLE_DATA_DIR"] = _scratch
+os.environ["AURICLE_PORT"] = str(free_port())
+os.environ["AURICLE_REDIS_URL"] = f"redis://:{secrets.token_hex()}@127.0.0.1:{free_port()}/0"
+# Playwright keeps an event loop running in the thread that the tests query from.
+os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
+
+from telehealth.settings import *  # noqa: E402, F403
+from telehealth.settings import DATABASES  # noqa: E402
+
+DATABASES["default"]["TEST"] = {"NAME": DATABASES["default"]["NAME"]}
