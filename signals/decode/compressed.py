@@ -121,7 +121,8 @@ def _frames(
                 limits.check_not_too_long(frame.time - origin_s)
                 missing = round((frame.time - origin_s) * rate_hz) - position
                 # Browsers stamp packets by the wall clock, so a small jump alone means nothing.
-                if missing > rate_hz * (0.005 if bad_packets else 0.25):
+                exact = bad_packets or stream.codec_context.name == "flac"
+                if missing > rate_hz * (0.005 if exact else 0.25):
                     faults.corrupt = True
                     for done in range(0, missing, _BLOCK_FRAMES):
                         yield np.zeros((min(_BLOCK_FRAMES, missing - done), channels), np.float32)
