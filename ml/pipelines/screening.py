@@ -10,7 +10,8 @@ from scipy import special
 from ml.pipelines.heart_track import Track
 from ml.runtime import Model, load_model
 from signals.audio import Floats
-from signals.pcg.cycle import cycle_phases, murmur_timing, stack_cycles
+from signals.pcg.cycle import cycle_phases, cycle_picture, murmur_timing, stack_cycles
+from signals.pcg.features import log_power
 from signals.pcg.labels import Head
 from signals.pcg.spectrogram import log_spectrograms
 
@@ -26,7 +27,8 @@ class Screening:
 
 def screen(track: Track, model: Model) -> Screening:
     """Screen a usable track with the model that segmented it."""
-    opinions = pooled_logits(track)
+    cycle_name = model.settings.get("cycle_model")
+    opinions = opinions_of(track, load_model(cycle_name) if cycle_name else None)
     murmur = calibrated(opinions["murmur"], model.settings["murmur"])
     abnormal = calibrated(opinions["abnormal"], model.settings["abnormal"])
     edges = track.beats.cycle_edges
@@ -42,14 +44,19 @@ def screen(track: Track, model: Model) -> Screening:
     return Screening(murmur, abnormal, murmur_timing(profile) if murmur >= 0.5 else None, plot)
 
 
-def pooled_logits(track: Track) -> dict[str, list[float]]:
-    """The uncalibrated opinions on each question."""
+def opinions_of(track: Track, cycle_model: Model | None) -> dict[str, list[float]]:
+    """Each question's uncalibrated logits: the frame network's, then the cycle network's."""
     logits = track.logits[track.heart_frames].astype(float)
     attention = special.softmax(logits[:, Head.ATTENTION])
-    return {
-        "murmur": [float(attention @ logits[:, Head.MURMUR])],
-        "abnormal": [float(logits[:, Head.ABNORMAL].mean())],
-    }
+    opinions = [[attention @ logits[:, Head.MURMUR], logits[:, Head.ABNORMAL].mean()]]
+    if cycle_model:
+        opinions.append(cycle_model.run(typical_beat(track)[None])[0][0].mean(axis=0))
+    murmur, abnormal = np.array(opinions).T.tolist()
+    return {"murmur": murmur, "abnormal": abnormal}
+
+
+def typical_beat(track: Track) -> Floats:
+    return cycle_picture(stack_cycles(log_power(track.power), track.beats.cycle_edges))
 
 
 def calibrated(opinions: Sequence[float], weights: Sequence[float]) -> float:

@@ -49,7 +49,7 @@ def fit(
     if path.exists():
         if not job.resume:
             raise TrainingError(f"{path} exists. Add --resume, or choose another --out folder.")
-        step, done = _restore(path, network, optimiser)
+        step, done = restore(path, network, optimiser)
 
     def save() -> None:
         state = {"network": network.state_dict(), "optimiser": optimiser.state_dict()}
@@ -96,11 +96,15 @@ def mixed_precision(device: str) -> torch.autocast:
     return torch.autocast(kind, torch.bfloat16, enabled=kind in native and native[kind]())
 
 
-def _restore(path: Path, network: nn.Module, optimiser: torch.optim.Optimizer) -> tuple[int, float]:
+def restore(
+    path: Path, network: nn.Module, optimiser: torch.optim.Optimizer | None = None
+) -> tuple[int, float]:
+    """Load a checkpoint, and give its step and the share of its schedule that was done."""
     try:
         state: dict[str, Any] = torch.load(path, map_location="cpu", weights_only=True)
         network.load_state_dict(state["network"])
-        optimiser.load_state_dict(state["optimiser"])
+        if optimiser:
+            optimiser.load_state_dict(state["optimiser"])
         return state["step"], state["done"]
     except (RuntimeError, EOFError, KeyError, ValueError, OSError, pickle.PickleError) as error:
         raise TrainingError(

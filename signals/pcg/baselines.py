@@ -54,17 +54,17 @@ def envelope_features(sound: Floats, *, reverberant: bool) -> Floats:
     return (features - features.mean(axis=0)) / (features.std(axis=0) + 1e-12)
 
 
-def logistic_hsmm(features: Floats, weights: Floats) -> tuple[Floats, Floats]:
+def logistic_hsmm(features: Floats, logits: Floats) -> tuple[Floats, Floats]:
     """S1 and S2 centres by Springer's logistic-regression HSMM, which Asclepius §4.2 uses.
 
-    `weights` is (5, 4): a row for each envelope, then the intercepts, fitted to balanced states.
+    `logits` is the regression's output on `envelope_features`, fitted to balanced states.
     """
     cycle_s, systole_s = autocorrelation_rate(features[:, 0], FRAME_RATE_HZ)
     diastole_s = max(cycle_s - systole_s - 0.094, 0.06)
     mean_s = np.array([[0.122], [max(systole_s - 0.122, 0.04)], [0.094], [diastole_s]])
     spread_s = np.array([[0.022], [0.025], [0.022], [0.07 * diastole_s + 0.006]])
     log_duration = special.log_softmax(-0.5 * ((DURATIONS_S - mean_s) / spread_s) ** 2, axis=1)
-    path = viterbi(special.log_softmax(features @ weights[:-1] + weights[-1], axis=1), log_duration)
+    path = viterbi(special.log_softmax(logits, axis=1), log_duration)
     centres_s = (path.edges[:-1] + path.edges[1:] - 1) / 2 / FRAME_RATE_HZ
     return centres_s[path.states == State.S1], centres_s[path.states == State.S2]
 

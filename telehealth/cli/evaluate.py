@@ -1,0 +1,46 @@
+"""`auricle evaluate`: score a part of Auricle, and write its tables and plots."""
+
+import argparse
+
+from ml.evaluation.report import EvaluationJob
+from telehealth.cli.modelling import (
+    add_common_arguments,
+    load_module,
+    positive,
+    run_reporting_errors,
+)
+
+MODELS = {
+    "chest": "segmentation, quality and screening of chest recordings, beside their baselines",
+    "ear": "the same through the simulated ear, and on the real ear cycles",
+    "reconstruction": "chest sound from ear sound",
+    "artery": "pulse wave velocity and augmentation index",
+    "earbud": "seal, earprint and motion removal",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_common_arguments(parser, MODELS, "runs/evaluation")
+    parser.add_argument(
+        "--split",
+        choices=["validation", "test"],
+        default="test",
+        help="the people to score on; tune on validation only (test)",
+    )
+    parser.add_argument(
+        "--limit", type=positive(int), metavar="N", help="take at most N recordings from each set"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    job = EvaluationJob(args.data, args.out, split=args.split, seed=args.seed, limit=args.limit)
+
+    def work() -> None:
+        tables = load_module(f"ml.evaluation.{args.model}").evaluate(job)
+        for table in tables:
+            table.write_csv(job.out_dir)
+        report = "\n".join(table.markdown() for table in tables)
+        (job.out_dir / f"{args.model}.md").write_text(report, encoding="utf-8")
+        print(f"{report}\nTables and plots are in {job.out_dir}")
+
+    return run_reporting_errors(args, work)

@@ -1,0 +1,65 @@
+"""`auricle train`: train one model, and write the files that Auricle serves it from."""
+
+import argparse
+import os
+from pathlib import Path
+
+from ml.training.job import TrainingError, TrainingJob
+from telehealth.cli.modelling import (
+    add_common_arguments,
+    load_module,
+    positive,
+    run_reporting_errors,
+)
+
+MODELS = {
+    "chest": "segmentation, quality and screening of chest recordings",
+    "ear": "the same for ear recordings, starting from the chest model in --out",
+    "cairdio": "Cairdio's classifier and autoencoder",
+    "springer": "the logistic-regression HSMM baseline",
+    "reconstruction": "chest sound from ear sound",
+    "notch": "the quality of an arterial pulse",
+    "earprint": "telling wearers apart",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_common_arguments(parser, MODELS, "runs/weights")
+    parser.add_argument("--steps", type=positive(int), help="steps, in place of the recipe's")
+    parser.add_argument(
+        "--minutes", type=positive(float), help="shorten the schedule to fit this much time"
+    )
+    parser.add_argument(
+        "--device", choices=["cpu", "cuda", "mps"], default="cpu", help="where to train (cpu)"
+    )
+    parser.add_argument("--resume", action="store_true", help="go on from the checkpoint in --out")
+    parser.add_argument(
+        "--pairs",
+        type=Path,
+        metavar="DIR",
+        help="fine-tune the reconstruction on a clinic's ear and stethoscope pairs",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.pairs and args.model != "reconstruction":
+        args.usage_error("--pairs is only for the reconstruction")
+    job = TrainingJob(
+        data_dir=args.data,
+        out_dir=args.out,
+        seed=args.seed,
+        steps=args.steps,
+        minutes=args.minutes,
+        device=args.device,
+        resume=args.resume,
+        pairs_dir=args.pairs,
+    )
+
+    def work() -> None:
+        module = load_module(f"ml.training.{args.model}")
+        if job.device != "cpu" and not getattr(load_module("torch"), job.device).is_available():
+            raise TrainingError(f"PyTorch finds no {job.device} device here. Use --device cpu.")
+        module.train(job)
+        print(f"Trained. To use it, set AURICLE_WEIGHTS_DIR={os.path.abspath(args.out)}")
+
+    return run_reporting_errors(args, work)
