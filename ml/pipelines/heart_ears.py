@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ml.pipelines.heart_track import Track, follow_heart
+from ml.pipelines.motion import without_motion
 from ml.runtime import Model
 from signals.audio import Audio
 from signals.pcg.features import prepare
@@ -17,10 +18,12 @@ class EarTrack:
 
 
 def best_ear_track(ears: Audio, model: Model) -> EarTrack:
-    """The clearest of the distinct channels."""
+    """The clearest of the distinct channels, or two ears without their motion if that helps."""
 
     def follow(audio: Audio) -> EarTrack:
         return EarTrack(audio, follow_heart(prepare(audio.samples[0], audio.rate_hz), model))
 
     candidates = (follow(Audio.mono(samples, ears.rate_hz)) for samples in ears.samples)
-    return max(candidates, key=lambda ear: ear.track.merit)
+    best = max(candidates, key=lambda ear: ear.track.merit)
+    cleaned = without_motion(ears, best.track, model) if len(ears.samples) > 1 else None
+    return EarTrack(cleaned.audio, cleaned.track, motion_removed=True) if cleaned else best

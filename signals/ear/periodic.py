@@ -6,7 +6,7 @@ vary by more than a fraction of one 30 Hz wave, or a steady walk, breaks that as
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import linalg, ndimage, signal
+from scipy import fft
 
 from signals.audio import Floats
 
@@ -15,7 +15,7 @@ _DELAYS_S = (-0.008, -0.004, 0.0, 0.004, 0.008)
 _PERIOD_RANGE_S = (0.4, 1.5)
 _FILTER_S = 0.016
 _BLOCK_S = 0.02
-_STEP_RANGE = (0.002, 0.1)
+_STEP_RANGE = (0.02, 1.0)
 
 
 def remove_aperiodic(ears: Floats, *, rate_hz: int) -> Floats:
@@ -36,28 +36,19 @@ def interference_references(ears: Floats, *, rate_hz: int) -> Floats:
     whitened: under the paper's unit-norm constraint, the loudest source would win.
     """
     copies = np.vstack([np.roll(ears, round(d * rate_hz), axis=1) for d in _DELAYS_S])
-    copies = copies.astype(np.float64)
-    covariance = copies @ copies.T
-    covariance += (1e-6 * np.trace(covariance) + 1e-30) * np.eye(len(copies))
-
-    def decompose(lag: int) -> tuple[Floats, Floats]:
-        lagged = copies[:, lag:] @ copies[:, :-lag].T
-        return linalg.eigh(lagged + lagged.T, covariance)
-
-    rough, reach = round(mean_period_s(ears, rate_hz=rate_hz) * rate_hz), round(0.02 * rate_hz)
-    lags = range(rough - reach, rough + reach + 1, max(1, rate_hz // 500))
-    _, vectors = max(map(decompose, lags), key=lambda pair: pair[0][-1])
-    periodic = vectors[:, -_COMPONENTS:].T @ copies
+    powers, directions = np.linalg.eigh(copies.astype(np.float64) @ copies.T)
+    white = (directions / np.sqrt(powers + 1e-5 * powers[-1] + 1e-30)).T @ copies
+    lag = round(mean_period_s(white, rate_hz=rate_hz) * rate_hz)
+    lagged = white[:, lag:] @ white[:, :-lag].T
+    periodic = np.linalg.eigh(lagged + lagged.T)[1][:, -_COMPONENTS:].T @ white
     return ears - (ears @ periodic.T) @ periodic
 
 
-def mean_period_s(ears: Floats, *, rate_hz: int) -> float:
-    """The envelope's autocorrelation peak, in the blend of the ears that holds the least power."""
-    quiet = np.linalg.eigh(np.cov(ears))[1][:, 0] @ ears
-    envelope = ndimage.uniform_filter1d(np.abs(quiet), round(0.04 * rate_hz))
-    envelope -= envelope.mean()
-    correlation = signal.correlate(envelope, envelope, method="fft")[envelope.size - 1 :]
+def mean_period_s(channels: Floats, *, rate_hz: int) -> float:
+    """The peak of the channels' summed autocorrelation, among the periods that a heart can have."""
     low, high = (round(period_s * rate_hz) for period_s in _PERIOD_RANGE_S)
+    size = fft.next_fast_len(channels.shape[1] + high, real=True)
+    correlation = fft.irfft(sum(np.abs(fft.rfft(each, size)) ** 2 for each in channels), size)
     return (low + int(np.argmax(correlation[low:high]))) / rate_hz
 
 
