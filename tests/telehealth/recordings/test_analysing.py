@@ -1,0 +1,61 @@
+import errno
+from datetime import timedelta
+
+from django.core.files.storage import default_storage
+from django.utils import timezone
+
+from telehealth.recordings import analysing
+from telehealth.recordings.models import Analysis
+from tests.stack import client_for
+from tests.telehealth.samples import analysed, chest_wav, uploaded
+
+
+def abandon(recording, attempts):
+    """Leave the row as a worker that was killed would."""
+    Analysis.objects.filter(recording=recording).update(
+        status="running", attempts=attempts, alive_at=timezone.now() - timedelta(minutes=1)
+    )
+
+
+def test_a_task_delivered_twice_runs_once(cast):
+    analysis = analysed(cast.patient).analysis
+    analysing.run_analysis(analysis.pk)
+    again = Analysis.objects.get()
+    assert (again.attempts, again.finished_at) == (1, analysis.finished_at)
+
+
+def test_an_analysis_whose_worker_died_is_tried_again(cast):
+    recording = uploaded(cast.patient)
+    assert analysing.overdue_analyses() == []
+    abandon(recording, attempts=1)
+    (overdue,) = analysing.overdue_analyses()
+    analysing.run_analysis(overdue)
+    assert Analysis.objects.get().status == "ok"
+
+
+def test_a_file_that_kills_two_workers_ends_as_an_error(cast):
+    abandon(uploaded(cast.patient), attempts=2)
+    assert analysing.overdue_analyses() == []
+    result = Analysis.objects.get().result
+    assert (result["status"], result["heart_rate_bpm"]) == ("error", None)
+    assert "stopped twice" in result["message"]
+
+
+def test_a_full_disk_is_named_and_the_original_survives(cast, monkeypatch):
+    def full(*args):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    recording = uploaded(cast.patient)
+    monkeypatch.setattr(default_storage, "save", full)
+    analysing.run_analysis(recording.analysis_id)
+    assert "No space left" in Analysis.objects.get().result["message"]
+    assert recording.original.read() == chest_wav()
+
+
+def test_the_worklist_puts_flagged_and_then_unread_first(cast):
+    flagged, unread, read = (uploaded(cast.patient, chest_wav(n, duration_s=3)) for n in range(3))
+    Analysis.objects.filter(recording__in=[flagged, read]).update(is_flagged=True)
+    client = client_for(cast.cardiologist)
+    client.post(f"/api/v1/recordings/{read.pk}/review/", {}, "application/json")
+    assert list(client.get("/").context["page"]) == [flagged, unread, read]
+    assert not client.get("/?q=nobody").context["page"]

@@ -1,0 +1,71 @@
+"""`auricle serve` as `make run` starts it: its own Redis, a new data folder, demo data."""
+
+import os
+import re
+import socket
+import subprocess
+import sys
+
+import httpx
+import psutil
+import pytest
+
+from telehealth.serving.embedded_redis import free_port
+from tests.stack import ROOT, eventually, is_healthy, serving
+
+
+def log_in(url, email, password):
+    client = httpx.Client(base_url=url, trust_env=False, timeout=60)
+    client.get("/accounts/login/")
+    form = {"login": email, "password": password, "csrfmiddlewaretoken": client.cookies["csrftoken"]}
+    assert client.post("/accounts/login/", data=form).status_code == 302
+    return client
+
+
+def test_the_demo_runs_mends_itself_and_stops_on_ctrl_c(tmp_path):
+    fresh = {"DATA_DIR": tmp_path / "a folder", "PORT": free_port(), "REDIS_URL": "", "WORKERS": 1}
+    with serving(tmp_path / "log", "--demo", **fresh) as stack:
+        assert is_healthy(stack.url)
+        assert stack.url in stack.log.read_text()
+        logins = dict(re.findall(r"(\S+@demo\.example) +(\S+)", stack.log.read_text()))
+        assert len(set(logins.values())) == 3
+        clients = {email: log_in(stack.url, email, password) for email, password in logins.items()}
+        patient = clients["patient@demo.example"]
+
+        def all_analysed():
+            rows = patient.get("/api/v1/recordings/").json()["results"]
+            return all(row["analysis"]["result"] for row in rows) and rows
+
+        rows = eventually(all_analysed, 120)
+        assert {(row["kind"], row["analysis"]["status"], row["is_simulated"]) for row in rows} == {
+            (kind, "ok", True) for kind in ("ear", "chest", "aog")
+        }
+
+        supervisor = psutil.Process(stack.process.pid)
+        (redis,) = (child for child in supervisor.children() if "valkey" in child.name())
+        redis.kill()
+        again = f"/api/v1/recordings/{rows[0]['id']}/analyse/"
+        patient.post(again, json={}, headers={"X-CSRFToken": patient.cookies["csrftoken"]})
+        assert eventually(all_analysed, 120)[0]["analysis"]["id"] != rows[0]["analysis"]["id"]
+        children = supervisor.children(recursive=True)
+    assert stack.process.returncode == 0
+    assert len(children) >= 4
+    assert not [child for child in psutil.wait_procs(children, 5)[1] if child.status() != "zombie"]
+
+
+@pytest.mark.parametrize("cause", ["AURICLE_PORT", "no admin yet"])
+def test_it_says_why_it_cannot_start(tmp_path, cause):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1] if cause == "AURICLE_PORT" else free_port()
+        variables = {"DATA_DIR": tmp_path, "PORT": port, "REDIS_URL": ""}
+        ended = subprocess.run(
+            [sys.executable, "-m", "telehealth.cli", "serve"],
+            cwd=ROOT,
+            env=os.environ | {f"AURICLE_{name}": str(value) for name, value in variables.items()},
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+        )
+    assert ended.returncode == 1
+    assert cause in ended.stderr
+    assert "Traceback" not in ended.stderr
