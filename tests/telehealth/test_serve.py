@@ -17,7 +17,11 @@ from tests.stack import ROOT, eventually, is_healthy, serving
 def log_in(url, email, password):
     client = httpx.Client(base_url=url, trust_env=False, timeout=60)
     client.get("/accounts/login/")
-    form = {"login": email, "password": password, "csrfmiddlewaretoken": client.cookies["csrftoken"]}
+    form = {
+        "login": email,
+        "password": password,
+        "csrfmiddlewaretoken": client.cookies["csrftoken"],
+    }
     assert client.post("/accounts/login/", data=form).status_code == 302
     return client
 

@@ -62,7 +62,9 @@ def test_a_stream_is_seen_live_stored_exactly_and_analysed(sender, watcher, reco
         send(sending, "finish")
         assert receive(sending, "finished")["next_frame"] == FRAMES
         assert receive(watching, "progress")["step"]
-        done = receive(watching, "recording", lambda m: (m["recording"]["analysis"] or {}).get("result"))
+        done = receive(
+            watching, "recording", lambda m: (m["recording"]["analysis"] or {}).get("result")
+        )
     assert done["recording"]["analysis"]["result"]["heart_rate_bpm"] == pytest.approx(70, abs=2)
     assert np.array_equal(stored_samples(recording), SOUND)
     assert not recording.chunks.exists()
