@@ -116,7 +116,7 @@ class Sampler:
         murmur = self._hiss_parts(rng, len(phase)) * np.tile(band, 2)
         quiet = example.features[example.state == State.DIASTOLE] * np.tile(band, 2)
         gain = max(
-            _gain(example.features, murmur, rng.uniform(-16, 0)),
+            _gain(example.features, murmur, rng.uniform(-24, 0)),
             _gain(quiet, murmur, 12) if len(quiet) else 0,
         )
         example.features += gain * shape[:, None] * murmur

@@ -17,10 +17,11 @@ from signals.pcg.features import RATE_HZ, prepare, windows
 from signals.pcg.labels import MURMUR_SPANS, Source, State
 from signals.simulate.distractors import SIMULATED_SOURCES, simulate_distractor
 from signals.simulate.heart import Murmur, simulate_heart
+from signals.simulate.stylised_heart import simulate_stylised_heart
 
 # Each set's share of the batches. Set e is two thirds of PhysioNet, and the easiest.
 _SHARES = {"circor": 0.52, "a": 0.11, "b": 0.07, "c": 0.02, "d": 0.02, "e": 0.17, "f": 0.04}
-_SIMULATED_SHARE = 0.05
+_SIMULATED_SHARE = 0.1
 _NOISE_SOURCES = {
     "clock_tick": Source.TICKING,
     "speech": Source.VOICE,
@@ -85,9 +86,12 @@ def heart_clips(data_dir: Path, seed: int) -> list[Clip]:
         replace(clip, weight=clip.weight * _SHARES[record.subset] / totals[record.subset])
         for record, clip in zip(records, clips, strict=True)
     ]
+    return clips + simulated_clips(len(records) // 3 + 1, seed)
+
+
+def simulated_clips(count: int, seed: int) -> list[Clip]:
     rng = np.random.default_rng(seed)
-    count = len(records) // 10 + 1
-    return clips + [_simulated_clip(rng, _SIMULATED_SHARE / count) for _ in range(count)]
+    return [_simulated_clip(rng, _SIMULATED_SHARE / count) for _ in range(count)]
 
 
 def noise_clips(data_dir: Path, seed: int) -> list[Clip]:
@@ -132,24 +136,31 @@ def _chest_clip(record: ChestRecord) -> Clip:
 
 def _simulated_clip(rng: np.random.Generator, weight: float) -> Clip:
     """The public sets hold almost no heart under 45 or over 180 bpm."""
-    murmur = get_args(Murmur)[rng.integers(5)] if rng.random() < 0.25 else None
+    murmur = get_args(Murmur)[rng.integers(5)] if rng.random() < 0.35 else None
     rate_bpm = float(np.exp(rng.uniform(np.log(28), np.log(230))))
-    heart = simulate_heart(
-        duration_s=14,
-        rate_hz=RATE_HZ,
-        heart_rate_bpm=rate_bpm,
-        seed=int(rng.integers(2**31)),
-        murmur=murmur,
-        variability=rng.uniform(0, 0.06),
-        irregular=rate_bpm < 150 and rng.random() < 0.25,
-        snr_db=rng.uniform(12, 50),
-    )
+    seed = int(rng.integers(2**31))
+    if rng.random() < 0.65:
+        rate_bpm = rng.choice([rate_bpm, rng.uniform(55, 100)])
+        heart = simulate_stylised_heart(
+            duration_s=10, heart_rate_bpm=rate_bpm, seed=seed, murmur=murmur
+        )
+    else:
+        heart = simulate_heart(
+            duration_s=10,
+            rate_hz=RATE_HZ,
+            heart_rate_bpm=rate_bpm,
+            seed=seed,
+            murmur=murmur,
+            variability=rng.uniform(0, 0.06),
+            irregular=rate_bpm < 150 and rng.random() < 0.25,
+            snr_db=rng.uniform(12, 50),
+        )
     beats = len(heart.s1_s) - 1
     s1_s, s2_s, half_s = heart.s1_s, heart.s2_s[:beats], 0.055 * min(1, 100 / rate_bpm)
     edges_s = [s1_s[:-1] - half_s, s1_s[:-1] + half_s, s2_s - 0.8 * half_s, s2_s + 0.8 * half_s]
     onsets_s = np.append(np.column_stack(edges_s), s1_s[-1] - half_s)
     return Clip(
-        prepare(heart.audio.samples[0], RATE_HZ),
+        prepare(heart.audio.samples[0], heart.audio.rate_hz),
         weight,
         intervals=np.column_stack([onsets_s[:-1], onsets_s[1:], np.tile(list(State), beats)]),
         murmur=float(murmur is not None),

@@ -80,6 +80,8 @@ def _ticking(rng: np.random.Generator, time_s: Floats) -> Floats:
     period_s = rng.choice([1.0, 2.0, rng.uniform(0.4, 2)])
     onsets_s = np.arange(rng.uniform(0, 0.3), time_s[-1], period_s)
     pitch_hz, decay_s = rng.uniform(60, 420), 10 ** rng.uniform(-2.7, -1.5)
+    if period_s < 0.8:  # Low and slow to fade, it would be a fast heart.
+        pitch_hz, decay_s = max(pitch_hz, 200), min(decay_s, 0.008)
     tick = _strike(rng, time_s, pitch_hz, decay_s)
     tock = tick if rng.random() < 0.5 else _strike(rng, time_s, pitch_hz * 0.8, decay_s)
     levels = rng.normal(1, 0.03, len(onsets_s))

@@ -12,7 +12,7 @@ Murmur = Literal["holosystolic", "early-systolic", "mid-systolic", "late-systoli
 
 _RENDER_HZ = 2000
 # Start, peak and end of each murmur, in systoles after S1.
-_MURMUR_SHAPES = {
+MURMUR_SHAPES = {
     "holosystolic": (0.05, 0.5, 1.0),
     "early-systolic": (0.05, 0.25, 0.6),
     "mid-systolic": (0.22, 0.5, 0.8),
@@ -46,15 +46,14 @@ def simulate_heart(
     some turbulence. Breathing sways the beat interval by the share `variability`; `irregular`
     draws each interval independently, as in atrial fibrillation. It is no model of disease.
     """
-    if murmur is not None and murmur not in _MURMUR_SHAPES:
-        raise ValueError(f"The murmur must be one of {', '.join(_MURMUR_SHAPES)}, not {murmur!r}.")
+    if murmur is not None and murmur not in MURMUR_SHAPES:
+        raise ValueError(f"The murmur must be one of {', '.join(MURMUR_SHAPES)}, not {murmur!r}.")
     if duration_s <= 0 or not 20 <= heart_rate_bpm <= 260:
         raise ValueError("The duration must be positive, and the heart rate 20 to 260 bpm.")
     rng = np.random.default_rng(seed)
     period_s = 60 / heart_rate_bpm
-    systole_s = min(0.345 * period_s**0.5, 0.2 + 0.15 * period_s, 0.5 * period_s)
-    systole_s *= rng.uniform(0.95, 1.03)
-    s1_s = _beat_times(rng, duration_s, period_s, systole_s, variability, irregular)
+    systole_s = usual_systole_s(period_s) * rng.uniform(0.95, 1.03)
+    s1_s = beat_times(rng, duration_s, period_s, systole_s, variability, irregular)
     s2_s = s1_s + systole_s + rng.normal(0, 0.002, len(s1_s))
 
     time_s = np.arange(round(duration_s * _RENDER_HZ)) / _RENDER_HZ
@@ -71,8 +70,8 @@ def simulate_heart(
             sound[near] += level * rng.normal(1, 0.08) * closure
 
     if murmur is not None:
-        start, peak, end = _MURMUR_SHAPES[murmur]
-        turbulence = _band_noise(rng, len(sound), 70, rng.uniform(220, 330))
+        start, peak, end = MURMUR_SHAPES[murmur]
+        turbulence = band_noise(rng, len(sound), 70, rng.uniform(220, 330))
         for centre_s in s1_s:
             near = slice(*np.searchsorted(time_s, [centre_s, centre_s + end * systole_s]))
             phase = (time_s[near] - centre_s) / systole_s
@@ -81,7 +80,7 @@ def simulate_heart(
                 0.2 * shape ** (0.3 if murmur == "holosystolic" else 1) * turbulence[near]
             )
 
-    background = _band_noise(rng, len(sound), 15, 60) + 0.25 * _band_noise(rng, len(sound), 20, 400)
+    background = band_noise(rng, len(sound), 15, 60) + 0.25 * band_noise(rng, len(sound), 20, 400)
     sound += background * np.std(sound) * 10 ** (-snr_db / 20)
     sound = resample(sound, _RENDER_HZ, rate_hz)
     return SimulatedHeart(
@@ -91,7 +90,11 @@ def simulate_heart(
     )
 
 
-def _beat_times(
+def usual_systole_s(period_s: float) -> float:
+    return min(0.345 * period_s**0.5, 0.2 + 0.15 * period_s, 0.5 * period_s)
+
+
+def beat_times(
     rng: np.random.Generator,
     duration_s: float,
     period_s: float,
@@ -125,7 +128,7 @@ def _closure(
     return sound + 0.06 * turbulence[: len(time_s)] * np.exp(-0.2 * (time_s / width_s) ** 2)
 
 
-def _band_noise(rng: np.random.Generator, frames: int, low_hz: float, high_hz: float) -> Floats:
+def band_noise(rng: np.random.Generator, frames: int, low_hz: float, high_hz: float) -> Floats:
     band = signal.butter(2, [low_hz, high_hz], "bandpass", fs=_RENDER_HZ, output="sos")
     noise = signal.sosfilt(band, rng.normal(size=frames))
     return noise / max(np.std(noise), 1e-12)
