@@ -12,13 +12,14 @@ from pathlib import Path
 import numpy as np
 from scipy import signal
 
-from ml.datasets.records import DatasetError, Record, Split, find_folder, sound_files
+from ml.datasets.records import SOUND_SUFFIXES, DatasetError, Record, Split
 from signals.audio import Floats, resample
 
 PRESSURE_RATE_HZ = 250
 # The network is small and the error figures need many people, so most are kept from training.
 _DEAL: tuple[Split, ...] = ("train", "test", "validation", "train", "test")
 _NEIGHBOURS = 2
+_FOLDERS = ("arterial_pressure/", "training/", "challenge-2015*/**/training/")
 
 
 @dataclass(frozen=True)
@@ -50,17 +51,21 @@ class Pulse:
 
 def load_pressure(data_dir: Path, split: Split | None = None) -> list[Record]:
     """The records of a split. Neighbouring numbers are often one patient, and stay together."""
-    names, title = ["arterial_pressure", "challenge-2015"], "The arterial pressure set"
-    folder = find_folder(data_dir, names, holding="**/[abftv][0-9][0-9][0-9][ls].*", title=title)
-    folder = next(folder.glob("arterial_pressure/"), next(folder.glob("training/"), folder))
-    headers = [p for p in folder.glob("*.hea") if any(f[-1] == "ABP" for f in _header(p))]
-    numbered = sorted(
-        (int(path.stem[1:4]), path)
-        for path in sound_files(folder) + headers
-        if re.fullmatch(r"[a-z]\d{3}[ls]", path.stem)
-    )
+    paths = [
+        path
+        for pattern in _FOLDERS
+        for folder in data_dir.glob(pattern)
+        for path in folder.iterdir()
+    ]
+    paths = [path for path in paths if re.fullmatch(r"[a-z]\d{3}[ls]", path.stem)]
+    headers = [p for p in paths if p.suffix == ".hea" and any(f[-1] == "ABP" for f in _header(p))]
+    sounds = [path for path in paths if path.suffix.lower() in SOUND_SUFFIXES]
+    numbered = sorted((int(path.stem[1:4]), path) for path in sounds + headers)
     if not numbered:
-        raise DatasetError(f"{title} is not in {data_dir}: expected {names[0]}/a134s.flac.")
+        raise DatasetError(
+            f"No arterial pressure is in {data_dir}: expected arterial_pressure/a134s.flac "
+            "or challenge-2015/training/a134s.hea."
+        )
     people: list[str] = []
     for index, (number, _) in enumerate(numbered):
         same = index > 0 and number - numbered[index - 1][0] <= _NEIGHBOURS

@@ -34,9 +34,8 @@ def case_windows(
     scene = replace(scene, rate_hz=_RATE_HZ, noise_dbfs=noise_dbfs + _SAME_NOISE_DB)
     background = None
     if case == "room noise" or rng.random() < 0.1:
-        clip = noises[rng.integers(len(noises))].read(_RATE_HZ)
         loudness = rng.uniform(0.05, 0.5) if case == "room noise" else 0.02
-        background = _widened(clip * loudness, rng)
+        background = room_sound([noises[rng.integers(len(noises))]], loudness, rng)
     if case == "drawn pulse":
         pressure = _drawn(len(pressure) / PRESSURE_RATE_HZ, rng)
     elif case in ("off artery", "room noise"):
@@ -53,10 +52,11 @@ def case_windows(
     return np.concatenate([quality_windows(trace, hop_s=0.7)[0] for trace in traces])
 
 
-def _widened(clip: Floats, rng: np.random.Generator) -> Audio:
-    """The clip, with hiss that follows its loudness: stored clips stop short of the tones."""
-    loudness = signal.lfilter([0.005], [1, -0.995], np.abs(clip))
-    return Audio.mono(clip + 0.2 * loudness * rng.standard_normal(len(clip)), _RATE_HZ)
+def room_sound(clips: Sequence[NoiseRecord], peak: float, rng: np.random.Generator) -> Audio:
+    """The clips in a row, with hiss that follows their loudness: they stop short of the tones."""
+    sound = peak * np.concatenate([clip.read(_RATE_HZ) for clip in clips])
+    loudness = signal.lfilter([0.005], [1, -0.995], np.abs(sound))
+    return Audio.mono(sound + 0.2 * loudness * rng.standard_normal(len(sound)), _RATE_HZ)
 
 
 def _drawn(duration_s: float, rng: np.random.Generator) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 
 from signals.aog.beats import BEFORE
 from signals.aog.contour import Contour
+from signals.aog.displacement import outwards
 from signals.aog.doppler import DopplerReading
 from signals.aog.exam import Site
 from signals.aog.series import PULSE_BAND_HZ, RATE_HZ, frames, smooth, spans
@@ -25,6 +26,14 @@ def displacement(site: Site) -> Floats:
     if site.beats and site.contour:
         return smooth(site.beats.level, PULSE_BAND_HZ) / site.contour.scale
     return _unit(smooth(site.wave.samples, PULSE_BAND_HZ) * site.trace.heard)
+
+
+def latest_wave(site: Site, length: int) -> Floats:
+    """The end of the trace for a live display: about 0 to 1, and moving even while it is bad."""
+    points = site.trace.points[-length:] * site.trace.heard
+    points = smooth(points, 12.0) - smooth(points, 0.5)
+    along = (points * np.conj(outwards(np.diff(points)))).real
+    return _unit(along.astype(np.float64))
 
 
 def table(sites: Mapping[str, Site]) -> dict[str, Floats]:

@@ -1,11 +1,14 @@
 """What an artery analysis tells its reader: the cause, and what to do."""
 
+from collections.abc import Sequence
+
 from signals.aog.beats import MIN_BEATS
 from signals.aog.exam import Exam
 from signals.aog.probe import lowest_rate_hz
 from signals.aog.sites import SitePair
 
 TOO_SHORT = f"The recording is too short to hold {MIN_BEATS} beats. Record for 30 seconds."
+LISTENING = "Listening. Keep still."
 PAPER_WARNING = (
     "The paper's method is a baseline for comparison, and is often wrong by several m/s. "
     "Do not act on it."
@@ -78,3 +81,21 @@ def warnings(
     if any(site.beats and (site.beats.faults == "rhythm").mean() > 0.1 for site in exam.sites):
         notes.append("More than one beat in ten came early; those were left out.")
     return tuple(notes)
+
+
+def live_advice(
+    exam: Exam, pair: SitePair, sounding: Sequence[bool], lights: Sequence[bool | None]
+) -> str:
+    """One thing to do now. `sounding` and `lights` are the far site's, then the near site's."""
+    if not any(sounding):
+        return "The tones are not heard. Check the plugs and turn the volume up."
+    if not all(sounding):
+        return f"No tone from the {pair.names[sounding[0]]} earphone. Push its plug in fully."
+    if not all(lights):
+        lost = pair.names[bool(lights[0])]
+        return f"Move the {lost} earphone a little, then hold still for three seconds."
+    if exam.fault == "swapped":
+        return f"The sides are swapped. Put the left earphone on your {pair.far}."
+    if exam.fault == "same_pulse":
+        return "Both earphones hear the same pulse. Turn off mono audio on this device."
+    return "Both pulses found. Keep still and do not talk."

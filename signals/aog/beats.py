@@ -8,14 +8,13 @@ from scipy import interpolate, ndimage, signal
 
 from signals.aog.displacement import Wave
 from signals.aog.series import (
-    LONGEST_BEAT_S,
     RATE_HZ,
     Indices,
     Mask,
-    block_peaks,
     frames,
     pulse_velocity,
     smooth,
+    usual_peak,
 )
 from signals.audio import Floats
 
@@ -51,7 +50,10 @@ class Beats:
 
     @property
     def average(self) -> Floats:
-        return self.weights @ self.shapes / self.weights.sum()
+        """The good beats' mean, where possible without those that an early beat cuts short."""
+        whole = np.append(np.diff(self.at) > 0.8 * frames(self.period_s), True) & self.good
+        weights = self.weights * whole if whole.sum() >= MIN_BEATS else self.weights
+        return weights @ self.shapes / weights.sum()
 
 
 def find_upstrokes(wave: Wave) -> Indices:
@@ -59,9 +61,7 @@ def find_upstrokes(wave: Wave) -> Indices:
     velocity = np.where(wave.bad, 0, pulse_velocity(wave.samples))
     if wave.bad.all():
         return np.empty(0, dtype=np.intp)
-    block = frames(LONGEST_BEAT_S)
-    usual = ndimage.median_filter(block_peaks(velocity[~wave.bad], block), 7, mode="mirror")
-    usual = usual[np.minimum(np.cumsum(~wave.bad) // block, len(usual) - 1)]
+    usual = usual_peak(velocity, wave.bad, 50)
     at, _ = signal.find_peaks(velocity, height=0.4 * usual, distance=frames(_SHORTEST_BEAT_S))
     if len(at) < 3:
         return at

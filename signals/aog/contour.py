@@ -11,6 +11,7 @@ from signals.audio import Floats
 
 _NOISY_BAND_HZ = 12.0
 _SMALLEST_WAVE = 0.01
+_LOWEST_SHOULDER = 0.3
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ def read_contour(beats: Beats) -> Contour:
     systole_end = start + frames(min(0.3, 0.18 + 0.14 * beats.period_s))
     peak = rise + int(wide[rise : max(systole_end, rise + 1)].argmax())
 
-    noise = _noise(beats) / np.ptp(wide[start - frames(0.05) : peak + 1])
+    noise = average_noise(beats) / np.ptp(wide[start - frames(0.05) : peak + 1])
     calm = narrow if noise > 0.008 else wide
     base = float(wide[start - frames(0.05) : start + 1].min())
     if noise > 0.008:
@@ -89,10 +90,14 @@ def read_contour(beats: Beats) -> Contour:
 
     notch = second = None
     end = min(start + period - frames(0.04), len(shape))
-    bumps, found = signal.find_peaks(calm[:end], prominence=max(_SMALLEST_WAVE, 2.5 * noise))
-    late = (bumps > max(peak, systole_end - frames(0.02))) & (bumps < start + frames(0.65))
+    bumps, found = signal.find_peaks(calm[:end], prominence=max(_SMALLEST_WAVE, 1.5 * noise))
+    since_s = (bumps - systole_end) / RATE_HZ
+    # Deep in diastole a bump is more likely noise, so it must stand out further.
+    standing = found["prominences"] - 10 * noise * np.maximum(since_s - 0.12, 0)
+    late = (bumps > peak) & (since_s > -0.02) & (since_s < 0.3) & (calm[bumps] < 1)
+    late &= standing >= max(_SMALLEST_WAVE, 1.5 * noise)
     if late.any():
-        best = int(bumps[late][found["prominences"][late].argmax()])
+        best = int(bumps[late][standing[late].argmax()])
         dips: Indices = signal.argrelmin(calm[peak:best])[0]
         dip = peak + int(dips[calm[peak + dips].argmin()]) if len(dips) else best
         notch, second = point(dip, calm), point(best, calm)
@@ -120,18 +125,18 @@ def _systolic_peaks(
     In stiff arteries the first is only a bend in the upstroke, and the second is the top.
     """
     slope = np.gradient(shape) * RATE_HZ
-    easings, found = signal.find_peaks(slope[rise:end], prominence=max(0.4, 160 * noise))
+    easings, found = signal.find_peaks(slope[rise:end], prominence=max(0.4, 300 * noise))
     if not len(easings):
         return peak, None
     easing = rise + int(easings[found["prominences"].argmax()])
     if slope[easing] <= 0:
-        return peak, easing if easing > peak else None
+        return peak, easing if easing > peak and shape[easing] > _LOWEST_SHOULDER else None
     slowest = rise + int(slope[rise:easing].argmin())
     first = rise + int(shape[rise : slowest + 1].argmax())
     return first, easing + int(shape[easing : end + 1].argmax())
 
 
-def _noise(beats: Beats) -> float:
+def average_noise(beats: Beats) -> float:
     """The standard error of the average, from the fast wobble of the beats around it."""
     good = beats.shapes[beats.good][:200]
     wobble = smooth(good, PULSE_BAND_HZ) - smooth(good, 6.0)

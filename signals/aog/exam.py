@@ -23,8 +23,8 @@ _MIN_GOOD_SHARE = 0.4
 _MIN_PULSE_LIKE_SHARE = 0.4
 _RATE_RANGE_BPM = (30, 200)
 _TRANSIT_RANGE_MS = (15.0, 260.0)
-_MIN_MATCH = 0.95
-_WIDEST_MARGIN = 0.15
+_MIN_MATCH = 0.9
+_WIDEST_MARGIN = 0.125
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ def examine(traces: Sequence[Trace], pulse_like: Sequence[Mask]) -> Exam:
 
     The clearer site finds the beats for both, so that noise at the other cannot move them.
     """
-    waves = [skin_wave(trace) for trace in traces]
+    waves = [skin_wave(trace, verdict) for trace, verdict in zip(traces, pulse_like, strict=True)]
 
     def trusted(index: int, beats: Beats | None) -> Beats | None:
         heard = traces[index].heard

@@ -46,6 +46,15 @@ def block_peaks(series: Floats, length: int) -> Floats:
     return np.maximum.reduceat(series, starts)
 
 
+def usual_peak(series: Floats, bad: Mask, percentile: float) -> Floats:
+    """For each frame, that percentile of the beats' peaks over the good 15 s around it."""
+    block = frames(LONGEST_BEAT_S)
+    usual = ndimage.percentile_filter(
+        block_peaks(series[~bad], block), percentile, 9, mode="mirror"
+    )
+    return usual[np.minimum(np.cumsum(~bad) // block, len(usual) - 1)]
+
+
 def widen(mask: Mask, by: int) -> Mask:
     return ndimage.maximum_filter1d(mask, 2 * by + 1)
 

@@ -2,24 +2,29 @@
 
 Only the foot of a beat is free of reflections, so peak timing (AOG §5.5) fails where the two
 waves differ in shape. Intersecting tangents (Chiu et al., 1991) find each foot. The stretch around
-one foot is then slid along the other, as in diastole patching (Vardoulis et al., 2013), with a free
-tilt because the two sites empty at different rates. A reflection within about 70 ms of the foot
-still biases the result, by about a millisecond.
+one foot is then slid along the other, much as in diastole patching (Vardoulis et al., 2013), by
+generalised least squares: a tilt, and late copies of the wave, count as likely differences between
+the sites. So clean waves are matched on the foot alone, and noisy ones on the whole upstroke.
+A reflection that returns within about 70 ms still biases the result, by about a millisecond.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import stats
+from scipy import special
 
 from signals.aog.beats import MIN_BEATS, Beats
-from signals.aog.contour import steepest_rise, tangent_feet
+from signals.aog.contour import average_noise, steepest_rise, tangent_feet
 from signals.aog.series import PULSE_BAND_HZ, RATE_HZ, Mask, frames, smooth, vertex
 from signals.audio import Floats
 
-_PATCH_S = (0.12, 0.085)
-_SLIDE_S = 0.032
+_PATCH = np.arange(-frames(0.12), frames(0.168))
+_REACH = frames(0.032)
+_REFLECTION_DELAYS = np.arange(frames(0.072), frames(0.184), 3)
+_REFLECTION_SIZE = 0.1
+_TILT_PER_S = 1.0
+_UNTILT = np.eye(len(_PATCH)) - np.vander(_PATCH, 2) @ np.linalg.pinv(np.vander(_PATCH, 2))
 _RESAMPLES = 200
 _SHAPE_ERROR_MS = 0.7
 _FRAME_MS = 1000 / RATE_HZ
@@ -49,16 +54,22 @@ def measure_transit(far: Beats, near: Beats) -> Transit | None:
     draws = np.random.default_rng(0).multinomial(count, [1 / count] * count, _RESAMPLES)
     mixes = np.vstack([weights, draws * weights])
     beats = [smooth(site.shapes[used], PULSE_BAND_HZ) for site in (far, near)]
-    averages = [mixes @ rows for rows in beats]
+    averages = [mixes @ rows / weights.sum() for rows in beats]
     far_foot, near_foot = (_foot(rows[0]) for rows in averages)
-    slide, match = _slide(averages[0], far_foot, averages[1], near_foot, _PATCH_S)
+    heights = [
+        float(np.ptp(rows[0, foot - frames(0.02) : foot + frames(0.09)])) + 1e-30
+        for rows, foot in zip(averages, (far_foot, near_foot), strict=True)
+    ]
+    noise = np.hypot(average_noise(far) / heights[0], average_noise(near) / heights[1])
+    weighing = _weighing(averages[0][0] / heights[0], far_foot, noise)
+    slide, match = _slide(averages[0], far_foot, averages[1], near_foot, weighing)
     apart = float(far.at[0] - near.at[0]) + far_foot - near_foot
     transit_ms = (apart - slide) * _FRAME_MS
 
     spread_ms = np.hypot(transit_ms[1:].std() * np.sqrt(count / (count - 1)), _SHAPE_ERROR_MS)
-    margin_ms = float(stats.t.ppf(0.975, count - 1) * spread_ms)
+    margin_ms = float(special.stdtrit(count - 1, 0.975) * spread_ms)
     far_late, near_late = (
-        _slide(average[:1], foot, rows, foot, (0.1, 0.16))[0]
+        _slide(average[:1], foot, rows, foot, _UNTILT)[0]
         for average, rows, foot in zip(averages, beats, (far_foot, near_foot), strict=True)
     )
     ms = float(transit_ms[0])
@@ -74,19 +85,30 @@ def measure_transit(far: Beats, near: Beats) -> Transit | None:
 def _foot(average: Floats) -> int:
     calm = smooth(average, 15.0)
     foot = tangent_feet(calm[None], steepest_rise(np.gradient(calm)))[0]
-    return int(np.clip(round(foot), frames(_PATCH_S[0] + _SLIDE_S), len(average) // 2))
+    return int(np.clip(round(foot), _REACH - _PATCH[0], len(average) // 2))
+
+
+def _weighing(beat: Floats, foot: int, noise: float) -> Floats:
+    """The matrix that whitens what two patches of the same wavefront are expected to differ by."""
+    likely = np.vstack(
+        [
+            _REFLECTION_SIZE * beat.take(foot + _PATCH - _REFLECTION_DELAYS[:, None], mode="clip"),
+            _TILT_PER_S * _PATCH / RATE_HZ,
+            np.full(len(_PATCH), 10.0),
+        ]
+    )
+    # The noise was measured in a ninth of the band, so as white noise it is three times as large.
+    white = (3 * noise) ** 2 + 0.003**2
+    return np.linalg.inv(np.linalg.cholesky(likely.T @ likely + white * np.eye(len(_PATCH)))).T
 
 
 def _slide(
-    fixed: Floats, fixed_foot: int, moving: Floats, moving_foot: int, patch_s: tuple[float, float]
+    fixed: Floats, fixed_foot: int, moving: Floats, moving_foot: int, weighing: Floats
 ) -> tuple[Floats, Floats]:
     """For each row, how many frames past its foot `moving` best fits the patch, and how well."""
-    before, after, reach = frames(patch_s[0]), frames(patch_s[1]), frames(_SLIDE_S)
-    line = np.vander(np.arange(before + after), 2)
-    untilt = np.eye(before + after) - line @ np.linalg.pinv(line)
-    patch = fixed[:, fixed_foot - before : fixed_foot + after] @ untilt
-    stretch = moving[:, moving_foot - before - reach : moving_foot + after + reach]
-    places = sliding_window_view(stretch, before + after, axis=1) @ untilt
+    patch = fixed[:, fixed_foot + _PATCH] @ weighing
+    stretch = moving[:, moving_foot + _PATCH[0] - _REACH : moving_foot + _PATCH[-1] + _REACH + 1]
+    places = np.ascontiguousarray(sliding_window_view(stretch, len(_PATCH), axis=1)) @ weighing
     sizes = np.linalg.norm(places, axis=2) * np.linalg.norm(patch, axis=1, keepdims=True)
     fit = (places * patch[:, None]).sum(axis=2) / (sizes + 1e-30)
-    return vertex(fit, fit.argmax(axis=1)) - reach, fit.max(axis=1)
+    return vertex(fit, fit.argmax(axis=1)) - _REACH, fit.max(axis=1)
