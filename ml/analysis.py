@@ -38,6 +38,7 @@ class FileAnalysis:
     def result(self, file: str) -> dict[str, Any]:
         """The JSON result, with every key of its kind: null where nothing was measured."""
         outcome, audio = self.outcome, self.decoded.audio if self.decoded else None
+        heart = self.kind in ("ear", "chest")
         warnings = (*(audio.warnings if audio else ()), *outcome.warnings)
         return {
             "file": file,
@@ -48,6 +49,7 @@ class FileAnalysis:
             **dict.fromkeys(RESULT_KEYS[self.kind]),
             **outcome.values,
             "duration_s": round(audio.duration_s, 3) if audio else None,
+            **({"distinct_channels": audio.distinct_channels()} if audio and heart else {}),
             "versions": dict(outcome.versions),
         }
 

@@ -105,13 +105,13 @@ function chooseSound() {
   return load({ beat: true });
 }
 
+part("span").value = innerWidth < 700 ? "4" : "8";
 watcher.whenAnalysed(async (recording) => {
   const { files, result } = recording.analysis;
   part("heart").hidden = !files.raw;
   if (!files.raw) return;
   view.recording = recording;
-  const channels = result.tracks?.map((track) => track.channel) ??
-    [...Array(recording.channels).keys()];
+  const channels = result.distinct_channels.length ? result.distinct_channels : [0];
   part("channel").replaceChildren(
     ...channels.map((value) => element("option", { value }, `Track ${value + 1}`)),
   );
@@ -133,7 +133,6 @@ watcher.on("annotations", redraw);
 annotations.on("show", ({ onset_s: onsetS }) => view.recording && (player.timeS = onsetS));
 player.on("change", followSound);
 player.on("error", report);
-part("span").value = innerWidth < 700 ? "4" : "8";
 part("span").onchange = () => {
   view.startS = player.timeS - 0.05 * spanS();
   load();

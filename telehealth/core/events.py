@@ -4,10 +4,13 @@ The database is the record. An announcement that Redis loses costs a delay, neve
 read the state again, and the sweep queues unfinished analyses again.
 """
 
+import asyncio
 import logging
+import os
+import threading
+from functools import cache
 from typing import Any
 
-from asgiref.sync import async_to_sync
 from channels.layers import get_channel_layer
 from django.db import transaction
 from kombu.exceptions import OperationalError
@@ -30,7 +33,20 @@ async def publish(group: str, event: dict[str, Any]) -> None:
 
 def announce(group: str, event_type: str, **fields: Any) -> None:
     """Call the group's consumers' handler for `event_type` after the commit."""
-    transaction.on_commit(lambda: async_to_sync(publish)(group, {"type": event_type, **fields}))
+
+    def send() -> None:
+        event = {"type": event_type, **fields}
+        asyncio.run_coroutine_threadsafe(publish(group, event), _publisher(os.getpid())).result(5)
+
+    transaction.on_commit(send, robust=True)
+
+
+@cache
+def _publisher(pid: int) -> asyncio.AbstractEventLoop:
+    """One loop for each process keeps one connection, where `async_to_sync` opens one a call."""
+    loop = asyncio.new_event_loop()
+    threading.Thread(target=loop.run_forever, name="publisher", daemon=True).start()
+    return loop
 
 
 def recheck_access(user_id: object) -> None:
@@ -47,4 +63,4 @@ def queue(task: Any, *args: object) -> None:
         except (OperationalError, RedisError):
             logger.warning("Redis is unreachable; %s was not queued.", task.name)
 
-    transaction.on_commit(send)
+    transaction.on_commit(send, robust=True)

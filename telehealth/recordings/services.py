@@ -67,7 +67,7 @@ def upload_recording(
                 request_analysis(recording=recording, actor=None)
             elif same.options != options:
                 request_analysis(recording=same, actor=actor, options=options)
-        kept = same is None
+            kept = same is None
     finally:
         if not kept:
             recording.original.delete(save=False)

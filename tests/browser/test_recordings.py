@@ -26,7 +26,8 @@ def test_a_patient_records_alone_and_sees_the_result(open_page, cast, tmp_path):
     page.get_by_role("button", name="Stop and save").click()
     expect(page.locator("[data-status=ok]")).to_contain_text("beats a minute")
     expect(page.locator("#waves .scatterlayer .trace").first).to_be_attached()
-    expect(page.locator("main")).not_to_contain_text("Murmur")
+    expect(page.locator("[data-figure]")).to_have_count(1)
+    expect(page.get_by_label("Track", exact=True)).to_be_hidden()
     check_page(page, "review-patient")
     recording = cast.patient.recordings.get()
     assert recording.capture["voice_processing"] == []
