@@ -34,6 +34,10 @@ AURICLE_APPS = [
     "telehealth.arteries",
     "telehealth.earbuds",
     "telehealth.hardware",
+    "telehealth.desk",
+    "telehealth.reports",
+    "telehealth.studies",
+    "telehealth.privacy",
 ]
 INSTALLED_APPS = [
     *AURICLE_APPS,

@@ -1,0 +1,1 @@
+"""The cardiologist's desk: timelines, home exams, referrals and notifications."""

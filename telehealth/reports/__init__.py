@@ -1,0 +1,1 @@
+"""Signed reports, and exchange as PDF, FHIR and WFDB."""

@@ -1,0 +1,1 @@
+"""Clinical studies: consent, reference values, listening tests, export and model versions."""
