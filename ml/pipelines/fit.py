@@ -22,7 +22,7 @@ from signals.ear.seal import (
     level_curve_db,
     measure_bass,
 )
-from signals.ear.wearing import IMPEDANCE_HZ, Calibration, wearing_state
+from signals.ear.wearing import Calibration, wearing_state
 
 VERSION = "1"
 
@@ -181,9 +181,8 @@ def _describe(
         "eta": _rounded(state.eta, 2) if state else None,
     }
     series = {"frequency_hz": CURVE_HZ[: ear.curve_db.size], "level_db": ear.curve_db}
-    if state:
+    if state:  # These stop at 2 kHz, on the same frequencies.
         series |= {
-            "impedance_hz": IMPEDANCE_HZ,
             "impedance_ohm": np.abs(state.impedance_ohm),
             "reflectance": np.minimum(np.abs(state.reflectance), 1),
         }

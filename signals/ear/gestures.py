@@ -55,7 +55,7 @@ def short_term_energy(sound: Floats) -> Floats:
 
 
 def detect_events(sound: Floats, *, floor: float) -> list[Event]:
-    """Finished bursts in which the energy doubles on that of the 100 ms before.
+    """Bursts, with a pause on each side, in which the energy doubles on that of the 100 ms before.
 
     That is the paper's rule. In a sealed ear every heartbeat meets it, so a burst must also rise
     above `floor`. What lasts longer than a gesture, as talking and walking do, is passed over.
@@ -70,7 +70,7 @@ def detect_events(sound: Floats, *, floor: float) -> list[Event]:
     return [
         Event(max(0.0, run[0] * _STEP_S - _ENERGY_S), (run[-1] + 1) * _STEP_S)
         for run in np.split(loud, np.flatnonzero(np.diff(loud) > pause) + 1)
-        if run[0] >= lead
+        if run[0] >= pause
         and run[-1] + pause < energy.size
         and (run[-1] - run[0]) * _STEP_S <= LONGEST_S
         and sudden[run[0] - lead : run[-1] + 1].any()

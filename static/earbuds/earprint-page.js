@@ -1,0 +1,21 @@
+import { upload } from "../core/api.js";
+import { say } from "../core/dom.js";
+import { hearProbe } from "./fit.js";
+import { withSensorOnPress } from "./pressing.js";
+
+const { wearings, advised } = document.getElementById("enrolment").dataset;
+
+function showCount(saved) {
+  const complete = saved >= Number(advised);
+  const text = complete
+    ? "Your earprint is saved. It is checked before each recording."
+    : `${saved} of ${advised} saved. Take the earbuds out, put them in again, and play the tone.`;
+  say(document.getElementById("count"), saved ? text : "");
+  document.getElementById("count").classList.toggle("success", complete);
+  document.getElementById("enrol").classList.toggle("primary", !complete);
+}
+
+showCount(Number(wearings));
+withSensorOnPress(document.getElementById("enrol"), async (sensor) => {
+  showCount((await upload("earbuds/earprint/", await hearProbe(sensor))).wearings);
+});

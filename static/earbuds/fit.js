@@ -1,0 +1,60 @@
+// Playing the fit probe, and showing the verdict on it.
+
+import { upload } from "../core/api.js";
+import { element } from "../core/dom.js";
+import { Tape } from "./tape.js";
+
+const SETTLE_S = 0.2;
+const LATENCY_S = 0.7;
+const SOMEONE_ELSE = "These ears do not match your earprint. Record only your own heart here. " +
+  "If your earbuds or their tips are new, save your earprint afresh.";
+const SIDES = { left: "Left ear", right: "Right ear", only: "Earbud" };
+const SEALS = { sealed: "Good", leaky: "Loose", open: "Not in" };
+
+/** Play the probe in both ears. Resolves with the fields that the earbud endpoints take. */
+export async function hearProbe(sensor) {
+  const { context } = sensor;
+  const response = await fetch("/earbuds/probe.wav").catch(() => null);
+  if (!response?.ok || response.redirected) {
+    throw new Error("The tone could not be fetched. Check your connection, and reload the page.");
+  }
+  const buffer = await context.decodeAudioData(await response.arrayBuffer());
+  const player = new AudioBufferSourceNode(context, { buffer });
+  const tape = new Tape(sensor);
+  const tapedFromS = context.currentTime;
+  try {
+    await tape.until(SETTLE_S);
+    player.connect(context.destination);
+    player.start();
+    await tape.until(context.currentTime - tapedFromS + buffer.duration + LATENCY_S);
+    return { sound: tape.since(0), ...tape.format };
+  } finally {
+    player.disconnect();
+    tape.close();
+  }
+}
+
+/** Check the fit, show the verdict in `place`, and resolve with it. */
+export async function checkFit(sensor, place) {
+  const notice = (tone, text) => element("p", { className: `notice ${tone}` }, text);
+  const badge = ({ side, seal }) =>
+    element(
+      "span",
+      { className: `badge ${seal === "sealed" ? "success" : "warning"}` },
+      `${SIDES[side]}: ${SEALS[seal]}`,
+    );
+  place.replaceChildren(notice("", "Checking the fit. Keep still."));
+  try {
+    const check = await upload("earbuds/fit/", await hearProbe(sensor));
+    const cautions = [...check.warnings, ...check.same_wearer === false ? [SOMEONE_ELSE] : []];
+    place.replaceChildren(
+      element("p", { className: "row" }, ...check.ears.map(badge)),
+      notice(check.seal === "sealed" ? "success" : "warning", check.message),
+      ...cautions.map((text) => notice("warning", text)),
+    );
+    return check;
+  } catch (error) {
+    place.replaceChildren();
+    throw error;
+  }
+}

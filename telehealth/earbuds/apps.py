@@ -1,0 +1,13 @@
+from django.apps import AppConfig
+
+
+class EarbudsConfig(AppConfig):
+    name = "telehealth.earbuds"
+
+    def ready(self) -> None:
+        from telehealth.earbuds import fitting
+        from telehealth.recordings import hooks, kinds
+
+        kinds.register("fit", kinds.ExamKind(summary_template="earbuds/summary.html"))
+        hooks.recording_created.connect(fitting.attach_check)
+        hooks.analysis_finished.connect(fitting.add_warnings)
