@@ -89,7 +89,7 @@ def learn_gesture(take: Audio, *, floor: float) -> Examples:
     examples = _examples(gesture_sound(take), floor)
     if len(examples) < MIN_EXAMPLES:
         raise TeachingError(
-            f"The gesture was heard {len(examples)} times, and {MIN_EXAMPLES} are needed. "
+            f"The gesture was heard {len(examples)} of the {MIN_EXAMPLES} times needed. "
             "Press a little more firmly, and pause after each one."
         )
     return examples

@@ -23,7 +23,10 @@ export class Tape {
     };
     this.#unsubscribe = [
       sensor.on("block", (block) => this.#add(block)),
-      sensor.on("ended", () => this.close("The earbuds were unplugged. Plug them in, and try again.")),
+      sensor.on(
+        "ended",
+        () => this.close("The earbuds were unplugged. Plug them in, and try again."),
+      ),
     ];
   }
 
@@ -34,7 +37,10 @@ export class Tape {
   /** Resolves when the tape is that long. Rejects if it is closed, or if no sound comes. */
   async until(seconds) {
     while (!this.#fault && this.seconds < seconds) {
-      const timer = setTimeout(() => this.close("No sound came from the earbuds. Try again."), 15000);
+      const timer = setTimeout(
+        () => this.close("No sound came from the earbuds. Try again."),
+        15000,
+      );
       await new Promise((resolve) => this.#waiting = resolve);
       clearTimeout(timer);
     }
@@ -70,7 +76,9 @@ export class Tape {
     this.#origin ??= first;
     this.#blocks.push({ first: first - this.#origin, samples });
     this.#frames = first - this.#origin + samples.length / this.#sensor.channels;
-    while (this.#blocks[0].first < this.#frames - KEPT_S * this.#sensor.rateHz) this.#blocks.shift();
+    while (this.#blocks[0].first < this.#frames - KEPT_S * this.#sensor.rateHz) {
+      this.#blocks.shift();
+    }
     this.#waiting?.();
   }
 }

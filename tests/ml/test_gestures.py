@@ -59,7 +59,7 @@ def test_the_stored_forest_votes_as_scikit_learns_does():
 
 
 def test_takes_that_teach_nothing_say_why(taught):
-    with pytest.raises(TeachingError, match="heard 2 times"):
+    with pytest.raises(TeachingError, match="heard 2 of the 5"):
         learn_gesture(simulate_gestures(["tap-chin"] * 2, person=1, seed=0), floor=taught[1])
     silence = Audio(np.zeros((1, 5 * RATE_HZ), np.float32), RATE_HZ)
     with pytest.raises(TeachingError, match="silent"):
