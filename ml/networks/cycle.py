@@ -32,7 +32,7 @@ class CycleNet(nn.Module):
     make different mistakes. It gives (batch, members, 2): the logits of murmur and of abnormal.
     """
 
-    def __init__(self, members: int = 4) -> None:
+    def __init__(self, members: int) -> None:
         super().__init__()
         self.members = nn.ModuleList(_Member() for _ in range(members))
 

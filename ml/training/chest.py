@@ -11,7 +11,7 @@ from ml.training.heart_recipe import finish
 from ml.training.job import TrainingJob
 from signals.pcg.features import RATE_HZ, prepare
 
-STEPS = 4000
+STEPS = 5500
 LEAST_CLARITY = 0.7
 """Chosen on the validation people, between refusing noise and keeping beats."""
 

@@ -1,6 +1,7 @@
 """Training the network that screens the typical beat."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import torch
@@ -16,25 +17,30 @@ from signals.audio import Floats
 from signals.pcg.cycle import cycle_picture, stack_cycles
 from signals.pcg.features import FRAME_RATE_HZ, HOP, fourier_basis, log_power, power_of
 
-_BATCH, _VIEWS = 64, 4
+_BATCH, _STEPS = 64, 1500
 
 
 class CyclePictures:
     """Several views of each annotated clip: another pitch, sensor and run of beats in each."""
 
-    def __init__(self, clips: Sequence[Clip], seed: int) -> None:
+    def __init__(self, clips: Sequence[Clip], seed: int, views: int = 4) -> None:
         rng = np.random.default_rng([seed, 3])
         usable = [clip for clip in clips if len(clip.cycle_rows) >= 2]
-        self.clips = [clip for clip in usable for _ in range(_VIEWS)]
+        self.clips = [clip for clip in usable for _ in range(views)]
         self.pictures = np.stack([_view(rng, clip) for clip in self.clips])
 
 
 def train_cycle_network(
-    views: CyclePictures, job: TrainingJob, *, name: str, without: str | None = None
+    views: CyclePictures,
+    job: TrainingJob,
+    *,
+    name: str,
+    members: int = 4,
+    without: str | None = None,
 ) -> CycleNet:
     """`without` names a data set to leave out, to see what transfers to it."""
     torch.manual_seed(job.seed)
-    network = CycleNet()
+    network = CycleNet(members)
     edges = np.cumsum([clip.weight * (clip.subset != without) for clip in views.clips])
     labels = torch.tensor([[clip.murmur, clip.abnormal] for clip in views.clips])
     weights = torch.tensor([[1.0, clip.abnormal_weight] for clip in views.clips])
@@ -49,7 +55,8 @@ def train_cycle_network(
         )
         return binary_loss(logits, target, weight)
 
-    fit(network, batch_loss, job, name=name, steps=1500, learning_rate=3e-3, weight_decay=0.2)
+    job = replace(job, steps=min(job.steps or _STEPS, _STEPS))
+    fit(network, batch_loss, job, name=name, steps=_STEPS, learning_rate=3e-3, weight_decay=0.2)
     return network
 
 

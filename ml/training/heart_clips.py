@@ -78,7 +78,7 @@ def murmur_label(record: ChestRecord) -> float:
 
 def heart_clips(data_dir: Path, seed: int) -> list[Clip]:
     records = load_chest(data_dir, "train")
-    clips = [_chest_clip(record) for record in tqdm(records, "reading", mininterval=2)]
+    clips = [chest_clip(record) for record in tqdm(records, "reading", mininterval=2)]
     totals: defaultdict[str, float] = defaultdict(float)
     for record, clip in zip(records, clips, strict=True):
         totals[record.subset] += clip.weight
@@ -117,7 +117,7 @@ def noise_clips(data_dir: Path, seed: int) -> list[Clip]:
     return clips
 
 
-def _chest_clip(record: ChestRecord) -> Clip:
+def chest_clip(record: ChestRecord) -> Clip:
     murmur = murmur_label(record)
     labelled = record.abnormal is not None
     rare = murmur == 1 or (record.abnormal and record.subset in "bef")

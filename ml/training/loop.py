@@ -3,7 +3,8 @@
 import math
 import pickle
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -59,7 +60,10 @@ def fit(
     first_step, first_done = step, done
     started = saved = time.monotonic()
     losses: list[float] = []
-    with tqdm(total=steps, initial=step, desc=name, unit="step", mininterval=2) as bar:
+    with (
+        tqdm(total=steps, initial=step, desc=name, unit="step", mininterval=2) as bar,
+        _saving_on_interrupt(save),
+    ):
         while done < 1 and step < steps:
             warm_up = min(1.0, (done + 1 / steps) / _WARM_UP)
             for group in optimiser.param_groups:
@@ -87,6 +91,15 @@ def fit(
                 saved = now
     save()
     network.cpu().eval()
+
+
+@contextmanager
+def _saving_on_interrupt(save: Callable[[], None]) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        save()
+        raise
 
 
 def mixed_precision(device: str) -> torch.autocast:

@@ -13,6 +13,7 @@ from telehealth.cli.modelling import (
 MODELS = {
     "chest": "segmentation, quality and screening of chest recordings, beside their baselines",
     "ear": "the same through the simulated ear, and on the real ear cycles",
+    "transfer": "screening of each PhysioNet set by a network trained without that set",
     "reconstruction": "chest sound from ear sound",
     "artery": "pulse wave velocity and augmentation index",
     "earbud": "seal, earprint and motion removal",

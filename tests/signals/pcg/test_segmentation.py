@@ -1,0 +1,94 @@
+import numpy as np
+import pytest
+
+from signals.pcg.beats import refine
+from signals.pcg.cycle import POSITIONS, murmur_timing
+from signals.pcg.hsmm import LONGEST, decode, viterbi
+from signals.pcg.labels import Source
+from signals.pcg.quality import no_heart_spans
+from signals.pcg.rhythm import measure_rhythm
+from signals.simulate.heart import simulate_heart
+
+
+def probabilities(states):
+    return np.eye(4)[states] * 0.88 + 0.03
+
+
+@pytest.mark.parametrize("lengths", [(6, 18, 5, 71), (6, 10, 5, 22), (4, 3, 3, 4)])
+def test_decoding_recovers_any_rate_from_any_phase(lengths):
+    states = np.tile(np.repeat(np.arange(4), lengths), 8)[2:-3]
+    assert np.array_equal(decode(probabilities(states)).frame_states(), states)
+
+
+def test_durations_overrule_a_brief_mistake():
+    states = np.tile(np.repeat(np.arange(4), (6, 10, 5, 22)), 8)
+    heard = states.copy()
+    heard[116:118] = 0
+    assert np.array_equal(decode(probabilities(heard)).frame_states(), states)
+
+
+def test_durations_alone_decide_when_the_sound_says_nothing():
+    log_duration = np.full((4, LONGEST), -50.0)
+    log_duration[np.arange(4), [2, 4, 1, 6]] = 0
+    path = viterbi(np.zeros((200, 4)), log_duration)
+    assert np.array_equal(np.diff(path.edges)[1:-1], np.array([3, 5, 2, 7])[path.states[1:-1]])
+
+
+def test_refinement_times_intervals_to_a_millisecond_or_two():
+    heart = simulate_heart(duration_s=20, rate_hz=1000, heart_rate_bpm=75, seed=2)
+    rough_s = heart.s1_s + np.random.default_rng(0).uniform(-0.012, 0.012, len(heart.s1_s))
+    refined_s = refine(heart.audio.samples[0], rough_s, np.ones(len(rough_s), dtype=bool))
+    assert np.std(refined_s - heart.s1_s) < 0.0015
+
+
+def cycles(intervals_s, start_s=0.0):
+    s1_s = start_s + np.append(0, np.cumsum(intervals_s))
+    return np.column_stack([s1_s[:-1], s1_s[:-1] + 0.3, s1_s[1:]])
+
+
+def test_variability_matches_its_definition_and_skips_gaps():
+    rhythm = measure_rhythm(np.vstack([cycles([0.8, 0.82, 0.8]), cycles([0.9, 0.92], 10)]))
+    assert rhythm.sdnn_ms == pytest.approx(np.std([800, 820, 800, 900, 920], ddof=1))
+    assert rhythm.rmssd_ms == pytest.approx(20)
+    assert (rhythm.systole_ms, rhythm.diastole_ms) == pytest.approx((300, 548))
+
+
+def test_too_few_beats_give_no_variability():
+    rhythm = measure_rhythm(cycles([0.8, 0.82]))
+    assert (rhythm.sdnn_ms, rhythm.rmssd_ms) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("intervals_s", "flags"),
+    [
+        ([0.8, 0.86, 0.9, 0.86] * 4, ()),
+        ([1.4] * 10, ("slow",)),
+        ([0.5] * 10, ("fast",)),
+        ([0.8, 0.5, 1.1, 0.8] * 4, ("irregular",)),
+    ],
+)
+def test_rhythm_flags(intervals_s, flags):
+    assert measure_rhythm(cycles(intervals_s)).flags == flags
+
+
+def test_bad_spans_name_their_cause_and_ignore_flickers():
+    sources = np.zeros(500, dtype=int)
+    sources[100:103] = Source.TICKING
+    sources[250:350] = Source.VOICE
+    (span,) = no_heart_spans(np.eye(len(Source))[sources], 10)
+    assert span.reason == "voice"
+    assert (span.start_s, span.end_s) == pytest.approx((5, 7), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "timing"),
+    [
+        (1, 2, "holosystolic"),
+        (1, 1.5, "early-systolic"),
+        (1.25, 1.75, "mid-systolic"),
+        (1.5, 2, "late-systolic"),
+        (3, 3.5, "diastolic"),
+    ],
+)
+def test_murmur_timing(start, end, timing):
+    assert murmur_timing(0.7 * (np.clip(POSITIONS, start, end) == POSITIONS)) == timing
