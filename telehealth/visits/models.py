@@ -1,19 +1,111 @@
 import uuid
+from datetime import datetime, timedelta
 
 from django.db import models
+from django.db.models import F, Q
 
 from telehealth.accounts.models import User
 
+SHORTEST_MINUTES, LONGEST_MINUTES = 5, 240
+MAX_CHAT_CHARACTERS = 1000
+
 
 class Visit(models.Model):
+    """An appointment, and the state of its room. The room is open for as long as it is booked."""
+
+    class Status(models.TextChoices):
+        BOOKED = "booked"
+        ENDED = "ended"
+        CANCELLED = "cancelled"
+
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     patient = models.ForeignKey(User, models.PROTECT, related_name="visits")
     cardiologist = models.ForeignKey(User, models.PROTECT, related_name="visits_led")
+    guest = models.ForeignKey(
+        User, models.SET_NULL, null=True, blank=True, related_name="visits_as_guest"
+    )
+    # As the inviter typed it: the account's own name would tell them who has an account.
+    guest_name = models.CharField(max_length=150, blank=True)
     starts_at = models.DateTimeField(db_index=True)
+    duration_minutes = models.PositiveSmallIntegerField(default=20)
+    status = models.CharField(max_length=12, choices=Status, default=Status.BOOKED)
+    revision = models.PositiveIntegerField(default=0, help_text="The calendar entry's SEQUENCE.")
+    reminded_at = models.DateTimeField(null=True, blank=True)
+    consented_at = models.DateTimeField(
+        null=True, blank=True, help_text="When the patient agreed to this visit's exams."
+    )
+    exam = models.JSONField(
+        null=True, blank=True, help_text="The last one asked for: id, kind, options, recording."
+    )
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
         ordering = ["starts_at", "id"]
+        indexes = [
+            models.Index(fields=["starts_at"], condition=Q(status="booked"), name="booked_visits")
+        ]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(duration_minutes__range=(SHORTEST_MINUTES, LONGEST_MINUTES)),
+                name="visit_has_a_usual_length",
+            ),
+            models.CheckConstraint(
+                condition=Q(guest__isnull=True)
+                | ~(Q(guest=F("patient")) | Q(guest=F("cardiologist"))),
+                name="guest_is_a_third_person",
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"Visit {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return f"/visits/{self.pk}/"
+
+    @property
+    def group(self) -> str:
+        return f"visit.{self.pk}"
+
+    @property
+    def ends_at(self) -> datetime:
+        return self.starts_at + timedelta(minutes=self.duration_minutes)
+
+    @property
+    def is_open(self) -> bool:
+        return self.status == self.Status.BOOKED
+
+    @property
+    def people(self) -> list[User]:
+        return [person for person in (self.patient, self.cardiologist, self.guest) if person]
+
+
+class Seat(models.Model):
+    """A person's place in a room. It outlasts their connection, so a reload needs no admission."""
+
+    visit = models.ForeignKey(Visit, models.CASCADE, related_name="seats")
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
+    page = models.UUIDField(help_text="The browser page that holds the seat.")
+    is_admitted = models.BooleanField(default=False)
+    media = models.JSONField(default=dict, help_text="microphone, camera and audio_only.")
+    seen_at = models.DateTimeField(null=True, help_text="Null once they have left.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["visit", "user"], name="one_seat_a_person")]
+
+    def __str__(self) -> str:
+        return f"Seat of {self.user_id}"
+
+
+class ChatMessage(models.Model):
+    visit = models.ForeignKey(Visit, models.CASCADE, related_name="chat")
+    author = models.ForeignKey(User, models.CASCADE, related_name="+")
+    key = models.UUIDField(help_text="Chosen by the sender, so that a resent message counts once.")
+    text = models.TextField(max_length=MAX_CHAT_CHARACTERS)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [models.UniqueConstraint(fields=["visit", "key"], name="chat_sent_once")]
+
+    def __str__(self) -> str:
+        return f"Chat message {self.pk}"

@@ -1,0 +1,40 @@
+// How other apps add to the visit room. An app's template APP/slots/room.html loads a module that
+// calls these; the room starts after every such module has run.
+
+export const exams = new Map();
+export const sources = new Map();
+
+/**
+ * Add a kind of exam. Only `kind` (the API's) and `label` are required. `stage` is an empty
+ * element to draw in, and `signal` is an AbortSignal for cleaning up.
+ *
+ * On the cardiologist's page:
+ * - `mountOptions({stage, visit})` draws the exam's settings, and returns a function that gives
+ *   the recording's `options`, or throws an Error to show.
+ *
+ * On the patient's page, in this order, with `signal` aborted when the exam stops:
+ * - `channels` is asked of the microphone (2 by default).
+ * - `simulatedUrl(options)` names a WAV that demo patients may use in place of a microphone.
+ * - `async prepare({sensor, options, stage, signal, visit})` runs before the recording begins.
+ *   It may return `{options, capture}` to add to it, or throw an Error that both people read.
+ *   `sensor.isMicrophone` is false for simulated sound and other sources.
+ * - `started({sensor, sender, watcher, options, stage, signal, visit})` runs once sound flows.
+ *   `sender.stop()` ends the exam and saves it.
+ *
+ * On everyone's page, with `signal` aborted when another recording takes the stage:
+ * - `view({watcher, stage, signal, role})` shows a recording of this kind while it streams; `role`
+ *   is "patient", "cardiologist" or "guest". The room shows the result and the annotations.
+ */
+export const registerExam = (exam) => exams.set(exam.kind, exam);
+
+/**
+ * Add a source of sound to the lobby's "Heart sensor" picker.
+ *
+ * - `id` and `label`; `kinds` lists the exams it serves (["ear"] by default).
+ * - `async choose()`, if given, runs in the click that picks or tests it, as Web Serial and Web
+ *   Bluetooth require. It throws an Error to refuse.
+ * - `async open({kind})` runs without a click. It returns a stand-in for capture/sensor.js's
+ *   Sensor: `rateHz`, `channels`, `settings`, `close()`, and the events "block" and "ended".
+ *   Its optional `details` are added to the API's request, as in `{is_simulated: true}`.
+ */
+export const registerSource = (source) => sources.set(source.id, { kinds: ["ear"], ...source });
