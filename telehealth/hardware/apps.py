@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+
+
+class HardwareConfig(AppConfig):
+    name = "telehealth.hardware"
+
+    def ready(self) -> None:
+        from telehealth.hardware.uses import name_device
+        from telehealth.recordings.hooks import recording_created
+
+        recording_created.connect(name_device)

@@ -1,0 +1,52 @@
+"""Who may see and use which unit, and which exams that allows."""
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from devices.models import Calibration, Exam, Loan, Unit
+from telehealth.accounts.models import User
+
+ORDINARY_EXAMS = frozenset({Exam.EAR.value, Exam.AOG.value})
+
+
+def _open_loans() -> QuerySet[Loan]:
+    return Loan.objects.filter(unit=OuterRef("pk"), returned_at=None)
+
+
+def held_units(holder: User) -> QuerySet[Unit]:
+    """The working units that a person has now."""
+    return Unit.objects.filter(
+        Exists(_open_loans().filter(holder=holder)), status=Unit.Status.IN_SERVICE
+    ).select_related("model")
+
+
+def usable_units(user: User, patient: User) -> QuerySet[Unit]:
+    """What `user` may record `patient` with. A cardiologist adds their own and the unlent ones."""
+    if not user.is_cardiologist:
+        return held_units(patient)
+    elsewhere = _open_loans().exclude(holder__in=[user, patient])
+    working = Unit.objects.filter(~Exists(elsewhere), status=Unit.Status.IN_SERVICE)
+    return working.select_related("model")
+
+
+def units(user: User) -> QuerySet[Unit]:
+    """One's own. A cardiologist also sees their patients' and the unlent, and an admin all."""
+    everything = Unit.objects.select_related("model")
+    if user.is_admin:
+        return everything
+    if not user.is_cardiologist:
+        return everything.filter(Exists(_open_loans().filter(holder=user)))
+    near = _open_loans().filter(Q(holder=user) | Q(holder__care_received__cardiologist=user))
+    return everything.filter(Exists(near) | ~Exists(_open_loans()))
+
+
+def calibrations(user: User) -> QuerySet[Calibration]:
+    """One's own. An admin also sees those of the clinic's units."""
+    return Calibration.objects.filter(
+        Q(made_by=user) | Q(unit__isnull=False) if user.is_admin else Q(made_by=user)
+    )
+
+
+def exams_for(patient: User) -> frozenset[str]:
+    """The kinds of recording to offer. Someone with no working unit has ordinary earphones."""
+    held = list(held_units(patient))
+    return frozenset(exam for unit in held for exam in unit.model.exams) if held else ORDINARY_EXAMS
