@@ -129,7 +129,8 @@ def _combine_sites(clearest: Outcome, sites: list[Outcome]) -> Outcome:
     values["murmur_timing"] = loudest.values["murmur_timing"]
     missed = [index for index, site in enumerate(sites) if site.status != "ok"]
     warnings = (*clearest.warnings, *map(wording.site_missed, missed))
-    return replace(clearest, values=values, warnings=warnings, plots=loudest.plots)
+    plots = {**loudest.plots, "tracks": [dict(site.plots) for site in sites]}
+    return replace(clearest, values=values, warnings=warnings, plots=plots)
 
 
 def _measure(track: Track, model: Model, chest_like: Floats) -> Outcome:

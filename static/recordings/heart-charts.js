@@ -3,6 +3,8 @@
 import { axis, COLOURS, draw, plainText } from "../core/plots.js";
 import { annotationTitle } from "./annotations.js";
 
+const LABEL_PX = 22;
+
 const line = (y, x0, dx, color, more = {}) => (
   { y, x0, dx, mode: "lines", line: { color, width: 1 }, hoverinfo: "none", ...more }
 );
@@ -17,14 +19,14 @@ function heading(x, text, color) {
   return { ...place, text: plainText(text), font: { color }, showarrow: false };
 }
 
-function sounds(times, name, yaxis, [startS, endS]) {
+function sounds(times, name, yaxis, [startS, endS], labelled) {
   const x = (times ?? []).filter((time) => time >= startS && time <= endS);
   const color = COLOURS[name.toLowerCase()];
   return {
     x,
     y: x.map(() => 1.02),
     yaxis,
-    mode: endS - startS > 12 ? "markers" : "markers+text",
+    mode: labelled ? "markers+text" : "markers",
     text: name,
     textposition: "top center",
     textfont: { color, size: 11 },
@@ -34,32 +36,43 @@ function sounds(times, name, yaxis, [startS, endS]) {
   };
 }
 
-/** `rows` are {title, wave, beats, heard}; `beats` holds the row's `s1_s` and `s2_s`. */
+/** Whether each sound has room for its name. If not, the page's key explains the markers. */
+function labelsFit(target, rows, [startS, endS]) {
+  const gapsMs = rows.flatMap(({ beats }) => [beats.systole_ms, beats.diastole_ms]).filter(Boolean);
+  const pixelsPerMs = (target.clientWidth - 60) / (1000 * (endS - startS));
+  return Math.min(...gapsMs) * pixelsPerMs >= LABEL_PX;
+}
+
+/** `rows` are {title, wave, beats, heard}; `beats` is the result, or the row's own track of it. */
 export function drawWaves(target, { series, rows, range, recording, annotations }) {
   const share = 1 / (rows.length + 1.1);
-  const layout = { height: 150 * rows.length + 210, dragmode: "select", selectdirection: "h" };
+  const height = (rows.length > 2 ? 105 : 150) * (rows.length + 1.1) + 60;
+  const layout = { height, dragmode: "select", selectdirection: "h" };
+  const labelled = labelsFit(target, rows, range);
+  const inView = ({ start_s, end_s }) => end_s >= range[0] && start_s <= range[1];
+  const bad = recording.gaps.map(([first, length]) => ({
+    start_s: first / recording.rate_hz,
+    end_s: (first + length) / recording.rate_hz,
+    reason: "gap",
+    domain: [0, 1],
+  }));
   const traces = rows.flatMap(({ title, wave, beats, heard }, index) => {
     const yaxis = `y${index + 2}`;
     const domain = [1 - (index + 1) * share + 0.015, 1 - index * share];
     layout[`yaxis${index + 2}`] = axis(title, { domain, range: [-1, 1.45], tickvals: [] });
+    bad.push(...(beats.bad_spans ?? []).map((span) => ({ ...span, domain })));
     const stepS = (series.end_s - series.start_s) / wave.length;
     return [
       line(wave, series.start_s, stepS, heard ? COLOURS.main : COLOURS.second, { yaxis }),
-      sounds(beats.s1_s, "S1", yaxis, range),
-      sounds(beats.s2_s, "S2", yaxis, range),
+      sounds(beats.s1_s, "S1", yaxis, range, labelled),
+      sounds(beats.s2_s, "S2", yaxis, range, labelled),
     ];
   });
   const { times_s: x, frequencies_hz: y, level_db: z } = series.spectrogram;
   const colours = { zmin: -80, zmax: -10, colorscale: "Viridis", showscale: false };
   traces.push({ type: "heatmap", x, y, z, zsmooth: "best", hoverinfo: "none", ...colours });
 
-  const inView = ({ start_s, end_s }) => end_s >= range[0] && start_s <= range[1];
-  const gaps = recording.gaps.map(([first, length]) => ({
-    start_s: first / recording.rate_hz,
-    end_s: (first + length) / recording.rate_hz,
-    reason: "gap",
-  }));
-  const bad = [...gaps, ...recording.analysis.result.bad_spans ?? []].filter(inView);
+  const spoilt = bad.filter(inView);
   const notes = annotations
     .map((note) => ({ ...note, start_s: note.onset_s, end_s: note.onset_s + note.duration_s }))
     .filter(inView);
@@ -69,11 +82,15 @@ export function drawWaves(target, { series, rows, range, recording, annotations 
     xaxis: axis("Seconds", { range, fixedrange: false }),
     yaxis: axis("Hz", { domain: [0, 1.1 * share], range: [0, 600] }),
     shapes: [
-      ...bad.map((span) => band(span.start_s, span.end_s, COLOURS.badFill)),
+      ...spoilt.map(({ start_s, end_s, domain: [y0, y1] }) => (
+        { ...band(start_s, end_s, COLOURS.badFill), y0, y1 }
+      )),
       ...notes.map((note) => band(note.start_s, note.end_s, COLOURS.noteFill, COLOURS.note)),
     ],
     annotations: [
-      ...bad.map((span) => heading(left(span), span.reason, COLOURS.second)),
+      ...spoilt.map((span) => (
+        { ...heading(left(span), span.reason, "#16262b"), y: span.domain[0] }
+      )),
       ...notes.map((note) => heading(left(note), annotationTitle(note), COLOURS.note)),
     ],
   });
@@ -94,10 +111,21 @@ export function drawBeat(target, { wave, envelope, start_ms: startMs, step_ms: s
 }
 
 export function drawEvidence(target, { phase, evidence, s2_phase: s2 }) {
-  const curve = { x: phase, y: evidence, mode: "lines", fill: "tozeroy", hoverinfo: "y" };
+  // The cycle is a ring, so each end continues from the other.
+  const x = [phase.at(-1) - 1, ...phase, phase[0] + 1];
+  const y = [evidence.at(-1), ...evidence, evidence[0]];
+  const curve = { x, y, mode: "lines", fill: "tozeroy", hoverinfo: "y" };
   const ticks = [[0, "S1"], [s2 / 2, "systole"], [s2, "S2"], [(1 + s2) / 2, "diastole"], [1, "S1"]];
   return draw(target, [{ ...curve, line: { color: COLOURS.s1 } }], {
-    xaxis: axis("", { tickvals: ticks.map(([at]) => at), ticktext: ticks.map(([, text]) => text) }),
-    yaxis: axis("Evidence", { range: [0, Math.max(1, ...evidence)] }),
+    xaxis: axis("", {
+      range: [0, 1],
+      tickvals: ticks.map(([at]) => at),
+      ticktext: ticks.map(([, text]) => text),
+      tickangle: 0,
+      showgrid: false,
+    }),
+    yaxis: axis("Evidence", { range: [0, 1.02] }),
+    shapes: [0, s2, 1].map((at) => band(at, at, COLOURS.second)),
+    margin: { l: 52, r: 14, t: 22, b: 38 },
   });
 }

@@ -9,12 +9,31 @@ import { annotations, report, watcher } from "./review.js";
 const part = (id) => document.getElementById(id);
 const sourceInput = (name) => part("source").querySelector(`[value=${name}]`);
 const player = new Player();
-const view = { recording: null, series: null, startS: 0, request: 0, listening: false };
+const view = {
+  recording: null,
+  series: null,
+  plots: null,
+  startS: 0,
+  request: 0,
+  listening: false,
+};
 
 const source = () => sourceInput("sound").checked ? "sound" : "raw";
 const channel = () => Number(part("channel").value);
 const spanS = () => Math.min(Number(part("span").value), view.recording.duration_s);
 const soundChannel = (index) => view.recording.kind === "ear" ? 0 : index;
+
+function trackName(index) {
+  const site = view.recording.analysis.result.tracks?.[index].site;
+  return site ? `${index + 1} ${site[0].toUpperCase()}${site.slice(1)}` : `Track ${index + 1}`;
+}
+
+/** The track to hear first: the likeliest to hold a murmur, or else the first with a heartbeat. */
+function firstChannel({ tracks = [] }, channels) {
+  const interest = (index) =>
+    tracks[index]?.status === "ok" ? tracks[index].murmur_probability ?? 0 : -1;
+  return channels.reduce((best, index) => interest(index) > interest(best) ? index : best);
+}
 
 function rows() {
   const { result } = view.recording.analysis;
@@ -26,8 +45,7 @@ function rows() {
     heard: name === source() && index === channel(),
   });
   if (result.tracks?.length > 1) {
-    const title = (track) => `Track ${track.channel + 1}`;
-    return result.tracks.map((track) => row(source(), title(track), track.channel, track));
+    return result.tracks.map((track, index) => row(source(), trackName(index), index, track));
   }
   const title = sourceInput("sound").parentElement.textContent;
   return [row("raw", "Raw", channel(), result), sound && row("sound", title, channel(), result)]
@@ -99,7 +117,17 @@ function followSound() {
   if (player.playing) frame = requestAnimationFrame(followSound);
 }
 
+function showEvidence() {
+  const evidence = (view.plots?.tracks?.[channel()] ?? view.plots)?.murmur_evidence;
+  part("evidence-card").hidden = !evidence;
+  if (evidence) drawEvidence(part("evidence"), evidence);
+  if (part("beat").layout && !part("beat-card").hidden) Plotly.Plots.resize(part("beat"));
+}
+
 function chooseSound() {
+  const named = view.recording.analysis.result.tracks ? `: ${trackName(channel())}` : "";
+  for (const name of document.querySelectorAll("[data-track-name]")) name.textContent = named;
+  showEvidence();
   const heard = source() === "raw" ? channel() : soundChannel(channel());
   player.choose(view.recording.analysis.files[source()], heard);
   return load({ beat: true });
@@ -113,20 +141,26 @@ watcher.whenAnalysed(async (recording) => {
   view.recording = recording;
   const channels = result.distinct_channels.length ? result.distinct_channels : [0];
   part("channel").replaceChildren(
-    ...channels.map((value) => element("option", { value }, `Track ${value + 1}`)),
+    ...channels.map((value) => element("option", { value }, trackName(value))),
   );
+  part("channel").value = firstChannel(result, channels);
   part("channel").hidden = channels.length < 2;
   part("source").hidden = !files.sound;
   sourceInput(files.sound ? "sound" : "raw").checked = true;
   part("seek").max = recording.duration_s;
   annotations.nowS = () => player.timeS;
+  view.plots = null;
   const plots = files.plots && api("GET", files.plots).catch(report);
   await chooseSound();
-  const evidence = (await plots)?.murmur_evidence;
-  part("evidence-card").hidden = !evidence;
-  if (!evidence) return;
-  drawEvidence(part("evidence"), evidence);
-  if (!part("beat-card").hidden) Plotly.Plots.resize(part("beat"));
+  view.plots = await plots;
+  showEvidence();
+});
+
+let width = innerWidth;
+addEventListener("resize", () => {
+  if (width === innerWidth) return;
+  width = innerWidth;
+  redraw();
 });
 
 watcher.on("annotations", redraw);

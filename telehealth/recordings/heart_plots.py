@@ -43,6 +43,7 @@ def span_view(
 def beat_view(analysis: Analysis, *, source: str, channel: int) -> dict[str, Any]:
     """The averaged beat of the first two minutes; empty where no beats were found."""
     result, files = analysis.result or {}, _files(analysis)
+    result = next((own for own in result.get("tracks", ()) if own["channel"] == channel), result)
     if not result.get("s1_s") or not result.get("heart_rate_bpm"):
         return {}
     samples = _channel(_read(files.get(source, files["raw"]), 0, _AVERAGED_S), channel)
