@@ -7,7 +7,9 @@ Files in `$AURICLE_WEIGHTS_DIR` take the place of the shipped ones of the same n
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -40,8 +42,24 @@ class Model:
         return self.session.run(None, feeds)
 
 
+Loaders = Mapping[str, Callable[[], Model]]
+_replacements: ContextVar[Loaders] = ContextVar("replacements")
+
+
+@contextmanager
+def using(loaders: Loaders) -> Iterator[None]:
+    """Within the block, and in this thread alone, these take the place of the installed models."""
+    token = _replacements.set(loaders)
+    try:
+        yield
+    finally:
+        _replacements.reset(token)
+
+
 def load_model(name: str) -> Model:
     """The named model, loaded once in each process: a session must not cross a fork."""
+    if loader := _replacements.get({}).get(name):
+        return loader()
     override = os.environ.get("AURICLE_WEIGHTS_DIR")
     if override and not Path(override).is_dir():
         raise WeightsError(f"AURICLE_WEIGHTS_DIR names {override}, which is not a folder.")
@@ -58,27 +76,40 @@ def write_manifest(onnx_path: Path, settings: Mapping[str, Any] | None = None) -
     _load.cache_clear()
 
 
-@cache
-def _load(path: Path, pid: int) -> Model:
+def open_model(name: str, content: bytes, manifest: bytes) -> Model:
+    """A model from the contents of its two files."""
     import onnxruntime
 
-    remedy = "Reinstall Auricle, or train the model again."
-    try:
-        content = path.read_bytes()
-        manifest = json.loads(path.with_suffix(".json").read_bytes())
-        expected, settings = manifest["sha256"], manifest["settings"]
-    except OSError as error:
-        missing = Path(error.filename).name
-        raise WeightsError(
-            f"The model file {missing} is missing or unreadable. {remedy}"
-        ) from error
-    except (ValueError, KeyError, TypeError) as error:
-        raise WeightsError(f"The model file {path.stem}.json is damaged. {remedy}") from error
-    if hashlib.sha256(content).hexdigest() != expected:
-        raise WeightsError(f"The model file {path.name} is damaged: wrong checksum. {remedy}")
+    version, settings = check_model(name, content, manifest)
     options = onnxruntime.SessionOptions()
     # Workers are processes, one a core; threads within them would only compete.
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     options.enable_cpu_mem_arena = False
     session = onnxruntime.InferenceSession(content, options, ["CPUExecutionProvider"])
-    return Model(path.stem, expected[:12], settings, session)
+    return Model(name, version, settings, session)
+
+
+def check_model(name: str, content: bytes, manifest: bytes) -> tuple[str, dict[str, Any]]:
+    """A model's version and settings, if its two files belong together. It is not run."""
+    try:
+        described = json.loads(manifest)
+        expected, settings = described["sha256"], dict(described["settings"])
+    except (ValueError, KeyError, TypeError) as error:
+        raise WeightsError(f"The model file {name}.json is damaged.") from error
+    if hashlib.sha256(content).hexdigest() != expected:
+        raise WeightsError(f"The model file {name}.onnx is damaged: wrong checksum.")
+    return expected[:12], settings
+
+
+@cache
+def _load(path: Path, pid: int) -> Model:
+    remedy = "Reinstall Auricle, or train the model again."
+    try:
+        return open_model(path.stem, path.read_bytes(), path.with_suffix(".json").read_bytes())
+    except OSError as error:
+        missing = Path(error.filename).name
+        raise WeightsError(
+            f"The model file {missing} is missing or unreadable. {remedy}"
+        ) from error
+    except WeightsError as error:
+        raise WeightsError(f"{error} {remedy}") from error

@@ -23,8 +23,10 @@ from django.utils import timezone
 from ml.analysis import FileAnalysis, analyze_file
 from ml.outputs import write_sound, write_table
 from ml.pipelines.outcome import Outcome
+from ml.runtime import using
 from telehealth.core.events import announce
 from telehealth.recordings import hooks
+from telehealth.recordings.chosen_models import chosen_models
 from telehealth.recordings.kinds import exam_kind
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.services import announce_change
@@ -48,10 +50,14 @@ def run_analysis(analysis_id: str) -> None:
             _ours(analysis).update(progress=fraction, step=step[:100])
             announce(recording.group, "analysis.progress", progress=float(fraction), step=step)
 
-    with _heartbeat(analysis), tempfile.TemporaryDirectory(prefix="auricle-") as scratch:
+    with (
+        _heartbeat(analysis),
+        using(chosen_models()),
+        tempfile.TemporaryDirectory(prefix="auricle-") as scratch,
+    ):
         try:
             done = analyze_file(
-                _local_original(recording, Path(scratch)),
+                local_original(recording, Path(scratch)),
                 kind=recording.kind,
                 options=kind.pipeline_options(analysis),
                 progress=progress,
@@ -114,7 +120,7 @@ def _heartbeat(analysis: Analysis) -> Iterator[None]:
         ended.set()
 
 
-def _local_original(recording: Recording, scratch: Path) -> Path:
+def local_original(recording: Recording, scratch: Path) -> Path:
     try:
         return Path(recording.original.path)
     except NotImplementedError:  # object storage

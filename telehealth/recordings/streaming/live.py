@@ -9,9 +9,12 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
+from channels.db import database_sync_to_async
 
+from ml.runtime import using
 from signals.audio import Audio, Floats
 from telehealth.core.events import publish
+from telehealth.recordings.chosen_models import chosen_models
 from telehealth.recordings.kinds import LiveReader
 from telehealth.recordings.models import Recording
 
@@ -54,6 +57,12 @@ async def keep_reading(
     reader: LiveReader, window: Window, recording: Recording, requested_at: Mapping[str, float]
 ) -> None:
     """A busy server reads less often; it never builds up a backlog."""
+    models = await database_sync_to_async(chosen_models)()
+
+    def read(audio: Audio, start_s: float) -> Mapping[str, Any] | None:
+        with using(models):
+            return reader.read(audio, start_s, recording.options)
+
     read_up_to = 0
     while True:
         began = time.monotonic()
@@ -64,7 +73,7 @@ async def keep_reading(
             audio, start_s = window.last(reader.window_s)
             try:
                 reading: Any = await asyncio.get_running_loop().run_in_executor(
-                    _READER_THREADS, reader.read, audio, start_s, recording.options
+                    _READER_THREADS, read, audio, start_s
                 )
             except Exception:  # the recording matters more than its live view
                 logger.exception("The live reader %s failed, and is off", reader.name)
