@@ -54,13 +54,20 @@ class Ear:
         return float(np.median(self.curve_db))
 
 
+def ear_channels(audio: Audio) -> list[int]:
+    """The channels that are ears of their own. Two ears can be alike in all but the treble."""
+    stride = max(1, audio.samples.shape[1] // 200_000)
+    steps = audio.samples[:, 1::stride] - audio.samples[:, :-1:stride]
+    return Audio(steps, audio.rate_hz).distinct_channels()
+
+
 def measure_ears(audio: Audio, *, played: Audio | None = None) -> tuple[list[Ear], list[str]]:
     """Each ear that heard the fit probe, or the music `played`, and warnings about the rest."""
     if audio.rate_hz < MIN_RATE_HZ:
         raise NoEars(
             f"The fit check cannot use a recording at {audio.rate_hz} Hz. Record at 8 kHz or more."
         )
-    channels = audio.distinct_channels()
+    channels = ear_channels(audio)
     if not channels:
         raise NoEars("The recording is silent. Check that the earbuds are the microphone in use.")
     warnings = []

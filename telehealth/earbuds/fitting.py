@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from ml.pipelines.fit import Ear, NoEars, judge_fit, measure_ears
+from ml.pipelines.fit import Ear, NoEars, ear_channels, judge_fit, measure_ears
 from ml.pipelines.outcome import Outcome
 from signals.audio import Audio
 from signals.ear.wearing import IMPEDANCE_HZ, Calibration, CalibrationError, calibrate
@@ -127,6 +127,6 @@ def _every_ear(audio: Audio) -> list[Ear]:
         ears, warnings = measure_ears(audio)
     except NoEars as fault:
         raise ValidationError(str(fault)) from fault
-    if len(ears) < min(2, len(audio.distinct_channels())):
+    if len(ears) < min(2, len(ear_channels(audio))):
         raise ValidationError([*warnings, "Please try again."])
     return ears
