@@ -6,19 +6,22 @@ export const sources = new Map();
 
 /**
  * Add a kind of exam. Only `kind` (the API's) and `label` are required. `stage` is an empty
- * element to draw in, and `signal` is an AbortSignal for cleaning up.
+ * element to draw in, and `signal` is an AbortSignal for cleaning up. `cues.send(object)` passes
+ * up to 8 kB to the other person's `cues.on("cue", listener)`. Cues are not stored: the event
+ * "sync" says that either side has joined or reconnected, and that state should be sent again.
  *
  * On the cardiologist's page:
  * - `mountOptions({stage, visit})` draws the exam's settings, and returns a function that gives
  *   the recording's `options`, or throws an Error to show.
+ * - `lead({options, stage, signal, cues, visit})` runs from the exam's start until it stops.
  *
  * On the patient's page, in this order, with `signal` aborted when the exam stops:
  * - `channels` is asked of the microphone (2 by default).
  * - `simulatedUrl(options)` names a WAV that demo patients may use in place of a microphone.
- * - `async prepare({sensor, options, stage, signal, visit})` runs before the recording begins.
+ * - `async prepare({sensor, options, stage, signal, cues, visit})` runs before the recording begins.
  *   It may return `{options, capture}` to add to it, or throw an Error that both people read.
  *   `sensor.isMicrophone` is false for simulated sound and other sources.
- * - `started({sensor, sender, watcher, options, stage, signal, visit})` runs once sound flows.
+ * - `started({sensor, sender, watcher, options, stage, signal, cues, visit})` runs once sound flows.
  *   `sender.stop()` ends the exam and saves it.
  *
  * On everyone's page, with `signal` aborted when another recording takes the stage:
