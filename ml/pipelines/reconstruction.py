@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ml.runtime import Model, load_model
+from ml.runtime import load_model
 from signals.audio import Audio, Floats, resample
 from signals.pcg.ear_input import BLOCK, RATE_HZ, prepare
 from signals.pcg.murmur_band import murmur_band_snr_db
@@ -65,11 +65,11 @@ def murmur_band_audible(audio: Audio, s1_s: Floats, s2_s: Floats) -> bool:
     )
 
 
-def reconstruct_stages(ear: Floats, model: Model | None = None) -> Floats:
+def reconstruct_stages(ear: Floats) -> Floats:
     """One channel at `RATE_HZ` after stage one and after stage two, as two rows."""
     if not np.isfinite(ear).all():
         raise ValueError("The sound holds samples that are not numbers.")
-    model = model or load_model(MODEL_NAME)
+    model = load_model(MODEL_NAME)
     stages = np.zeros((2, len(ear)), np.float32)
     for start in range(0, len(ear), _CHUNK):
         first, end = max(0, start - _BEFORE), min(len(ear), start + _CHUNK)

@@ -44,7 +44,8 @@ def without_hum(sound: Floats) -> Floats:
     """Subtract the harmonics of 50 and 60 Hz that have held steady for the last 0.7 s.
 
     Unlike a notch filter, this does not ring after a heart sound, and leaves sound that has no hum
-    almost as it was. The length must be a multiple of `BLOCK`.
+    almost as it was. At 50 and 60 Hz, where the heart is loud, about a third of the hum remains.
+    The length must be a multiple of `BLOCK`.
     """
     hop = BLOCK // 2
     analysis, synthesis = _mains_bases()

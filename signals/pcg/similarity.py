@@ -80,6 +80,23 @@ def compare(sound: Floats, reference: Floats, rate_hz: int) -> Similarity:
     )
 
 
+def match_between_sounds(
+    sound: Floats, reference: Floats, lag_s: float, sounds_s: Floats, *, clear_s: float = 0.07
+) -> float:
+    """The envelope match of two sounds at `RATE_HZ`, leaving out the reference's S1 and S2.
+
+    Those two dominate the plain match. What is left holds the gallops, clicks and murmurs.
+    `sounds_s` are their centres, and `lag_s` is that of `compare`.
+    """
+    lag, reach = round(lag_s * RATE_HZ), round(clear_s * RATE_HZ)
+    between = np.ones(len(reference), bool)
+    for centre in np.round(sounds_s * RATE_HZ).astype(int):
+        between[max(centre - reach, 0) : centre + reach] = False
+    heard, wanted = overlap(envelope(sound, RATE_HZ), envelope(reference, RATE_HZ), lag)
+    between = between[max(-lag, 0) :][: len(wanted)]
+    return float(lagged_correlations(heard[between], wanted[between], range(1))[0])
+
+
 def _spectral_distance_db(sound: Floats, reference: Floats) -> float:
     frequency_hz, _, power = signal.spectrogram(
         np.array([sound, reference], np.float64), RATE_HZ, "hann", 64, 48
