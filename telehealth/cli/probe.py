@@ -9,12 +9,14 @@ import soundfile
 from signals.aog.probe import probe_tones
 from signals.audio import Audio
 from signals.ear.probe import fit_probe
+from signals.impedance.probe import impedance_probe
 from telehealth.cli.analyze import tone_pair
 
 _RATE_HZ = 48_000
 _ADVICE = {
     "aog": "Take the earphones out of your ears first. Left goes on the wrist, right on the neck.",
     "fit": "Play it in the earbuds while you record their in-ear microphones.",
+    "impedance": "It is ultrasound on the right channel, for matching the plug-in board.",
 }
 
 
@@ -29,6 +31,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _sound(args: argparse.Namespace) -> Audio:
     if args.exam == "fit":
         return fit_probe(rate_hz=_RATE_HZ)
+    if args.exam == "impedance":
+        return impedance_probe(rate_hz=_RATE_HZ)
     tones = {"tones_hz": args.tones_hz} if args.tones_hz else {}
     return probe_tones(rate_hz=_RATE_HZ, duration_s=60, **tones)
 

@@ -1,0 +1,1 @@
+"""Automatic impedance matching for the plug-in board (Asclepius §3.3)."""
