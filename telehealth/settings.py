@@ -67,6 +67,8 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "telehealth.accounts.middleware.own_time_zone",
+    "telehealth.accounts.idle.note_activity",
+    "telehealth.accounts.two_factor.require_of_staff",
 ]
 ROOT_URLCONF = "telehealth.urls"
 TEMPLATES = [
@@ -192,6 +194,17 @@ ACCOUNT_EMAIL_SUBJECT_PREFIX = "Auricle: "
 ACCOUNT_SESSION_REMEMBER = False
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = "Auricle"
+MFA_TOTP_TOLERANCE = 1  # the code before and after too, for slow hands and phone clocks
+REQUIRE_STAFF_TWO_FACTOR = env.flag("REQUIRE_STAFF_TWO_FACTOR")
+# A session lasts this long past its last activity; see accounts/idle.py.
+SESSION_COOKIE_AGE = 60 * env.number("IDLE_MINUTES", 30, least=5)
+SESSION_EXPIRE_AT_BROWSER_CLOSE = True
+
+# The clinic's rules. With 0 days, nothing is deleted for its age.
+
+EMERGENCY_NUMBER = env.text("EMERGENCY_NUMBER")
+KEEP_RECORDINGS_DAYS = env.number("KEEP_RECORDINGS_DAYS", 0)
+KEEP_INACTIVE_PATIENTS_DAYS = env.number("KEEP_INACTIVE_PATIENTS_DAYS", 0)
 
 # API
 

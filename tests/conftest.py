@@ -1,7 +1,9 @@
 import os
 from pathlib import Path
+from unittest import mock
 
 import pytest
+from django.db.backends.sqlite3.operations import DatabaseOperations
 
 pytest_plugins = ["tests.stack"]
 
@@ -22,3 +24,20 @@ def shared_data():
     if not folder.is_dir():
         skip_outside_ci(f"The public recordings are not in {folder}; set AURICLE_TEST_DATA.")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def flushable_audit():
+    """Between tests SQLite empties each table by DELETE, which the audit's trigger refuses."""
+    sql_flush = DatabaseOperations.sql_flush
+
+    def around_trigger(self, *args, **kwargs):
+        name = "audit_is_never_deleted"
+        with self.connection.cursor() as cursor:
+            (create,) = cursor.execute(
+                "SELECT sql FROM sqlite_master WHERE name = %s", [name]
+            ).fetchone()
+        return [f"DROP TRIGGER {name}", *sql_flush(self, *args, **kwargs), create]
+
+    with mock.patch.object(DatabaseOperations, "sql_flush", around_trigger):
+        yield

@@ -41,7 +41,10 @@ export function upload(path, fields, onProgress = () => {}) {
     const request = new XMLHttpRequest(); // fetch cannot report an upload's progress
     request.open("POST", `/api/v1/${path}`);
     request.setRequestHeader("X-CSRFToken", csrfToken());
-    request.upload.onprogress = (event) => onProgress(event.loaded / event.total);
+    request.upload.onprogress = (event) => {
+      document.dispatchEvent(new Event("activity")); // a long upload is not idleness
+      onProgress(event.loaded / event.total);
+    };
     request.onerror = () => reject(new Error(OFFLINE));
     request.onload = () =>
       request.status < 300

@@ -3,13 +3,15 @@
 import secrets
 from collections.abc import Iterable
 
+from allauth.mfa.models import Authenticator
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from telehealth.accounts.models import ApiToken, Care, Role, User
+from telehealth.accounts.tasks import send_two_factor_reset
 from telehealth.accounts.tokens import digest
 from telehealth.audit.services import audit
-from telehealth.core.events import recheck_access
+from telehealth.core.events import queue, recheck_access
 
 
 @transaction.atomic
@@ -30,7 +32,7 @@ def create_person(
     person.set_password(password)
     person.full_clean()
     person.save()
-    _audit_person("person.create", actor, person)
+    audit_person("person.create", actor, person)
     return person
 
 
@@ -43,7 +45,7 @@ def update_person(*, actor: User, person: User, **changes: object) -> None:
         setattr(person, field, value)
     person.full_clean()
     person.save(update_fields=list(changes))
-    _audit_person("person.change", actor, person)
+    audit_person("person.change", actor, person)
     recheck_access(person.pk)
 
 
@@ -82,6 +84,14 @@ def revoke_token(*, token: ApiToken) -> None:
     token.delete()
 
 
-def _audit_person(action: str, actor: User | None, person: User) -> None:
+@transaction.atomic
+def reset_two_factor(*, actor: User, person: User) -> None:
+    if Authenticator.objects.filter(user=person).delete()[0]:
+        audit_person("two_factor.reset", actor, person)
+        recheck_access(person.pk)
+        queue(send_two_factor_reset, person.pk)
+
+
+def audit_person(action: str, actor: User | None, person: User) -> None:
     patient_id = person.pk if person.is_patient else None
     audit(action, actor=actor, patient_id=patient_id, object_id=person.pk)

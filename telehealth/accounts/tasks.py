@@ -17,3 +17,10 @@ def send_welcome(user_id: str) -> None:
     link = settings.PUBLIC_URL + reverse("account_reset_password_from_key", kwargs=key)
     body = render_to_string("accounts/welcome.txt", {"person": person, "link": link})
     send_mail("Auricle: choose your password", body, None, [person.email])
+
+
+@shared_task(autoretry_for=(OSError,), retry_backoff=30, max_retries=6)
+def send_two_factor_reset(user_id: str) -> None:
+    if person := User.objects.filter(pk=user_id).first():
+        body = render_to_string("accounts/two_factor_reset.txt", {"person": person})
+        send_mail("Auricle: your two-factor login was reset", body, None, [person.email])

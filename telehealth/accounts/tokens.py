@@ -8,6 +8,7 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.request import Request
 
+from telehealth.accounts import two_factor
 from telehealth.accounts.models import User
 
 
@@ -19,7 +20,8 @@ def user_for_header(authorization: str) -> User | None:
     scheme, _, secret = authorization.partition(" ")
     if scheme.lower() not in ("bearer", "token"):
         return None
-    return User.objects.filter(is_active=True, api_tokens__digest=digest(secret.strip())).first()
+    user = User.objects.filter(is_active=True, api_tokens__digest=digest(secret.strip())).first()
+    return user if user and not two_factor.must_enrol(user) else None
 
 
 class TokenAuthentication(BaseAuthentication):
@@ -29,7 +31,9 @@ class TokenAuthentication(BaseAuthentication):
             return None
         user = user_for_header(header)
         if user is None:
-            raise AuthenticationFailed("The token is wrong or has been revoked.")
+            raise AuthenticationFailed(
+                "The token is wrong or revoked, or its owner has yet to set up two-factor login."
+            )
         return user, None
 
     def authenticate_header(self, request: Request) -> str:

@@ -1,10 +1,11 @@
 from django.urls import path
 from django.views.generic import RedirectView
 
-from telehealth.accounts import views
+from telehealth.accounts import idle, views
 
 urlpatterns = [
     path("account/", views.account, name="account"),
+    path("account/idle/", idle.time_left, name="idle"),
     path("account/tokens/<uuid:pk>/revoke/", views.revoke_token, name="revoke_token"),
     # An address is the clinic's way to reach a person, so allauth's page for changing it is shut.
     path("accounts/email/", RedirectView.as_view(pattern_name="account")),
@@ -12,4 +13,5 @@ urlpatterns = [
     path("people/new/", views.new_person, name="new_person"),
     path("people/<uuid:pk>/", views.edit_person, name="edit_person"),
     path("people/<uuid:pk>/welcome/", views.resend_welcome, name="resend_welcome"),
+    path("people/<uuid:pk>/reset-two-factor/", views.reset_two_factor, name="reset_two_factor"),
 ]

@@ -5,18 +5,18 @@ from uuid import UUID
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from telehealth import policy
-from telehealth.accounts import services
+from telehealth.accounts import services, two_factor
 from telehealth.accounts.forms import NewPersonForm, PersonForm, ProfileForm, TokenForm
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.tasks import send_welcome
 from telehealth.core.events import queue
 from telehealth.core.pagination import page_of
+from telehealth.core.text import matching_people, search_term
 
 
 def account(request: HttpRequest) -> HttpResponse:
@@ -47,8 +47,8 @@ def revoke_token(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 def people(request: HttpRequest) -> HttpResponse:
     policy.actor(request, Role.ADMIN)
-    search = request.GET.get("q", "").replace("\0", "").strip()
-    found = User.objects.filter(Q(name__icontains=search) | Q(email__icontains=search))
+    search = search_term(request)
+    found = User.objects.filter(matching_people(search))
     page = page_of(request, found.prefetch_related("care_received__cardiologist"))
     return render(request, "accounts/people.html", {"page": page, "search": search})
 
@@ -90,7 +90,8 @@ def edit_person(request: HttpRequest, pk: UUID) -> HttpResponse:
         else:
             messages.success(request, f"{person.name} is saved.")
             return redirect("people")
-    return render(request, "accounts/person.html", {"form": form, "person": person})
+    context = {"form": form, "person": person, "has_two_factor": two_factor.is_enrolled(person)}
+    return render(request, "accounts/person.html", context)
 
 
 @require_POST
@@ -100,3 +101,13 @@ def resend_welcome(request: HttpRequest, pk: UUID) -> HttpResponse:
     queue(send_welcome, person.pk)
     messages.success(request, f"{person.name} will get a link to choose a password.")
     return redirect("people")
+
+
+@require_POST
+def reset_two_factor(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """For someone else, who has lost both their phone and their recovery codes."""
+    admin = policy.actor(request, Role.ADMIN)
+    person = get_object_or_404(User.objects.exclude(pk=admin.pk), pk=pk)
+    services.reset_two_factor(actor=admin, person=person)
+    messages.success(request, f"{person.name} can log in with their password, and start again.")
+    return redirect("edit_person", person.pk)

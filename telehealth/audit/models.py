@@ -4,7 +4,10 @@ from django.utils import timezone
 
 
 class AuditEvent(models.Model):
-    """One read or change. It names people and things by id, so it outlives their erasure."""
+    """One read or change. It names people and things by id, so it outlives their erasure.
+
+    Triggers in the database refuse to update or delete it.
+    """
 
     at = models.DateTimeField(default=timezone.now, db_index=True)
     actor = models.ForeignKey(
@@ -12,6 +15,7 @@ class AuditEvent(models.Model):
         models.DO_NOTHING,
         null=True,
         db_constraint=False,
+        db_index=False,
         related_name="+",
     )
     patient = models.ForeignKey(
@@ -19,6 +23,7 @@ class AuditEvent(models.Model):
         models.DO_NOTHING,
         null=True,
         db_constraint=False,
+        db_index=False,
         related_name="+",
     )
     action = models.CharField(max_length=64)
@@ -26,6 +31,10 @@ class AuditEvent(models.Model):
 
     class Meta:
         ordering = ["-at", "-id"]
+        indexes = [
+            models.Index(fields=["patient", "id"], name="audit_by_patient"),
+            models.Index(fields=["actor", "id"], name="audit_by_actor"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.action} {self.object_id}"

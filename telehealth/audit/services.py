@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from uuid import UUID
 
 from telehealth.accounts.models import User
@@ -10,4 +11,11 @@ def audit(
     """Note `thing.verb`, in the same transaction as the change. No actor means the system."""
     AuditEvent.objects.create(
         action=action, actor=actor, patient_id=patient_id, object_id=str(object_id)
+    )
+
+
+def audit_each(action: str, *, actor: User, patient_ids: Iterable[UUID]) -> None:
+    """One event for each patient whom a list showed, in one query."""
+    AuditEvent.objects.bulk_create(
+        AuditEvent(action=action, actor=actor, patient_id=each) for each in set(patient_ids)
     )

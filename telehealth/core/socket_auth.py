@@ -10,11 +10,12 @@ from django.contrib import auth
 from django.http import parse_cookie
 from django.http.request import split_domain_port, validate_host
 
+from telehealth.accounts import idle, two_factor
 from telehealth.accounts.models import User
 from telehealth.accounts.tokens import user_for_header
 
 
-def socket_user(scope: Any) -> User | None:
+def socket_user(scope: Any, *, keep_alive: bool = False) -> User | None:
     """Read afresh each time, so that a logout or a revoked token is noticed.
 
     A cookie counts only from our own origin: browsers send it from any page that asks.
@@ -29,4 +30,8 @@ def socket_user(scope: Any) -> User | None:
     key = parse_cookie(headers.get("cookie", "")).get(settings.SESSION_COOKIE_NAME)
     request: Any = SimpleNamespace(session=import_module(settings.SESSION_ENGINE).SessionStore(key))
     user = auth.get_user(request)
-    return user if isinstance(user, User) and user.is_active else None
+    if not (isinstance(user, User) and user.is_active and two_factor.admits(user, request.session)):
+        return None
+    if keep_alive:
+        idle.keep_alive(request.session)
+    return user

@@ -74,6 +74,8 @@ class GuardedSocket(AsyncWebsocketConsumer):
     max_message_bytes = 64 * 1024
     messages_per_s = 30.0
     message_burst = 200.0
+    keeps_session_alive = False
+    """Whether being open counts as activity, so that the idle time-out spares it."""
 
     user: User
 
@@ -128,7 +130,7 @@ class GuardedSocket(AsyncWebsocketConsumer):
         await in_database(self._check_access)
 
     def _check_access(self) -> None:
-        user = socket_user(self.scope)
+        user = socket_user(self.scope, keep_alive=self.keeps_session_alive)
         if user is None:
             raise CloseSocket(Close.FORBIDDEN, "You are not logged in.")
         route: Any = self.scope["url_route"]

@@ -13,8 +13,7 @@ from rest_framework import serializers
 
 from signals.decode import AudioError, identify, limits
 from telehealth.accounts.models import User
-from telehealth.audit.models import AuditEvent
-from telehealth.audit.services import audit
+from telehealth.audit.services import audit, audit_each
 from telehealth.core.events import announce, queue
 from telehealth.recordings import hooks
 from telehealth.recordings.kinds import exam_kind
@@ -150,7 +149,4 @@ def announce_change(recording: Recording) -> None:
 
 def audit_recordings(action: str, actor: User, recordings: Iterable[Recording]) -> None:
     """One event for each patient whose results a list showed."""
-    AuditEvent.objects.bulk_create(
-        AuditEvent(action=action, actor=actor, patient_id=patient_id)
-        for patient_id in {recording.patient_id for recording in recordings}
-    )
+    audit_each(action, actor=actor, patient_ids=(each.patient_id for each in recordings))

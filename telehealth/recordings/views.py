@@ -68,12 +68,14 @@ class _PlotForm(forms.Form):
 
 @gzip_page
 def heart_series(request: HttpRequest, pk: UUID) -> HttpResponse:
-    recording: Recording = policy.get_recording(policy.actor(request), pk)
+    user = policy.actor(request)
+    recording: Recording = policy.get_recording(user, pk)
     if not recording.analysis or not recording.analysis.raw_sound:
         raise Http404
     form = _PlotForm(request.GET)
     if not form.is_valid():
         return JsonResponse(form.errors, status=400)
+    audit_recording("recording.read", user, recording)
     wanted = dict(form.cleaned_data)
     with_beat = wanted.pop("beat")
     series = heart_plots.span_view(recording.analysis, **wanted)

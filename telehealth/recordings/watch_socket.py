@@ -32,6 +32,7 @@ class WatchSocket(GuardedSocket):
         self._sent: dict[str, Any] = {}
         self._reading = asyncio.Lock()
         self._wanted: list[str] = []
+        await in_database(audit_recording, "recording.read", self.user, self.recording)
         await self.join(self.recording.group)
         await self._send_recording()
         await self._send_annotations()

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.decorators import action
@@ -10,6 +12,7 @@ from telehealth.core.viewsets import PolicyViewSet
 from telehealth.recordings import annotating, serializers
 from telehealth.recordings.models import Annotation
 from telehealth.recordings.serializers import AnnotationSerializer, RevisionSerializer
+from telehealth.recordings.services import audit_recording, audit_recordings
 
 
 @extend_schema_view(list=extend_schema(parameters=[serializers.OfRecordingSerializer]))
@@ -22,6 +25,14 @@ class AnnotationViewSet(PolicyViewSet):
     def get_queryset(self) -> QuerySet[Annotation]:
         wanted = validated(serializers.OfRecordingSerializer, self.request.query_params)
         return policy.annotations(self.user).filter(**wanted).select_related("author", "recording")
+
+    def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        page = self.paginate_queryset(self.get_queryset()) or []
+        audit_recordings("annotation.list", self.user, [note.recording for note in page])
+        return self.get_paginated_response(self.get_serializer(page, many=True).data)
+
+    def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        return Response(self.get_serializer(self._read()).data)
 
     @extend_schema(
         request=serializers.NewAnnotationSerializer, responses={201: AnnotationSerializer}
@@ -47,5 +58,10 @@ class AnnotationViewSet(PolicyViewSet):
     @action(detail=True, pagination_class=None)
     def history(self, request: Request, pk: str) -> Response:
         """Its earlier versions, newest first. One that was private stays so."""
-        earlier = policy.revisions(self.user, self.get_object())
+        earlier = policy.revisions(self.user, self._read())
         return Response(RevisionSerializer(earlier, many=True).data)
+
+    def _read(self) -> Annotation:
+        annotation = self.get_object()
+        audit_recording("annotation.read", self.user, annotation.recording)
+        return annotation

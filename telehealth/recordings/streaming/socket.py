@@ -32,6 +32,7 @@ class StreamSocket(GuardedSocket):
     max_message_bytes = 256 * 1024
     messages_per_s = 200
     message_burst = 4_000  # the frames of a long cut, sent again all at once
+    keeps_session_alive = True
 
     def authorise(self, user: User, **route: Any) -> None:
         self.recording = policy.get_own_stream(user, route["pk"])
