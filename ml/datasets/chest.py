@@ -189,6 +189,8 @@ def _physionet_labels(folder: Path, subset: str) -> dict[str, tuple[bool, bool]]
                 f"{path}: the row for {row[0]} is not record, label (1 or -1), quality (1 or 0)."
             )
         labels[row[0]] = (row[1] == "1", row[2] == "1")
+    if not labels:
+        raise DatasetError(f"{path} is empty: it should label each record of {subset}.")
     return labels
 
 

@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from ml.datasets.asclepius import load_cycles
 from ml.evaluation import chest
-from ml.evaluation.heart_cases import real_ear_cycles
 from ml.evaluation.report import Cell, EvaluationJob, Table
 from ml.pipelines.heart import analyze_heart
+from signals.audio import Audio
+
+_RATE_HZ = 2000
 
 
 def evaluate(job: EvaluationJob) -> list[Table]:
@@ -14,16 +17,17 @@ def evaluate(job: EvaluationJob) -> list[Table]:
 
 def real_cycles_table(job: EvaluationJob) -> Table:
     rows: list[list[Cell]] = []
-    for name, ear_audio, chest_audio, cycle_s in real_ear_cycles(job):
-        ear = analyze_heart(ear_audio, kind="ear")
-        reference = analyze_heart(chest_audio, kind="chest")
+    for cycle in load_cycles(job.data_dir, _RATE_HZ):
+        ear = analyze_heart(Audio.mono(cycle.ear, _RATE_HZ), kind="ear")
+        reference = analyze_heart(Audio.mono(cycle.chest, _RATE_HZ), kind="chest")
         lags_ms: list[Cell] = [None, None]
         if ear.status == reference.status == "ok":
             for index, key in enumerate(("s1_s", "s2_s")):
                 gaps_s = np.subtract.outer(ear.values[key], reference.values[key])
                 nearest_s = gaps_s[np.arange(len(gaps_s)), np.abs(gaps_s).argmin(axis=1)]
                 lags_ms[index] = round(1000 * float(np.median(nearest_s)))
-        rows.append([name, ear.status, 60 / cycle_s, ear.values["heart_rate_bpm"], *lags_ms])
+        rates_bpm = 60 / cycle.period_s, ear.values["heart_rate_bpm"]
+        rows.append([cycle.name, ear.status, *rates_bpm, *lags_ms])
     columns = ["Cycle", "Status", "True rate (bpm)", "Measured rate (bpm)"]
     columns += ["S1 after the chest's (ms)", "S2 after the chest's (ms)"]
-    return Table("ear_real_cycles", "Real ear cycles, each repeated for 30 s", columns, rows)
+    return Table("ear_real_cycles", "Real ear cycles, each repeated 20 times", columns, rows)

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import soundfile
 from tqdm import tqdm
 
 from ml.datasets.chest import ChestRecord, load_circor, load_physionet
 from ml.datasets.noise import load_noise
-from ml.datasets.records import Record
 from ml.datasets.simulated_ear import through_ear
 from ml.evaluation.report import EvaluationJob
 from ml.evaluation.scores import BeatCount, count_beats
@@ -58,19 +56,6 @@ def no_heart_cases(job: EvaluationJob, kind: Kind) -> Iterator[tuple[str, Outcom
             sound = simulate_distractor(source, duration_s=15, rate_hz=_RATE_HZ, seed=seed)
             outcome = analyze_heart(Audio.mono(sound, _RATE_HZ), kind=kind)
             yield f"synthetic {source.name.lower()}", outcome
-
-
-def real_ear_cycles(job: EvaluationJob) -> Iterator[tuple[str, Audio, Audio, float]]:
-    """Each real cycle's name, its ear and chest sounds repeated for 30 s, and its length in s."""
-    for path in sorted(job.data_dir.glob("asclepius/*_ear.wav")):
-        name = path.stem.removesuffix("_ear")
-        ear, rate_hz = soundfile.read(path)
-        ear = np.trim_zeros(ear, "b")
-        chest = Record(name, path.with_stem(f"{name}_chest"), name).read(rate_hz)[: len(ear)]
-        ear_audio, chest_audio = (
-            Audio.mono(np.resize(sound, 30 * rate_hz), rate_hz) for sound in (ear, chest)
-        )
-        yield name, ear_audio, chest_audio, len(ear) / rate_hz
 
 
 def _case(record: ChestRecord, kind: Kind, seed: int) -> Case:

@@ -24,7 +24,7 @@ def runs(mask: NDArray[np.bool_]) -> list[tuple[int, int]]:
 
 def touches(spans: Iterable[BadSpan], start_s: Floats, end_s: Floats) -> NDArray[np.bool_]:
     """Whether each stretch from `start_s` to `end_s` overlaps any of the spans."""
-    touched = np.zeros(len(start_s), dtype=bool)
-    for span in spans:
-        touched |= (end_s >= span.start_s) & (start_s < span.end_s)
-    return touched
+    ordered = sorted((span.start_s, span.end_s) for span in spans)
+    starts_s, ends_s = np.array([(-np.inf, -np.inf), *ordered]).T
+    last_begun = np.searchsorted(starts_s, end_s, side="right") - 1
+    return start_s < np.maximum.accumulate(ends_s)[last_begun]

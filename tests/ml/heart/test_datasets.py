@@ -53,6 +53,13 @@ def test_a_damaged_file_is_named(downloads, tmp_path, name, content, complaint):
         [(record.states(), record.read(1000)) for record in load_circor(tmp_path)]
 
 
+def test_an_empty_label_file_does_not_drop_its_set_silently(downloads, tmp_path):
+    folder = shutil.copytree(downloads / "challenge-2016", tmp_path / "challenge-2016")
+    next(folder.rglob("REFERENCE_withSQI.csv")).write_text("")
+    with pytest.raises(DatasetError, match="is empty"):
+        load_physionet(tmp_path)
+
+
 def test_beats_match_by_kind_within_60_ms_inside_annotated_spans():
     states = np.array([[1, 1.1, 1], [1.1, 1.3, 2], [1.3, 1.4, 3], [1.4, 2, 4], [2, 2.1, 1]])
     assert count_beats([0.2, 1.1, 2.05, 5], [1.35], states) == BeatCount(3, 3, 3)

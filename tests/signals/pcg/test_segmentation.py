@@ -7,6 +7,7 @@ from signals.pcg.hsmm import LONGEST, decode, viterbi
 from signals.pcg.labels import Source
 from signals.pcg.quality import no_heart_spans
 from signals.pcg.rhythm import measure_rhythm
+from signals.pcg.spans import BadSpan, touches
 from signals.simulate.heart import simulate_heart
 
 
@@ -69,6 +70,13 @@ def test_too_few_beats_give_no_variability():
 )
 def test_rhythm_flags(intervals_s, flags):
     assert measure_rhythm(cycles(intervals_s)).flags == flags
+
+
+def test_a_stretch_touches_spans_that_are_nested_or_out_of_order():
+    spans = [BadSpan(8, 9, "voice"), BadSpan(1, 5, "noise"), BadSpan(2, 3, "spike")]
+    start_s, end_s = np.array([(0, 0.9), (0, 1), (4, 4), (5, 7), (7, 10), (9, 10)]).T
+    assert touches(spans, start_s, end_s).tolist() == [False, True, True, False, True, False]
+    assert not touches([], start_s, end_s).any()
 
 
 def test_bad_spans_name_their_cause_and_ignore_flickers():
