@@ -110,15 +110,16 @@ def _run(audio: Audio, kind: str, options: Mapping[str, Any], progress: Progress
     if kind == "fit":
         from ml.pipelines.fit import analyze_fit
 
-        enrolments = [_enrolment(Path(file)) for file in options.get("enrol", ())]
-        return analyze_fit(audio, enrolments=enrolments, progress=progress)
+        enrolments = [_companion(file, "enrolment") for file in options.get("enrol", ())]
+        played = _companion(options["played"], "played") if options.get("played") else None
+        return analyze_fit(audio, enrolments=enrolments, played=played, progress=progress)
     from ml.pipelines.heart import analyze_heart
 
     return analyze_heart(audio, kind="ear" if kind == "ear" else "chest", progress=progress)
 
 
-def _enrolment(path: Path) -> Audio:
+def _companion(path: str | os.PathLike[str], role: str) -> Audio:
     try:
-        return decode(path, max_rate_hz=_MAX_RATE_HZ["fit"]).audio
+        return decode(Path(path), max_rate_hz=_MAX_RATE_HZ["fit"]).audio
     except AudioError as error:
-        raise AudioError(f"The enrolment file {path} cannot be used. {error}") from error
+        raise AudioError(f"The {role} file {path} cannot be used. {error}") from error

@@ -109,13 +109,20 @@ def measure_ears(audio: Audio, *, played: Audio | None = None) -> tuple[list[Ear
 
 
 def analyze_fit(
-    audio: Audio, *, enrolments: Sequence[Audio] = (), progress: Progress = no_progress
+    audio: Audio,
+    *,
+    enrolments: Sequence[Audio] = (),
+    played: Audio | None = None,
+    progress: Progress = no_progress,
 ) -> Outcome:
-    """Judge a recording of the fit probe, and compare it with one wearer's `enrolments` of it."""
+    """Judge a recording of the fit probe, and compare it with one wearer's `enrolments` of it.
+
+    With `played`, the recording is of that music. Each enrolment may be of either sound.
+    """
     progress(0.0, "Finding the test sound")
     warnings = list(audio.warnings)
     try:
-        ears, faults = measure_ears(audio)
+        ears, faults = measure_ears(audio, played=played)
     except NoEars as fault:
         return Outcome("poor_signal", str(fault), audio.warnings, versions={"fit": VERSION})
     warnings += faults
@@ -124,13 +131,23 @@ def analyze_fit(
     for number, enrolment in enumerate(enrolments, start=1):
         progress(number / (len(enrolments) + 1), "Reading the enrolments")
         try:
-            wearings.append([ear.earprint for ear in measure_ears(enrolment)[0]])
+            wearings.append(_enrolled(enrolment, played))
         except NoEars as fault:
             warnings.append(f"Enrolment {number} was left out. {fault}")
     if enrolments and not wearings:
         message = "No enrolment holds the whole test sound. Record the enrolments again."
         return Outcome("poor_signal", message, tuple(warnings), versions={"fit": VERSION})
     return judge_fit(ears, warnings=warnings, wearings=wearings)
+
+
+def _enrolled(enrolment: Audio, played: Audio | None) -> list[Earprint]:
+    try:
+        ears, _ = measure_ears(enrolment)
+    except NoEars:
+        if played is None:
+            raise
+        ears, _ = measure_ears(enrolment, played=played)
+    return [ear.earprint for ear in ears]
 
 
 def judge_fit(
@@ -203,7 +220,7 @@ def _advice(details: Sequence[Mapping[str, Any]]) -> str:
         if detail["seal"] != "sealed"
     ]
     if faults:
-        return " ".join([*faults, "Then check again."])
+        return " ".join([*faults, "Then try again."])
     if len(details) == 2:
         return "Both earbuds fit well."
     return f"{_EARBUD[details[0]['side']].capitalize()} fits well."

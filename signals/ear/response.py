@@ -11,6 +11,7 @@ MIN_RATE_HZ = 3_000
 """The seal is judged against the level at 1.2 kHz, which a lower rate does not hold."""
 
 _MAX_RATE_HZ = 48_000
+_LONGEST_PLAYED_S = 10
 _SEARCH_RATE_HZ = 4_000
 _SEARCH_BAND_HZ = (200, 1_300)
 _BEFORE_S, _AFTER_S = 0.02, 0.1
@@ -60,8 +61,10 @@ def measure_response(recording: Floats, *, rate_hz: int, played: Audio) -> Respo
 
     Level, polarity and delay do not matter. Only the linear response is kept: a rising sweep puts
     the distortion of the paper's Eq. 10 ahead of it, outside the window. Music tells nothing about
-    frequencies that it lacks, and needs playback and capture to share a clock.
+    frequencies that it lacks, and needs playback and capture to share a clock. Only its first ten
+    seconds are used.
     """
+    played = Audio(played.samples[:, : _LONGEST_PLAYED_S * played.rate_hz], played.rate_hz)
     source = played.samples.mean(axis=0)
     start_s = _locate(
         resample(recording - recording.mean(), rate_hz, _SEARCH_RATE_HZ),

@@ -12,7 +12,7 @@ const SIDES = { left: "Left ear", right: "Right ear", only: "Earbud" };
 const SEALS = { sealed: "Good", leaky: "Loose", open: "Not in" };
 
 /** Play the probe in both ears. Resolves with the fields that the earbud endpoints take. */
-export async function hearProbe(sensor) {
+export async function hearProbe(sensor, signal) {
   const { context } = sensor;
   const response = await fetch("/earbuds/probe.wav").catch(() => null);
   if (!response?.ok || response.redirected) {
@@ -21,6 +21,7 @@ export async function hearProbe(sensor) {
   const buffer = await context.decodeAudioData(await response.arrayBuffer());
   const player = new AudioBufferSourceNode(context, { buffer });
   const tape = new Tape(sensor);
+  signal?.addEventListener("abort", () => tape.close());
   const tapedFromS = context.currentTime;
   try {
     await tape.until(SETTLE_S);
@@ -35,7 +36,7 @@ export async function hearProbe(sensor) {
 }
 
 /** Check the fit, show the verdict in `place`, and resolve with it. */
-export async function checkFit(sensor, place) {
+export async function checkFit(sensor, place, signal) {
   const notice = (tone, text) => element("p", { className: `notice ${tone}` }, text);
   const badge = ({ side, seal }) =>
     element(
@@ -45,11 +46,11 @@ export async function checkFit(sensor, place) {
     );
   place.replaceChildren(notice("", "Checking the fit. Keep still."));
   try {
-    const check = await upload("earbuds/fit/", await hearProbe(sensor));
+    const check = await upload("earbuds/fit/", await hearProbe(sensor, signal));
     const cautions = [...check.warnings, ...check.same_wearer === false ? [SOMEONE_ELSE] : []];
     place.replaceChildren(
       element("p", { className: "row" }, ...check.ears.map(badge)),
-      notice(check.seal === "sealed" ? "success" : "warning", check.message),
+      notice(`verdict ${check.seal === "sealed" ? "success" : "warning"}`, check.message),
       ...cautions.map((text) => notice("warning", text)),
     );
     return check;

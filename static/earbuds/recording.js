@@ -3,30 +3,40 @@
 import { Sensor } from "../capture/sensor.js";
 import { api } from "../core/api.js";
 import { say } from "../core/dom.js";
-import { recordHooks } from "../recordings/record-hooks.js";
+import { captureDetails, recordHooks } from "../recordings/record-hooks.js";
 import { checkFit } from "./fit.js";
 import { listenForGestures } from "./listen.js";
 import { GESTURE_RATE_HZ, Tape } from "./tape.js";
 
 const part = (id) => document.getElementById(id);
-const { checksFit, gestures } = part("earbuds").dataset;
+const { checksFit, gestures, units } = part("earbuds").dataset;
 const tell = (text) => say(part("earbud-news"), text);
 const report = (error) => error.message && tell(error.message);
 let fitCheck = null;
+let stoppedOnce = false;
 let waiting = null; // the tape on which the start gesture is awaited
 
-async function checkFirst(sensor) {
+/** A board or simulated sound cannot hear the tone, nor can another of the patient's devices. */
+function usesEarbuds(sensor) {
+  const { device } = captureDetails();
+  const anotherDevice = units && device !== undefined && !units.split(" ").includes(device);
+  return sensor.context && sensor.isMicrophone !== false && !anotherDevice;
+}
+
+/** A poor fit stops the recording once. Some ears never seal, so the next try goes ahead. */
+async function checkFirst(sensor, { signal } = {}) {
   fitCheck = null;
-  if (!sensor.context) return; // a board, which cannot play the tone
-  const insisted = part("fit-override").querySelector("input").checked;
-  try {
-    const check = await checkFit(sensor, part("fit-verdict"));
-    if (check.seal !== "sealed" && !insisted) throw new Error("The recording has not started.");
-    fitCheck = check.id;
-  } catch (error) {
-    part("fit-override").hidden = false;
-    if (!insisted) throw error;
+  if (!usesEarbuds(sensor)) return;
+  const place = part("fit-verdict");
+  const check = await checkFit(sensor, place, signal).catch(({ message }) => ({ message }));
+  signal?.throwIfAborted();
+  if (check.seal !== "sealed" && !stoppedOnce) {
+    stoppedOnce = true;
+    place.querySelector(".verdict")?.remove(); // the page shows the error in its place
+    throw new Error(`${check.message} The next try will record, whatever the fit.`);
   }
+  stoppedOnce = false;
+  fitCheck = check.id;
 }
 
 async function waitForStart() {
@@ -41,7 +51,8 @@ async function waitForStart() {
     button.ariaPressed = "true";
     tell("Listening. Make your gesture to start.");
     await listenForGestures(waiting, ({ action }) => {
-      if (action === "start") document.querySelector("#start, [data-start-recording]").click();
+      const start = document.querySelector("#start, [data-start-recording]");
+      if (action === "start" && start?.offsetParent) start.click();
     });
   } catch (error) {
     tell(error.message);
@@ -55,6 +66,7 @@ async function waitForStart() {
 
 async function accompany({ sensor, sender }) {
   fitCheck = null;
+  tell("");
   const mark = (agoS) => {
     const onset_s = Math.max(0, sender.seconds - agoS);
     api("POST", "annotations/", { recording: sender.recording.id, label: "symptom", onset_s })
@@ -63,7 +75,6 @@ async function accompany({ sensor, sender }) {
   const show = (running) => {
     part("feel-it").hidden = !running;
     part("hands-free")?.toggleAttribute("hidden", running);
-    part("fit-override")?.toggleAttribute("hidden", true);
   };
   part("feel-it").onclick = () => mark(0);
   show(true);

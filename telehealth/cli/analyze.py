@@ -49,6 +49,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="fit: a probe recording of the known wearer; may be repeated",
     )
+    parser.add_argument(
+        "--played", metavar="FILE", help="fit: the music that was played in place of the probe"
+    )
     parser.add_argument("files", nargs="+", metavar="FILE")
 
 
@@ -67,10 +70,11 @@ def tone_pair(text: str) -> tuple[float, float]:
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
-    if args.enrol and args.kind != "fit":
-        args.usage_error("--enrol goes with --kind fit")
+    for flag in ("enrol", "played"):
+        if getattr(args, flag) and args.kind != "fit":
+            args.usage_error(f"--{flag} goes with --kind fit")
     if args.kind != "aog":
-        return {"enrol": args.enrol} if args.kind == "fit" else {}
+        return {"enrol": args.enrol, "played": args.played} if args.kind == "fit" else {}
     from ml.pipelines.artery import check_options
 
     names = ("path_length_m", "tones_hz", "sites", "method")

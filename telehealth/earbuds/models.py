@@ -12,7 +12,9 @@ class Wearer(models.Model):
     """What is known of one patient's earbuds."""
 
     patient = models.OneToOneField(User, models.CASCADE, primary_key=True, related_name="+")
-    checks_fit = models.BooleanField(default=False, help_text="Before each heart recording.")
+    checks_fit = models.BooleanField(
+        null=True, help_text="Before each heart recording. Null leaves it to the device registry."
+    )
     calibrations = models.JSONField(default=dict, help_text="The three references, by side.")
     calibrated_at = models.DateTimeField(null=True)
     gesture_floor = models.FloatField(null=True, help_text="The energy that a gesture must pass.")

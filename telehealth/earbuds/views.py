@@ -14,7 +14,7 @@ from telehealth import policy
 from telehealth.accounts.models import Role
 from telehealth.earbuds import earprints, fitting, teaching
 from telehealth.earbuds.models import TaughtGesture
-from telehealth.earbuds.wearers import set_checks_fit, wearer_of
+from telehealth.earbuds.wearers import checks_fit, set_checks_fit, wearer_of
 
 
 def earbuds(request: HttpRequest) -> HttpResponse:
@@ -25,6 +25,7 @@ def earbuds(request: HttpRequest) -> HttpResponse:
         return redirect("earbuds")
     context = {
         "wearer": wearer_of(patient),
+        "checks_fit": checks_fit(patient),
         "wearings": earprints.templates_of(patient).count(),
         "taught": len(teaching.actions_of(patient)),
     }

@@ -15,6 +15,7 @@ from tests.telehealth.earbuds.wearing import (
     SOMEONE_ELSE,
     acted,
     impulses,
+    lend_earbuds,
     probed,
     teach,
 )
@@ -56,6 +57,7 @@ def press(page, name):
 
 
 def test_a_patient_checks_the_fit_and_calibrates(page, cast):
+    lend_earbuds(cast.patient)
     page.goto("/")
     page.get_by_role("link", name="Check my earbuds").click()
     wear(page, SEALED, LOOSE)
@@ -89,12 +91,11 @@ def test_an_earprint_warns_of_someone_else_until_it_is_deleted(page, open_page, 
     page.goto("/record/")
     wear(page, LOOSE, SEALED, person=SOMEONE_ELSE)
     press(page, "Start recording")
-    expect(page.locator("#advice")).to_contain_text("has not started")
-    expect(page.locator("#fit-verdict")).to_contain_text("The left earbud is loose")
+    expect(page.locator("#advice")).to_contain_text("The left earbud is loose")
+    expect(page.locator("#fit-verdict")).to_contain_text("Left ear: Loose")
     expect(page.locator("#fit-verdict")).to_contain_text("do not match your earprint")
     assert not cast.patient.recordings.exists()
     check_page(page, "record-fit")
-    page.get_by_label("Record even if the fit is poor").check()
     press(page, "Start recording")
     press(page, "I feel it now")
     expect(page.locator("#earbud-news")).to_contain_text("Marked at")

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import soundfile
 from scipy import signal
 
 from ml.datasets.ear_responses import load_ari, load_pandar
@@ -14,6 +15,7 @@ from signals.audio import Audio
 from signals.ear.probe import fit_probe
 from signals.ear.wearing import calibrate
 from signals.simulate.earbud import earbud_impulse, record_through
+from telehealth.cli import main
 
 RATE_HZ = 48_000
 PROBE = fit_probe(rate_hz=RATE_HZ)
@@ -62,6 +64,10 @@ def test_offset_clipping_and_clock_drift_leave_the_verdict_alone():
     limit = 0.7 * np.abs(drifted.samples).max()
     outcome = analyze_fit(replace(drifted, samples=np.clip(drifted.samples, -limit, limit) + 0.3))
     assert [ear["seal"] for ear in outcome.values["ears"]] == ["sealed", "open"]
+
+
+def test_ears_that_differ_only_in_the_treble_are_still_two():
+    assert [ear["side"] for ear in analyze_fit(worn(1.0, 1.0)).values["ears"]] == ["left", "right"]
 
 
 def test_a_dead_ear_is_named_and_a_doubled_one_is_one_ear():
@@ -167,16 +173,26 @@ def test_templates_of_the_same_wearing_state_are_preferred():
     assert not compare_earprints(now, [loose]).same_state
 
 
-def test_music_gives_the_same_earprint_as_the_sweep():
+def test_music_gives_the_same_earprint_as_the_sweep(tmp_path, monkeypatch, capsys):
     rng = np.random.default_rng(0)
-    time_s = np.arange(3 * RATE_HZ) / RATE_HZ
+    time_s = np.arange(14 * RATE_HZ) / RATE_HZ
     chords = sum(np.sin(2 * np.pi * hz * time_s) / 3 for hz in (110, 262, 330, 392, 784))
     drums = rng.normal(size=time_s.size) * np.exp(-12 * (time_s % 0.5))
     music = Audio.mono(0.1 * (chords + drums), RATE_HZ)
-    enrolled = [[ear.earprint for ear in measure_ears(worn(SEALED))[0]]]
-    for person, same in ((1, True), (6, False)):
-        ears, _ = measure_ears(worn(SEALED, person=person, played=music), played=music)
-        assert judge_fit(ears, wearings=enrolled).values["same_wearer"] is same
+    sounds = {
+        "music": music,
+        "sweep": worn(SEALED),
+        "own": worn(SEALED, played=music),
+        "other": worn(SEALED, person=6, played=music),
+    }
+    for name, sound in sounds.items():
+        soundfile.write(tmp_path / f"{name}.wav", sound.samples.T, RATE_HZ, "FLOAT")
+    monkeypatch.chdir(tmp_path)
+    for enrolment in ("sweep.wav", "own.wav"):
+        flags = ["--kind", "fit", "--json", "--played", "music.wav", "--enrol", enrolment]
+        assert main(["analyze", *flags, "own.wav", "other.wav"]) == 0
+        results = map(json.loads, capsys.readouterr().out.splitlines())
+        assert [result["same_wearer"] for result in results] == [True, False]
 
 
 def test_a_damaged_metric_file_is_named(tmp_path, monkeypatch):

@@ -33,7 +33,10 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "checks_fit",
-                    models.BooleanField(default=False, help_text="Before each heart recording."),
+                    models.BooleanField(
+                        help_text="Before each heart recording. Null leaves it to the device registry.",
+                        null=True,
+                    ),
                 ),
                 (
                     "calibrations",

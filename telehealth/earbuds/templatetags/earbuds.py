@@ -8,7 +8,7 @@ from signals.ear.gestures import GESTURES
 from telehealth.accounts.models import User
 from telehealth.earbuds.models import FitCheck, TaughtGesture
 from telehealth.earbuds.teaching import actions_of
-from telehealth.earbuds.wearers import wearer_of
+from telehealth.earbuds.wearers import checks_fit, earbuds_of
 from telehealth.recordings.models import Recording
 
 register = template.Library()
@@ -22,7 +22,8 @@ def earbud_setup(patient: User) -> dict[str, Any]:
         if action
     ]
     return {
-        "checks_fit": wearer_of(patient).checks_fit,
+        "checks_fit": checks_fit(patient),
+        "units": earbuds_of(patient),
         "gestures": gestures,
         "can_start": any(gesture["action"] == TaughtGesture.Action.START for gesture in gestures),
     }

@@ -1,18 +1,29 @@
+import json
 from datetime import timedelta
 
 import numpy as np
 import pytest
 from django.core.files.base import ContentFile
+from django.core.serializers.json import DjangoJSONEncoder
 from django.utils import timezone
 
 from signals.audio import Audio
 from telehealth.audit.models import AuditEvent
-from telehealth.earbuds import earprints, fitting, teaching
+from telehealth.earbuds import earprints, fitting, personal_data, teaching
 from telehealth.earbuds.models import EarprintConsent, EarprintTemplate, FitCheck, TaughtGesture
-from telehealth.earbuds.wearers import wearer_of
+from telehealth.earbuds.wearers import checks_fit, wearer_of
 from telehealth.serving.demo import wav_bytes
 from tests.stack import client_for
-from tests.telehealth.earbuds.wearing import LOOSE, OUT, SEALED, SOMEONE_ELSE, acted, probed, teach
+from tests.telehealth.earbuds.wearing import (
+    LOOSE,
+    OUT,
+    SEALED,
+    SOMEONE_ELSE,
+    acted,
+    lend_earbuds,
+    probed,
+    teach,
+)
 from tests.telehealth.samples import analysed, uploaded
 
 
@@ -63,6 +74,28 @@ def test_only_patients_have_earbuds(cast):
         for page in ("", "calibration/", "earprint/", "gestures/"):
             assert client_for(user).get(f"/earbuds/{page}").status_code == 403
     assert send(None, "fit").status_code == 401
+
+
+def test_lent_earbuds_turn_the_check_on_until_the_patient_turns_it_off(cast):
+    lend_earbuds(cast.patient, is_virtual=True)
+    assert not checks_fit(cast.patient)
+    lend_earbuds(cast.patient)
+    client = client_for(cast.patient)
+    assert "data-checks-fit" in client.get("/record/").content.decode()
+    client.post("/earbuds/", {})
+    assert "data-checks-fit" not in client.get("/record/").content.decode()
+
+
+def test_a_patients_data_is_exported_and_erased_without_anyone_elses(cast):
+    for patient in (cast.patient, cast.other_patient):
+        enrolled(patient)
+        FitCheck.objects.create(patient=patient)
+        wearer_of(patient).gestures.create(name="tap-left", examples=[[1.0]])
+    exported = json.loads(json.dumps(personal_data.export(cast.patient), cls=DjangoJSONEncoder))
+    assert {len(rows) for rows in exported.values()} == {1}
+    personal_data.erase(cast.patient)
+    assert not any(personal_data.export(cast.patient).values())
+    assert all(personal_data.export(cast.other_patient).values())
 
 
 def test_calibration_adds_depth_and_eta_until_it_is_removed(cast):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from devices.models import DeviceModel, Unit
 from signals.ear.probe import fit_probe
 from signals.simulate.earbud import earbud_impulse, record_through
 from signals.simulate.gestures import EVERYDAY, simulate_gestures
@@ -23,6 +24,14 @@ def impulses(left, right, *, person=OWNER, rate_hz=48_000):
 def probed(left=SEALED, right=SEALED, *, person=OWNER, **conditions):
     ears = impulses(left, right, person=person)
     return record_through(fit_probe(rate_hz=48_000), ears, seed=0, **conditions)
+
+
+def lend_earbuds(patient, **details):
+    model, _ = DeviceModel.objects.get_or_create(
+        name="Test earbuds", kind="anc_earbuds", channels=2, exams=["ear", "fit"]
+    )
+    unit = Unit.objects.create(model=model, serial=f"T{Unit.objects.count()}", **details)
+    unit.loans.create(holder=patient)
 
 
 def acted(*actions, seed=0):
