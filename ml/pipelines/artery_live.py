@@ -17,6 +17,7 @@ from signals.audio import Audio
 
 HISTORY_S = 30.0
 """How much of the latest sound a reading uses."""
+READING_EVERY_S = 0.5
 WANTED_BEATS = 15
 """Beats, good at both sites, at which an exam finishes if its transit time is known to 5%."""
 _ENOUGH_BEATS = 20
@@ -30,6 +31,7 @@ def read_live(
 ) -> dict[str, Any]:
     """Each site's light and latest wave, the count of good beats, and what to do next.
 
+    `fault` names a mistake that moving an earphone will not mend: `swapped` or `same_pulse`.
     It keeps no state, so any process can serve any reading, and a missed one costs nothing.
     """
     tones, pair = checked_tones(tones_hz), site_pair(sites)
@@ -39,6 +41,7 @@ def read_live(
         "good_beats": 0,
         "wanted_beats": WANTED_BEATS,
         "finished": False,
+        "fault": None,
         "advice": artery_wording.LISTENING,
     }
     if audio.rate_hz < lowest_rate_hz(tones):
@@ -55,6 +58,8 @@ def read_live(
     if None not in lights:
         sounding = [t.heard and not t.broken[-frames(1) :].all() for t in traces]
         reading["advice"] = artery_wording.live_advice(exam, pair, sounding, lights)
+    if all(lights) and exam.fault in ("swapped", "same_pulse"):
+        reading["fault"] = exam.fault
     if exam.transit:
         reading |= {"good_beats": int(exam.transit.used.sum()), "finished": _enough(exam)}
     return reading

@@ -19,6 +19,21 @@ PAPER_MESSAGES = {
     "no_pulse": "The paper's method needs five clear beats at both sites. Move the earphones onto "
     "the pulse and record again.",
 }
+SETUP_MESSAGES = {
+    None: "The earphones are working.",
+    "no_tones": "No tone reaches the microphone. Push all three plugs fully in, turn the volume "
+    "up, and keep each microphone right beside its earphone.",
+    "left_missing": "The left tone is missing. Push both plugs fully into the splitter, and check "
+    "that the earphone marked L lies beside its microphone.",
+    "right_missing": "The right tone is missing. Push both plugs fully into the splitter, and "
+    "check that the earphone marked R lies beside its microphone.",
+    "mono": "This device plays in mono: both earphones get the same sound. Turn off “Mono audio” "
+    "in its accessibility settings.",
+    "voice_processing": "This device is applying voice processing, which changes the tones. Turn "
+    "off noise reduction, voice isolation and automatic volume, or try another browser.",
+    "too_loud": "The tones are too loud for the microphone. Turn the volume down to about half.",
+    "too_quiet": "The tones are too faint. Turn the volume up, and go somewhere quiet.",
+}
 _MESSAGES = {
     None: "The pulse was clear at both sites.",
     "no_tones": "Neither tone ({left_hz:g} and {right_hz:g} Hz) is in the recording. Play them "

@@ -20,6 +20,7 @@ SetupFault = Literal[
 ]
 
 LEVELS = (0.05, 0.1, 0.2, 0.4, 0.8)
+SAFE_LEVEL = 0.2
 # From 4 to 13 kHz, where the paper found the least noise. No tone is a harmonic of its partner,
 # and no second or third order product of a pair falls on either tone.
 SCAN_PAIRS_HZ = (
@@ -31,7 +32,6 @@ SCAN_PAIRS_HZ = (
     (7000.0, 10000.0),
     (8000.0, 13000.0),
 )
-_PROBING_LEVEL = 0.2
 _HIGHEST_PEAK = 0.85
 _MOST_DISTORTION = 0.03
 _INAUDIBLE_RAD = 0.2
@@ -68,12 +68,12 @@ class Setup:
     fault: SetupFault | None = None
 
 
-def volume_plan() -> list[Step]:
+def volume_plan(tones_hz: tuple[float, float] = DEFAULT_TONES_HZ) -> list[Step]:
     """Rising levels, a test for mono, and a level again, to see whether it is being turned down."""
     return [
-        *(Step(DEFAULT_TONES_HZ, level) for level in LEVELS),
-        Step(DEFAULT_TONES_HZ, _PROBING_LEVEL, opposed=True),
-        Step(DEFAULT_TONES_HZ, _PROBING_LEVEL),
+        *(Step(tones_hz, level) for level in LEVELS),
+        Step(tones_hz, SAFE_LEVEL, opposed=True),
+        Step(tones_hz, SAFE_LEVEL),
     ]
 
 
@@ -100,10 +100,10 @@ def hear(clip: Audio, tones_hz: tuple[float, float]) -> Hearing:
     )
 
 
-def judge_volume(clips: Sequence[Audio]) -> Setup:
+def judge_volume(clips: Sequence[Audio], tones_hz: tuple[float, float] = DEFAULT_TONES_HZ) -> Setup:
     """The loudest level that neither clips nor distorts, or the fault that leaves none."""
     *rising, opposed, again = (
-        hear(clip, step.tones_hz) for clip, step in zip(clips, volume_plan(), strict=True)
+        hear(clip, step.tones_hz) for clip, step in zip(clips, volume_plan(tones_hz), strict=True)
     )
     heard = np.array([hearing.phase_noise_rad for hearing in rising]) < _INAUDIBLE_RAD
     clean = [
@@ -114,7 +114,7 @@ def judge_volume(clips: Sequence[Audio]) -> Setup:
         and hearing.distortion < _MOST_DISTORTION + 2 * max(hearing.phase_noise_rad)
     ]
     best = max(clean, default=0)
-    first = rising[LEVELS.index(_PROBING_LEVEL)]
+    first = rising[LEVELS.index(SAFE_LEVEL)]
     gains = np.array([rising[index].amplitudes[0] / LEVELS[index] for index in clean])
     fault: SetupFault | None = None
     if not heard.any():
@@ -129,7 +129,8 @@ def judge_volume(clips: Sequence[Audio]) -> Setup:
         fault = "mono"
     elif max(rising[best].phase_noise_rad) > _NOISIEST_RAD:
         fault = "too_quiet"
-    return Setup(DEFAULT_TONES_HZ, LEVELS[best], max(rising[best].phase_noise_rad), fault)
+    level = SAFE_LEVEL if fault == "voice_processing" else LEVELS[best]
+    return Setup(tones_hz, level, max(rising[best].phase_noise_rad), fault)
 
 
 def judge_scan(clips: Sequence[Audio], *, level: float) -> Setup:

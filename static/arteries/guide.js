@@ -1,0 +1,133 @@
+// Everything before the recording: the illustrated steps, the warning, and the set-up check.
+
+import { say } from "../core/dom.js";
+import { copyOf, showOnly, sitesOf } from "./parts.js";
+import { checkSetup } from "./setup.js";
+import { TapeForm } from "./tape.js";
+import { Tones } from "./tones.js";
+
+const STEPS = ["plug", "measure", "far", "near", "still", "warn"];
+// After these the exam either works or is refused. Mono output could give a wrong velocity.
+const PASSABLE = ["voice_processing", "too_loud", "too_quiet"];
+const PLUG_MOVED = "The tones stopped because a plug was moved. Check the plugs and try again.";
+
+/**
+ * Lead the patient until the earphones are ready. `options` may fix `sites` and `posture`.
+ * Resolves with the recording's `options` and `capture`, and what `measure` needs to play the
+ * tones. No sound is made before the patient has answered the warning.
+ *
+ * `onStep` is given what is on show, and a function that presses a button for the patient.
+ */
+export async function guide({ stage, patient, openSensor, signal, onStep, options = {}, from }) {
+  const form = copyOf("guide");
+  const part = (name) => form.querySelector(`[data-${name}]`);
+  const tape = new TapeForm(patient);
+  await tape.load(options.sites);
+  signal.throwIfAborted();
+  part("tape").replaceWith(tape.root);
+  if (options.posture) form.elements.posture.value = options.posture;
+  for (const choice of form.querySelectorAll("[name=posture]")) {
+    choice.closest("label").hidden = Boolean(options.posture) && !choice.checked;
+  }
+  stage.replaceChildren(form);
+
+  function show(step, buttons) {
+    for (const section of form.querySelectorAll("[data-step]")) {
+      section.hidden = section.dataset.step !== step;
+    }
+    for (const [end, site] of Object.entries(sitesOf(tape.sites))) {
+      showOnly(part(`step=${end}`), site);
+    }
+    const number = STEPS.indexOf(step) + 1;
+    say(part("count"), number ? `Step ${number} of ${STEPS.length}` : "");
+    for (const button of part("buttons").children) {
+      button.hidden = !buttons[button.value];
+      button.textContent = buttons[button.value] || "";
+    }
+    const heading = form.querySelector("[data-step]:not([hidden]) h2:not([hidden])");
+    heading.focus();
+    // Nobody but the patient may say that the earphones are out of their ears.
+    const moves = [buttons.back && "back", buttons.next && step !== "warn" && "next"];
+    onStep?.(
+      { step, title: heading.textContent, problem: part("problem").textContent, moves },
+      (move) => form.querySelector(`button[value=${move}]`).click(),
+    );
+  }
+
+  /** Resolves with the value of the next button pressed. */
+  const pressed = () =>
+    new Promise((resolve, reject) => {
+      signal.throwIfAborted();
+      signal.addEventListener("abort", () => reject(signal.reason));
+      form.onsubmit = (event) => {
+        event.preventDefault();
+        resolve(event.submitter?.value ?? "next");
+      };
+    });
+
+  async function check() {
+    const stopping = new AbortController();
+    const moved = () => stopping.abort(new Error(PLUG_MOVED));
+    const progress = (caption, share) => {
+      if (part("caption").textContent !== caption) part("caption").textContent = caption;
+      part("step=check").querySelector("progress").value = share;
+    };
+    progress("Opening the microphone", 0);
+    show("check", { back: "Stop the tones" });
+    pressed().then(() => stopping.abort(new Error("The tones are off.")), (e) => stopping.abort(e));
+    const sensor = await openSensor();
+    const tones = new Tones(sensor.context);
+    navigator.mediaDevices.addEventListener("devicechange", moved);
+    try {
+      const setup = await checkSetup({ sensor, tones, signal: stopping.signal }, progress);
+      stopping.signal.throwIfAborted();
+      return { sensor, tones, setup };
+    } finally {
+      navigator.mediaDevices.removeEventListener("devicechange", moved);
+    }
+  }
+
+  let index = STEPS.indexOf(from ?? STEPS[0]);
+  let pathLengthM = index > STEPS.indexOf("measure") ? await tape.save() : null;
+  let checked = null;
+  while (true) {
+    const step = STEPS[index];
+    show(step, {
+      next: step === "warn" ? "They are out of my ears. Start" : "Next",
+      anyway: PASSABLE.includes(checked?.setup.fault) && "They are out. Go on without the check",
+      back: index > 0 && "Back",
+    });
+    const choice = await pressed();
+    if (choice === "anyway") break;
+    say(part("problem"), "");
+    checked = null;
+    try {
+      if (choice === "back") index--;
+      else if (step !== "warn") {
+        if (step === "measure") pathLengthM = await tape.save();
+        index++;
+      } else {
+        checked = await check();
+        if (!checked.setup.fault) break;
+        say(part("problem"), checked.setup.message);
+      }
+    } catch (error) {
+      signal.throwIfAborted();
+      say(part("problem"), error.message);
+    }
+  }
+
+  const { setup } = checked;
+  const posture = form.elements.posture.value;
+  stage.replaceChildren();
+  return {
+    ...checked,
+    options: { sites: tape.sites, posture, path_length_m: pathLengthM, tones_hz: setup.tones_hz },
+    capture: {
+      setup_passed: !setup.fault,
+      setup_fault: setup.fault,
+      tone_level: setup.level,
+      phase_noise_rad: setup.phase_noise_rad,
+    },
+  };
+}

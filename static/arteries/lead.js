@@ -1,0 +1,49 @@
+// The cardiologist's side of an artery exam in a visit. The call is silent while it runs, so they
+// lead by what is on the patient's screen.
+
+import { say } from "../core/dom.js";
+import { copyOf, sitesOf } from "./parts.js";
+import { TapeForm } from "./tape.js";
+
+export function mountOptions({ stage, visit }) {
+  const form = copyOf("options");
+  const tape = new TapeForm(visit.patient);
+  const tell = (text) => say(form.querySelector("[role=status]"), text);
+  form.querySelector("[data-tape]").replaceWith(tape.root);
+  form.prepend(tape.root.querySelector("[name=sites]").closest("label"));
+  stage.replaceChildren(form);
+  tape.load().catch((error) => tell(error.message));
+  form.querySelector("button").onclick = () =>
+    tape.save().then(
+      (metres) => tell(`Saved. The path is ${(100 * metres).toFixed(1)} cm.`),
+      (error) => tell(error.message),
+    );
+  return () => ({ sites: tape.sites, posture: form.querySelector("[name=posture]").value });
+}
+
+export function lead({ options, stage, signal, cues }) {
+  const panel = copyOf("lead");
+  const part = (name) => panel.querySelector(`[data-${name}]`);
+  stage.replaceChildren(panel);
+  for (const [end, site] of Object.entries(sitesOf(options.sites))) part(end).textContent = site;
+  for (const button of part("hints").children) {
+    button.onclick = () => {
+      cues.send({ hint: button.textContent });
+      say(part("sent"), `On their screen: “${button.textContent}”`);
+    };
+  }
+  const unsubscribe = cues.on("cue", ({ step, title, problem, moves }) => {
+    if (!step) return;
+    say(part("title"), title && `The patient sees: ${title}`);
+    say(part("problem"), problem);
+    for (const button of part("moves").children) {
+      button.hidden = !moves.includes(button.value);
+      button.onclick = () => cues.send({ move: button.value, from: step });
+    }
+  });
+  cues.send({ resend: true });
+  signal.addEventListener("abort", () => {
+    unsubscribe();
+    panel.remove();
+  });
+}

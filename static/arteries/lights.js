@@ -1,0 +1,51 @@
+// A streaming exam as everyone sees it: each site's light and wave, and the count of good beats.
+
+import { copyOf, sitesOf } from "./parts.js";
+
+const SHOWN_S = 6;
+const STALE_MS = 4000;
+
+const setText = (target, text) => target.textContent === text || (target.textContent = text);
+
+export function showLights({ watcher, stage, signal }) {
+  const root = copyOf("lights");
+  const rows = [...root.querySelectorAll("[data-green]")];
+  const part = (name) => root.querySelector(`[data-${name}]`);
+  stage.replaceChildren(root);
+  let stale;
+
+  function light(row, green) {
+    row.dataset.green = green;
+    setText(row.querySelector("[data-state]"), green ? "Pulse found" : "No pulse yet");
+  }
+
+  function name({ recording }) {
+    const { far, near } = sitesOf(recording.options.sites ?? "neck-wrist");
+    [far, near].forEach((site, index) => setText(rows[index].querySelector("strong"), site));
+  }
+
+  function show({ sites, wave_rate_hz: rateHz, good_beats: good, wanted_beats: wanted, advice }) {
+    sites.forEach(({ green, wave }, index) => {
+      light(rows[index], green);
+      const x = (sample) => 600 - (wave.length - 1 - sample) / rateHz * 600 / SHOWN_S;
+      const points = wave.map((height, sample) => `${x(sample)},${85 - 70 * height}`);
+      rows[index].querySelector("polyline").setAttribute("points", points.join(" "));
+    });
+    Object.assign(root.querySelector("progress"), { max: wanted, value: good });
+    const count = good > wanted ? `${good}. Nearly there` : `${good} of ${wanted}`;
+    setText(part("beats"), `Good beats: ${count}`);
+    setText(part("advice"), advice);
+    clearTimeout(stale);
+    stale = setTimeout(() => {
+      for (const row of rows) light(row, false);
+      setText(part("advice"), "Waiting for the connection. Keep still.");
+    }, STALE_MS);
+  }
+
+  if (watcher.recording) name(watcher);
+  const unsubscribe = [watcher.on("recording", name), watcher.on("live.artery", show)];
+  signal.addEventListener("abort", () => {
+    clearTimeout(stale);
+    for (const end of unsubscribe) end();
+  });
+}

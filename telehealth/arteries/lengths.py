@@ -1,0 +1,53 @@
+"""Reading a tape measurement as people type it, and catching slips of unit."""
+
+import re
+import unicodedata
+
+CM_PER = {"cm": 1.0, "in": 2.54, "mm": 0.1, "m": 100.0}
+# From the middle of the breastbone. Wrist and ankle span less than a factor of 2.54, so a slip
+# between centimetres and inches always leaves the range.
+FROM_HEART_CM = {"neck": (9, 32), "wrist": (45, 110), "groin": (30, 75), "ankle": (80, 180)}
+
+_UNIT_NAMES = {"cm": "centimetres", "in": "inches", "mm": "millimetres", "m": "metres"}
+_UNIT_SPELLINGS = {
+    "cm": r"cms?|centimet(?:re|er)s?",
+    "in": r"ins?|inch(?:es)?|\"|''|”|′′",
+    "mm": r"mm|millimet(?:re|er)s?",
+    "m": r"m|met(?:re|er)s?",
+}
+_UNITS = "|".join(f"(?P<{unit}>{spellings})" for unit, spellings in _UNIT_SPELLINGS.items())
+_LENGTH = re.compile(
+    r"(?P<number>\d{1,4}(?:[.,]\d*)?|[.,]\d+)"
+    r"(?:[ -]+(?P<top>\d{1,2})[/⁄](?P<bottom>2|4|8|16))?"
+    rf" *(?:{_UNITS})?\.?"
+)
+
+
+def read_length_cm(text: str, *, site: str, unit: str) -> float:
+    """From the heart to the site, or a ValueError that says what to correct.
+
+    It takes `72,5`, `28 1/2` and `28½`. A unit in the text wins over `unit`.
+    """
+    # NFKC alone would turn 28½ into 281⁄2.
+    plain = unicodedata.normalize("NFKC", re.sub("(?=[¼-¾⅛-⅞])", " ", text)).strip().lower()
+    found = _LENGTH.fullmatch(plain)
+    if not found:
+        example = sum(FROM_HEART_CM[site]) / 2 / CM_PER[unit]
+        raise ValueError(f"Type the length to the {site} as one number, such as {example:.0f}.")
+    number = float(found["number"].replace(",", "."))
+    if found["top"]:
+        number += int(found["top"]) / int(found["bottom"])
+    unit = next((name for name in CM_PER if found[name]), unit)
+    shortest_cm, longest_cm = FROM_HEART_CM[site]
+    fitting = [name for name, size in CM_PER.items() if shortest_cm <= number * size <= longest_cm]
+    if unit in fitting:
+        return round(number * CM_PER[unit], 2)
+    fault = "short" if number * CM_PER[unit] < shortest_cm else "long"
+    advice = "Please measure it again."
+    if fitting and fitting[0] in ("cm", "in"):
+        advice = f"If you measured in {_UNIT_NAMES[fitting[0]]}, choose that unit."
+    elif fitting:
+        advice = f"If you measured in {_UNIT_NAMES[fitting[0]]}, type {number:g} {fitting[0]}."
+    raise ValueError(
+        f"{number:g} {_UNIT_NAMES[unit]} is too {fault} from the heart to the {site}. {advice}"
+    )

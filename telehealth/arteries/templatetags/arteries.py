@@ -1,0 +1,73 @@
+"""What the artery templates need inside pages that other apps render."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from django import template
+
+from signals.aog.sites import SITE_PAIRS
+from telehealth.accounts.models import User
+from telehealth.arteries import demo, history
+from telehealth.arteries.kind import POSTURES
+from telehealth.arteries.lengths import FROM_HEART_CM
+from telehealth.recordings.models import Recording
+
+register = template.Library()
+
+_REASONS = {
+    "edge": "cut off",
+    "movement": "movement or lost sound",
+    "rhythm": "came early",
+    "shape": "unlike the rest",
+}
+
+
+@register.simple_tag
+def artery_choices() -> dict[str, Any]:
+    return {"pairs": SITE_PAIRS, "sites": FROM_HEART_CM, "postures": POSTURES, "reasons": _REASONS}
+
+
+@register.simple_tag
+def simulated_path_length_m() -> str:
+    return str(demo.PATH_LENGTH_M)
+
+
+@register.simple_tag
+def last_posture(patient: User) -> str:
+    """Posture changes the result, so an exam starts from the last one's."""
+    last = patient.recordings.filter(kind="aog", options__has_key="posture").first()
+    return last.options["posture"] if last else next(iter(POSTURES))
+
+
+@register.simple_tag
+def artery_facts(recording: Recording, result: Mapping[str, Any]) -> dict[str, Any]:
+    """A result's setting and rejected beats, and the exams that it can be compared with."""
+    setting = history.Setting(result["site_pair"], result["posture"], recording.is_simulated)
+    rejected = Counter(beat["rejected"] for beat in result["beats"] if beat["rejected"])
+    facts: dict[str, Any] = {
+        "setting": setting,
+        "rejected_count": rejected.total(),
+        "rejected": [f"{count} {_REASONS[reason]}" for reason, count in rejected.most_common()],
+    }
+    exams = history.exams_of(recording.patient_id)
+    alike = history.Series([exam for exam in exams if exam.setting == setting and exam.pwv_m_s])
+    earlier = None
+    for sitting in alike.sittings:
+        if result["method"] != "paper" and any(
+            exam.recording_id == recording.pk for exam in sitting.exams
+        ):
+            facts |= {"sitting": sitting, "earlier": earlier}
+        earlier = sitting
+    return facts
+
+
+@register.filter
+def has_artery_exam(patient: User) -> bool:
+    return patient.recordings.filter(kind="aog").exists()
+
+
+@register.filter
+def measured(value: float | str | None, unit: str) -> str:
+    """A figure to one decimal with its unit, or a dash where there is none."""
+    return f"{value:.1f}{unit}" if isinstance(value, int | float) else "–"

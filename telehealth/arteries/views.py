@@ -1,0 +1,59 @@
+"""The guided exam's page, and the dashboard of a patient's exams."""
+
+from datetime import timedelta
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+
+from telehealth.arteries import demo, history
+from telehealth.arteries.policy import get_patient
+from telehealth.audit.services import audit
+from telehealth.core.pagination import page_of
+from telehealth.policy import actor
+
+_PERIODS = {"3": "3 months", "12": "12 months", "": "All"}
+_MONTH = timedelta(days=30.44)
+
+
+def exam(request: HttpRequest, pk: UUID) -> HttpResponse:
+    return render(request, "arteries/exam_page.html", {"patient": get_patient(actor(request), pk)})
+
+
+def simulated(request: HttpRequest) -> HttpResponse:
+    """What a demo patient's visit plays in place of a microphone. It is nobody's record."""
+    return HttpResponse(demo.simulated_microphone(), content_type="audio/wav")
+
+
+def dashboard(request: HttpRequest, pk: UUID) -> HttpResponse:
+    user = actor(request)
+    patient = get_patient(user, pk)
+    audit("recording.list", actor=user, patient_id=patient.pk)
+    months = request.GET.get("months", "")
+    months = months if months in _PERIODS else ""
+    since = timezone.now() - int(months) * _MONTH if months else None
+    exams = history.exams_of(patient.pk, since=since)
+    series = history.by_setting(exams)
+    context = {
+        "patient": patient,
+        "periods": _PERIODS,
+        "months": months,
+        "series": series,
+        "page": page_of(request, exams[::-1]),
+        "chart": [_charted(each) for each in series],
+    }
+    return render(request, "arteries/dashboard.html", context)
+
+
+def _charted(series: history.Series) -> dict[str, Any]:
+    drawn = ("pwv_m_s", "pwv_interval_m_s", "aix_percent", "radial_aix_percent", "heart_rate_bpm")
+    return {
+        "label": series.setting.label,
+        "sites": series.setting.sites,
+        "usual_pwv_m_s": series.setting.pair.usual_pwv_m_s,
+        "recordings": [exam.recording_id for exam in series.exams],
+        "times": [f"{timezone.localtime(exam.at):%Y-%m-%d %H:%M}" for exam in series.exams],
+        **{name: [getattr(exam, name) for exam in series.exams] for name in drawn},
+    }

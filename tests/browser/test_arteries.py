@@ -1,0 +1,135 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from signals.simulate.sonar import simulated_exam
+from telehealth.arteries.demo import add_history
+from telehealth.recordings.models import Analysis
+from telehealth.serving.demo import wav_bytes
+from tests.browser.chromium import PHONE, check_page
+from tests.stack import eventually
+
+EARPHONES = f"{{ {(Path(__file__).parent / 'earphones.js').read_text()} }}"
+
+# Renders the first second of the page's own tones, and gives the peak in each tenth.
+FADE = """async () => {
+  const { Tones } = await import("/static/arteries/tones.js");
+  const context = new OfflineAudioContext(2, 48000, 48000);
+  new Tones(context).play({ tones_hz: [5000, 7000], level: 0.5 });
+  const left = (await context.startRendering()).getChannelData(0);
+  return Array.from({ length: 10 }, (_, i) => Math.max(...left.slice(4800 * i, 4800 * (i + 1))));
+}"""
+
+
+def microphone(folder, scene=None):
+    audio = simulated_exam(rate_hz=48_000, duration_s=45, pwv_m_s=7.5, scene=scene)
+    (folder / "exam.wav").write_bytes(wav_bytes(audio))
+    return folder / "exam.wav"
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+def next_step(page, heading):
+    press(page, "Next")
+    expect(page.get_by_role("heading", name=heading)).to_be_visible()
+
+
+def tones_played(page):
+    """For the left and the right: the strongest frequency, its amplitude, and its purity."""
+    played = page.evaluate("earphones.played()")
+    found = []
+    for side in np.array(played["sides"]):
+        power = np.abs(np.fft.rfft(side * np.blackman(len(side)))) ** 2
+        top = power.argmax()
+        purity = power[top - 4 : top + 5].sum() / (power.sum() + 1e-30)
+        found.append((top * played["rateHz"] / len(side), side.std() * 2**0.5, purity))
+    return found
+
+
+def test_a_patient_is_guided_through_the_whole_exam(open_page, cast, tmp_path):
+    page = open_page(cast.patient, microphone=microphone(tmp_path), viewport=PHONE)
+    page.add_init_script(EARPHONES)
+    page.goto("/")
+    page.get_by_role("link", name="Measure my arteries").click()
+    next_step(page, "Measure from your heart")
+    page.get_by_label("Heart to wrist").fill("28,5")
+    page.get_by_label("Heart to neck").fill("6,85")
+    press(page, "Next")
+    expect(page.get_by_role("alert")).to_contain_text("If you measured in inches")
+    check_page(page, "artery-tape")
+    page.get_by_label("Unit").select_option("in")
+    next_step(page, "Put a left earphone on your wrist")
+    next_step(page, "Put a right earphone on your neck")
+    next_step(page, "keep still")
+    page.get_by_label("Lying down").check()
+    next_step(page, "out of your ears")
+    assert tones_played(page) == []
+
+    page.evaluate("earphones.input = 'mono'")
+    press(page, "They are out of my ears")
+    expect(page.get_by_role("alert")).to_contain_text("plays in mono")
+    expect(page.get_by_role("button", name="without the check")).to_be_hidden()
+    page.evaluate("earphones.input = 'loop'")
+    press(page, "They are out of my ears")
+
+    # The earphones hear only each other so far, as they do off the arteries.
+    expect(page.locator("[data-advice]")).to_contain_text("Move the wrist earphone")
+    expect(page.locator("[data-green=false]")).to_have_count(2)
+    for (hz, amplitude, purity), wanted_hz in zip(tones_played(page), (5000, 7000), strict=True):
+        assert hz == pytest.approx(wanted_hz, abs=15)
+        assert amplitude == pytest.approx(0.4, abs=0.01)  # 0.8 would clip this microphone
+        assert purity > 0.999
+    assert "[5000,7000]" in page.evaluate("localStorage['auricle.artery-tones']")
+    page.evaluate("earphones.input = 'recording'")
+    expect(page.locator("[data-green=true]")).to_have_count(2)
+
+    expect(page.locator("[data-status=ok]")).to_contain_text("while lying", timeout=200_000)
+    recording = cast.patient.recordings.get()
+    assert recording.duration_s < 170, "It must finish on its beats, not at the time limit."
+    assert recording.capture["setup_passed"]
+    result = recording.analysis.result
+    assert result["path_length_m"] == pytest.approx(0.55, abs=0.001)
+    assert result["pwv_m_s"] == pytest.approx(7.5, abs=0.3)
+    assert result["aix_percent"] == pytest.approx(40, abs=4)
+    expect(page.locator("#averages")).to_contain_text("second wave")
+    check_page(page, "artery-review-patient")
+
+    page.get_by_role("link", name="Measure again").click()
+    next_step(page, "Measure from your heart")
+    expect(page.get_by_label("Heart to wrist (in)")).to_have_value("28.5")
+    expect(page.get_by_label("Lying down")).to_be_checked()
+    assert page.evaluate(FADE) == pytest.approx([0.1, 0.2, 0.3, 0.4, *[0.5] * 6], abs=0.01)
+
+
+def test_a_cardiologist_reads_the_trend_and_corrects_an_exam(open_page, cast):
+    add_history(cast.patient)
+    eventually(lambda: Analysis.objects.filter(status="ok").count() == 5, 180)
+    page = open_page(cast.cardiologist, f"/patients/{cast.patient.pk}/")
+    page.get_by_role("link", name="Artery trends").click()
+    expect(page.locator("[data-sites=neck-wrist] .point")).to_have_count(5)
+    expect(page.locator("[data-sites=wrist-ankle]")).to_be_hidden()
+    check_page(page, "artery-dashboard")
+
+    page.locator("#exams a").nth(1).click()
+    expect(page.locator("[data-figure=pwv_m_s]")).to_contain_text("6.8")
+    expect(page.locator("#result")).to_contain_text("RSD")
+    expect(page.locator("#waves .scatterlayer .trace")).to_have_count(8)
+    expect(page.locator("#averages")).to_contain_text("notch")
+    expect(page.locator("#per-beat")).to_contain_text("Left out")
+    area = page.locator("#waves .nsewdrag").first.bounding_box()
+    page.mouse.move(area["x"] + area["width"] / 4, area["y"] + 60)
+    page.mouse.down()
+    page.mouse.move(area["x"] + area["width"] / 2, area["y"] + 60, steps=4)
+    page.mouse.up()
+    page.keyboard.press("a")
+    page.keyboard.press("Enter")
+    expect(page.locator("#waves")).to_contain_text("Artefact")
+    check_page(page, "artery-review")
+
+    page.get_by_label("Path length (cm)").fill("27,5")
+    press(page, "Analyse with these")
+    expect(page.locator("[data-figure=pwv_m_s]")).to_contain_text("3.4")
