@@ -51,6 +51,7 @@ REFUSALS: dict[str, Change] = {
     "both off": lambda scene: scene.off_artery(far=True, near=True),
     "neck off, with movement": lambda scene: replace(scene.off_artery(near=True), movements=4),
     "neck off, with crosstalk": lambda scene: replace(scene.off_artery(near=True), crosstalk=0.3),
+    "mono output": _set(crosstalk=1),
     "sides swapped": lambda scene: replace(
         scene,
         far=replace(scene.far, tone_hz=scene.near.tone_hz),
