@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
 
 .PHONY: setup run test lint format
 
@@ -10,7 +11,8 @@ run: setup
 	@exec $(BIN)/auricle serve --demo
 
 test: lint
-	$(BIN)/pytest $(ARGS)
+	$(PYTEST) $(ARGS)
+	AURICLE_TEST_POSTGRES=1 $(PYTEST) $(ARGS)
 
 # The checks load the settings, which need a data folder; theirs stays inside .venv.
 lint: export AURICLE_DATA_DIR := .venv/check-data
@@ -38,5 +40,5 @@ $(BIN)/pip:
 	@touch $@
 
 .venv/.developing: pyproject.toml constraints.txt | $(BIN)/pip
-	$(INSTALL) --editable '.[train,dev]'
+	$(INSTALL) --editable '.[hospital,train,dev]'
 	@touch $@ .venv/.serving

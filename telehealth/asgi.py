@@ -8,6 +8,7 @@ from django.core.asgi import get_asgi_application
 
 def _application() -> Any:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "telehealth.settings")
+    os.environ.setdefault("AURICLE_DATABASE_POOL", "20")  # workers fork, so they keep no pool
     http = get_asgi_application()  # sets Django up, which the imports below need
 
     from channels.routing import ProtocolTypeRouter, URLRouter

@@ -17,10 +17,12 @@ app.autodiscover_tasks()
 def _import_pipelines(**_: Any) -> None:
     """Import before the fork, so that the first recording does not wait. Models load after it."""
     for name in ("ml.pipelines.heart", "ml.pipelines.artery"):
-        try:
-            import_module(name)
-        except ModuleNotFoundError:
-            continue
+        import_module(name)
+
+
+@signals.setup_logging.connect
+def _keep_our_logging(**_: Any) -> None:
+    """With a receiver here, Celery leaves logging as Django's settings made it."""
 
 
 @signals.heartbeat_sent.connect

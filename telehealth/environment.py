@@ -32,6 +32,14 @@ def flag(name: str, default: bool = False) -> bool:
     return value in ("1", "true", "yes", "on")
 
 
+def address() -> tuple[str, int]:
+    return text("HOST", "127.0.0.1"), number("PORT", 8000)
+
+
+def workers() -> int:
+    return max(1, number("WORKERS", 2))
+
+
 def data_dir() -> Path:
     """The folder that holds all state. It is made on first use, for its owner alone."""
     folder = Path(text("DATA_DIR", "data")).expanduser().absolute()

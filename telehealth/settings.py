@@ -4,9 +4,10 @@ import warnings
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import parse_qsl, unquote, urlsplit
 
 from telehealth import environment as env
+from telehealth.queues import BATCH
 
 DATA_DIR = env.data_dir()
 # A checkout keeps templates/ and static/ at its top; a wheel carries them inside the package.
@@ -17,12 +18,14 @@ SECRET_KEY = env.text("SECRET_KEY") or env.generated_secret("secret-key")
 DEBUG = env.flag("DEBUG")
 PUBLIC_URL = env.text("PUBLIC_URL", f"http://127.0.0.1:{env.number('PORT', 8000)}").rstrip("/")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", urlsplit(PUBLIC_URL).hostname or "localhost"]
+ALLOWED_HOSTS += env.words("OTHER_HOSTS")
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
 if PUBLIC_URL.startswith("https://"):
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = True
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$", r"^metrics$"]  # asked for inside the private network
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 # Each may have `urls`, `api_urls` and `socket_urls` modules, and templates for page slots.
 AURICLE_APPS = [
@@ -57,11 +60,13 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "telehealth.core.metrics.measure_requests",
     "telehealth.core.middleware.protective_headers",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "telehealth.core.throttling.throttle_pages",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -112,10 +117,34 @@ if env.text("DATABASE_URL"):
         "PASSWORD": unquote(_database.password or ""),
         "HOST": _database.hostname,
         "PORT": _database.port,
+        "CONN_HEALTH_CHECKS": True,
+        "OPTIONS": {"connect_timeout": 5, **dict(parse_qsl(_database.query))},
     }
+    if _pool_size := env.number("DATABASE_POOL", 0):
+        # Giving up on a lost connection soon lets the next request try afresh.
+        _pool = {"min_size": 1, "max_size": _pool_size, "timeout": 5, "reconnect_timeout": 5}
+        DATABASES["default"]["OPTIONS"]["pool"] = _pool
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 MEDIA_ROOT = DATA_DIR / "files"
 FILE_UPLOAD_PERMISSIONS = 0o600
+STORAGES: dict[str, dict[str, Any]] = {
+    "default": {"BACKEND": "telehealth.core.storage.FolderStorage"},
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+S3_BUCKET = env.text("S3_BUCKET")
+if S3_BUCKET:
+    STORAGES["default"] = {
+        "BACKEND": "telehealth.core.s3.BucketStorage",
+        "OPTIONS": {
+            "bucket_name": S3_BUCKET,
+            "endpoint_url": env.text("S3_ENDPOINT") or None,
+            "region_name": env.text("S3_REGION") or None,
+            "access_key": env.text("S3_ACCESS_KEY") or None,
+            "secret_key": env.text("S3_SECRET_KEY") or None,
+        },
+    }
+PATIENT_QUOTA_MB = env.number("PATIENT_QUOTA_MB", 5_000)
+DISK_RESERVE_MB = env.number("DISK_RESERVE_MB", 100)
 
 _plotly = find_spec("plotly")
 STATIC_URL = "/static/"
@@ -143,12 +172,14 @@ CHANNEL_LAYERS = {
 CELERY_BROKER_URL = REDIS_URL
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_TASK_DEFAULT_QUEUE = BATCH
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_TIME_LIMIT = 20 * 60
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 120
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 450_000  # kB; memory that a long recording took is given back
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+# An analysis whose worker has given no sign for this long is tried again.
+WORKER_SILENCE_S = max(3, env.number("WORKER_SILENCE_S", 30))
 # A stream that has sent nothing for this long is saved as it stands.
 STREAM_ABANDON_S = env.number("STREAM_ABANDON_S", 120)
 
@@ -208,7 +239,9 @@ KEEP_INACTIVE_PATIENTS_DAYS = env.number("KEEP_INACTIVE_PATIENTS_DAYS", 0)
 
 # API
 
+REQUESTS_PER_MINUTE = env.number("REQUESTS_PER_MINUTE", 600)
 REST_FRAMEWORK = {
+    "DEFAULT_THROTTLE_CLASSES": ["telehealth.core.throttling.ApiThrottle"],
     "DEFAULT_AUTHENTICATION_CLASSES": [
         "telehealth.accounts.tokens.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
@@ -233,11 +266,26 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": [],
 }
 
+# Watching it run
+
+METRICS_TOKEN = env.text("METRICS_TOKEN")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {
+        "json": {"()": "telehealth.core.logs.JsonFormatter"},
+        "plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
+    },
+    "handlers": {
+        "console": {
+            "class": "logging.StreamHandler",
+            "formatter": "plain" if env.flag("PLAIN_LOGS", DEBUG) else "json",
+        }
+    },
     "root": {"handlers": ["console"], "level": env.text("LOG_LEVEL", "WARNING").upper()},
-    "loggers": {"django": {"handlers": [], "level": "ERROR"}},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        "uvicorn": {"handlers": [], "propagate": True},
+        "celery": {"level": "WARNING"},
+    },
 }

@@ -11,6 +11,7 @@ api = [
     *patterns_from_apps("api_urls"),
 ]
 
+handler500 = "telehealth.core.outages.server_error"
 urlpatterns = [
     *patterns_from_apps("urls"),
     path("accounts/", include("allauth.urls")),

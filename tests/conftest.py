@@ -5,6 +5,8 @@ from unittest import mock
 import pytest
 from django.db.backends.sqlite3.operations import DatabaseOperations
 
+from tests.postgres import postgres_programs, running_postgres
+
 pytest_plugins = ["tests.stack"]
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -41,3 +43,29 @@ def flushable_audit():
 
     with mock.patch.object(DatabaseOperations, "sql_flush", around_trigger):
         yield
+
+
+@pytest.fixture(scope="session")
+def has_postgres():
+    if not postgres_programs():
+        skip_outside_ci("PostgreSQL's initdb is not installed.")
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(request):
+    """Each test process has a database to itself already, so its name needs no suffix."""
+    if url := os.environ["AURICLE_DATABASE_URL"]:
+        request.getfixturevalue("has_postgres")
+        with running_postgres(url):
+            yield
+    else:
+        yield
+
+
+def pytest_collection_modifyitems(config, items):
+    """The run on PostgreSQL leaves out the tests that use no database."""
+    if os.environ.get("AURICLE_TEST_POSTGRES"):
+        uses = {"db", "transactional_db"}
+        kept = [i for i in items if uses & {*i.fixturenames} or i.get_closest_marker("django_db")]
+        config.hook.pytest_deselected(items=[item for item in items if item not in kept])
+        items[:] = kept

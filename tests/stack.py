@@ -36,6 +36,18 @@ def is_healthy(url):
     return False
 
 
+def log_in(url, email, password):
+    client = httpx.Client(base_url=url, trust_env=False, timeout=60)
+    client.get("/accounts/login/")
+    form = {
+        "login": email,
+        "password": password,
+        "csrfmiddlewaretoken": client.cookies["csrftoken"],
+    }
+    assert client.post("/accounts/login/", data=form).status_code == 302
+    return client
+
+
 @pytest.fixture(scope="session")
 def redis_server():
     url = urlsplit(settings.REDIS_URL)

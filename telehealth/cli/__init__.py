@@ -11,6 +11,8 @@ COMMANDS = {
     "analyze": "analyse recordings, with no server or database",
     "probe": "write the sound to play during an exam",
     "serve": "run the whole platform on this machine",
+    "backup": "save the database and every file in one archive",
+    "restore": "restore a backup into an empty database",
     "train": "train a model",
     "evaluate": "score a model on people left out of training",
     "bridge": "stream a network board's sound into a visit",

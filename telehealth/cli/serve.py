@@ -1,4 +1,4 @@
-"""`auricle serve`: Redis, a worker and the web server, until Ctrl-C."""
+"""`auricle serve`: Redis, the workers and the web server, until Ctrl-C."""
 
 import argparse
 import contextlib
@@ -12,15 +12,15 @@ import sys
 import time
 from pathlib import Path
 
-import django
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import call_command
-from django.db import OperationalError, connection
 
 from telehealth import environment
+from telehealth.queues import BATCH, LIVE
 from telehealth.serving.commands import web_command, worker_command
 from telehealth.serving.embedded_redis import free_port, start_redis, wait_for_redis
+from telehealth.serving.parts import PARTS, run_part
+from telehealth.serving.preparing import Login, prepare_database, print_logins
 from telehealth.serving.processes import Child, ServeError
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -30,15 +30,24 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--demo", action="store_true", help="add demo accounts and simulated recordings"
     )
+    parser.add_argument(
+        "--part", choices=PARTS, help="run only this part, as docker-compose.yml does"
+    )
     parser.epilog = "It serves on 127.0.0.1:$AURICLE_PORT and keeps its state in $AURICLE_DATA_DIR."
 
 
 def run(args: argparse.Namespace) -> int:
     for number in _STOP_SIGNALS:
         signal.signal(number, _interrupt)
+    os.environ["DJANGO_SETTINGS_MODULE"] = "telehealth.settings"
+    for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # processes share out the cores
+        os.environ.setdefault(threads, "1")
     try:
-        with contextlib.ExitStack() as running:
-            _serve(running, demo=args.demo)
+        if args.part:
+            run_part(args.part, demo=args.demo)
+        else:
+            with contextlib.ExitStack() as running:
+                _serve(running, demo=args.demo)
     except (ServeError, ImproperlyConfigured) as error:
         print(f"auricle serve: {error}", file=sys.stderr)
         return 1
@@ -55,13 +64,10 @@ def _interrupt(number: int, frame: object) -> None:
 
 
 def _serve(running: contextlib.ExitStack, *, demo: bool) -> None:
-    host, port = environment.text("HOST", "127.0.0.1"), environment.number("PORT", 8000)
+    host, port = environment.address()
     folder = environment.data_dir()
     _claim_folder(running, folder)
     _check_port(host, port)
-    os.environ["DJANGO_SETTINGS_MODULE"] = "telehealth.settings"
-    for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # processes share out the cores
-        os.environ.setdefault(threads, "1")
     children = []
 
     def keep(child: Child) -> None:
@@ -74,9 +80,14 @@ def _serve(running: contextlib.ExitStack, *, demo: bool) -> None:
         (private / "redis-url").write_text(f"redis://:{password}@127.0.0.1:{redis_port}/0")
         keep(start_redis(folder=private, port=redis_port, password=password))
     wait_for_redis(environment.redis_url())
-    logins = _prepare_database(demo=demo)
-    workers = environment.number("WORKERS", 2)
-    keep(Child("worker", worker_command(processes=workers, schedule_file=folder / "schedule")))
+    logins = prepare_database(demo=demo)
+    workers, schedule = environment.workers(), folder / "schedule"
+    if workers > 1:
+        keep(Child("live worker", worker_command(processes=1, queues=[LIVE])))
+    general = worker_command(
+        processes=max(1, workers - 1), queues=[LIVE, BATCH], schedule_file=schedule
+    )
+    keep(Child("worker", general))
     keep(Child("web server", web_command(host=host, port=port)))
 
     announced = False
@@ -105,24 +116,6 @@ def _check_port(host: str, port: int) -> None:
         ) from error
 
 
-def _prepare_database(*, demo: bool) -> list[tuple[str, str, str]]:
-    django.setup()
-    from telehealth.serving.first_admin import ensure_admin
-
-    try:
-        call_command("migrate", verbosity=0)
-        if demo:
-            from telehealth.serving.demo import ensure_demo
-
-            return ensure_demo()
-        ensure_admin()
-    except OperationalError as error:
-        raise ServeError(f"The database cannot be used: {error}") from error
-    finally:
-        connection.close()
-    return []
-
-
 def _is_healthy(host: str, port: int) -> bool:
     client = http.client.HTTPConnection("127.0.0.1" if host == "0.0.0.0" else host, port, timeout=5)
     with contextlib.closing(client), contextlib.suppress(OSError, http.client.HTTPException):
@@ -131,10 +124,7 @@ def _is_healthy(host: str, port: int) -> bool:
     return False
 
 
-def _announce(logins: list[tuple[str, str, str]]) -> None:
+def _announce(logins: list[Login]) -> None:
     print(f"\nAuricle is running at {settings.PUBLIC_URL}/")
-    if logins:
-        print("\nDemo logins (their recordings are simulated):")
-    for role, email, password in logins:
-        print(f"  {role:<14}{email:<28}{password}")
+    print_logins(logins)
     print("\nPress Ctrl-C to stop.", flush=True)

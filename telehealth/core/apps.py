@@ -7,4 +7,5 @@ class CoreConfig(AppConfig):
     name = "telehealth.core"
 
     def ready(self) -> None:
+        import_module("telehealth.core.checks")
         import_module("telehealth.celery")  # so that tasks are queued on the configured broker

@@ -1,14 +1,14 @@
 """Refusing an oversized request before Django spools all of it to disk."""
 
+import errno
 import json
 from typing import Any
 
 from signals.decode import MAX_BYTES
+from telehealth.core.outages import DISK_FULL
 
 _LIMIT_BYTES = MAX_BYTES + (1 << 20)  # a recording, and the form around it
-_REFUSAL = json.dumps(
-    {"detail": f"The file is larger than the limit of {MAX_BYTES >> 20} MB. Send a shorter one."}
-).encode()
+_TOO_LARGE = f"The file is larger than the limit of {MAX_BYTES >> 20} MB. Send a shorter one."
 
 
 class _TooLargeError(Exception):
@@ -35,6 +35,14 @@ class BodyLimit:
                 raise _TooLargeError
             await self._app(scope, counted, send)
         except _TooLargeError:
-            headers = [(b"content-type", b"application/json"), (b"connection", b"close")]
-            await send({"type": "http.response.start", "status": 413, "headers": headers})
-            await send({"type": "http.response.body", "body": _REFUSAL})
+            await _refuse(send, 413, _TOO_LARGE)
+        except OSError as error:  # Django spools a body before any middleware runs
+            if error.errno != errno.ENOSPC:
+                raise
+            await _refuse(send, 507, DISK_FULL)
+
+
+async def _refuse(send: Any, status: int, message: str) -> None:
+    headers = [(b"content-type", b"application/json"), (b"connection", b"close")]
+    await send({"type": "http.response.start", "status": status, "headers": headers})
+    await send({"type": "http.response.body", "body": json.dumps({"detail": message}).encode()})

@@ -54,12 +54,13 @@ def recheck_access(user_id: object) -> None:
     announce(user_group(user_id), "access.changed")
 
 
-def queue(task: Any, *args: object) -> None:
-    """Queue a Celery task after the commit."""
+def queue(task: Any, *args: object, on: str | None = None) -> None:
+    """Queue a Celery task after the commit, on the task's own queue unless one is named."""
+    route = {"queue": on} if on else {}
 
     def send() -> None:
         try:
-            task.apply_async([str(arg) for arg in args], retry=False)
+            task.apply_async([str(arg) for arg in args], retry=False, **route)
         except (OperationalError, RedisError):
             logger.warning("Redis is unreachable; %s was not queued.", task.name)
 

@@ -17,8 +17,7 @@ def note_worker_alive() -> None:
         cache.set(_WORKER_KEY, True, _WORKER_SILENCE_S)
 
 
-@login_not_required
-def healthz(request: HttpRequest) -> JsonResponse:
+def parts_up() -> dict[str, bool]:
     parts = {"database": False, "broker": False, "worker": False}
     with contextlib.suppress(DatabaseError), connection.cursor() as cursor:
         cursor.execute("SELECT 1")
@@ -26,4 +25,10 @@ def healthz(request: HttpRequest) -> JsonResponse:
     with contextlib.suppress(RedisError):
         parts["worker"] = bool(cache.get(_WORKER_KEY))
         parts["broker"] = True
+    return parts
+
+
+@login_not_required
+def healthz(request: HttpRequest) -> JsonResponse:
+    parts = parts_up()
     return JsonResponse(parts, status=200 if all(parts.values()) else 503)

@@ -21,7 +21,10 @@ from django.http import Http404
 
 from telehealth.accounts.models import User
 from telehealth.core.events import user_group
+from telehealth.core.interruptions import redis_returned
+from telehealth.core.metrics import OPEN_SOCKETS, SHUT_SOCKETS
 from telehealth.core.socket_auth import socket_user
+from telehealth.core.throttling import is_within_allowance
 
 logger = logging.getLogger(__name__)
 P = ParamSpec("P")
@@ -116,6 +119,7 @@ class GuardedSocket(AsyncWebsocketConsumer):
         """Close after what is already posted. Nothing more is sent or handled."""
         if not self._shut:
             self._shut = True
+            SHUT_SOCKETS.labels(code.value).inc()
             reason = reason.encode()[:120].decode(errors="ignore")
             self._outbox.put_nowait({"type": "websocket.close", "code": code, "reason": reason})
 
@@ -145,7 +149,8 @@ class GuardedSocket(AsyncWebsocketConsumer):
         self._close_code = 1006
         self._allowance, self._allowance_at = self.message_burst, time.monotonic()
         try:
-            await super().__call__(scope, receive, send)
+            with OPEN_SOCKETS.labels(type(self).__name__).track_inprogress():
+                await super().__call__(scope, receive, send)
         finally:
             for task in list(self._tasks):
                 task.cancel()
@@ -168,8 +173,11 @@ class GuardedSocket(AsyncWebsocketConsumer):
         await self.accept()
         self.background(self._write())
         await in_database(self._check_access)
+        if not await in_database(is_within_allowance, self.user.pk):
+            raise CloseSocket(Close.TRY_AGAIN, "There were too many requests. Wait a minute.")
         await self.join(user_group(self.user.pk))
         self.background(self._recheck())
+        self.background(self._catch_up())
         self._opened = True
         await self.opened()
 
@@ -211,6 +219,11 @@ class GuardedSocket(AsyncWebsocketConsumer):
         with contextlib.suppress(OSError, RuntimeError):  # the other end has gone
             while True:
                 await self.base_send(await self._outbox.get())
+
+    async def _catch_up(self) -> None:
+        """A client that connects again gets a new snapshot, with whatever it missed."""
+        await redis_returned()
+        self.shut(Close.TRY_AGAIN, "Changes may have been missed. Connect again.")
 
     async def _recheck(self) -> None:
         """Catches what no event announces, such as a session that has expired."""

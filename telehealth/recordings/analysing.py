@@ -14,6 +14,7 @@ from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import DatabaseError, connection, transaction
@@ -32,8 +33,8 @@ from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.services import announce_change
 
 MAX_ATTEMPTS = 2
-SILENCE = timedelta(seconds=30)
-_HEARTBEAT_S = 5
+SILENCE = timedelta(seconds=settings.WORKER_SILENCE_S)
+_HEARTBEAT_S = settings.WORKER_SILENCE_S / 6
 
 
 def run_analysis(analysis_id: str) -> None:
@@ -81,8 +82,8 @@ def run_analysis(analysis_id: str) -> None:
             default_storage.delete(name)
 
 
-def overdue_analyses() -> list[str]:
-    """Settle those whose worker died, and return the ids that need queueing again."""
+def overdue_analyses() -> list[Analysis]:
+    """Settle those whose worker died, and return those that need queueing again."""
     now = timezone.now()
     quiet = Analysis.objects.filter(status__in=Analysis.UNFINISHED, alive_at__lt=now - SILENCE)
     for analysis in quiet.filter(status=Analysis.Status.RUNNING, attempts__gte=MAX_ATTEMPTS):
@@ -91,9 +92,11 @@ def overdue_analyses() -> list[str]:
             "The analysis stopped twice before it could finish, so the file may be damaged. "
             "It is kept as it was sent. Try again, or record again.",
         )
-    overdue = list(quiet.order_by("created_at").values_list("pk", flat=True)[:100])
-    quiet.filter(pk__in=overdue).update(status=Analysis.Status.QUEUED, alive_at=now, progress=0)
-    return [str(pk) for pk in overdue]
+    overdue = list(quiet.select_related("recording").order_by("-created_at")[:100])
+    quiet.filter(pk__in=[analysis.pk for analysis in overdue]).update(
+        status=Analysis.Status.QUEUED, alive_at=now, progress=0
+    )
+    return overdue
 
 
 def _ours(analysis: Analysis) -> QuerySet[Analysis]:
@@ -139,7 +142,7 @@ def _store_outputs(analysis: Analysis, done: FileAnalysis, scratch: Path) -> dic
         write_table(written.setdefault("table", scratch / "table.csv"), outcome.table)
     if outcome.plots:
         written.setdefault("plots", scratch / "plots.json").write_text(json.dumps(outcome.plots))
-    folder, stored = f"recordings/{analysis.recording_id}/{analysis.pk}", {}
+    folder, stored = f"recordings/{analysis.recording_id}/{analysis.pk}-{analysis.attempts}", {}
     for field, path in written.items():
         with path.open("rb") as file:
             stored[field] = default_storage.save(f"{folder}/{path.name}", File(file))

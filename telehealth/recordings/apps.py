@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from prometheus_client import REGISTRY
 
 
 class RecordingsConfig(AppConfig):
@@ -7,7 +8,9 @@ class RecordingsConfig(AppConfig):
     def ready(self) -> None:
         from telehealth.recordings import kinds
         from telehealth.recordings.heart_live import LIVE_READERS
+        from telehealth.recordings.metrics import WorkCollector
 
+        REGISTRY.register(WorkCollector())
         heart = kinds.ExamKind(
             review_template="recordings/heart_review.html", live_readers=LIVE_READERS
         )

@@ -1,7 +1,9 @@
 """Taking a recording in, and asking for its analysis."""
 
 import hashlib
+import secrets
 from collections.abc import Iterable, Mapping
+from datetime import timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -15,10 +17,14 @@ from signals.decode import AudioError, identify, limits
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit, audit_each
 from telehealth.core.events import announce, queue
+from telehealth.queues import BATCH, LIVE
 from telehealth.recordings import hooks
 from telehealth.recordings.kinds import exam_kind
 from telehealth.recordings.models import Analysis, Recording
+from telehealth.recordings.quotas import check_room
 from telehealth.visits.models import Visit
+
+_AWAITED_FOR = timedelta(hours=1)
 
 
 def upload_recording(
@@ -79,13 +85,16 @@ def store_original(recording: Recording, file: "File[Any]", suffix: str) -> None
     for block in file.chunks():
         checksum.update(block)
     recording.sha256, recording.size_bytes = checksum.hexdigest(), file.size
-    recording.original = default_storage.save(f"recordings/{recording.pk}/original{suffix}", file)
+    # Two servers may end one stream at once, and a bucket would let the second overwrite the first.
+    name = f"recordings/{recording.pk}/original-{secrets.token_hex(4)}{suffix}"
+    recording.original = default_storage.save(name, file)
     recording.state = Recording.State.STORED
 
 
 def add_recording(recording: Recording, actor: User | None) -> None:
     if recording.visit and recording.visit.patient_id != recording.patient_id:
         raise ValidationError({"visit": "That visit is another patient's."})
+    check_room(recording)
     recording.save()
     audit_recording("recording.create", actor, recording)
     hooks.recording_created.send(Recording, recording=recording, actor=actor)
@@ -124,9 +133,15 @@ def request_analysis(
     recording.save(update_fields=["options", "analysis"])
     if actor:
         audit_recording("recording.analyse", actor, recording)
-    queue(analyse, analysis.pk)
+    queue(analyse, analysis.pk, on=queue_for(recording))
     announce_change(recording)
     return analysis
+
+
+def queue_for(recording: Recording) -> str:
+    """Someone is waiting for a visit's recording and for a fit check, while they are new."""
+    in_exam = recording.visit_id or recording.kind == Recording.Kind.FIT
+    return LIVE if in_exam and timezone.now() - recording.created_at < _AWAITED_FOR else BATCH
 
 
 @transaction.atomic

@@ -1,7 +1,10 @@
 from celery import shared_task
+from django.conf import settings
 
 from telehealth.celery import app
+from telehealth.queues import LIVE
 from telehealth.recordings import analysing
+from telehealth.recordings.services import queue_for
 from telehealth.recordings.streaming import store
 
 
@@ -13,9 +16,10 @@ def analyse(analysis_id: str) -> None:
 @shared_task
 def sweep() -> None:
     """Pick up what a lost message, a dead worker or a vanished browser left unfinished."""
-    for analysis_id in analysing.overdue_analyses():
-        analyse.delay(analysis_id)
+    for analysis in analysing.overdue_analyses():
+        analyse.apply_async((str(analysis.pk),), queue=queue_for(analysis.recording))
     store.finish_abandoned_streams()
 
 
-app.add_periodic_task(10, sweep.s(), name="sweep recordings", expires=10)
+_EVERY_S = settings.WORKER_SILENCE_S / 3
+app.add_periodic_task(_EVERY_S, sweep.s(), name="sweep recordings", expires=_EVERY_S, queue=LIVE)

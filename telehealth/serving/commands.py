@@ -1,22 +1,32 @@
-"""The command lines of the web server and the worker."""
+"""The command lines of the web server, the workers and the scheduler."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
+
+_CELERY = (sys.executable, "-m", "celery", "--quiet", "--app", "telehealth.celery")
 
 
 def web_command(*, host: str, port: int) -> list[str]:
     return [
         *(sys.executable, "-m", "uvicorn", "telehealth.asgi:application"),
-        *("--host", host, "--port", str(port), "--lifespan", "off", "--log-level", "warning"),
+        *("--host", host, "--port", str(port), "--lifespan", "off", "--no-access-log"),
         # Sound does not compress, and trying costs more than all the rest of a frame's handling.
         *("--ws-per-message-deflate", "false", "--ws-max-size", str(1 << 20)),
-        *("--timeout-graceful-shutdown", "4", "--no-server-header"),
+        *("--timeout-graceful-shutdown", "4", "--no-server-header", "--log-level", "warning"),
     ]
 
 
-def worker_command(*, processes: int, schedule_file: Path) -> list[str]:
+def worker_command(
+    *, processes: int, queues: Sequence[str], schedule_file: Path | None = None
+) -> list[str]:
+    """With a `schedule_file` it is the scheduler too."""
     return [
-        *(sys.executable, "-m", "celery", "--quiet", "--app", "telehealth.celery", "worker"),
+        *(*_CELERY, "worker", "--queues", ",".join(queues), "--hostname", f"{queues[-1]}@%h"),
         *("--concurrency", str(processes), "--without-gossip", "--without-mingle"),
-        *("--beat", "--schedule", str(schedule_file)),
+        *(("--beat", "--schedule", str(schedule_file)) if schedule_file else ()),
     ]
+
+
+def beat_command(*, schedule_file: Path) -> list[str]:
+    return [*_CELERY, "beat", "--schedule", str(schedule_file)]

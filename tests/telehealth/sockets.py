@@ -11,7 +11,7 @@ def receive(socket, wanted, check=lambda message: True):
     while True:
         message = socket.recv(timeout=60)
         if isinstance(message, bytes):
-            if wanted is bytes:
+            if wanted is bytes and check(message):
                 return message
         elif (message := json.loads(message))["type"] == wanted and check(message):
             return message

@@ -6,24 +6,11 @@ import socket
 import subprocess
 import sys
 
-import httpx
 import psutil
 import pytest
 
 from telehealth.serving.embedded_redis import free_port
-from tests.stack import ROOT, eventually, is_healthy, serving
-
-
-def log_in(url, email, password):
-    client = httpx.Client(base_url=url, trust_env=False, timeout=60)
-    client.get("/accounts/login/")
-    form = {
-        "login": email,
-        "password": password,
-        "csrfmiddlewaretoken": client.cookies["csrftoken"],
-    }
-    assert client.post("/accounts/login/", data=form).status_code == 302
-    return client
+from tests.stack import ROOT, eventually, is_healthy, log_in, serving
 
 
 def test_the_demo_runs_mends_itself_and_stops_on_ctrl_c(tmp_path):

@@ -29,7 +29,7 @@ def test_an_analysis_whose_worker_died_is_tried_again(cast):
     assert analysing.overdue_analyses() == []
     abandon(recording, attempts=1)
     (overdue,) = analysing.overdue_analyses()
-    analysing.run_analysis(overdue)
+    analysing.run_analysis(overdue.pk)
     assert Analysis.objects.get().status == "ok"
 
 

@@ -1,0 +1,100 @@
+"""Restoring a backup into an empty clinic.
+
+The tables are built as they were when it was made, filled, and then migrated forward. So an old
+backup opens in a new release by the same migrations that a running clinic goes through.
+"""
+
+import json
+import zlib
+from pathlib import Path, PurePosixPath
+from zipfile import BadZipFile, ZipFile
+
+from django.conf import settings
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.core.management import call_command
+from django.core.management.color import no_style
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+
+from telehealth.accounts.models import User
+from telehealth.backup import FORMAT_VERSION, BackupError, rows
+
+
+def restore_backup(path: Path) -> int:
+    """Returns the number of files restored. After a failure it may simply be run again."""
+    try:
+        with ZipFile(path) as archive:
+            migrations = _checked_migrations(archive)
+            _build_tables(migrations)
+            files = _restore_files(archive)
+            _restore_rows(archive, migrations)
+    except (BadZipFile, zlib.error, EOFError, KeyError) as error:
+        raise BackupError(f"{path} is damaged, or is not an Auricle backup: {error}") from error
+    call_command("migrate", verbosity=0)
+    return files
+
+
+def _checked_migrations(archive: ZipFile) -> list[rows.Migration]:
+    manifest = json.loads(archive.read("manifest.json"))
+    migrations = [(app, name) for app, name in manifest["migrations"]]
+    known = MigrationExecutor(connection).loader.graph.nodes
+    if manifest["format"] > FORMAT_VERSION or set(migrations) - set(known):
+        raise BackupError("The backup was made by a newer Auricle. Upgrade, and restore it then.")
+    if damaged := archive.testzip():
+        raise BadZipFile(f"wrong checksum for {damaged}")
+    for name in archive.namelist():
+        if ".." in PurePosixPath(name).parts or "//" in name:
+            raise BadZipFile(f"the name {name} leads outside it")
+    return migrations
+
+
+def _build_tables(migrations: list[rows.Migration]) -> None:
+    executor = MigrationExecutor(connection)
+    in_use = User._meta.db_table in connection.introspection.table_names() and User.objects.exists()
+    if in_use or set(executor.loader.applied_migrations) - set(migrations):
+        raise BackupError(
+            "The database is in use, and a restore overwrites nothing. "
+            "Restore into a new data folder or a new, empty database."
+        )
+    leaves = {
+        migration
+        for migration in migrations
+        if not any(
+            child.key in migrations and child.key[0] == migration[0]
+            for child in executor.loader.graph.node_map[migration].children
+        )
+    }
+    executor.migrate(sorted(leaves))
+
+
+def _restore_files(archive: ZipFile) -> int:
+    count = 0
+    for member in archive.infolist():
+        part, _, name = member.filename.partition("/")
+        if part == "secrets":
+            (settings.DATA_DIR / part).mkdir(mode=0o700, exist_ok=True)
+            (settings.DATA_DIR / part / name).touch(mode=0o600)
+            (settings.DATA_DIR / part / name).write_bytes(archive.read(member))
+        elif part == "files":
+            count += 1
+            if default_storage.exists(name):  # an earlier try, or the same bucket
+                if default_storage.size(name) == member.file_size:
+                    continue
+                default_storage.delete(name)
+            with archive.open(member) as content:
+                default_storage.save(name, File(content))
+    return count
+
+
+@transaction.atomic
+def _restore_rows(archive: ZipFile, migrations: list[rows.Migration]) -> None:
+    models = rows.models_at(migrations)
+    with connection.cursor() as cursor:
+        for model in models:
+            if model._base_manager.exists():  # rows that migrating adds are in the backup too
+                cursor.execute(f"DELETE FROM {connection.ops.quote_name(model._meta.db_table)}")
+            with archive.open(f"rows/{model._meta.label_lower}") as lines:
+                rows.load(model, lines)
+        for statement in connection.ops.sequence_reset_sql(no_style(), models):
+            cursor.execute(statement)

@@ -1,0 +1,19 @@
+"""`auricle restore`: a backup, into an empty database."""
+
+import argparse
+from pathlib import Path
+
+from telehealth.cli.clinic import with_clinic
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE.zip", help="what `auricle backup` wrote")
+    parser.epilog = "It reads the same AURICLE_* variables as the server. Start that afterwards."
+
+
+@with_clinic
+def run(args: argparse.Namespace) -> int:
+    from telehealth.backup.restoring import restore_backup
+
+    print(f"Restored the database and {restore_backup(args.file)} files.")
+    return 0

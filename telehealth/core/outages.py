@@ -1,0 +1,48 @@
+"""Answering a request plainly while the database, Redis or the storage is out."""
+
+import errno
+import shutil
+import sys
+
+from django.conf import settings
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+from django.views import defaults
+from redis.exceptions import RedisError
+
+DISK_FULL = "The server's disk is full, so this was not saved. Tell your clinic, and try later."
+_FULL_BELOW_BYTES = 1 << 20
+
+
+def free_bytes() -> int:
+    return shutil.disk_usage(settings.DATA_DIR).free
+
+
+def refusal(request: HttpRequest, status: int, message: str, *, retry_s: int) -> HttpResponse:
+    """JSON for the API and a page otherwise. It needs neither the database nor Redis."""
+    headers = {"Retry-After": str(retry_s)}
+    if request.path.startswith("/api/"):
+        return JsonResponse({"detail": message}, status=status, headers=headers)
+    page = render_to_string("core/not_now.html", {"message": message})
+    return HttpResponse(page, status=status, headers=headers)
+
+
+def _explain(request: HttpRequest, error: BaseException | None) -> HttpResponse | None:
+    if isinstance(error, OperationalError | InterfaceError):
+        part = "database"
+    elif isinstance(error, RedisError):
+        part = "message broker"
+    elif isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EIO):
+        part = "file storage"
+    else:
+        return None
+    if getattr(error, "errno", None) == errno.ENOSPC or free_bytes() < _FULL_BELOW_BYTES:
+        return refusal(request, 507, DISK_FULL, retry_s=60)
+    message = f"The server's {part} is not answering. What was saved is safe. Try again shortly."
+    return refusal(request, 503, message, retry_s=5)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    """Django's handler for every exception that a view or middleware lets through."""
+    return _explain(request, sys.exception()) or defaults.server_error(request)

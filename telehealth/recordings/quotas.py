@@ -1,0 +1,32 @@
+"""Refusing a new recording that there is no room for. One already begun is never cut short."""
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db.models import Count, Q, Sum
+
+from telehealth.core.outages import free_bytes
+from telehealth.recordings.models import Recording
+
+_MAX_OPEN_STREAMS = 8
+
+
+def check_room(recording: Recording) -> None:
+    held = recording.patient.recordings.aggregate(
+        size_bytes=Sum("size_bytes", default=0),
+        streams=Count("pk", filter=Q(state=Recording.State.STREAMING)),
+    )
+    if held["size_bytes"] + recording.size_bytes > settings.PATIENT_QUOTA_MB << 20:
+        raise ValidationError(
+            f"This record has reached its limit of {settings.PATIENT_QUOTA_MB:,} MB of "
+            "recordings. Ask the clinic to raise it."
+        )
+    if recording.is_streaming and held["streams"] >= _MAX_OPEN_STREAMS:
+        raise ValidationError(
+            f"{_MAX_OPEN_STREAMS} recordings are still open for this person. "
+            "End one, or wait a few minutes for them to end by themselves."
+        )
+    # The last of the disk is kept for recordings under way, annotations and logins.
+    if free_bytes() < settings.DISK_RESERVE_MB << 20:
+        raise ValidationError(
+            "The server's disk is almost full, so it takes no new recording. Tell your clinic."
+        )
