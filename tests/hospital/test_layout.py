@@ -20,7 +20,7 @@ pytestmark = pytest.mark.timeout(600)
 
 @pytest.fixture(scope="module")
 def running(has_postgres, tmp_path_factory):
-    with running_hospital(tmp_path_factory.mktemp("hospital"), WORKER_SILENCE_S=6) as hospital:
+    with running_hospital(tmp_path_factory.mktemp("hospital"), WORKER_SILENCE_S=9) as hospital:
         yield hospital
 
 
