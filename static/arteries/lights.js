@@ -7,11 +7,12 @@ const STALE_MS = 4000;
 
 const setText = (target, text) => target.textContent === text || (target.textContent = text);
 
-export function showLights({ watcher, stage, signal }) {
+export function showLights({ watcher, stage, signal, role }) {
   const root = copyOf("lights");
   const rows = [...root.querySelectorAll("[data-green]")];
   const part = (name) => root.querySelector(`[data-${name}]`);
   stage.replaceChildren(root);
+  if (role === "patient") requestAnimationFrame(() => root.scrollIntoView({ block: "center" }));
   let stale;
 
   function light(row, green) {
