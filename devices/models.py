@@ -68,6 +68,15 @@ class DeviceModel(models.Model):
         return [str(exam.label) for exam in Exam if exam in self.exams]
 
 
+USUAL_EXAMS: dict[str, tuple[str, ...]] = {
+    "earphones": ("ear", "aog"),
+    "plug_in_board": ("ear", "aog"),
+    "anc_earbuds": ("ear", "fit"),
+    "stethoscope": ("chest",),
+}
+"""For a model that is given no list of its own."""
+
+
 class Unit(models.Model):
     """One physical device."""
 

@@ -38,6 +38,8 @@ export function mountUpload(form, onSent, moreDetails = () => ({})) {
         options: kind.value === "aog" ? arteryOptions(path.value) : {},
         file: file.files[0],
       };
+      const device = form.elements.device?.value;
+      if (device) fields.capture = { ...fields.capture, device };
       Object.assign(progress, { hidden: false, value: 0 });
       const recording = await upload("recordings/", fields, (share) => progress.value = share);
       file.value = "";

@@ -133,8 +133,11 @@ class GuardedSocket(AsyncWebsocketConsumer):
     async def access_changed(self, event: dict[str, Any]) -> None:
         await in_database(self._check_access)
 
+    def identify(self) -> User | None:
+        return socket_user(self.scope, keep_alive=self.keeps_session_alive)
+
     def _check_access(self) -> None:
-        user = socket_user(self.scope, keep_alive=self.keeps_session_alive)
+        user = self.identify()
         if user is None:
             raise CloseSocket(Close.FORBIDDEN, "You are not logged in.")
         route: Any = self.scope["url_route"]

@@ -1,1 +1,2 @@
-"""Pages and API for the device registry and the boards."""
+TOKEN_PREFIX = "device_"
+"""It tells a device's token from a person's."""

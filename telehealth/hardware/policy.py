@@ -2,7 +2,7 @@
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from devices.models import Calibration, Exam, Loan, Unit
+from devices.models import Calibration, DeviceModel, Exam, Loan, Unit
 from telehealth.accounts.models import User
 
 ORDINARY_EXAMS = frozenset({Exam.EAR.value, Exam.AOG.value})
@@ -37,6 +37,22 @@ def units(user: User) -> QuerySet[Unit]:
         return everything.filter(Exists(_open_loans().filter(holder=user)))
     near = _open_loans().filter(Q(holder=user) | Q(holder__care_received__cardiologist=user))
     return everything.filter(Exists(near) | ~Exists(_open_loans()))
+
+
+def nearby_units(user: User) -> QuerySet[Unit]:
+    """The working units that the user could have on their own desk."""
+    if user.is_admin:
+        unlent = Unit.objects.filter(~Exists(_open_loans()), status=Unit.Status.IN_SERVICE)
+        return unlent.select_related("model")
+    return usable_units(user, user)
+
+
+def matchable_units(user: User) -> QuerySet[Unit]:
+    return nearby_units(user).filter(model__kind=DeviceModel.Kind.PLUG_IN_BOARD)
+
+
+def virtual_units(user: User) -> QuerySet[Unit]:
+    return units(user).filter(is_virtual=True, status=Unit.Status.IN_SERVICE)
 
 
 def calibrations(user: User) -> QuerySet[Calibration]:

@@ -20,7 +20,9 @@ def name_device(*, recording: Recording, actor: User | None, **_: Any) -> None:
     if recording.kind not in unit.model.exams:
         exam = Exam(recording.kind).label.lower()
         raise ValidationError({"capture": f"{unit.model.name} cannot do this exam: {exam}."})
-    DeviceUse.objects.create(recording=recording, unit=unit, firmware=unit.firmware)
+    reported = recording.capture.get("firmware")
+    firmware = reported[:40] if reported and isinstance(reported, str) else unit.firmware
+    DeviceUse.objects.create(recording=recording, unit=unit, firmware=firmware)
     if unit.is_virtual and not recording.is_simulated:
         recording.is_simulated = True
         recording.save(update_fields=["is_simulated"])

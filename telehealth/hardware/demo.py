@@ -1,0 +1,29 @@
+"""A virtual board of each kind for the demo patient."""
+
+from devices.models import USUAL_EXAMS, DeviceModel, Unit
+from telehealth.accounts.models import User
+from telehealth.hardware import services
+
+_BOARDS = (
+    ("plug_in_board", "Virtual plug-in board", "over_ear", 150, 1),
+    ("anc_earbuds", "Virtual earbuds", "in_ear", 16, 2),
+    ("stethoscope", "Virtual stethoscope", "chest", None, 4),
+)
+
+
+def add_devices(patient: User) -> None:
+    for number, (kind, name, style, impedance_ohm, channels) in enumerate(_BOARDS, 1):
+        if DeviceModel.objects.filter(name__iexact=name).exists():
+            continue
+        model = DeviceModel(
+            name=name,
+            kind=kind,
+            wearing_style=style,
+            impedance_ohm=impedance_ohm,
+            channels=channels,
+            exams=list(USUAL_EXAMS[kind]),
+        )
+        unit = Unit(model=model, serial=f"DEMO-{number}", firmware="1.0.0", is_virtual=True)
+        services.save_model(actor=None, model=model)
+        services.save_unit(actor=None, unit=unit)
+        services.lend(actor=None, unit=unit, holder=patient)

@@ -1,0 +1,45 @@
+"""The pages that drive a board."""
+
+import io
+from functools import cache
+from uuid import UUID
+
+import soundfile
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from devices.models import DeviceModel
+from signals.impedance import probe
+from telehealth.accounts.models import Role
+from telehealth.hardware import policy
+from telehealth.policy import actor, patients
+
+
+def match(request: HttpRequest, pk: UUID) -> HttpResponse:
+    unit = get_object_or_404(policy.matchable_units(actor(request)), pk=pk)
+    plan = {
+        "taps": probe.SCHEDULE,
+        "dwellMs": round(1000 * probe.DWELL_CHIRPS * probe.CHIRP_S),
+        "leadS": probe.LEAD_S,
+        "listenS": probe.LISTEN_S,
+    }
+    return render(request, "hardware/match.html", {"unit": unit, "plan": plan})
+
+
+@cache
+def _probe_wav() -> bytes:
+    sound, file = probe.impedance_probe(rate_hz=48_000), io.BytesIO()
+    soundfile.write(file, sound.samples.T, sound.rate_hz, "PCM_16", format="WAV")
+    return file.getvalue()
+
+
+def impedance_probe(request: HttpRequest) -> HttpResponse:
+    return HttpResponse(_probe_wav(), content_type="audio/wav")
+
+
+def stethoscope(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
+    user = actor(request)
+    patient = get_object_or_404(patients(user), pk=pk) if pk else actor(request, Role.PATIENT)
+    units = policy.usable_units(user, patient).filter(model__kind=DeviceModel.Kind.STETHOSCOPE)
+    context = {"patient": patient, "units": units.order_by("is_virtual", "serial")}
+    return render(request, "hardware/stethoscope.html", context)

@@ -1,0 +1,197 @@
+"""The registry to and from a spreadsheet: a row for each unit."""
+
+import hashlib
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+
+from devices.models import USUAL_EXAMS, DeviceModel, Exam, Unit
+from telehealth.accounts.models import User
+from telehealth.core.spreadsheets import Column, Row, Sheet, write_csv
+from telehealth.hardware import selectors, services
+
+COLUMNS = (
+    Column("model", ("model name", "device model"), required=True),
+    Column("serial", ("serial number", "serial no", "s/n"), required=True),
+    Column("firmware", ("firmware version",)),
+    Column("status"),
+    Column("acquired_on", ("acquired", "purchased", "purchase date")),
+    Column("holder", ("holder email", "lent to", "email")),
+    Column("manufacturer", ("make", "brand")),
+    Column("kind", ("type",)),
+    Column("wearing_style", ("style",)),
+    Column("impedance_ohm", ("impedance", "impedance Ω", "impedance ohms")),
+    Column("channels", ("tracks",)),
+    Column("exams"),
+)
+_ROUNDED_NUMBER = re.compile(r"\d(?:[.,]\d+)?[eE]\+\d+")
+
+
+@dataclass(frozen=True)
+class Entry:
+    line: int
+    unit: Unit
+    """With the row's values, and not yet saved."""
+    is_new: bool
+    changes: tuple[str, ...]
+    lend_to: User | None
+
+
+@dataclass
+class Plan:
+    """What an import would do. An empty cell changes nothing."""
+
+    notes: list[str]
+    new_models: list[DeviceModel] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list)
+
+    @property
+    def added(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.is_new]
+
+    @property
+    def changed(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.changes and not entry.is_new]
+
+    @property
+    def fingerprint(self) -> str:
+        """The same file has another once the registry has changed under it."""
+        effects = [(entry.line, entry.is_new, entry.changes) for entry in self.entries]
+        return hashlib.sha256(repr((effects, len(self.new_models))).encode()).hexdigest()
+
+
+def plan_import(sheet: Sheet) -> Plan:
+    """Raises `SpreadsheetError` with every bad cell. It writes nothing."""
+    plan = Plan(sheet.notes)
+    models = {_folded(model.name): model for model in DeviceModel.objects.all()}
+    units = {
+        (unit.model_id, _folded(unit.serial)): unit
+        for unit in selectors.with_loans(Unit.objects.select_related("model"))
+    }
+    holders = _holders(row.text("holder").lower() for row in sheet.rows)
+    first_seen: dict[tuple[object, str], int] = {}
+    for row in sheet.rows:
+        model, serial = _model_of(row, models, plan), row.text("serial", max_length=64)
+        key = (model.pk, _folded(serial))
+        if _ROUNDED_NUMBER.fullmatch(serial):
+            row.refuse("serial", f"the spreadsheet rounded it to {serial}. Format it as text.")
+        elif first_seen.setdefault(key, row.line) != row.line:
+            row.refuse("serial", f"the same unit is in row {first_seen[key]}.")
+        unit = units.get(key) or Unit(model=model, serial=serial)
+        plan.entries.append(_entry(row, unit, holders, is_new=key not in units))
+    sheet.raise_problems()
+    return plan
+
+
+@transaction.atomic
+def apply_import(*, actor: User, plan: Plan) -> None:
+    for model in plan.new_models:
+        services.save_model(actor=actor, model=model)
+    for entry in plan.added + plan.changed:
+        services.save_unit(actor=actor, unit=entry.unit)
+        if entry.lend_to:
+            services.lend(actor=actor, unit=entry.unit, holder=entry.lend_to)
+
+
+def export_units(units: QuerySet[Unit]) -> bytes:
+    """A file that imports as it is."""
+
+    def rows() -> Iterator[list[Any]]:
+        for unit in selectors.with_loans(units):
+            model, holder = unit.model, selectors.holder_of(unit)
+            yield [
+                *(model.name, unit.serial, unit.firmware, unit.status, unit.acquired_on),
+                *(holder and holder.email, model.manufacturer, model.kind, model.wearing_style),
+                *(model.impedance_ohm, model.channels, ", ".join(model.exams)),
+            ]
+
+    return write_csv([column.key for column in COLUMNS], rows())
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.lower().split())
+
+
+def _holders(emails: Iterable[str]) -> dict[str, User]:
+    return User.objects.in_bulk(set(emails) - {""}, field_name="email")
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value}
+
+
+def _model_of(row: Row, models: dict[str, DeviceModel], plan: Plan) -> DeviceModel:
+    """A model's first row describes it. No row may contradict that, or the registry."""
+    name = " ".join(row.text("model", max_length=100).split())
+    given = _given(
+        manufacturer=row.text("manufacturer", max_length=100),
+        kind=row.choice("kind", DeviceModel.Kind.choices),
+        wearing_style=row.choice("wearing_style", DeviceModel.WearingStyle.choices),
+        impedance_ohm=row.number(
+            "impedance_ohm", minimum=1, maximum=10_000, units=("Ω", "ohms", "ohm")
+        ),
+        channels=row.integer("channels", minimum=1, maximum=8),
+        exams=row.choices("exams", Exam.choices),
+    )
+    if model := models.get(_folded(name)):
+        for key, value in given.items():
+            known = getattr(model, key)
+            if name and _comparable(value) != _comparable(known):
+                shown = ", ".join(known) if isinstance(known, list) else known or "none"
+                row.refuse(key, f"{model.name} already has {shown}. Empty the cell, or agree.")
+        return model
+    if name and "kind" not in given:
+        kinds = ", ".join(DeviceModel.Kind.values)
+        row.refuse("kind", f"{name} is a new model, so it needs a kind: {kinds}.")
+    given.setdefault("exams", list(USUAL_EXAMS.get(given.get("kind", ""), ())))
+    models[_folded(name)] = model = DeviceModel(name=name, **given)
+    plan.new_models.append(model)
+    return model
+
+
+def _comparable(value: Any) -> Any:
+    if isinstance(value, list):
+        return set(value)
+    return _folded(value) if isinstance(value, str) else value
+
+
+def _entry(row: Row, unit: Unit, holders: dict[str, User], *, is_new: bool) -> Entry:
+    given = _given(
+        firmware=row.text("firmware", max_length=40),
+        status=row.choice("status", Unit.Status.choices),
+        acquired_on=row.date("acquired_on"),
+    )
+    changes = []
+    for key, value in given.items():
+        if value != (before := getattr(unit, key)):
+            setattr(unit, key, value)
+            was = f" (was {_shown(key, before)})" if before and not is_new else ""
+            changes.append(f"{key.replace('_', ' ')} {_shown(key, value)}{was}")
+    lend_to = _new_holder(row, unit, holders, None if is_new else selectors.holder_of(unit))
+    if lend_to:
+        changes.append(f"lend to {lend_to.name} ({lend_to.email})")
+    return Entry(row.line, unit, is_new, tuple(changes), lend_to)
+
+
+def _shown(key: str, value: Any) -> str:
+    if key == "acquired_on":
+        return f"{value.day} {value:%B %Y}"
+    return Unit.Status(value).label.lower() if key == "status" else value
+
+
+def _new_holder(row: Row, unit: Unit, holders: dict[str, User], now: User | None) -> User | None:
+    email = row.text("holder").lower()
+    if not email or (now and now.email == email):
+        return None
+    holder = holders.get(email)
+    if holder is None or not services.may_hold(holder):
+        row.refuse("holder", f"no patient or cardiologist has the address {email}.")
+    elif now:
+        row.refuse("holder", f"{now.name} has this unit. Take it back first.")
+    elif unit.status != Unit.Status.IN_SERVICE:
+        row.refuse("holder", "only a unit that is in service can be lent.")
+    return holder

@@ -1,0 +1,199 @@
+"""The pages of the registry. Only an admin changes it."""
+
+import secrets
+from collections.abc import Callable
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.cache import cache
+from django.core.exceptions import ValidationError
+from django.db.models import Count, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from devices.models import DeviceModel, Unit
+from telehealth.accounts.models import Role, User
+from telehealth.audit.services import audit
+from telehealth.core.pagination import page_of
+from telehealth.core.spreadsheets import SpreadsheetForm, read_sheet
+from telehealth.core.spreadsheets.files import MAX_BYTES
+from telehealth.hardware import importing, policy, selectors, services
+from telehealth.hardware.forms import DeviceModelForm, LendForm, UnitForm
+from telehealth.policy import actor
+
+_PREVIEW_S = 3600
+_PREVIEW_ROWS = 200
+
+
+def _search(request: HttpRequest) -> str:
+    return request.GET.get("q", "").replace("\0", "").strip()
+
+
+def units(request: HttpRequest) -> HttpResponse:
+    user = actor(request, Role.PATIENT, Role.CARDIOLOGIST, Role.ADMIN)
+    if user.is_patient:
+        return render(request, "hardware/my_devices.html", {"units": policy.units(user)})
+    search = _search(request)
+    page = page_of(request, selectors.with_loans(selectors.matching(policy.units(user), search)))
+    context = {"page": page, "rows": selectors.summaries(page), "search": search}
+    return render(request, "hardware/units.html", context)
+
+
+def unit(request: HttpRequest, pk: UUID, secret: str = "") -> HttpResponse:
+    user = actor(request)
+    found = get_object_or_404(selectors.with_loans(policy.units(user)), pk=pk)
+    if user.is_patient:
+        return redirect("devices")
+    context = {
+        "unit": found,
+        "summary": selectors.summaries([found])[0],
+        "calibrations": policy.calibrations(user).filter(unit=found)[:10],
+        "can_match": policy.matchable_units(user).filter(pk=pk).exists(),
+        "secret": secret,
+    }
+    if user.is_admin:
+        search = _search(request)
+        people = User.objects.filter(
+            Q(name__icontains=search) | Q(email__icontains=search),
+            role__in=[Role.PATIENT, Role.CARDIOLOGIST],
+            is_active=True,
+        )
+        loans = found.loans.select_related("holder")
+        context |= {"search": search, "people": people[:10] if search else [], "loans": loans}
+    return render(request, "hardware/unit.html", context)
+
+
+def _unit_for_admin(request: HttpRequest, pk: UUID) -> tuple[User, Unit]:
+    user = actor(request)
+    found = get_object_or_404(policy.units(user), pk=pk)
+    return actor(request, Role.ADMIN), found
+
+
+def _edit(request: HttpRequest, form: Any, title: str, save: Callable[[], str]) -> HttpResponse:
+    """`save` returns where to go next."""
+    if form.is_valid():
+        try:
+            address = save()
+        except ValidationError as error:
+            form.add_error(None, error)
+        else:
+            messages.success(request, f"{form.instance} is saved.")
+            return redirect(address)
+    return render(request, "hardware/form.html", {"form": form, "title": title})
+
+
+def edit_unit(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
+    admin, found = _unit_for_admin(request, pk) if pk else (actor(request, Role.ADMIN), None)
+    if not DeviceModel.objects.exists():
+        messages.info(request, "A unit needs a model. Add the model first.")
+        return redirect("new_device_model")
+    form = UnitForm(request.POST or None, instance=found)
+
+    def save() -> str:
+        services.save_unit(actor=admin, unit=form.instance)
+        return form.instance.get_absolute_url()
+
+    return _edit(request, form, str(found or "Add a unit"), save)
+
+
+def models(request: HttpRequest) -> HttpResponse:
+    actor(request, Role.ADMIN)
+    counted = DeviceModel.objects.annotate(unit_count=Count("units")).order_by("name", "id")
+    return render(request, "hardware/models.html", {"page": page_of(request, counted)})
+
+
+def edit_model(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
+    admin = actor(request, Role.ADMIN)
+    found = get_object_or_404(DeviceModel, pk=pk) if pk else None
+    form = DeviceModelForm(request.POST or None, instance=found)
+
+    def save() -> str:
+        services.save_model(actor=admin, model=form.instance)
+        return "device_models"
+
+    return _edit(request, form, str(found or "Add a model"), save)
+
+
+@require_POST
+def lend(request: HttpRequest, pk: UUID) -> HttpResponse:
+    admin, found = _unit_for_admin(request, pk)
+    form = LendForm(request.POST)
+    holder = get_object_or_404(User, pk=form.cleaned_data["holder"] if form.is_valid() else None)
+    try:
+        services.lend(actor=admin, unit=found, holder=holder)
+    except ValidationError as error:
+        messages.error(request, error.messages[0])
+    else:
+        messages.success(request, f"{holder.name} now has this unit.")
+    return redirect(found)
+
+
+@require_POST
+def take_back(request: HttpRequest, pk: UUID) -> HttpResponse:
+    admin, found = _unit_for_admin(request, pk)
+    services.take_back(actor=admin, unit=found)
+    messages.success(request, "The unit is back, and any tokens it had are revoked.")
+    return redirect(found)
+
+
+@require_POST
+def create_token(request: HttpRequest, pk: UUID) -> HttpResponse:
+    admin, found = _unit_for_admin(request, pk)
+    return unit(request, pk, secret=services.create_token(actor=admin, unit=found))
+
+
+@require_POST
+def revoke_token(request: HttpRequest, pk: UUID, token_pk: UUID) -> HttpResponse:
+    admin, found = _unit_for_admin(request, pk)
+    services.revoke_token(actor=admin, token=get_object_or_404(found.tokens, pk=token_pk))
+    messages.success(request, "The token is revoked.")
+    return redirect(found)
+
+
+def export_units(request: HttpRequest) -> HttpResponse:
+    admin = actor(request, Role.ADMIN)
+    audit("device.export", actor=admin)
+    return HttpResponse(
+        importing.export_units(policy.units(admin)),
+        content_type="text/csv; charset=utf-8",
+        headers={"Content-Disposition": 'attachment; filename="devices.csv"'},
+    )
+
+
+def import_units(request: HttpRequest) -> HttpResponse:
+    """A file is previewed first. It waits in the cache, and is read again when confirmed."""
+    admin = actor(request, Role.ADMIN)
+    confirming = request.POST.get("upload", "")
+    posted = request.method == "POST" and not confirming
+    form = SpreadsheetForm(request.POST, request.FILES) if posted else SpreadsheetForm()
+    context: dict[str, Any] = {"form": form}
+    upload = None
+    if form.is_valid():
+        upload = form.cleaned_data | {"file": form.cleaned_data["file"].read(MAX_BYTES + 1)}
+    elif confirming and not (upload := cache.get(_preview_key(admin, confirming))):
+        context["problems"] = [
+            "That preview has expired or has been imported. Send the file again."
+        ]
+    try:
+        if upload:
+            plan = importing.plan_import(read_sheet(columns=importing.COLUMNS, **upload))
+            if confirming and request.POST.get("fingerprint") == plan.fingerprint:
+                importing.apply_import(actor=admin, plan=plan)
+                cache.delete(_preview_key(admin, confirming))
+                done = f"Imported: {len(plan.added)} added, {len(plan.changed)} changed."
+                messages.success(request, done)
+                return redirect("devices")
+            name = confirming or secrets.token_hex(16)
+            cache.set(_preview_key(admin, name), upload, _PREVIEW_S)
+            shown = (plan.changed + plan.added)[:_PREVIEW_ROWS]
+            context = {"plan": plan, "shown": shown, "upload": name, "is_stale": confirming}
+            return render(request, "hardware/import_preview.html", context)
+    except ValidationError as error:
+        context["problems"] = error.messages
+    return render(request, "hardware/import.html", context)
+
+
+def _preview_key(admin: User, name: str) -> str:
+    return f"device-import:{admin.pk}:{name[:32].encode().hex()}"
