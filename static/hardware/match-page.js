@@ -72,8 +72,5 @@ part("start").onclick = async () => {
   }
 };
 
-if (!isVirtual && !navigator.serial) {
-  say(part("problem"), ADVICE.unsupported);
-  part("start").disabled = true;
-}
+if (!isVirtual && !navigator.serial) say(part("problem"), ADVICE.unsupported);
 savedMatch(unit).then((saved) => saved && part("result").hidden && show(saved), () => {});

@@ -8,7 +8,7 @@ from uuid import UUID
 from django.contrib import messages
 from django.core.cache import cache
 from django.core.exceptions import ValidationError
-from django.db.models import Count, Q
+from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -19,6 +19,7 @@ from telehealth.audit.services import audit
 from telehealth.core.pagination import page_of
 from telehealth.core.spreadsheets import SpreadsheetForm, read_sheet
 from telehealth.core.spreadsheets.files import MAX_BYTES
+from telehealth.core.text import matching_people, search_term
 from telehealth.hardware import importing, policy, selectors, services
 from telehealth.hardware.forms import DeviceModelForm, LendForm, UnitForm
 from telehealth.policy import actor
@@ -27,15 +28,11 @@ _PREVIEW_S = 3600
 _PREVIEW_ROWS = 200
 
 
-def _search(request: HttpRequest) -> str:
-    return request.GET.get("q", "").replace("\0", "").strip()
-
-
 def units(request: HttpRequest) -> HttpResponse:
     user = actor(request, Role.PATIENT, Role.CARDIOLOGIST, Role.ADMIN)
     if user.is_patient:
         return render(request, "hardware/my_devices.html", {"units": policy.units(user)})
-    search = _search(request)
+    search = search_term(request)
     page = page_of(request, selectors.with_loans(selectors.matching(policy.units(user), search)))
     context = {"page": page, "rows": selectors.summaries(page), "search": search}
     return render(request, "hardware/units.html", context)
@@ -54,9 +51,9 @@ def unit(request: HttpRequest, pk: UUID, secret: str = "") -> HttpResponse:
         "secret": secret,
     }
     if user.is_admin:
-        search = _search(request)
+        search = search_term(request)
         people = User.objects.filter(
-            Q(name__icontains=search) | Q(email__icontains=search),
+            matching_people(search),
             role__in=[Role.PATIENT, Role.CARDIOLOGIST],
             is_active=True,
         )

@@ -7,6 +7,7 @@ from django.db.models import Count, Prefetch, Q, QuerySet
 
 from devices.models import Loan, Unit
 from telehealth.accounts.models import User
+from telehealth.core.text import matching_people
 from telehealth.hardware.models import DeviceUse
 from telehealth.recordings.models import Analysis
 
@@ -56,7 +57,9 @@ def summaries(units: Iterable[Unit]) -> list[UnitSummary]:
 def matching(units: QuerySet[Unit], search: str) -> QuerySet[Unit]:
     if not search:
         return units
-    held = Loan.objects.filter(returned_at=None, holder__name__icontains=search)
+    held = Loan.objects.filter(
+        returned_at=None, holder__in=User.objects.filter(matching_people(search))
+    )
     return units.filter(
         Q(serial__icontains=search)
         | Q(model__name__icontains=search)

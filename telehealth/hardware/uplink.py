@@ -99,18 +99,14 @@ class Uplink:
     A frame is kept until the server says that it is stored.
     """
 
-    def __init__(
-        self,
-        server: Server,
-        shape: PcmFormat,
-        details: Mapping[str, Any],
-        *,
-        patience_s: float = 60,
-    ) -> None:
+    patience_s = 60.0
+    """How long the server may stay silent."""
+
+    def __init__(self, server: Server, shape: PcmFormat, details: Mapping[str, Any]) -> None:
         self.recording_id = ""
         self.problem = ""
         """Why the stream ended, if `finish` did not end it."""
-        self._server, self._format, self._patience_s = server, shape, patience_s
+        self._server, self._format = server, shape
         self._encoding = "s16le" if shape.bits <= 16 else "f32le"
         self._frame_bytes = shape.channels * (2 if shape.bits <= 16 else 4)
         self._details = {
@@ -173,8 +169,8 @@ class Uplink:
             self._made, self._gathered_from = frame.number + 1, frame.end_sample
 
     def _is_out_of_patience(self) -> bool:
-        if time.monotonic() - self._heard_at > self._patience_s:
-            self.problem = f"The server could not be reached for {self._patience_s:g} s."
+        if time.monotonic() - self._heard_at > self.patience_s:
+            self.problem = f"The server could not be reached for {self.patience_s:g} s."
         return bool(self.problem)
 
     def _run(self) -> None:
