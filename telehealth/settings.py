@@ -27,7 +27,7 @@ if PUBLIC_URL.startswith("https://"):
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
-# Each may have `urls`, `api_urls` and `socket_urls` modules, and templates for page slots.
+# Each may have `urls`, `api_urls`, `socket_urls` and `demo` modules, and templates for slots.
 AURICLE_APPS = [
     "telehealth.core",
     "telehealth.accounts",

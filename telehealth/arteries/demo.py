@@ -23,7 +23,7 @@ def simulated_microphone() -> bytes:
     return wav_bytes(simulated_exam(rate_hz=48_000, duration_s=30, path_length_m=PATH_LENGTH_M))
 
 
-def add_history(patient: User) -> None:
+def add_demo(patient: User, cardiologist: User) -> None:
     for seed, (days_ago, pwv_m_s, aix_percent) in enumerate(_HISTORY):
         audio = simulated_exam(
             rate_hz=16_000,

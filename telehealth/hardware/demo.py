@@ -11,7 +11,7 @@ _BOARDS = (
 )
 
 
-def add_devices(patient: User) -> None:
+def add_demo(patient: User, cardiologist: User) -> None:
     for number, (kind, name, style, impedance_ohm, channels) in enumerate(_BOARDS, 1):
         if DeviceModel.objects.filter(name__iexact=name).exists():
             continue

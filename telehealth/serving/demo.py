@@ -15,6 +15,7 @@ from signals.simulate.heart import simulate_heart
 from signals.simulate.sonar import simulated_exam
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.services import create_person, grant_care
+from telehealth.core.discovery import modules_of_apps
 from telehealth.environment import generated_secret
 from telehealth.recordings.services import upload_recording
 from telehealth.visits.models import Visit
@@ -44,6 +45,8 @@ def ensure_demo() -> list[tuple[str, str, str]]:
         if not patient.recordings.exists():
             grant_care(actor=None, patient=patient, cardiologist=cardiologist)
             _add_recordings(patient)
+            for module in modules_of_apps("demo"):
+                module.add_demo(patient, cardiologist)
         now = timezone.now()
         if not patient.visits.filter(starts_at__gt=now - timedelta(minutes=15)).exists():
             Visit.objects.create(patient=patient, cardiologist=cardiologist, starts_at=now)
@@ -68,8 +71,8 @@ def _add_recordings(patient: User) -> None:
     murmur = simulate_heart(
         duration_s=20, rate_hz=4_000, heart_rate_bpm=78, seed=2, murmur="mid-systolic"
     )
-    sounds: list[tuple[str, Audio, dict[str, float]]] = [
-        ("aog", simulated_exam(rate_hz=48_000, duration_s=20), {"path_length_m": 0.55}),
+    sounds: list[tuple[str, Audio, dict[str, object]]] = [
+        ("aog", simulated_exam(rate_hz=48_000, duration_s=20), {"path_length_m": 0.55, "posture": "sitting"}),
         ("chest", murmur.audio, {}),
         ("ear", simulated_ear(duration_s=30, rate_hz=8_000, heart_rate_bpm=68, seed=1), {}),
     ]

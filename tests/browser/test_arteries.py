@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from signals.simulate.sonar import simulated_exam
-from telehealth.arteries.demo import add_history
+from telehealth.arteries.demo import add_demo
 from telehealth.recordings.models import Analysis
 from telehealth.serving.demo import wav_bytes
 from tests.browser.chromium import PHONE, check_page
@@ -106,7 +106,7 @@ def test_a_patient_is_guided_through_the_whole_exam(open_page, cast, tmp_path):
 
 
 def test_a_cardiologist_reads_the_trend_and_corrects_an_exam(open_page, cast):
-    add_history(cast.patient)
+    add_demo(cast.patient, cast.cardiologist)
     eventually(lambda: Analysis.objects.filter(status="ok").count() == 5, 180)
     page = open_page(cast.cardiologist, f"/patients/{cast.patient.pk}/")
     page.get_by_role("link", name="Artery trends").click()

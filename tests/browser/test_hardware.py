@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from devices.models import Calibration, Unit
 from devices.virtual.circuit import PROBE_HZ, Circuit
 from devices.virtual.stethoscope import VirtualStethoscope
-from telehealth.hardware.demo import add_devices
+from telehealth.hardware.demo import add_demo
 from tests.browser.chromium import check_page
 from tests.devices.strategies import flipped
 from tests.stack import eventually
@@ -134,7 +134,7 @@ def test_a_stethoscope_over_web_bluetooth_loses_saturates_and_is_switched_off(op
 
 
 def test_the_demo_patient_records_with_the_virtual_stethoscope(open_page, cast):
-    add_devices(cast.patient)
+    add_demo(cast.patient, cast.cardiologist)
     page = open_page(cast.patient, "/devices/")
     check_page(page, "my-devices")
     page.get_by_role("link", name="Record with it").click()

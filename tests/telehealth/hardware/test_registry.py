@@ -8,7 +8,7 @@ from devices.virtual.circuit import Circuit, SoundCard
 from devices.virtual.plug_in_board import simulate_matching
 from telehealth.audit.models import AuditEvent
 from telehealth.hardware import policy, services
-from telehealth.hardware.demo import add_devices
+from telehealth.hardware.demo import add_demo
 from telehealth.recordings.models import Analysis, Recording
 from tests.stack import client_for
 from tests.telehealth.hardware.samples import unit_of
@@ -183,7 +183,7 @@ def test_a_match_is_kept_for_its_unit_and_computer(cast):
 
 def test_the_demo_patient_can_try_every_exam(cast):
     for _ in range(2):
-        add_devices(cast.patient)
+        add_demo(cast.patient, cast.cardiologist)
     assert policy.exams_for(cast.patient) == {"ear", "chest", "aog", "fit"}
     assert Unit.objects.filter(is_virtual=True).count() == 3
     with pytest.raises(ValidationError):
