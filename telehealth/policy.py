@@ -55,6 +55,18 @@ def get_recording(user: User, pk: object) -> Recording:
     return get_object_or_404(recordings(user).select_related("patient"), pk=pk)
 
 
+def watched_recordings(user: User) -> QuerySet[Recording]:
+    """Those that the user may follow and see annotated. A guest has no other right to them."""
+    admitted = guest_visits(user).filter(seats__user=user, seats__is_admitted=True)
+    if attended := list(admitted.values_list("pk", flat=True)):
+        return Recording.objects.filter(Q(pk__in=recordings(user)) | Q(visit__in=attended))
+    return recordings(user)
+
+
+def get_watched_recording(user: User, pk: object) -> Recording:
+    return get_object_or_404(watched_recordings(user).select_related("patient"), pk=pk)
+
+
 def get_own_stream(user: User, pk: object) -> Recording:
     """Only whoever began a recording may send its sound."""
     return get_object_or_404(recordings(user), pk=pk, created_by=user, source="stream")
@@ -63,7 +75,9 @@ def get_own_stream(user: User, pk: object) -> Recording:
 def annotations(user: User) -> QuerySet[Annotation]:
     """A private annotation is for its author alone."""
     return Annotation.objects.filter(
-        Q(is_private=False) | Q(author=user), recording__in=recordings(user), deleted_at=None
+        Q(is_private=False) | Q(author=user),
+        recording__in=watched_recordings(user),
+        deleted_at=None,
     )
 
 
@@ -73,9 +87,10 @@ def revisions(user: User, annotation: Annotation) -> QuerySet[AnnotationRevision
     return earlier if annotation.author_id == user.pk else earlier.filter(content__is_private=False)
 
 
-def require_annotator(user: User, label: str) -> None:
+def require_annotator(user: User, annotation: Annotation) -> None:
     """Findings are the cardiologist's to name. A patient may mark what they felt."""
-    if not user.is_cardiologist and label != Annotation.Label.SYMPTOM:
+    is_own = annotation.recording.patient_id == user.pk
+    if not (user.is_cardiologist or (is_own and annotation.label == Annotation.Label.SYMPTOM)):
         raise PermissionDenied("Only a cardiologist can mark a finding.")
 
 
@@ -103,7 +118,13 @@ def visits(user: User) -> QuerySet[Visit]:
     return Visit.objects.all() if user.is_admin else enterable_visits(user)
 
 
+def guest_visits(user: User) -> QuerySet[Visit]:
+    """An invitation lasts while its visit is open."""
+    return Visit.objects.filter(guest=user, status=Visit.Status.BOOKED)
+
+
 def enterable_visits(user: User) -> QuerySet[Visit]:
+    """The visits whose record the user may read and add to: never as a guest."""
     if user.is_cardiologist:
         return Visit.objects.filter(cardiologist=user, patient__in=patients(user))
     return Visit.objects.filter(patient=user)

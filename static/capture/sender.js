@@ -29,7 +29,8 @@ export class Sender extends Emitter {
 
   /** `details` are the API's: kind, and perhaps patient, visit, options and capture. */
   static async start(sensor, details) {
-    details = { ...details, capture: { ...sensor.settings, ...details.capture } };
+    const capture = { ...sensor.settings, ...details.capture, ...sensor.details?.capture };
+    details = { ...details, ...sensor.details, capture };
     const format = { rate_hz: sensor.rateHz, channels: sensor.channels };
     const recording = await api("POST", "recordings/stream/", { ...details, ...format });
     return new Sender(sensor, details, recording);

@@ -1,8 +1,10 @@
 // The sensing input, with everything that browsers do to voices switched off.
 
 import { Emitter } from "../core/emitter.js";
+import { chosenDevice, playThroughEarphones } from "./devices.js";
 
 const PROCESSING = ["echoCancellation", "noiseSuppression", "autoGainControl", "voiceIsolation"];
+const BLUETOOTH_NAME = /bluetooth|hands-?free|airpods/i;
 
 export const ADVICE = {
   insecure: "Browsers allow the microphone only on a secure page. Open the https:// address.",
@@ -34,16 +36,19 @@ export function adviceFor(error) {
  */
 export class Sensor extends Emitter {
   advice = [];
-  #stream;
-  #fixedAdvice;
+  isMicrophone = false;
+  #stream = null;
+  #fixedAdvice = [];
+  #closed = false;
   #silentFrames = 0;
   #clippedUntil = -1;
 
-  /** Rejects with an Error whose message is advice for the patient. */
+  /** Opens the input chosen in the self-test. Rejects with an Error that holds advice. */
   static async open({ deviceId, channels = 2 } = {}) {
     // Chrome ignores applyConstraints for these, so they must be in the first request.
     const audio = Object.fromEntries(PROCESSING.map((name) => [name, false]));
     audio.channelCount = { ideal: channels };
+    deviceId ??= await chosenDevice("sensor");
     if (deviceId) audio.deviceId = { exact: deviceId };
     let stream;
     try {
@@ -52,7 +57,28 @@ export class Sensor extends Emitter {
       throw new Error(adviceFor(error), { cause: error });
     }
     const sensor = new Sensor();
-    await sensor.#start(stream);
+    try {
+      await sensor.#start(stream);
+    } catch (error) {
+      sensor.close();
+      throw new Error(ADVICE.busy, { cause: error });
+    }
+    return sensor;
+  }
+
+  /** Plays a simulated sound in a loop, silently, as if it were the microphone. */
+  static async simulate(url) {
+    const response = await fetch(url).catch(() => null);
+    if (!response?.ok) throw new Error("The simulated sound could not be loaded.");
+    if (!globalThis.isSecureContext) throw new Error(ADVICE.insecure);
+    const sensor = new Sensor();
+    const context = sensor.context = new AudioContext({ sampleRate: 48000 });
+    const buffer = await context.decodeAudioData(await response.arrayBuffer());
+    sensor.channels = buffer.numberOfChannels;
+    sensor.settings = { input: "Simulator" };
+    sensor.details = { is_simulated: true, capture: { device: null } };
+    await sensor.#listenTo(new AudioBufferSourceNode(context, { buffer, loop: true }));
+    sensor.source.start();
     return sensor;
   }
 
@@ -60,11 +86,11 @@ export class Sensor extends Emitter {
     const [track] = stream.getAudioTracks();
     const given = track.getSettings();
     this.#stream = stream;
+    this.isMicrophone = true;
     // Firefox names no rate, and refuses a forced one. Elsewhere this avoids resampling.
     this.context = new AudioContext(
       given.sampleRate >= 44100 ? { sampleRate: given.sampleRate } : {},
     );
-    this.rateHz = this.context.sampleRate;
     this.channels = Math.min(given.channelCount ?? 1, 8);
     this.settings = {
       input: track.label,
@@ -73,9 +99,15 @@ export class Sensor extends Emitter {
     };
     this.advice = this.#fixedAdvice = [
       this.settings.voice_processing.length && ADVICE.processing,
-      given.sampleRate <= 24000 && ADVICE.narrow,
+      (given.sampleRate <= 24000 || BLUETOOTH_NAME.test(track.label)) && ADVICE.narrow,
     ].filter(Boolean);
+    track.onended = () => this.emit("ended", ADVICE.unplugged);
+    await playThroughEarphones(this.context);
+    await this.#listenTo(this.context.createMediaStreamSource(stream));
+  }
 
+  async #listenTo(source) {
+    this.rateHz = this.context.sampleRate;
     await this.context.audioWorklet.addModule(new URL("worklet.js", import.meta.url));
     this.node = new AudioWorkletNode(this.context, "capture", {
       channelCount: this.channels,
@@ -84,9 +116,8 @@ export class Sensor extends Emitter {
       processorOptions: { channels: this.channels },
     });
     this.node.port.onmessage = ({ data }) => this.#take(data);
-    this.source = this.context.createMediaStreamSource(stream);
+    this.source = source;
     this.source.connect(this.node).connect(this.context.destination); // it outputs silence
-    track.onended = () => this.emit("ended", ADVICE.unplugged);
     await this.context.resume();
   }
 
@@ -106,8 +137,9 @@ export class Sensor extends Emitter {
   }
 
   close() {
-    this.node.port.onmessage = null;
-    for (const track of this.#stream.getTracks()) track.stop();
-    if (this.context.state !== "closed") this.context.close();
+    if (this.node) this.node.port.onmessage = null;
+    for (const track of this.#stream?.getTracks() ?? []) track.stop();
+    if (this.context && !this.#closed) this.context.close();
+    this.#closed = true;
   }
 }

@@ -1,6 +1,7 @@
 // Gathers the input into interleaved blocks, each with its position on the audio clock.
 
-const BLOCK_FRAMES = 2048;
+// 64 ms at 48 kHz: a shorter block costs the server more, and a longer one delays the trace.
+const BLOCK_FRAMES = 3072;
 
 registerProcessor(
   "capture",

@@ -32,6 +32,7 @@ export class AnnotationPanel extends Emitter {
   #unsubscribe = () => {};
   #editing = null;
   #placed = false;
+  #chosen = false; // by hand, and not just where the sound was when the form was entered
 
   constructor(root) {
     super();
@@ -40,21 +41,27 @@ export class AnnotationPanel extends Emitter {
     if (!this.#form) return;
     const fields = this.#form.elements;
     fields.label.onchange = () => this.#showState();
-    fields.onset_s.oninput = fields.end_s.oninput = () => this.#placed = true;
-    this.#form.addEventListener("focusin", () => this.#placed || this.select(this.nowS()));
+    fields.onset_s.oninput = fields.end_s.oninput = () => this.#placed = this.#chosen = true;
+    this.#form.addEventListener("focusin", () => this.#placed || this.#place(this.nowS()));
+    this.#form.onkeydown = (event) => {
+      if (event.key !== "Escape") return;
+      event.target.blur();
+      this.#form.reset();
+    };
     this.#form.onsubmit = (event) => {
       event.preventDefault();
       this.#attempt(() => this.#save());
     };
     this.#form.onreset = () => {
       this.#editing = null;
-      this.#placed = false;
+      this.#placed = this.#chosen = false;
       setTimeout(() => this.#showState());
     };
     document.addEventListener("keydown", (event) => {
       const label = SHORTCUTS[event.key.toLowerCase()];
       if (!label || !isShortcut(event) || !this.#watcher || !root.checkVisibility()) return;
       event.preventDefault();
+      if (!this.#chosen) this.#place(this.nowS());
       fields.label.value = label;
       this.#showState();
       fields.text.focus({ preventScroll: true });
@@ -71,6 +78,11 @@ export class AnnotationPanel extends Emitter {
 
   /** Choose the point or span that the next annotation is about. */
   select(startS, endS = null) {
+    this.#chosen = true;
+    this.#place(startS, endS);
+  }
+
+  #place(startS, endS = null) {
     if (!this.#form) return;
     this.#placed = true;
     this.#form.elements.onset_s.value = Math.max(0, startS).toFixed(3);
@@ -139,7 +151,9 @@ export class AnnotationPanel extends Emitter {
       history.hidden = !history.hidden;
       history.replaceChildren(...earlier.map(({ content, replaced_at: at }) => {
         const until = new Date(at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
-        return element("li", {}, `Until ${until}: ${annotationTitle(content)}. ${content.text}`);
+        const atS = (content.onset_sample / this.#watcher.recording.rate_hz).toFixed(2);
+        const said = `${annotationTitle(content)} at ${atS} s. ${content.text}`;
+        return element("li", {}, `Until ${until}: ${said}`);
       }));
     };
     const remove = () =>

@@ -1,10 +1,14 @@
+import { playThroughEarphones } from "../capture/devices.js";
 import { Emitter } from "../core/emitter.js";
+import { ListeningControls } from "./listening-controls.js";
 
 /** Plays one channel of a stored sound, and keeps its place when the sound is switched. */
 export class Player extends Emitter {
   #audio = new Audio();
   #context = null;
+  #controls = new ListeningControls(document.querySelector("[data-listening]"));
   #splitter;
+  #chain;
   #channel = 0;
 
   constructor() {
@@ -41,6 +45,8 @@ export class Player extends Emitter {
     if (this.playing) return this.#audio.pause();
     if (!this.#context) {
       this.#context = new AudioContext();
+      playThroughEarphones(this.#context);
+      this.#chain = this.#controls.chainFor(this.#context);
       this.#splitter = this.#context.createChannelSplitter(8);
       this.#context.createMediaElementSource(this.#audio).connect(this.#splitter);
       this.#route();
@@ -54,6 +60,6 @@ export class Player extends Emitter {
 
   #route() {
     this.#splitter?.disconnect();
-    this.#splitter?.connect(this.#context.destination, this.#channel);
+    this.#splitter?.connect(this.#chain.input, this.#channel);
   }
 }

@@ -1,14 +1,20 @@
 const PAGE = 4096;
+export const KEPT_S = 300;
 
 /** The last minutes of a live signal, by position. What never arrived reads as NaN. */
 export class TraceBuffer {
   rateHz = 0;
+  start = Infinity;
   end = 0;
   #pages = new Map();
   #keepS;
 
-  constructor(keepS = 300) {
+  constructor(keepS = KEPT_S) {
     this.#keepS = keepS;
+  }
+
+  get startS() {
+    return this.rateHz ? Math.max(this.start / this.rateHz, this.endS - this.#keepS) : 0;
   }
 
   get endS() {
@@ -19,11 +25,13 @@ export class TraceBuffer {
   add({ first, rateHz, channels = 1, samples }, channel = 0) {
     this.rateHz = rateHz;
     const frames = samples.length / channels;
+    let page;
     for (let frame = 0; frame < frames; frame++) {
-      const number = Math.floor((first + frame) / PAGE);
-      if (!this.#pages.has(number)) this.#pages.set(number, new Float32Array(PAGE).fill(NaN));
-      this.#pages.get(number)[(first + frame) % PAGE] = samples[frame * channels + channel];
+      const place = (first + frame) % PAGE;
+      if (!page || !place) page = this.#page(Math.floor((first + frame) / PAGE));
+      page[place] = samples[frame * channels + channel];
     }
+    this.start = Math.min(this.start, first);
     this.end = Math.max(this.end, first + frames);
     for (const number of this.#pages.keys()) {
       if ((number + 1) * PAGE < this.end - this.#keepS * rateHz) this.#pages.delete(number);
@@ -40,4 +48,23 @@ export class TraceBuffer {
     }
     return samples;
   }
+
+  #page(number) {
+    if (!this.#pages.has(number)) this.#pages.set(number, new Float32Array(PAGE).fill(NaN));
+    return this.#pages.get(number);
+  }
+}
+
+/** The mean of the samples that are there, and their furthest distance from it. */
+export function levelOf(samples) {
+  let [sum, count, low, high] = [0, 0, Infinity, -Infinity];
+  for (const sample of samples) {
+    if (Number.isNaN(sample)) continue;
+    sum += sample;
+    count++;
+    if (sample < low) low = sample;
+    if (sample > high) high = sample;
+  }
+  const middle = count ? sum / count : 0;
+  return { middle, peak: Math.max(1e-6, high - middle, middle - low) };
 }

@@ -20,7 +20,8 @@ export const sources = new Map();
  * - `simulatedUrl(options)` names a WAV that demo patients may use in place of a microphone.
  * - `async prepare({sensor, options, stage, signal, cues, visit})` runs before the recording begins.
  *   It may return `{options, capture}` to add to it, or throw an Error that both people read.
- *   `sensor.isMicrophone` is false for simulated sound and other sources.
+ *   `sensor.isMicrophone` is false for simulated sound and other sources. It is also given
+ *   `reopen()`, which replaces the sensor after a change of plugs, and resolves with the new one.
  * - `started({sensor, sender, watcher, options, stage, signal, cues, visit})` runs once sound flows.
  *   `sender.stop()` ends the exam and saves it.
  *

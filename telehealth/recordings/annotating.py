@@ -51,7 +51,7 @@ def _save(annotation: Annotation, content: dict[str, Any], action: str) -> None:
         if field in in_samples:
             field, value = in_samples[field], round(value * recording.rate_hz)
         setattr(annotation, field, value)
-    policy.require_annotator(annotation.author, annotation.label)
+    policy.require_annotator(annotation.author, annotation)
     # A live trace runs ahead of what is stored.
     end_s = MAX_DURATION_S if recording.is_streaming else recording.duration_s
     moved = content.keys() & in_samples.keys()

@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.apps import AppConfig
 from prometheus_client import REGISTRY
 
@@ -7,12 +9,10 @@ class RecordingsConfig(AppConfig):
 
     def ready(self) -> None:
         from telehealth.recordings import kinds
-        from telehealth.recordings.heart_live import LIVE_READERS
+        from telehealth.recordings.heart_live import live_readers
         from telehealth.recordings.metrics import WorkCollector
 
         REGISTRY.register(WorkCollector())
-        heart = kinds.ExamKind(
-            review_template="recordings/heart_review.html", live_readers=LIVE_READERS
-        )
-        kinds.register("ear", heart)
-        kinds.register("chest", heart)
+        heart = partial(kinds.ExamKind, review_template="recordings/heart_review.html")
+        kinds.register("ear", heart(live_readers=live_readers("ear")))
+        kinds.register("chest", heart(live_readers=live_readers("chest")))

@@ -32,17 +32,19 @@ def record_for(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 def review(request: HttpRequest, pk: UUID) -> HttpResponse:
-    context = _result_context(policy.actor(request), pk)
+    user = policy.actor(request)
+    context = _result_context(user, policy.get_recording(user, pk))
     return render(request, context["kind"].review_template, context)
 
 
 def summary(request: HttpRequest, pk: UUID) -> HttpResponse:
     """The result as a piece of a page, fetched whenever a socket says that it changed."""
-    return render(request, "recordings/result.html", _result_context(policy.actor(request), pk))
+    user = policy.actor(request)
+    context = _result_context(user, policy.get_watched_recording(user, pk))
+    return render(request, "recordings/result.html", context)
 
 
-def _result_context(user: User, pk: UUID) -> dict[str, Any]:
-    recording = policy.get_recording(user, pk)
+def _result_context(user: User, recording: Recording) -> dict[str, Any]:
     audit_recording("recording.read", user, recording)
     analysis = recording.analysis
     result = policy.shown_result(user, analysis.result if analysis else None)

@@ -11,12 +11,13 @@ from telehealth.recordings.kinds import exam_kind
 from telehealth.recordings.serializers import AnnotationSerializer, RecordingSerializer
 from telehealth.recordings.services import audit_recording
 from telehealth.recordings.streaming import store
-from telehealth.recordings.streaming.frames import pack_trace
+from telehealth.recordings.streaming.frames import pack_trace, trace_start_s
 from telehealth.recordings.streaming.live import REQUEST_LASTS_S
 from telehealth.recordings.streaming.trace import Tracer
 
 _HISTORY_S = 60
 _REFRESH_S = 5
+_HISTORY_WAITS_S = (0.7, 0.7, 1.5, 3, 6)
 
 
 class WatchSocket(GuardedSocket):
@@ -26,19 +27,20 @@ class WatchSocket(GuardedSocket):
     """
 
     def authorise(self, user: User, **route: Any) -> None:
-        self.recording = policy.get_recording(user, route["pk"])
+        self.recording = policy.get_watched_recording(user, route["pk"])
 
     async def opened(self) -> None:
         self._sent: dict[str, Any] = {}
         self._reading = asyncio.Lock()
         self._wanted: list[str] = []
         await in_database(audit_recording, "recording.read", self.user, self.recording)
+        self._live_from_s: float | None = None
         await self.join(self.recording.group)
         await self._send_recording()
         await self._send_annotations()
         if self.recording.is_streaming:
-            for trace in await in_database(self._history):
-                self.post(trace)
+            await in_database(audit_recording, "recording.listen", self.user, self.recording)
+            self.background(self._send_history())
         self.background(self._keep_fresh())
 
     async def on_live_want(self, message: dict[str, Any]) -> None:
@@ -60,6 +62,8 @@ class WatchSocket(GuardedSocket):
         self.post({"type": "progress", "progress": event["progress"], "step": event["step"]})
 
     async def live_trace(self, event: dict[str, Any]) -> None:
+        if self._live_from_s is None:
+            self._live_from_s = trace_start_s(event["data"])
         self.post(event["data"], droppable=True)
 
     async def live_reading(self, event: dict[str, Any]) -> None:
@@ -80,7 +84,7 @@ class WatchSocket(GuardedSocket):
 
     async def _send_recording(self) -> None:
         def read() -> Any:
-            recording = policy.get_recording(self.user, self.recording.pk)
+            recording = policy.get_watched_recording(self.user, self.recording.pk)
             return RecordingSerializer(recording, context={"user": self.user}).data
 
         await self._send_if_changed("recording", read)
@@ -99,9 +103,25 @@ class WatchSocket(GuardedSocket):
                 self._sent[name] = state
                 self.post({"type": name, name: state})
 
-    def _history(self) -> list[bytes]:
-        audit_recording("recording.listen", self.user, self.recording)
-        tracer = Tracer(store.stream_format(self.recording)[0])
-        chunks = store.recent_samples(self.recording, span_s=_HISTORY_S)
-        traces = (tracer.push(first, samples) for first, samples in chunks)
-        return [pack_trace(first, tracer.rate_hz, trace) for first, trace in traces if trace.size]
+    async def _send_history(self) -> None:
+        """The sound before the first live trace. Its last half second is not stored at once."""
+        rate_hz = store.stream_format(self.recording)[0]
+        tracer = Tracer(rate_hz)
+        sent_to = max(0, self.recording.next_sample - _HISTORY_S * rate_hz)
+
+        def read() -> list[bytes]:
+            nonlocal sent_to
+            traces = []
+            for first_sample, samples in store.stored_samples(self.recording, from_sample=sent_to):
+                first, trace = tracer.push(first_sample, samples)
+                sent_to = first_sample + samples.shape[1]
+                if trace.size:
+                    traces.append(pack_trace(first, tracer.rate_hz, trace))
+            return traces
+
+        for wait_s in (0, *_HISTORY_WAITS_S):
+            await asyncio.sleep(wait_s)
+            if self._live_from_s is not None and sent_to >= self._live_from_s * rate_hz:
+                return
+            for trace in await in_database(read):
+                self.post(trace)

@@ -48,7 +48,8 @@ def ensure_demo() -> list[tuple[str, str, str]]:
             for module in modules_of_apps("demo"):
                 module.add_demo(patient, cardiologist)
         now = timezone.now()
-        if not patient.visits.filter(starts_at__gt=now - timedelta(minutes=15)).exists():
+        this_hour = (now - timedelta(hours=1), now)
+        if not patient.visits.filter(status="booked", starts_at__range=this_hour).exists():
             Visit.objects.create(patient=patient, cardiologist=cardiologist, starts_at=now)
     return logins
 

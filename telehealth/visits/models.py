@@ -3,11 +3,13 @@ from datetime import datetime, timedelta
 
 from django.db import models
 from django.db.models import F, Q
+from django.utils import timezone
 
 from telehealth.accounts.models import User
 
 SHORTEST_MINUTES, LONGEST_MINUTES = 5, 240
 MAX_CHAT_CHARACTERS = 1000
+HEARTBEAT_S = 15
 
 
 class Visit(models.Model):
@@ -94,6 +96,11 @@ class Seat(models.Model):
 
     def __str__(self) -> str:
         return f"Seat of {self.user_id}"
+
+    @property
+    def is_present(self) -> bool:
+        lapses_after = timedelta(seconds=3 * HEARTBEAT_S)
+        return self.seen_at is not None and timezone.now() - self.seen_at < lapses_after
 
 
 class ChatMessage(models.Model):

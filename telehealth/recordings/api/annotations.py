@@ -39,7 +39,7 @@ class AnnotationViewSet(PolicyViewSet):
     )
     def create(self, request: Request) -> Response:
         content = validated(serializers.NewAnnotationSerializer, request.data)
-        recording = policy.get_recording(self.user, content.pop("recording"))
+        recording = policy.get_watched_recording(self.user, content.pop("recording"))
         annotation = annotating.add_annotation(actor=self.user, recording=recording, **content)
         return Response(AnnotationSerializer(annotation).data, status=201)
 

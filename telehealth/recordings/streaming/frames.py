@@ -1,6 +1,7 @@
 """The binary messages of the recording sockets. docs/sockets.md describes them for clients."""
 
 import struct
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,6 +42,23 @@ def parse_frame(data: bytes, *, encoding: str, channels: int) -> Frame:
 
 def pack_frame(number: int, first_sample: int, pcm: bytes) -> bytes:
     return _FRAME_HEADER.pack(number, first_sample) + pcm
+
+
+def joined_runs(frames: Iterable[Frame]) -> list[tuple[int, bytes]]:
+    """The first sample and the sound of each run of frames that has no gap."""
+    runs: list[tuple[int, list[bytes]]] = []
+    end = -1
+    for frame in frames:
+        if frame.first_sample != end:
+            runs.append((frame.first_sample, []))
+        runs[-1][1].append(frame.pcm)
+        end = frame.end_sample
+    return [(first, b"".join(parts)) for first, parts in runs]
+
+
+def trace_start_s(trace: bytes) -> float:
+    first_sample, rate_hz, _ = _TRACE_HEADER.unpack_from(trace)
+    return float(first_sample / rate_hz)
 
 
 def as_floats(pcm: bytes, *, encoding: str, channels: int) -> Floats:

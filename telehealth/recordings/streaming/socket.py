@@ -14,6 +14,7 @@ from telehealth.recordings.streaming.frames import (
     Frame,
     FrameError,
     as_floats,
+    joined_runs,
     pack_trace,
     parse_frame,
 )
@@ -41,6 +42,9 @@ class StreamSocket(GuardedSocket):
         recording = self.recording
         self._unstored: list[Frame] = []
         self._unstored_bytes = 0
+        self._untraced: list[Frame] = []
+        self._arrived = asyncio.Event()
+        self._tracing = asyncio.Lock()
         self._storing = asyncio.Lock()
         self._next_frame, self._next_sample = recording.next_frame, recording.next_sample
         self._gaps = len(recording.gaps)
@@ -57,6 +61,7 @@ class StreamSocket(GuardedSocket):
             window = self._full if reader.full_rate else self._traced
             self.background(keep_reading(reader, window, recording, self._requested_at))
         self.background(self._keep_storing())
+        self.background(self._keep_tracing())
         await self.join(f"stream.{recording.pk}")
         self.post({"type": "ready", "next_frame": self._next_frame})
 
@@ -82,14 +87,8 @@ class StreamSocket(GuardedSocket):
         self._unstored.append(frame)
         self._unstored_bytes += len(frame.pcm)
         self._next_frame, self._next_sample = frame.number + 1, frame.end_sample
-
-        samples = as_floats(frame.pcm, encoding=encoding, channels=self._channels)
-        first, trace = self._tracer.push(frame.first_sample, samples)
-        self._full.add(frame.first_sample, samples)
-        self._traced.add(first, trace)
-        if trace.size:
-            packed = pack_trace(first, self._tracer.rate_hz, trace)
-            await publish(self.recording.group, {"type": "live.trace", "data": packed})
+        self._untraced.append(frame)
+        self._arrived.set()
         if self._unstored_bytes > _MAX_UNSTORED_BYTES:
             await self._store()
 
@@ -103,6 +102,28 @@ class StreamSocket(GuardedSocket):
         await self._store()
         if code == _PAGE_CLOSED:  # nothing is left there to resend; any other cut may mend
             await in_database(store.finish_stream, self.recording.pk)
+
+    async def _keep_tracing(self) -> None:
+        while True:
+            await self._arrived.wait()
+            await self._trace()
+
+    async def _trace(self) -> None:
+        """Frames that came while the last trace was going out share the next, at the cost of one.
+
+        So a busy server sends fewer and longer traces, and a slow Redis does not hold up storing.
+        """
+        async with self._tracing:
+            self._arrived.clear()
+            frames, self._untraced = self._untraced, []
+            for first_sample, pcm in joined_runs(frames):
+                samples = as_floats(pcm, encoding=self.recording.encoding, channels=self._channels)
+                first, trace = self._tracer.push(first_sample, samples)
+                self._full.add(first_sample, samples)
+                self._traced.add(first, trace)
+                if trace.size:
+                    packed = pack_trace(first, self._tracer.rate_hz, trace)
+                    await publish(self.recording.group, {"type": "live.trace", "data": packed})
 
     async def _keep_storing(self) -> None:
         while True:
@@ -121,6 +142,7 @@ class StreamSocket(GuardedSocket):
 
     async def _finish(self, reason: str) -> None:
         await self._store()
+        await self._trace()
         finished = await in_database(store.finish_stream, self.recording.pk)
         self._say_finished(finished.next_frame, reason)
 

@@ -21,7 +21,7 @@ from signals.decode import AudioError, limits
 from telehealth.accounts.models import User
 from telehealth.recordings import services
 from telehealth.recordings.models import Recording, StreamChunk
-from telehealth.recordings.streaming.frames import SAMPLE_TYPES, Frame, as_floats
+from telehealth.recordings.streaming.frames import SAMPLE_TYPES, Frame, as_floats, joined_runs
 from telehealth.visits.models import Visit
 
 _WAV_HEADER_BYTES = 1024
@@ -87,7 +87,7 @@ def append_frames(recording_id: object, frames: Sequence[Frame]) -> Recording:
     recording = Recording.objects.select_for_update().get(pk=recording_id)
     if not recording.is_streaming:
         return recording
-    runs: list[tuple[int, list[bytes]]] = []
+    new = []
     gaps_before = len(recording.gaps)
     for frame in frames:
         missing = frame.first_sample - recording.next_sample
@@ -95,13 +95,11 @@ def append_frames(recording_id: object, frames: Sequence[Frame]) -> Recording:
             continue
         if missing:
             recording.gaps.append([recording.next_sample, missing])
-        if missing or not runs:
-            runs.append((frame.first_sample, []))
-        runs[-1][1].append(frame.pcm)
+        new.append(frame)
         recording.next_frame, recording.next_sample = frame.number + 1, frame.end_sample
     StreamChunk.objects.bulk_create(
-        StreamChunk(recording=recording, first_sample=first, pcm=b"".join(parts))
-        for first, parts in runs
+        StreamChunk(recording=recording, first_sample=first, pcm=pcm)
+        for first, pcm in joined_runs(new)
     )
     recording.duration_s = recording.next_sample / stream_format(recording)[0]
     recording.last_frame_at = timezone.now()
@@ -113,10 +111,10 @@ def append_frames(recording_id: object, frames: Sequence[Frame]) -> Recording:
     return recording
 
 
-def recent_samples(recording: Recording, *, span_s: float) -> Iterator[tuple[int, Floats]]:
-    """The last stored chunks of an open stream, each with its first sample."""
-    rate_hz, channels = stream_format(recording)
-    chunks = recording.chunks.filter(first_sample__gte=recording.next_sample - span_s * rate_hz)
+def stored_samples(recording: Recording, *, from_sample: int) -> Iterator[tuple[int, Floats]]:
+    """The chunks of an open stream that start there or later, each with its first sample."""
+    channels = stream_format(recording)[1]
+    chunks = recording.chunks.filter(first_sample__gte=from_sample)
     for chunk in chunks.order_by("first_sample").iterator(chunk_size=50):
         pcm = bytes(chunk.pcm)
         yield chunk.first_sample, as_floats(pcm, encoding=recording.encoding, channels=channels)

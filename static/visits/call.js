@@ -1,0 +1,91 @@
+// The faces and voices: a peer and a tile for each other person in the room.
+
+import { playThroughEarphones } from "../capture/devices.js";
+import { viewer } from "../core/dom.js";
+import { part, write } from "./page.js";
+import { Peer } from "./peer.js";
+
+const STUCK = "The call cannot get through this network. Chat and exams still work.";
+
+export class Call {
+  #room;
+  #media;
+  #others = new Map(); // by page, of {peer, tile}
+
+  constructor(room, media) {
+    [this.#room, this.#media] = [room, media];
+    room.on("state", () => this.#match());
+    room.on("signal", ({ from, data }) => this.#others.get(from)?.peer.receive(data));
+    media.on("change", () => this.#show());
+    for (const name of ["pointerdown", "keydown"]) addEventListener(name, () => this.#play());
+  }
+
+  reroute() {
+    for (const { tile } of this.#others.values()) playThroughEarphones(tile.querySelector("audio"));
+  }
+
+  hangUp() {
+    for (const page of this.#others.keys()) this.#drop(page);
+  }
+
+  get #present() {
+    const { admitted, people } = this.#room.state ?? {};
+    return admitted ? people.filter((one) => one.page && one.admitted && one.id !== viewer.id) : [];
+  }
+
+  #match() {
+    const pages = this.#present.map(({ page }) => page);
+    for (const page of this.#others.keys()) if (!pages.includes(page)) this.#drop(page);
+    for (const page of pages.filter((page) => !this.#others.has(page))) {
+      const tile = part("tile").content.firstElementChild.cloneNode(true);
+      const peer = new Peer(this.#room, page);
+      peer.on("change", () => this.#show());
+      this.#others.set(page, { peer, tile });
+      part("tiles").append(tile);
+      this.reroute();
+    }
+    this.#show();
+  }
+
+  #drop(page) {
+    const { peer, tile } = this.#others.get(page);
+    peer.close();
+    tile.remove();
+    this.#others.delete(page);
+  }
+
+  #show() {
+    const { tracks, wanted } = this.#media;
+    const silent = Boolean(this.#room.exam);
+    part("alone").hidden = this.#others.size > 0;
+    for (const { page, name, media } of this.#present) {
+      if (!this.#others.has(page)) continue;
+      const { peer, tile } = this.#others.get(page);
+      peer.send({
+        audio: silent ? null : tracks.microphone,
+        video: media.audio_only ? null : tracks.camera,
+      });
+      // Two elements, since a <video> that never gets a picture may hold its sound back.
+      const [video, audio] = tile.querySelectorAll("video, audio");
+      const stream = peer.isConnected ? peer.stream : null;
+      for (const player of [video, audio]) {
+        if (player.srcObject !== stream) player.srcObject = stream;
+      }
+      video.muted = true;
+      audio.muted = silent;
+      video.hidden = !(stream && media.camera && !wanted.audio_only);
+      const connecting = peer.failures > 1 ? STUCK : "Connecting…";
+      const unseen = wanted.audio_only || media.audio_only ? "Audio only" : "Camera off";
+      write(tile.querySelector("[data-note]"), !stream ? connecting : video.hidden ? unseen : "");
+      write(tile.querySelector("figcaption"), media.microphone ? name : `${name} (muted)`);
+      tile.dataset.connected = Boolean(stream);
+    }
+    this.#play();
+  }
+
+  #play() {
+    for (const player of part("tiles").querySelectorAll(".tile :is(video, audio)")) {
+      if (player.paused && player.srcObject) player.play().catch(() => {}); // until the next touch
+    }
+  }
+}

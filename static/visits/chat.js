@@ -1,0 +1,46 @@
+import { element, viewer } from "../core/dom.js";
+import { part, randomId } from "./page.js";
+
+/** A message is kept, and sent again after a reconnect, until the room says it back. */
+export class Chat {
+  #room;
+  #unsent = new Map(); // by key, of {text, item}
+  #seen = new Set();
+
+  constructor(room) {
+    this.#room = room;
+    room.on("chat", ({ messages }) => messages.forEach((message) => this.#add(message)));
+    room.on("seated", (seated) => {
+      if (seated) {
+        for (const [key, { text }] of this.#unsent) room.send({ type: "chat", key, text });
+      }
+    });
+    part("chat-form").onsubmit = (event) => {
+      event.preventDefault();
+      this.send(event.target.elements.text.value.trim());
+      event.target.reset();
+    };
+  }
+
+  send(text) {
+    if (!text) return;
+    const key = randomId();
+    this.#unsent.set(key, { text, item: this.#show("Sending…", text, true) });
+    this.#room.send({ type: "chat", key, text });
+  }
+
+  #add({ key, author, author_name: name, text }) {
+    if (this.#seen.has(key)) return;
+    this.#seen.add(key);
+    this.#unsent.get(key)?.item.remove();
+    this.#unsent.delete(key);
+    this.#show(author === viewer.id ? "You" : name, text, author === viewer.id);
+  }
+
+  #show(name, text, own) {
+    const item = element("p", { className: own ? "own" : "" }, element("strong", {}, name), text);
+    part("chat").append(item);
+    part("chat").scrollTop = part("chat").scrollHeight;
+    return item;
+  }
+}

@@ -1,0 +1,7 @@
+// Offer the browser's own time zone, unless the clinic has already named one.
+
+const select = document.querySelector("select[name=time_zone]");
+const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
+if (!select.value && [...select.options].some(({ value }) => value === timeZone)) {
+  select.value = timeZone;
+}

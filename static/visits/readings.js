@@ -1,0 +1,49 @@
+// The live heart rate, the quality light with its coaching, and the S1 and S2 marks.
+
+import { part, write } from "./page.js";
+
+const STALE_MS = 8000;
+const UNSETTLED_S = 0.4; // a sound at a window's start may be cut, so the earlier mark stays
+const LIGHTS = {
+  good: ["success", "Good signal"],
+  fair: ["warning", "Fair signal"],
+  poor: ["error", "Poor signal"],
+  waiting: ["", "Listening…"],
+};
+
+const marksOf = ({ s1_s: s1, s2_s: s2 }) => [
+  ...(s1 ?? []).map((timeS) => ({ timeS, text: "S1" })),
+  ...(s2 ?? []).map((timeS) => ({ timeS, text: "S2" })),
+];
+
+function show({ quality = "waiting", advice = "", heart_rate_bpm: rate = null } = {}) {
+  const [look, text] = LIGHTS[quality];
+  part("quality").className = `badge light ${look}`;
+  write(part("quality"), text);
+  write(part("rate"), rate ? String(Math.round(rate)) : "–");
+  write(part("coaching"), advice);
+}
+
+export function followReadings(watcher, trace, signal) {
+  let timer;
+  show();
+  part("readings").hidden = true;
+  watcher.on(
+    "recording",
+    ({ recording }) => part("readings").hidden = recording.state !== "streaming",
+  );
+  watcher.on("live.heart", (reading) => {
+    show(reading);
+    clearTimeout(timer);
+    timer = setTimeout(show, STALE_MS); // an old rate must not pass for the present one
+    if (reading.quality === "poor") return;
+    const fromS = reading.start_s + UNSETTLED_S;
+    const kept = trace.marks.filter(({ timeS }) => timeS < fromS);
+    trace.marks = [...kept, ...marksOf(reading).filter(({ timeS }) => timeS >= fromS)];
+  });
+  watcher.whenAnalysed(({ analysis }) => {
+    trace.marks = marksOf(analysis.result);
+    trace.redraw();
+  });
+  signal.addEventListener("abort", () => clearTimeout(timer));
+}

@@ -1,0 +1,127 @@
+// The visit's page, from the lobby through the waiting room to the call and its end.
+
+import { api } from "../core/api.js";
+import { say } from "../core/dom.js";
+import { mountUpload } from "../recordings/upload.js";
+import { Call } from "./call.js";
+import { Chat } from "./chat.js";
+import { RoomConnection } from "./connection.js";
+import { Equipment } from "./equipment.js";
+import { leadExams } from "./exam-lead.js";
+import { PatientExam } from "./exam-patient.js";
+import { heartExam } from "./heart-exam.js";
+import { LocalMedia } from "./media.js";
+import { part, whenPluggedIn, write } from "./page.js";
+import { showPeople } from "./people.js";
+import { registerExam } from "./plugins.js";
+import { Stage } from "./stage.js";
+
+const PHASES = ["lobby", "waiting", "inside", "over"];
+const { role, ...page } = part("room").dataset;
+const visit = { id: page.visit, patient: page.patient };
+const memoryKey = `auricle.visit.${visit.id}`;
+
+export const room = new RoomConnection();
+export const stage = new Stage(room, role);
+const media = new LocalMedia();
+const call = new Call(room, media);
+let patientExam = null;
+let stopRemembering;
+
+for (const kind of ["ear", "chest"]) registerExam(heartExam(kind));
+
+function showPhase(phase) {
+  if (part("room").dataset.phase === phase) return;
+  part("room").dataset.phase = phase;
+  for (const name of PHASES) part(name).hidden = name !== phase;
+  part(phase).querySelector("[data-equipment-place]")?.append(part("equipment"));
+  part(phase).querySelector("h2").focus({ preventScroll: true });
+  scrollTo(0, 0);
+}
+
+/** A reload goes straight back in, as muted or as unseen as before. */
+function remembered() {
+  try {
+    return JSON.parse(sessionStorage.getItem(memoryKey));
+  } catch {
+    return null;
+  }
+}
+
+function remember(wanted) {
+  try {
+    sessionStorage.setItem(memoryKey, JSON.stringify(wanted));
+  } catch {
+    // Storage is refused, so a reload leads to the lobby.
+  }
+}
+
+// A phone that dims and locks stops recording. The lock is lost whenever the page is hidden.
+function stayAwake() {
+  if (room.state) navigator.wakeLock?.request("screen").catch(() => {});
+}
+
+function join() {
+  part("join").disabled = true;
+  remember(media.wanted);
+  stopRemembering = media.on("change", () => remember(media.wanted));
+  room.join(visit.id, media);
+}
+
+function finish(reason) {
+  stopRemembering();
+  remember(null);
+  room.leave();
+  patientExam?.stop();
+  call.hangUp();
+  stage.close();
+  media.close();
+  say(part("problem"), "");
+  write(part("over-reason"), reason);
+  showPhase("over");
+}
+
+room.on("state", ({ admitted }) => {
+  showPhase(admitted ? "inside" : "waiting");
+  const here = room.person("cardiologist").page;
+  write(part("waiting-for"), here ? "is here, and will let you in." : "has not arrived yet.");
+  part("hushed").hidden = !room.exam;
+  part("room").toggleAttribute("data-examining", Boolean(room.exam));
+  media.rest("exam", Boolean(room.exam));
+});
+room.on("seated", (seated) => {
+  say(part("problem"), seated ? "" : "The connection was lost. Reconnecting…");
+  if (seated) stayAwake();
+});
+room.on("refused", ({ message }) => say(part("exam-problem"), message));
+room.on("closed", ({ code, reason }) => {
+  part("rejoin").hidden = code === 1000;
+  finish(reason);
+});
+document.addEventListener("visibilitychange", stayAwake);
+
+part("join").onclick = join;
+for (const button of document.querySelectorAll("[data-leave]")) {
+  button.onclick = () => finish("You have left the visit.");
+}
+part("end")?.addEventListener("click", () => {
+  if (!confirm("End the visit for everyone? The room cannot be opened again.")) return;
+  api("POST", `visits/${visit.id}/end/`).catch((error) => say(part("problem"), error.message));
+});
+
+whenPluggedIn(() => {
+  const chat = new Chat(room);
+  showPeople({ room, role, visit });
+  new Equipment(media).on("earphones", () => {
+    call.reroute();
+    stage.stethoscope.player?.reroute();
+  });
+  if (role === "patient") patientExam = new PatientExam({ room, media, stage, visit });
+  if (role === "cardiologist") leadExams({ room, chat, visit, offered: page.exams.split(" ") });
+  const upload = document.querySelector("[data-upload]");
+  if (upload) mountUpload(upload, () => part("stage").scrollIntoView({ block: "nearest" }));
+  const wanted = remembered();
+  media.set(wanted ?? {});
+  part("join").disabled = false;
+  if (wanted) join();
+});

@@ -1,0 +1,78 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth.password_validation import validate_password
+from django.utils import timezone
+
+from telehealth.accounts.forms import ProfileForm
+from telehealth.accounts.models import User
+from telehealth.visits import policy
+from telehealth.visits.models import LONGEST_MINUTES, SHORTEST_MINUTES
+
+
+class _PersonField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    def label_from_instance(self, obj: Any) -> str:
+        return f"{obj.name} ({obj.email})"
+
+
+class TimeForm(forms.Form):
+    starts_at = forms.DateTimeField(
+        label="Date and time",
+        widget=forms.DateTimeInput(format="%Y-%m-%dT%H:%M", attrs={"type": "datetime-local"}),
+    )
+    duration_minutes = forms.IntegerField(
+        label="Minutes", initial=20, min_value=SHORTEST_MINUTES, max_value=LONGEST_MINUTES
+    )
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        zone = timezone.get_current_timezone_name()
+        self.fields["starts_at"].help_text = f"In your time zone, {zone}."
+
+
+class _BookingForm(TimeForm):
+    cardiologist = _PersonField(
+        User.objects.none(), help_text="They will be able to hear this patient's recordings."
+    )
+
+    def __init__(self, data: Any, *, user: User, **kwargs: Any) -> None:
+        super().__init__(data, **kwargs)
+        self.fields["starts_at"].required = False
+        self.fields["starts_at"].help_text += " Leave it empty to start now."
+        choice: Any = self.fields["cardiologist"]
+        choice.queryset = policy.bookable_cardiologists(user)
+        if not user.is_admin:
+            del self.fields["cardiologist"]
+
+
+class BookingForm(_BookingForm):
+    patient = _PersonField(User.objects.none())
+
+    field_order = ["patient", "cardiologist"]
+
+    def __init__(self, data: Any, *, user: User, **kwargs: Any) -> None:
+        super().__init__(data, user=user, **kwargs)
+        choice: Any = self.fields["patient"]
+        choice.queryset = policy.bookable_patients(user)
+
+
+class GuestForm(forms.Form):
+    name = forms.CharField(max_length=150)
+    email = forms.EmailField(max_length=254)
+
+
+class NewPatientForm(_BookingForm, GuestForm, ProfileForm):
+    field_order = ["name", "email", "time_zone", "cardiologist"]
+
+
+class InvitationForm(ProfileForm):
+    password = forms.CharField(
+        label="Choose a password",
+        strip=False,
+        max_length=200,
+        widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
+        validators=[validate_password],
+        help_text="At least 10 characters. Three ordinary words work well.",
+    )
+
+    field_order = ["password"]

@@ -1,0 +1,107 @@
+"""Bringing a new patient or a guest to a visit."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from telehealth.accounts.models import Role, User
+from telehealth.accounts.services import create_person, update_person
+from telehealth.audit.models import AuditEvent
+from telehealth.audit.services import audit
+from telehealth.core.events import announce, recheck_access
+from telehealth.visits import links
+from telehealth.visits.mail import Notice, notify
+from telehealth.visits.models import Visit
+from telehealth.visits.policy import require_role
+from telehealth.visits.scheduling import audit_visit, book_visit, locked_open
+
+_MOST_INVITATIONS = 10
+"""For one visit, so that the form cannot be used to flood anyone with email."""
+
+
+@transaction.atomic
+def book_new_patient(
+    *, actor: User, name: str, email: str, time_zone: str = "", **booking: Any
+) -> Visit:
+    """Make the account and book its first visit. Its email carries the link that opens it."""
+    patient = User.objects.filter(email=email.strip().lower()).first()
+    if patient is None:
+        patient = create_person(
+            actor=actor, email=email, name=name, role=Role.PATIENT, time_zone=time_zone
+        )
+    elif patient.role == Role.GUEST and patient.is_active:  # once somebody's relative
+        update_person(actor=actor, person=patient, name=name, role=Role.PATIENT)
+    else:
+        raise ValidationError(
+            "That email address already has an account. Choose the patient from the list, "
+            "or ask an admin to add them to it."
+        )
+    return book_visit(actor=actor, patient=patient, **booking)
+
+
+@transaction.atomic
+def invite_guest(*, actor: User, visit: Visit, name: str, email: str) -> Visit:
+    """The guest may enter until the visit ends, and sees nothing else of the patient's record."""
+    require_role(visit, actor, Role.PATIENT, Role.CARDIOLOGIST)
+    visit = locked_open(visit)
+    if visit.guest_id:
+        raise ValidationError(f"A visit has one guest. Remove {visit.guest_name} first.")
+    _count_invitation(actor, visit)
+    guest = User.objects.filter(email=email.strip().lower()).first() or create_person(
+        actor=actor, email=email, name=name, role=Role.GUEST, time_zone=actor.time_zone
+    )
+    if guest in visit.people or guest.is_admin or not guest.is_active:
+        raise ValidationError({"email": "That address cannot be invited to this visit."})
+    visit.guest, visit.guest_name = guest, name
+    visit.revision += 1
+    visit.save()
+    notify(visit, Notice.BOOKED, [guest])
+    announce(visit.group, "room.changed")
+    return visit
+
+
+@transaction.atomic
+def remove_guest(*, actor: User, visit: Visit) -> Visit:
+    require_role(visit, actor, Role.PATIENT, Role.CARDIOLOGIST)
+    visit = locked_open(visit)
+    if guest := visit.guest:
+        visit.guest, visit.guest_name = None, ""
+        visit.revision += 1
+        visit.save()
+        visit.seats.filter(user=guest).delete()
+        audit_visit("visit.uninvite", actor, visit)
+        notify(visit, Notice.UNINVITED, [guest])
+        announce(visit.group, "room.changed")
+        recheck_access(guest.pk)
+    return visit
+
+
+@transaction.atomic
+def resend_invitation(*, actor: User, visit: Visit) -> None:
+    require_role(visit, actor, Role.CARDIOLOGIST, Role.ADMIN)
+    visit = locked_open(visit)
+    _count_invitation(actor, visit)
+    notify(visit, Notice.BOOKED, [one for one in visit.people if one != visit.cardiologist])
+
+
+@transaction.atomic
+def accept_invitation(*, person: User, token: str, password: str, time_zone: str) -> User:
+    person = User.objects.select_for_update().get(pk=person.pk)
+    if not links.is_valid(person, token):
+        raise ValidationError("This link has already been used.")
+    person.set_password(password)
+    person.time_zone = time_zone
+    person.save(update_fields=["password", "time_zone"])
+    patient_id = person.pk if person.is_patient else None
+    audit("invitation.accept", actor=person, patient_id=patient_id, object_id=person.pk)
+    return person
+
+
+def _count_invitation(actor: User, visit: Visit) -> None:
+    sent = AuditEvent.objects.filter(
+        patient=visit.patient_id, action="visit.invite", object_id=str(visit.pk)
+    )
+    if sent.count() >= _MOST_INVITATIONS:
+        raise ValidationError(f"A visit can send at most {_MOST_INVITATIONS} invitations.")
+    audit_visit("visit.invite", actor, visit)

@@ -1,0 +1,93 @@
+"""Email about a visit, with its calendar entry."""
+
+from collections.abc import Iterable
+from datetime import UTC, timedelta
+from email.utils import parseaddr
+from enum import StrEnum
+
+from django.conf import settings
+from django.core.mail import EmailMessage
+from django.template.loader import render_to_string
+from django.utils import timezone
+from icalendar import Alarm, Calendar, Event
+
+from telehealth.accounts.models import User
+from telehealth.core.events import queue
+from telehealth.visits import links
+from telehealth.visits.models import Visit
+
+
+class Notice(StrEnum):
+    BOOKED = "booked"
+    MOVED = "moved"
+    REMINDER = "reminder"
+    CANCELLED = "cancelled"
+    UNINVITED = "uninvited"
+
+
+_SUBJECTS = {
+    Notice.BOOKED: "your video visit is booked",
+    Notice.MOVED: "your video visit has a new time",
+    Notice.REMINDER: "a reminder of your video visit",
+    Notice.CANCELLED: "your video visit is cancelled",
+    Notice.UNINVITED: "your invitation to a video visit is withdrawn",
+}
+
+
+def notify(visit: Visit, notice: Notice, people: Iterable[User]) -> None:
+    from telehealth.visits.tasks import send_notice
+
+    for person in people:
+        queue(send_notice, visit.pk, person.pk, notice)
+
+
+def send(visit: Visit, person: User, notice: Notice) -> None:
+    """Describe the visit as it stands now. A notice that events have overtaken is dropped."""
+    is_off = notice in (Notice.CANCELLED, Notice.UNINVITED)
+    if not person.is_active or is_off == (visit.is_open and person in visit.people):
+        return
+    context = {
+        "visit": visit,
+        "person": person,
+        "notice": notice,
+        "is_off": is_off,
+        "is_newcomer": links.is_newcomer(person),
+        "link": links.link_for(visit, person),
+        "site": settings.PUBLIC_URL,
+    }
+    with timezone.override(person.zone):
+        body = render_to_string("visits/notice.txt", context)
+    message = EmailMessage(f"Auricle: {_SUBJECTS[notice]}", body, to=[person.email])
+    method = "CANCEL" if is_off else "REQUEST"
+    entry = _calendar_entry(visit, person, method)
+    message.attach("visit.ics", entry, f"text/calendar; method={method}")
+    message.send()
+
+
+def _calendar_entry(visit: Visit, person: User, method: str) -> bytes:
+    """Calendars are often shared, so it holds neither a name nor the one-time link."""
+    address = settings.PUBLIC_URL + visit.get_absolute_url()
+    event = Event()
+    event.add("uid", f"{visit.pk}@auricle")
+    event.add("sequence", visit.revision)
+    event.add("dtstamp", timezone.now())
+    event.add("dtstart", visit.starts_at.astimezone(UTC))
+    event.add("dtend", visit.ends_at.astimezone(UTC))
+    event.add("summary", "Video visit (Auricle)")
+    event.add("location", address)
+    event.add("url", address)
+    event.add("status", "CANCELLED" if method == "CANCEL" else "CONFIRMED")
+    event.add("organizer", f"mailto:{parseaddr(settings.DEFAULT_FROM_EMAIL)[1]}")
+    event.add("attendee", f"mailto:{person.email}", {"RSVP": "FALSE"})
+    if method == "REQUEST":
+        alarm = Alarm()
+        alarm.add("action", "DISPLAY")
+        alarm.add("description", "Video visit in 10 minutes")
+        alarm.add("trigger", timedelta(minutes=-10))
+        event.add_component(alarm)
+    calendar = Calendar()
+    calendar.add("prodid", "-//Auricle//Visits//EN")
+    calendar.add("version", "2.0")
+    calendar.add("method", method)
+    calendar.add_component(event)
+    return calendar.to_ical()

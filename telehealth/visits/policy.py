@@ -1,0 +1,49 @@
+"""Who may arrange a visit, and who may be in its room."""
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+
+from telehealth import policy
+from telehealth.accounts.models import Role, User
+from telehealth.visits.models import Visit
+
+
+def listed_visits(user: User) -> QuerySet[Visit]:
+    """The visits whose time and people the user may see, with those they are a guest at."""
+    own = policy.visits(user)
+    invited = list(policy.guest_visits(user).values_list("pk", flat=True))
+    found = own | Visit.objects.filter(pk__in=invited) if invited else own
+    return found.select_related("patient", "cardiologist", "guest")
+
+
+def get_visit(user: User, pk: object) -> Visit:
+    return get_object_or_404(listed_visits(user), pk=pk)
+
+
+def get_room(user: User, pk: object) -> Visit:
+    """A visit that the user is one of the people of. An admin is never one."""
+    return get_object_or_404(Visit.objects.none() if user.is_admin else listed_visits(user), pk=pk)
+
+
+def role_in(visit: Visit, user: User) -> Role:
+    """A colleague is a guest here, whatever their account is."""
+    if user.is_admin:
+        return Role.ADMIN
+    if user.pk == visit.cardiologist_id:
+        return Role.CARDIOLOGIST
+    return Role.PATIENT if user.pk == visit.patient_id else Role.GUEST
+
+
+def require_role(visit: Visit, user: User, *roles: Role) -> None:
+    if role_in(visit, user) not in roles:
+        raise PermissionDenied(f"Only the visit's {' or '.join(roles)} can do this.")
+
+
+def bookable_cardiologists(user: User) -> QuerySet[User]:
+    active = User.objects.filter(role=Role.CARDIOLOGIST, is_active=True)
+    return active if user.is_admin else active.filter(pk=user.pk)
+
+
+def bookable_patients(user: User) -> QuerySet[User]:
+    return policy.known_patients(user).filter(is_active=True)

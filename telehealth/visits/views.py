@@ -1,0 +1,142 @@
+"""The pages for arranging a visit, and its room."""
+
+from collections.abc import Callable
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.contrib import auth, messages
+from django.contrib.auth.decorators import login_not_required
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_POST
+
+from telehealth.accounts.models import Role, User
+from telehealth.core.pagination import page_of
+from telehealth.hardware.policy import exams_for
+from telehealth.policy import actor, recordings
+from telehealth.recordings.services import audit_recordings
+from telehealth.visits import invitations, links, policy, room, scheduling
+from telehealth.visits.forms import BookingForm, GuestForm, InvitationForm, NewPatientForm, TimeForm
+from telehealth.visits.models import Visit
+
+_ARRANGERS = (Role.CARDIOLOGIST, Role.ADMIN)
+
+
+def visits(request: HttpRequest) -> HttpResponse:
+    found, past = policy.listed_visits(actor(request)), "past" in request.GET
+    booked = {"status": Visit.Status.BOOKED}
+    found = found.exclude(**booked).reverse() if past else found.filter(**booked)
+    page = page_of(request, found.prefetch_related("seats"))
+    return render(request, "visits/list.html", {"page": page, "past": past})
+
+
+def book(request: HttpRequest) -> HttpResponse:
+    user = actor(request, *_ARRANGERS)
+    initial = {"patient": request.GET.get("patient")}
+    form = BookingForm(request.POST or None, user=user, initial=initial)
+    return _book(request, form, scheduling.book_visit, "Book a visit")
+
+
+def book_new_patient(request: HttpRequest) -> HttpResponse:
+    form = NewPatientForm(request.POST or None, user=actor(request, *_ARRANGERS))
+    return _book(request, form, invitations.book_new_patient, "Invite a new patient")
+
+
+def _book(
+    request: HttpRequest, form: forms.Form, service: Callable[..., Visit], title: str
+) -> HttpResponse:
+    user = actor(request)
+    if visit := _submit(form, service, actor=user, cardiologist=user):
+        messages.success(request, f"The visit is booked, and {visit.patient} will get an email.")
+        return redirect(visit)
+    return render(request, "visits/book.html", {"form": form, "title": title})
+
+
+def visit(request: HttpRequest, pk: UUID) -> HttpResponse:
+    user = actor(request)
+    found = policy.get_visit(user, pk)
+    role = policy.role_in(found, user)
+    time_form = TimeForm(request.POST if "move" in request.POST else None, initial=vars(found))
+    guest_form = GuestForm(request.POST if "invite" in request.POST else None)
+    for form, service, done in (
+        (time_form, scheduling.move_visit, "The time is saved, and everyone will get an email."),
+        (guest_form, invitations.invite_guest, "Your guest will get an email with a link."),
+    ):
+        if _submit(form, service, actor=user, visit=found):
+            messages.success(request, done)
+            return redirect(found)
+    context = {"visit": found, "role": role, "time_form": time_form, "guest_form": guest_form}
+    if role in (Role.PATIENT, Role.CARDIOLOGIST):
+        made = list(recordings(user).filter(visit=found).select_related("analysis"))
+        audit_recordings("recording.list", user, made)
+        if chat := room.chat_after(found, 0):
+            scheduling.audit_visit("visit.read", user, found)
+        context |= {"recordings": made, "chat": chat}
+    return render(request, "visits/visit.html", context)
+
+
+def action(service: Callable[..., object], done: str) -> Callable[..., HttpResponse]:
+    """The view behind one of the buttons on a visit's page."""
+
+    @require_POST
+    def act(request: HttpRequest, pk: UUID) -> HttpResponse:
+        user = actor(request)
+        found = policy.get_visit(user, pk)
+        try:
+            service(actor=user, visit=found)
+        except ValidationError as error:
+            messages.error(request, " ".join(error.messages))
+        else:
+            messages.success(request, done)
+        return redirect(found)
+
+    return act
+
+
+def visit_room(request: HttpRequest, pk: UUID) -> HttpResponse:
+    user = actor(request)
+    found = policy.get_room(user, pk)
+    if not found.is_open:
+        return redirect(found)
+    context = {
+        "visit": found,
+        "patient": found.patient,
+        "role": policy.role_in(found, user),
+        "exams": " ".join(sorted(exams_for(found.patient))),
+    }
+    return render(request, "visits/room.html", context)
+
+
+@login_not_required
+@sensitive_post_parameters("password")
+def invitation(request: HttpRequest, pk: UUID, person_id: UUID, token: str) -> HttpResponse:
+    """Opening it uses nothing up, since mail scanners open every link."""
+    if request.user.pk == person_id:
+        return redirect("visit", pk)
+    person = User.objects.filter(pk=person_id).first()
+    found = None
+    if person and links.is_valid(person, token):
+        found = policy.listed_visits(person).filter(pk=pk, status=Visit.Status.BOOKED).first()
+    if not (person and found):
+        return render(request, "visits/invitation_void.html", {"pk": pk}, status=404)
+    form = InvitationForm(request.POST or None, initial={"time_zone": person.time_zone})
+    if accepted := _submit(form, invitations.accept_invitation, person=person, token=token):
+        auth.login(request, accepted)
+        return redirect(found)
+    context = {"form": form, "person": person, "visit": found}
+    return render(request, "visits/invitation.html", context)
+
+
+def _submit(form: forms.Form, service: Callable[..., Any], **arguments: Any) -> Any:
+    """Call the service with a valid form's values, and put its refusal on the form."""
+    if not form.is_valid():
+        return None
+    try:
+        return service(**arguments | form.cleaned_data)
+    except ValidationError as error:
+        for field, problems in error.update_error_dict({}).items():
+            form.add_error(field if field in form.fields else None, ValidationError(problems))
+        return None
