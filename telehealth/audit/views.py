@@ -11,7 +11,7 @@ from telehealth.audit import wording
 from telehealth.audit.models import AuditEvent
 from telehealth.audit.search import SearchForm, stretch
 from telehealth.audit.services import audit
-from telehealth.core.text import csv_text
+from telehealth.core.spreadsheets.writing import write_csv
 
 MOST_EXPORTED = 100_000
 _COLUMNS = {
@@ -40,10 +40,10 @@ def export(request: HttpRequest) -> HttpResponse:
             request, f"A file holds at most {MOST_EXPORTED:,} events. Choose fewer days."
         )
         return redirect(f"{reverse('audit')}?{request.GET.urlencode()}")
-    text = csv_text([_COLUMNS.values(), *events.values_list(*_COLUMNS)])
+    content = write_csv(list(_COLUMNS.values()), events.values_list(*_COLUMNS))
     audit("audit.export", actor=admin)
     return HttpResponse(
-        text.encode("utf-8-sig"),
+        content,
         content_type="text/csv; charset=utf-8",
         headers={"Content-Disposition": 'attachment; filename="audit.csv"'},
     )

@@ -20,6 +20,8 @@ _SENTENCES = {
     "recording.listen": "Listened to a recording as it was made",
     "recording.review": "Marked a recording as read or unread",
     "recording.expire": "Deleted a recording that was past the time it is kept for",
+    "symptoms.follow_up": "Followed up your symptoms",
+    "record.list": "Saw your symptoms or exams in a list",
     "patient.list": "Saw your name in a list",
     "record.export": "Exported your record for another system",
 }
@@ -37,6 +39,7 @@ _VERBS = {
     "remove": "Removed",
     "reset": "Reset",
     "sign": "Signed",
+    "update": "Changed",
 }
 _THINGS = {
     "addendum": "an addition to a report",
@@ -51,6 +54,8 @@ _THINGS = {
     "recording": "a recording",
     "referral": "a referral",
     "report": "a report",
+    "study": "your part in a study",
+    "tape": "your tape measurements",
     "symptoms": "your answers about symptoms",
     "two_factor": "your two-factor login",
     "visit": "a visit",

@@ -3,6 +3,7 @@
 import asyncio
 import re
 from collections.abc import AsyncIterator
+from typing import IO
 
 from django.db.models.fields.files import FieldFile
 from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
@@ -38,6 +39,22 @@ def file_response(
     if download_as:
         response["Content-Disposition"] = content_disposition_header(True, download_as) or ""
     return response
+
+
+def temporary_response(file: IO[bytes], *, content_type: str, download_as: str) -> HttpResponseBase:
+    """Send a file that was made for this request, and close it."""
+
+    async def blocks() -> AsyncIterator[bytes]:
+        with file:
+            while block := await asyncio.to_thread(file.read, _BLOCK_BYTES):
+                yield block
+
+    headers = {
+        "Content-Length": str(file.seek(0, 2)),
+        "Content-Disposition": content_disposition_header(True, download_as) or "",
+    }
+    file.seek(0)
+    return StreamingHttpResponse(blocks(), content_type=content_type, headers=headers)
 
 
 async def _blocks(file: FieldFile, start: int, end: int) -> AsyncIterator[bytes]:

@@ -1,29 +1,12 @@
-"""People's text, as a search term and as a spreadsheet's cell."""
+"""People's text, as a search term and in a sentence."""
 
-import csv
-import io
 import re
-from collections.abc import Iterable
 
 from django.db.models import Q
 from django.http import HttpRequest
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 _LONGEST_SEARCH = 150
-
-
-def spreadsheet_cell(value: object) -> object:
-    """Text that a spreadsheet would run as a formula gets a leading apostrophe. Numbers do not."""
-    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
-        return f"'{value}"
-    return value
-
-
-def csv_text(rows: Iterable[Iterable[object]]) -> str:
-    """Encode it as `utf-8-sig`, or Excel will garble anything but ASCII."""
-    text = io.StringIO()
-    csv.writer(text).writerows(map(spreadsheet_cell, row) for row in rows)
-    return text.getvalue()
+_DIRECTION_CONTROLS = re.compile("[\u202a-\u202e\u2066-\u2069]")
 
 
 def search_term(request: HttpRequest) -> str:
@@ -38,3 +21,8 @@ def matching_people(search: str) -> Q:
         name = Q(name__icontains=word) if word.isascii() else Q(name__iregex=re.escape(word))
         found &= name | Q(email__icontains=word)
     return found
+
+
+def isolated(text: str) -> str:
+    """A name set in a sentence, so that its direction cannot reorder the words around it."""
+    return f"\u2068{_DIRECTION_CONTROLS.sub('', text)}\u2069"

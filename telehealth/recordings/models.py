@@ -208,6 +208,12 @@ class Annotation(models.Model):
     def __str__(self) -> str:
         return f"{self.label} at sample {self.onset_sample}"
 
+    @property
+    def title(self) -> str:
+        grade = f"{self.grade}/6" if self.grade else ""
+        parts = (self.get_label_display(), self.timing.replace("_", " "), grade)
+        return ", ".join(filter(None, parts))
+
 
 class AnnotationRevision(models.Model):
     """An annotation as it stood before an edit."""

@@ -1,11 +1,8 @@
 from django.urls import path
 
-from telehealth.recordings import lists, views
+from telehealth.recordings import views
 
 urlpatterns = [
-    path("", lists.home, name="home"),
-    path("patients/", lists.patients, name="patients"),
-    path("patients/<uuid:pk>/", lists.patient, name="patient"),
     path("patients/<uuid:pk>/record/", views.record_for, name="record_for"),
     path("record/", views.record, name="record"),
     path("recordings/<uuid:pk>/", views.review, name="recording"),

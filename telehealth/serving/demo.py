@@ -73,7 +73,11 @@ def _add_recordings(patient: User) -> None:
         duration_s=20, rate_hz=4_000, heart_rate_bpm=78, seed=2, murmur="mid-systolic"
     )
     sounds: list[tuple[str, Audio, dict[str, object]]] = [
-        ("aog", simulated_exam(rate_hz=48_000, duration_s=20), {"path_length_m": 0.55, "posture": "sitting"}),
+        (
+            "aog",
+            simulated_exam(rate_hz=48_000, duration_s=20),
+            {"path_length_m": 0.55, "posture": "sitting"},
+        ),
         ("chest", murmur.audio, {}),
         ("ear", simulated_ear(duration_s=30, rate_hz=8_000, heart_rate_bpm=68, seed=1), {}),
     ]

@@ -1,0 +1,136 @@
+"""How long the list and timeline pages take in a large clinic, and how many queries they make.
+
+Run as `python -m benchmarks.clinic`. It exits 1 if a page takes 200 ms, or makes more queries than
+in a clinic of 30 patients. It uses a scratch database: SQLite, or `test_NAME` on the server of
+AURICLE_DATABASE_URL. The case is a hard one: one cardiologist cares for every patient, and one
+patient has a hundredth of all the recordings.
+"""
+
+import argparse
+import os
+import random
+import secrets
+import statistics
+import sys
+import tempfile
+import time
+from typing import Any
+
+import django
+
+from benchmarks.yardstick import yardstick_s
+from telehealth.serving.embedded_redis import free_port, start_redis, wait_for_redis
+
+BAR_MS = 200
+_SMALL_CLINIC = 30
+
+
+def pages(cardiologist: Any, admin: Any, patient: Any) -> dict[str, tuple[Any, str]]:
+    return {
+        "Worklist": (cardiologist, "/"),
+        "Worklist, page 20": (cardiologist, "/?page=20"),
+        "Worklist, last page": (cardiologist, "/?page=999999"),
+        "Worklist, one kind": (cardiologist, "/?kind=chest"),
+        "Worklist, search": (cardiologist, "/?q=grace"),
+        "Worklist, search in Cyrillic": (cardiologist, "/?q=иван"),
+        "Patients": (cardiologist, "/patients/"),
+        "Patients, search": (cardiologist, "/patients/?q=test"),
+        "Timeline": (cardiologist, f"/patients/{patient.pk}/"),
+        "Messages": (cardiologist, "/messages/"),
+        "API recordings": (cardiologist, "/api/v1/recordings/"),
+        "Patient's home": (patient, "/"),
+        "Patient's access log": (patient, "/account/access/"),
+        "People": (admin, "/people/"),
+        "Audit": (admin, "/audit/"),
+        "Audit, search": (admin, "/audit/?patient=grace&action=read"),
+    }
+
+
+def measure(user: Any, path: str, repeats: int = 5) -> tuple[float, int]:
+    """The median milliseconds from request to last byte, and the queries of one request."""
+    from django.db import connection
+    from django.test import Client
+    from django.test.utils import CaptureQueriesContext
+
+    client = Client(headers={"Host": "localhost"})
+    client.force_login(user)
+    times_ms = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        response = client.get(path)
+        times_ms.append(1000 * (time.perf_counter() - started))
+        if response.status_code != 200:
+            raise RuntimeError(f"{path} answered {response.status_code}.")
+    with CaptureQueriesContext(connection) as queries:
+        client.get(path)
+    return statistics.median(times_ms), len(queries)
+
+
+def run(patient_count: int, recording_count: int, unread_share: float) -> bool:
+    from django.db import connection
+
+    from benchmarks import clinic_data as data
+    from telehealth.accounts.services import create_person
+
+    rng = random.Random(0)
+    cardiologist, colleague, admin = (
+        create_person(actor=None, email=f"{n}@test.example", name=f"Test {role}", role=role)
+        for n, role in enumerate(("cardiologist", "cardiologist", "admin"))
+    )
+    patients = data.add_patients(_SMALL_CLINIC, cardiologist, rng)
+    first = patients + [patients[0]] * 30
+    data.add_recordings(first, cardiologist, rng, unread_share=unread_share)
+    data.add_history(patients, cardiologist, colleague)
+    wanted = pages(cardiologist, admin, patients[0])
+    small = {name: measure(*page, repeats=1)[1] for name, page in wanted.items()}
+
+    more = data.add_patients(patient_count - _SMALL_CLINIC, cardiologist, rng)
+    owners = [patients[0]] * (recording_count // 100)
+    owners += rng.choices(patients + more, k=recording_count - len(owners) - len(first))
+    data.add_recordings(owners, cardiologist, rng, unread_share=unread_share)
+    data.add_history(more, cardiologist, colleague)
+    if connection.vendor == "postgresql":  # as its autovacuum soon would
+        connection.cursor().execute("VACUUM ANALYZE")
+
+    print(f"{patient_count:,} patients, {recording_count:,} recordings, {connection.vendor}")
+    print(f"Yardstick: {1000 * yardstick_s():.0f} ms")
+    print(f"{'Page':30} {'ms':>6} {'queries':>8} {'when small':>11}")
+    passed = True
+    for name, page in wanted.items():
+        median_ms, queries = measure(*page)
+        missed = median_ms >= BAR_MS or queries > small[name]
+        passed &= not missed
+        print(f"{name:30} {median_ms:6.0f} {queries:8} {small[name]:11}{'  MISSED' * missed}")
+    return passed
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--patients", type=int, default=10_000)
+    parser.add_argument("--recordings", type=int, default=100_000)
+    parser.add_argument("--unread-share", type=float, default=0.1)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory(prefix="auricle-benchmark-") as scratch:
+        port, password = free_port(), secrets.token_hex()
+        os.environ["AURICLE_DATA_DIR"] = scratch
+        os.environ["AURICLE_REDIS_URL"] = f"redis://:{password}@127.0.0.1:{port}/0"
+        os.environ["DJANGO_SETTINGS_MODULE"] = "telehealth.settings"
+        django.setup()
+        from django.conf import settings
+        from django.db import connection
+
+        name = connection.settings_dict["NAME"]
+        if connection.vendor == "sqlite":  # on disk, as in service
+            connection.settings_dict["TEST"]["NAME"] = name
+        connection.creation.create_test_db(verbosity=0, autoclobber=True, serialize=False)
+        redis = start_redis(folder=settings.DATA_DIR, port=port, password=password)
+        try:
+            wait_for_redis(settings.REDIS_URL)
+            return int(not run(options.patients, options.recordings, options.unread_share))
+        finally:
+            redis.stop()
+            connection.creation.destroy_test_db(name, verbosity=0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,71 @@
+// A patient's record: the trend charts, and choosing two recordings to compare.
+
+import { element } from "../core/dom.js";
+import { axis, COLOURS, draw } from "../core/plots.js";
+
+// Each has its own line, since a step between two methods is no change in the patient.
+const SOURCES = {
+  ear: { name: "Earphones", color: COLOURS.main, symbol: "circle" },
+  chest: { name: "Stethoscope", color: COLOURS.note, symbol: "square" },
+  simulated: { name: "Simulated", color: COLOURS.second, symbol: "diamond-open" },
+};
+
+async function drawTrend(key, title, points) {
+  const traces = Object.entries(SOURCES).map(([source, { name, color, symbol }]) => {
+    const own = points.filter((point) => point.source === source && point[key] !== null);
+    return {
+      name,
+      x: own.map((point) => point.at),
+      y: own.map((point) => point[key]),
+      customdata: own.map((point) => point.id),
+      mode: "lines+markers",
+      line: { color, width: 1 },
+      marker: { symbol, size: 8 },
+      cliponaxis: false,
+    };
+  }).filter((trace) => trace.x.length);
+  if (!traces.length) return;
+  const chart = element("div", { role: "img", ariaLabel: `${title} over time` });
+  document.getElementById("trends").append(chart);
+  await new Promise(requestAnimationFrame); // until the other charts have taken their columns
+  await draw(chart, traces, {
+    height: 210,
+    xaxis: axis("", { type: "date", nticks: 4 }),
+    yaxis: axis(title, key.endsWith("probability") ? { range: [0, 1] } : {}),
+    showlegend: true,
+    legend: { orientation: "h", y: 1.04, yanchor: "bottom" },
+  });
+  chart.on("plotly_click", ({ points }) => location.assign(`/recordings/${points[0].customdata}/`));
+}
+
+const data = document.getElementById("trend-data");
+if (data) {
+  const { titles, points } = JSON.parse(data.textContent);
+  for (const [key, title] of Object.entries(titles)) drawTrend(key, title, points);
+}
+
+// The choice outlasts paging, so that two recordings years apart can be compared.
+const form = document.getElementById("compare");
+const boxes = [...form.elements].filter((control) => control.type === "checkbox");
+let chosen = JSON.parse(sessionStorage.getItem(form.action) ?? "[]");
+
+function showChoice() {
+  for (const box of boxes) box.checked = chosen.includes(box.value);
+  form.querySelector("[role=status]").textContent =
+    ["Tick two recordings.", "Tick one more.", "Two are ticked."][chosen.length];
+  form.querySelector("button").classList.toggle("primary", chosen.length === 2);
+  sessionStorage.setItem(form.action, JSON.stringify(chosen));
+}
+
+for (const box of boxes) {
+  box.onchange = () => {
+    chosen = chosen.filter((id) => id !== box.value);
+    if (box.checked) chosen = [...chosen.slice(-1), box.value];
+    showChoice();
+  };
+}
+form.onformdata = ({ formData }) => {
+  formData.delete("recording");
+  for (const id of chosen) formData.append("recording", id);
+};
+showChoice();

@@ -1,0 +1,78 @@
+"""Two recordings of one patient, side by side."""
+
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from ml.summary import Figure, figures
+from telehealth import policy
+from telehealth.accounts.models import Role
+from telehealth.desk.policy import get_patient
+from telehealth.recordings.models import Analysis, Recording
+from telehealth.recordings.serializers import RecordingSerializer
+from telehealth.recordings.services import audit_recording
+
+
+@dataclass(frozen=True)
+class Row:
+    label: str
+    unit: str
+    earlier: str | None
+    later: str | None
+
+    @property
+    def change(self) -> str:
+        """Between the figures as they are shown, so that the row adds up."""
+        try:
+            difference = float(self.later or "") - float(self.earlier or "")
+        except ValueError:
+            return ""
+        decimals = len((self.later or "").partition(".")[2])
+        return f"{difference:+.{decimals}f}".replace("-", "−") if difference else "0"
+
+
+def compare(request: HttpRequest, pk: UUID) -> HttpResponse:
+    user = policy.actor(request)
+    patient = get_patient(user, pk)
+    policy.actor(request, Role.CARDIOLOGIST)
+    choice = forms.ModelMultipleChoiceField(patient.recordings.select_related("analysis"))
+    try:
+        pair = sorted(choice.clean(request.GET.getlist("recording")), key=lambda r: r.created_at)
+    except forms.ValidationError:
+        pair = []
+    if len(pair) != 2:
+        messages.warning(request, "Tick two recordings to compare.")
+        return redirect("patient", patient.pk)
+    for recording in pair:
+        audit_recording("recording.read", user, recording)
+    earlier, later = (_figures(recording) for recording in pair)
+    rows = [
+        Row(figure.label, figure.unit, _text(earlier.get(key)), _text(later.get(key)))
+        for key, figure in (earlier | later).items()
+    ]
+    context: dict[str, Any] = {
+        "patient": patient,
+        "sides": [
+            (recording, policy.annotations(user).filter(recording=recording)) for recording in pair
+        ],
+        "pair": pair,
+        "rows": rows,
+        "data": RecordingSerializer(pair, many=True, context={"user": user}).data,
+    }
+    return render(request, "desk/compare.html", context)
+
+
+def _figures(recording: Recording) -> dict[str, Figure]:
+    analysis = recording.analysis
+    if not analysis or analysis.status != Analysis.Status.OK:
+        return {}
+    return {figure.key: figure for figure in figures(analysis.result or {})}
+
+
+def _text(figure: Figure | None) -> str | None:
+    return figure.text if figure else None

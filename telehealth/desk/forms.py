@@ -1,0 +1,74 @@
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.utils import timezone
+
+from telehealth.accounts.models import Role, User
+from telehealth.desk.models import MAX_NOTE_CHARACTERS, Symptom
+from telehealth.hardware.policy import exams_for
+from telehealth.recordings.models import Recording
+
+NO_SYMPTOMS = "none"
+
+
+def _note(label: str, *, required: bool = False, help_text: str = "") -> forms.CharField:
+    return forms.CharField(
+        label=label,
+        required=required,
+        help_text=help_text,
+        max_length=MAX_NOTE_CHARACTERS,
+        widget=forms.Textarea({"rows": 3, "dir": "auto"}),
+    )
+
+
+class RetakeForm(forms.Form):
+    note = _note("Message to the patient", help_text="What to do, in words they will follow.")
+    due_on = forms.DateField(
+        label="Due by (optional)", required=False, widget=forms.DateInput({"type": "date"})
+    )
+
+    def clean_due_on(self) -> date | None:
+        due_on = self.cleaned_data["due_on"]
+        if due_on and due_on < timezone.localdate():
+            raise forms.ValidationError("That day has passed.")
+        return due_on
+
+
+class ExamRequestForm(RetakeForm):
+    def __init__(self, data: Any, *, patient: User) -> None:
+        super().__init__(data)
+        possible = exams_for(patient) - {Recording.Kind.FIT.value}
+        kinds = [choice for choice in Recording.Kind.choices if choice[0] in possible]
+        self.fields["kind"] = forms.ChoiceField(
+            label="Exam",
+            choices=kinds,
+            initial=kinds[0][0] if kinds else None,
+            widget=forms.RadioSelect,
+            help_text="Those that the patient's devices can do.",
+        )
+        self.order_fields(["kind"])
+
+
+class SymptomForm(forms.Form):
+    symptoms = forms.MultipleChoiceField(
+        choices=[*Symptom.choices, (NO_SYMPTOMS, "None of these")],
+        error_messages={"required": "Tick what you feel, or tick “None of these”."},
+    )
+    text = _note("Anything else? (optional)", help_text="This is not read straight away.")
+
+    def clean_symptoms(self) -> set[str]:
+        return set(self.cleaned_data["symptoms"]) - {NO_SYMPTOMS}
+
+
+class ReferralForm(forms.Form):
+    reason = _note("Reason", required=True, help_text="The patient can get a copy of it.")
+    hands_over = forms.BooleanField(
+        required=False, label="Hand over", help_text="You will no longer see this patient's record."
+    )
+
+    def __init__(self, data: Any, *, referrer: User) -> None:
+        super().__init__(data)
+        colleagues = User.objects.filter(role=Role.CARDIOLOGIST, is_active=True)
+        self.fields["colleague"] = forms.ModelChoiceField(colleagues.exclude(pk=referrer.pk))
+        self.order_fields(["colleague"])

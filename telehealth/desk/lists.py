@@ -1,0 +1,92 @@
+"""The pages that list: a patient's home, the worklist, the patients, and one patient's record."""
+
+from uuid import UUID
+
+from django.db.models import Count, Max, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils import timezone
+
+from telehealth import policy
+from telehealth.accounts.models import Role, User
+from telehealth.audit.services import audit, audit_each
+from telehealth.core.pagination import page_of
+from telehealth.core.text import matching_people, search_term
+from telehealth.desk.models import ExamRequest
+from telehealth.desk.notifying import care_team
+from telehealth.desk.policy import exam_requests, get_patient, symptom_reports
+from telehealth.desk.timeline import Timeline, trends
+from telehealth.desk.worklist import Worklist
+from telehealth.recordings.models import Recording
+from telehealth.recordings.services import audit_recordings
+
+_LISTED_KINDS = {kind.value: kind.label for kind in Recording.Kind if kind != Recording.Kind.FIT}
+_MOST_OVERDUE = 20
+
+
+def home(request: HttpRequest) -> HttpResponse:
+    user = policy.actor(request)
+    if user.is_admin:
+        return redirect("people")
+    if user.is_cardiologist:
+        return _worklist(request, user)
+    page = page_of(request, policy.recordings(user).select_related("analysis"), per_page=10)
+    audit_recordings("recording.list", user, page)
+    asked = user.exam_requests.filter(ExamRequest.OPEN).select_related("cardiologist")
+    return render(request, "desk/patient_home.html", {"page": page, "exam_requests": asked})
+
+
+def _worklist(request: HttpRequest, user: User) -> HttpResponse:
+    search, kind = search_term(request), request.GET.get("kind", "")
+    worklist = Worklist.of(user, search=search, kind=kind if kind in _LISTED_KINDS else "")
+    page = page_of(request, worklist)
+    urgent = symptom_reports(user).filter(is_emergency=True, followed_up_at=None)
+    emergencies = list(urgent.select_related("patient"))
+    late = exam_requests(user).filter(ExamRequest.OPEN, due_on__lt=timezone.localdate())
+    overdue = list(late.select_related("patient").order_by("due_on")[:_MOST_OVERDUE])
+    audit_recordings("recording.list", user, page)
+    audit_each("record.list", actor=user, patient_ids=[r.patient_id for r in emergencies + overdue])
+    context = {
+        "page": page,
+        "worklist": worklist,
+        "search": search,
+        "kind": kind,
+        "kinds": _LISTED_KINDS,
+        "emergencies": emergencies,
+        "overdue": overdue,
+        "more_overdue": len(overdue) == _MOST_OVERDUE,
+    }
+    return render(request, "desk/worklist.html", context)
+
+
+def patients(request: HttpRequest) -> HttpResponse:
+    user, search = policy.actor(request, Role.CARDIOLOGIST), search_term(request)
+    page = page_of(request, policy.patients(user).filter(matching_people(search)))
+    people = list(page)
+    listed = Recording.objects.filter(patient__in=people, kind__in=_LISTED_KINDS)
+    tallies = listed.values("patient").annotate(
+        last_at=Max("created_at"), unread=Count("kind", filter=Q(reviewed_at=None))
+    )
+    by_patient = {tally["patient"]: tally for tally in tallies}
+    audit_each("patient.list", actor=user, patient_ids=[person.pk for person in people])
+    rows = [(person, by_patient.get(person.pk)) for person in people]
+    return render(request, "desk/patients.html", {"page": page, "rows": rows, "search": search})
+
+
+def patient(request: HttpRequest, pk: UUID) -> HttpResponse:
+    user = policy.actor(request)
+    person = get_patient(user, pk)
+    if not user.is_cardiologist:
+        return redirect("home")
+    audit("record.read", actor=user, patient_id=person.pk)
+    timeline = Timeline(user, person)
+    page = page_of(request, timeline.keys())
+    context = {
+        "patient": person,
+        "page": page,
+        "entries": timeline.entries(page),
+        "trends": trends(person) if page.number == 1 else None,
+        "care_team": care_team(person),
+        "emergencies": person.symptom_reports.filter(is_emergency=True, followed_up_at=None),
+    }
+    return render(request, "desk/patient.html", context)

@@ -1,0 +1,180 @@
+import uuid
+
+from django.db import models
+from django.db.models import F, Q
+from django.utils import timezone
+
+from telehealth.accounts.models import User
+from telehealth.core.text import isolated
+from telehealth.recordings.models import Recording
+
+MAX_NOTE_CHARACTERS = 1000
+
+
+class ExamRequest(models.Model):
+    """An exam to do at home. It stays open until a recording of its kind has worked."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    patient = models.ForeignKey(User, models.CASCADE, related_name="exam_requests")
+    cardiologist = models.ForeignKey(User, models.PROTECT, related_name="+")
+    kind = models.CharField(max_length=8, choices=Recording.Kind)
+    note = models.TextField(max_length=MAX_NOTE_CHARACTERS, blank=True)
+    due_on = models.DateField(null=True, blank=True)
+    retake_of = models.ForeignKey(Recording, models.SET_NULL, null=True, related_name="retakes")
+    recording = models.ForeignKey(Recording, models.SET_NULL, null=True, related_name="requests")
+    created_at = models.DateTimeField(default=timezone.now)
+    done_at = models.DateTimeField(null=True)
+    cancelled_at = models.DateTimeField(null=True)
+
+    OPEN = Q(done_at=None, cancelled_at=None)
+
+    class Meta:
+        ordering = ["created_at", "id"]
+        indexes = [
+            models.Index(
+                fields=["due_on"],
+                condition=Q(done_at=None, cancelled_at=None),
+                name="open_exam_requests",
+            )
+        ]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(done_at=None) | Q(cancelled_at=None), name="request_ends_one_way"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Exam request {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return f"/requests/{self.pk}/"
+
+    @property
+    def is_open(self) -> bool:
+        return not (self.done_at or self.cancelled_at)
+
+    @property
+    def is_overdue(self) -> bool:
+        return bool(self.is_open and self.due_on and self.due_on < timezone.localdate())
+
+
+class Symptom(models.TextChoices):
+    CHEST_PAIN = "chest_pain", "Pain, pressure or tightness in my chest, now or in the last day"
+    BREATHLESS_AT_REST = "breathless_at_rest", "Short of breath even when I rest"
+    FAINTING = "fainting", "I have fainted in the last day, or feel I am about to"
+    RACING = "racing", "A racing heart that will not settle"
+    STROKE = "stroke", "A drooping face, a weak arm or leg, or slurred speech"
+    PALPITATIONS = "palpitations", "Fluttering or skipped beats that come and go"
+    BREATHLESS_ON_EFFORT = "breathless_on_effort", "Short of breath when I walk or climb stairs"
+    SWELLING = "swelling", "Swollen ankles"
+    TIREDNESS = "tiredness", "More tired than usual"
+
+
+EMERGENCIES = frozenset(
+    {
+        Symptom.CHEST_PAIN,
+        Symptom.BREATHLESS_AT_REST,
+        Symptom.FAINTING,
+        Symptom.RACING,
+        Symptom.STROKE,
+    }
+)
+
+
+class SymptomReport(models.Model):
+    """What the patient said that they felt, before an exam at home."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    patient = models.ForeignKey(User, models.CASCADE, related_name="symptom_reports")
+    request = models.ForeignKey(ExamRequest, models.CASCADE, related_name="symptom_reports")
+    symptoms = models.JSONField(default=list)
+    text = models.TextField(max_length=MAX_NOTE_CHARACTERS, blank=True)
+    is_emergency = models.BooleanField()
+    created_at = models.DateTimeField(default=timezone.now)
+    followed_up_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-created_at", "id"]
+        indexes = [
+            models.Index(
+                fields=["created_at"],
+                condition=Q(is_emergency=True, followed_up_at=None),
+                name="open_emergencies",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Symptom report {self.pk}"
+
+    @property
+    def labels(self) -> list[str]:
+        return [str(symptom.label) for symptom in Symptom if symptom in self.symptoms]
+
+
+class Referral(models.Model):
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    patient = models.ForeignKey(User, models.CASCADE, related_name="referrals")
+    referrer = models.ForeignKey(User, models.PROTECT, related_name="+")
+    colleague = models.ForeignKey(User, models.PROTECT, related_name="+")
+    reason = models.TextField(max_length=MAX_NOTE_CHARACTERS)
+    hands_over = models.BooleanField(default=False, help_text="The referrer gave up their access.")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=~Q(referrer=F("colleague")), name="referred_to_another"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Referral {self.pk}"
+
+
+class Notification(models.Model):
+    """It holds no text of its own, so erasing a person leaves no name behind in it."""
+
+    class Kind(models.TextChoices):
+        EXAM_REQUESTED = "exam_requested", "{sender} asks you to do an exam at home."
+        RETAKE_REQUESTED = "retake_requested", "{sender} asks you to do an exam again."
+        REPORT_SIGNED = "report_signed", "{sender} has written you a report."
+        REPORT_ADDED_TO = "report_added_to", "{sender} has added to your report."
+        CARE_SHARED = "care_shared", "You were referred to {sender}, who can now see your record."
+        DATA_READY = "data_ready", "The copy of your data is ready."
+        ERASURE_DECLINED = "erasure_declined", "The clinic has answered your request for erasure."
+        EXAM_DONE = "exam_done", "{patient} has done the exam that you asked for."
+        FLAGGED = "flagged", "A recording of {patient} is flagged."
+        EMERGENCY = "emergency", "{patient} reported emergency symptoms."
+        REFERRED = "referred", "{sender} has referred {patient} to you."
+        ERASURE_REQUESTED = "erasure_requested", "{patient} asks for their record to be erased."
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    recipient = models.ForeignKey(User, models.CASCADE, related_name="notifications")
+    patient = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
+    sender = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    kind = models.CharField(max_length=24)
+    path = models.CharField(max_length=200)
+    created_at = models.DateTimeField(default=timezone.now)
+    emailed_at = models.DateTimeField(null=True)
+    read_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-created_at", "id"]
+        indexes = [
+            models.Index(
+                fields=["created_at"], condition=Q(emailed_at=None), name="notifications_to_email"
+            ),
+            models.Index(
+                fields=["recipient"], condition=Q(read_at=None), name="unread_notifications"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Notification {self.pk}"
+
+    @property
+    def text(self) -> str:
+        return self.Kind(self.kind).label.format(
+            sender=isolated(str(self.sender or "Your cardiologist")),
+            patient=isolated(str(self.patient)),
+        )

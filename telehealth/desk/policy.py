@@ -1,0 +1,31 @@
+"""Who may see requests, symptoms and notifications."""
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.shortcuts import get_object_or_404
+
+from telehealth import policy
+from telehealth.accounts.models import User
+from telehealth.desk.models import ExamRequest, Notification, SymptomReport
+
+
+def in_care_of(user: User) -> Exists:
+    """A filter for rows with a `patient`. Quick where rows are fewer than patients."""
+    return Exists(policy.patients(user).filter(pk=OuterRef("patient")))
+
+
+def get_patient(user: User, pk: object) -> User:
+    return get_object_or_404(policy.patients(user), pk=pk)
+
+
+def exam_requests(user: User) -> QuerySet[ExamRequest]:
+    return ExamRequest.objects.filter(in_care_of(user))
+
+
+def symptom_reports(user: User) -> QuerySet[SymptomReport]:
+    return SymptomReport.objects.filter(in_care_of(user))
+
+
+def notifications(user: User) -> QuerySet[Notification]:
+    """One's own, for as long as one may know of the patient whom it names."""
+    known = Exists(policy.known_patients(user).filter(pk=OuterRef("patient")))
+    return user.notifications.filter(Q(patient=None) | known)

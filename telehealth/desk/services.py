@@ -1,0 +1,108 @@
+"""Asking for exams, answering about symptoms, and referring."""
+
+from collections.abc import Collection
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+
+from telehealth.accounts.models import User
+from telehealth.accounts.services import grant_care, set_care_team
+from telehealth.audit.services import audit
+from telehealth.desk.models import EMERGENCIES, ExamRequest, Notification, Referral, SymptomReport
+from telehealth.desk.notifying import care_team, notify
+from telehealth.recordings.models import Recording
+from telehealth.recordings.services import mark_reviewed
+from telehealth.visits.models import Visit
+
+
+@transaction.atomic
+def request_exam(
+    *,
+    actor: User,
+    patient: User,
+    kind: str,
+    note: str = "",
+    due_on: date | None = None,
+    retake_of: Recording | None = None,
+) -> ExamRequest:
+    """It replaces the asker's own open request of that kind: one recording would answer both."""
+    for earlier in patient.exam_requests.filter(ExamRequest.OPEN, kind=kind, cardiologist=actor):
+        cancel_request(actor=actor, request=earlier)
+    request = patient.exam_requests.create(
+        cardiologist=actor, kind=kind, note=note, due_on=due_on, retake_of=retake_of
+    )
+    audit("exam_request.create", actor=actor, patient_id=patient.pk, object_id=request.pk)
+    if retake_of:
+        mark_reviewed(actor=actor, recording=retake_of, reviewed=True)
+    news = Notification.Kind.RETAKE_REQUESTED if retake_of else Notification.Kind.EXAM_REQUESTED
+    notify([patient], news, request.get_absolute_url(), patient=patient, sender=actor)
+    return request
+
+
+@transaction.atomic
+def cancel_request(*, actor: User, request: ExamRequest) -> None:
+    if ExamRequest.objects.filter(ExamRequest.OPEN, pk=request.pk).update(
+        cancelled_at=timezone.now()
+    ):
+        audit(
+            "exam_request.cancel", actor=actor, patient_id=request.patient_id, object_id=request.pk
+        )
+
+
+@transaction.atomic
+def report_symptoms(
+    *, request: ExamRequest, symptoms: Collection[str], text: str = ""
+) -> SymptomReport:
+    patient = request.patient
+    report = request.symptom_reports.create(
+        patient=patient,
+        symptoms=sorted(symptoms),
+        text=text,
+        is_emergency=not EMERGENCIES.isdisjoint(symptoms),
+    )
+    audit("symptoms.create", actor=patient, patient_id=patient.pk, object_id=report.pk)
+    if report.is_emergency:
+        path = reverse("patient", args=[patient.pk])
+        notify(care_team(patient), Notification.Kind.EMERGENCY, path, patient=patient)
+    return report
+
+
+@transaction.atomic
+def follow_up(*, actor: User, report: SymptomReport) -> None:
+    unseen = SymptomReport.objects.filter(pk=report.pk, followed_up_at=None)
+    if unseen.update(followed_up_at=timezone.now()):
+        audit("symptoms.follow_up", actor=actor, patient_id=report.patient_id, object_id=report.pk)
+
+
+@transaction.atomic
+def refer(
+    *, actor: User, patient: User, colleague: User, reason: str, hands_over: bool = False
+) -> Referral:
+    """The colleague joins the patient's care at once. Handing over ends the referrer's."""
+    booked = patient.visits.filter(
+        cardiologist=actor, status=Visit.Status.BOOKED, starts_at__gt=timezone.now()
+    )
+    if hands_over and booked.exists():
+        raise ValidationError(
+            "You have a visit booked with this patient, which you could no longer enter. "
+            "Cancel it first, or refer without handing over."
+        )
+    referral = patient.referrals.create(
+        referrer=actor, colleague=colleague, reason=reason, hands_over=hands_over
+    )
+    audit("referral.create", actor=actor, patient_id=patient.pk, object_id=referral.pk)
+    grant_care(actor=actor, patient=patient, cardiologist=colleague)
+    if hands_over:
+        others = care_team(patient).exclude(pk=actor.pk)
+        set_care_team(actor=actor, patient=patient, cardiologists=others)
+        patient.exam_requests.filter(ExamRequest.OPEN, cardiologist=actor).update(
+            cardiologist=colleague
+        )
+    record = reverse("patient", args=[patient.pk])
+    notify([colleague], Notification.Kind.REFERRED, record, patient=patient, sender=actor)
+    privacy = reverse("privacy")
+    notify([patient], Notification.Kind.CARE_SHARED, privacy, patient=patient, sender=colleague)
+    return referral

@@ -1,0 +1,55 @@
+"""Asking for erasure, declining it, and carrying it out."""
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+
+from telehealth.accounts.models import Role, User
+from telehealth.accounts.services import audit_person
+from telehealth.core.events import recheck_access
+from telehealth.desk.models import Notification
+from telehealth.desk.notifying import care_team, notify
+from telehealth.privacy.models import ErasureRequest
+from telehealth.privacy.removal import remove
+
+# Staff are switched off instead: what they wrote and signed belongs to their patients' records.
+ERASABLE_ROLES = (Role.PATIENT, Role.GUEST)
+
+
+@transaction.atomic
+def request_erasure(*, patient: User) -> None:
+    if ErasureRequest.objects.get_or_create(person=patient, declined_at=None)[1]:
+        audit_person("erasure_request.create", patient, patient)
+        admins = User.objects.filter(role=Role.ADMIN)
+        path = reverse("erase_person", args=[patient.pk])
+        notify(admins, Notification.Kind.ERASURE_REQUESTED, path, patient=patient)
+
+
+@transaction.atomic
+def withdraw_request(*, patient: User) -> None:
+    if patient.erasure_requests.filter(declined_at=None).delete()[0]:
+        audit_person("erasure_request.cancel", patient, patient)
+        Notification.objects.filter(
+            patient=patient, kind=Notification.Kind.ERASURE_REQUESTED
+        ).delete()
+
+
+@transaction.atomic
+def decline_request(*, actor: User, patient: User, answer: str) -> None:
+    waiting = patient.erasure_requests.filter(declined_at=None)
+    if waiting.update(declined_at=timezone.now(), answer=answer):
+        audit_person("erasure_request.decline", actor, patient)
+        notify([patient], Notification.Kind.ERASURE_DECLINED, reverse("privacy"), patient=patient)
+
+
+@transaction.atomic
+def erase(*, actor: User | None, person: User) -> None:
+    """The account, every row that hangs from it, and their files. The audit keeps only ids."""
+    if person.role not in ERASABLE_ROLES:
+        raise ValidationError("Staff cannot be erased. Switch the account off instead.")
+    audit_person("person.erase", actor, person)
+    for connected in (person, *care_team(person)):
+        recheck_access(connected.pk)
+    person.visits_as_guest.update(guest_name="")
+    remove(User.objects.filter(pk=person.pk))

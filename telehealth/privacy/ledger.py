@@ -1,0 +1,97 @@
+"""Every model in the project, and what a person's download does with it.
+
+Erasure needs no list: it follows foreign keys from the person. This one makes sure that it can.
+The tests fail on a model that is missing here, and on a personal one that no key leads to.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from django.db.models import Q
+
+from telehealth.accounts.models import User
+
+
+def _all_rows(person: User) -> Q:
+    return Q()
+
+
+@dataclass(frozen=True)
+class Download:
+    without: tuple[str, ...] = ()
+    """Fields that are left out."""
+    rows: Callable[[User], Q] = _all_rows
+
+
+def _readable_notes(person: User) -> Q:
+    return Q(Q(is_private=False) | Q(author=person), deleted_at=None)
+
+
+def _readable_revisions(person: User) -> Q:
+    shared = Q(annotation__is_private=False, content__is_private=False)
+    return Q(shared | Q(annotation__author=person), annotation__deleted_at=None)
+
+
+DOWNLOADED = {
+    "account.EmailAddress": Download(),
+    "accounts.ApiToken": Download(without=("digest",)),
+    "accounts.Care": Download(),
+    "accounts.User": Download(without=("password",)),
+    "arteries.Tape": Download(),
+    "desk.ExamRequest": Download(),
+    "desk.Notification": Download(rows=lambda person: Q(recipient=person)),
+    "desk.Referral": Download(),
+    "desk.SymptomReport": Download(),
+    "devices.Calibration": Download(),
+    "devices.Loan": Download(),
+    "earbuds.EarprintConsent": Download(),
+    "earbuds.EarprintTemplate": Download(),
+    "earbuds.FitCheck": Download(),
+    "earbuds.TaughtGesture": Download(),
+    "earbuds.Wearer": Download(),
+    "hardware.DeviceUse": Download(),
+    "mfa.Authenticator": Download(without=("data",)),
+    "privacy.ErasureRequest": Download(),
+    "recordings.Analysis": Download(without=("is_flagged", "plots")),
+    "recordings.Annotation": Download(rows=_readable_notes),
+    "recordings.AnnotationRevision": Download(rows=_readable_revisions),
+    "recordings.Recording": Download(),
+    "reports.Addendum": Download(),
+    "reports.Report": Download(rows=lambda person: Q(signed_at__isnull=False)),
+    "studies.Consent": Download(),
+    "studies.Participant": Download(without=("date_shift_days",)),
+    "studies.Reference": Download(),
+    "visits.ChatMessage": Download(),
+    "visits.Visit": Download(),
+}
+
+# Erased with the person, but not downloaded, and why.
+WITHHELD = {
+    "account.EmailConfirmation": "A secret.",
+    "privacy.DataCopy": "The download itself.",
+    "recordings.StreamChunk": "Part of a recording that is still being made.",
+    "studies.Clip": "Cut from a recording that is downloaded. It would unblind a listening test.",
+    "studies.PairScore": "A model's score, with automatic murmur findings.",
+    "studies.Trial": "A listener's answer.",
+    "visits.Seat": "The state of a connection.",
+}
+
+# No one patient's. Erasure stops, rather than follow a key into one of these.
+SHARED = {
+    "audit.AuditEvent": "Append-only, and holds only ids. A person's events are in their download.",
+    "auth.Group": "Unused.",
+    "auth.Permission": "Unused.",
+    "contenttypes.ContentType": "Django's own.",
+    "devices.DeviceModel": "The clinic's equipment.",
+    "devices.Unit": "The clinic's equipment.",
+    "hardware.DeviceToken": "The clinic's equipment.",
+    "privacy.DoomedFile": "Deleted with its file.",
+    "sessions.Session": "Holds only an id, and is deleted once it has expired.",
+    "studies.ConsentVersion": "The study's own text.",
+    "studies.Export": "Its files are removed with any participant or recording in them.",
+    "studies.ListeningTest": "The study's own.",
+    "studies.ModelSwitch": "The clinic's choice of model.",
+    "studies.Reanalysis": "An order to the workers.",
+    "studies.Study": "The study's own.",
+    "studies.TunedModel": "Weights. Erasing a participant does not retrain them.",
+}

@@ -1,0 +1,63 @@
+"""Deleting what the clinic has kept for as long as it meant to."""
+
+from datetime import datetime, timedelta
+
+from django.conf import settings
+from django.contrib.sessions.backends.db import SessionStore
+from django.db import transaction
+from django.db.models import DateTimeField, Q
+from django.utils import timezone
+
+from telehealth.accounts.models import User
+from telehealth.desk.models import Notification
+from telehealth.privacy.erasure import ERASABLE_ROLES, erase
+from telehealth.privacy.holdings import fields_of, holdings, rows
+from telehealth.privacy.models import COPY_KEPT_FOR, DataCopy
+from telehealth.privacy.removal import remove
+from telehealth.recordings.models import Recording
+from telehealth.recordings.services import audit_recording
+
+_RECORDINGS_A_RUN = 1000
+
+
+def apply_retention() -> None:
+    now = timezone.now()
+    SessionStore.clear_expired()
+    remove(DataCopy.objects.filter(created_at__lt=now - COPY_KEPT_FOR))
+    if days := settings.KEEP_RECORDINGS_DAYS:
+        _expire_recordings(now - timedelta(days=days))
+    if days := settings.KEEP_INACTIVE_PATIENTS_DAYS:
+        _erase_inactive(now - timedelta(days=days))
+
+
+def _expire_recordings(cutoff: datetime) -> None:
+    old = Recording.objects.filter(created_at__lt=cutoff).order_by("created_at")
+    for recording in old[:_RECORDINGS_A_RUN]:
+        with transaction.atomic():
+            audit_recording("recording.expire", None, recording)
+            Notification.objects.filter(
+                patient=recording.patient_id, path=recording.get_absolute_url()
+            ).delete()
+            remove(Recording.objects.filter(pk=recording.pk))
+
+
+def _erase_inactive(cutoff: datetime) -> None:
+    quiet = (
+        User.objects.filter(role__in=ERASABLE_ROLES, created_at__lt=cutoff)
+        .exclude(last_login__gte=cutoff)
+        .exclude(recordings__created_at__gte=cutoff)
+        .exclude(visits_as_guest__starts_at__gte=cutoff)
+    )
+    for person in quiet:
+        with transaction.atomic():
+            if not _has_anything_since(person, cutoff):
+                erase(actor=None, person=person)
+
+
+def _has_anything_since(person: User, cutoff: datetime) -> bool:
+    """Any time on any of their rows counts, in any app, and so does a booking still to come."""
+    for model, keys in holdings(User.objects.filter(pk=person.pk)).items():
+        recent = {f"{field}__gte": cutoff for field in fields_of(model, DateTimeField)}
+        if recent and rows(model, keys).filter(Q(**recent, _connector=Q.OR)).exists():
+            return True
+    return False

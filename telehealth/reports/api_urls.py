@@ -1,0 +1,11 @@
+from django.urls import path
+
+from telehealth.reports import api
+
+urlpatterns = [
+    path("reports/<uuid:pk>/pdf/", api.ReportPdf.as_view(), name="report-pdf"),
+    path("patients/<uuid:pk>/fhir/", api.PatientBundle.as_view(), name="patient-fhir"),
+    path("visits/<uuid:pk>/fhir/", api.VisitBundle.as_view(), name="visit-fhir"),
+    path("recordings/<uuid:pk>/wav/", api.RecordingWav.as_view(), name="recording-wav"),
+    path("recordings/<uuid:pk>/wfdb/", api.RecordingWfdb.as_view(), name="recording-wfdb"),
+]

@@ -1,0 +1,111 @@
+"""What a report says, as JSON: gathered afresh for a draft, and kept for ever by signing."""
+
+import hashlib
+import json
+from typing import Any
+
+from django.db.models import QuerySet
+
+from ml.summary import figures
+from telehealth.recordings.models import Analysis, Annotation, Recording
+from telehealth.reports import plots
+from telehealth.reports.models import Report
+
+Exam = dict[str, Any]
+
+_DETAILS = ("murmur_timing", "rhythm_flags", "site_pair", "index_site", "path_length_m", "posture")
+_COMPARISON_ONLY = "Analysed by the AOG paper's method, whose figures are for comparison only."
+
+
+def with_details(recordings: QuerySet[Recording]) -> QuerySet[Recording]:
+    """With all that `exam` reads. A fit check says nothing of a patient's health."""
+    exams = recordings.exclude(kind=Recording.Kind.FIT).exclude(analysis=None)
+    return exams.select_related("analysis", "device_use__unit__model")
+
+
+def exam(recording: Recording) -> Exam:
+    """A recording and its newest result. `values` are null unless the analysis worked."""
+    analysis = recording.analysis
+    assert analysis is not None
+    result = analysis.result or {}
+    for_comparison = result.get("method") == "paper"
+    measured = analysis.status == Analysis.Status.OK and not for_comparison
+    return {
+        "recording": str(recording.pk),
+        "analysis": str(analysis.pk),
+        "visit": recording.visit_id and str(recording.visit_id),
+        "kind": recording.kind,
+        "made_at": recording.created_at.isoformat(),
+        "duration_s": recording.duration_s,
+        "is_simulated": recording.is_simulated,
+        "device": _device(recording),
+        "status": analysis.status,
+        "for_comparison": for_comparison,
+        "message": _COMPARISON_ONLY if for_comparison else result.get("message", ""),
+        "warnings": result.get("warnings", []),
+        "versions": result.get("versions", {}),
+        "values": {each.key: result[each.key] if measured else None for each in figures(result)},
+        **{key: result.get(key) if measured else None for key in _DETAILS},
+    }
+
+
+def gather(report: Report) -> dict[str, Any]:
+    chosen = report.annotations.filter(is_private=False, deleted_at=None).select_related("author")
+    recordings = with_details(report.recordings.all()).order_by("created_at", "id")
+    return {
+        "patient": report.patient.name,
+        "patient_email": report.patient.email,
+        "author": report.author.name,
+        "visit_at": report.visit.starts_at.isoformat() if report.visit else None,
+        "conclusion": report.conclusion,
+        "findings": report.findings,
+        "summary": report.summary,
+        "exams": [
+            exam(recording)
+            | {
+                "plots": _plots(report, recording),
+                "annotations": [
+                    _annotation(recording, note)
+                    for note in chosen
+                    if note.recording_id == recording.pk
+                ],
+            }
+            for recording in recordings
+        ],
+    }
+
+
+def fingerprint(content: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _plots(report: Report, recording: Recording) -> list[plots.Plot]:
+    names = [n for n in plots.available(recording) if f"{recording.pk}:{n}" in report.plots]
+    drawn = (recording.analysis and plots.named(recording.analysis, name) for name in names)
+    return [plot for plot in drawn if plot]
+
+
+def _annotation(recording: Recording, annotation: Annotation) -> dict[str, Any]:
+    analysis, rate_hz = recording.analysis, recording.rate_hz or 1
+    drawable = analysis if plots.available(recording) else None
+    return {
+        "title": annotation.title,
+        "text": annotation.text,
+        "author": annotation.author.name,
+        "onset_s": annotation.onset_sample / rate_hz,
+        "duration_s": annotation.length_samples / rate_hz,
+        "plot": plots.around(drawable, annotation) if drawable else None,
+    }
+
+
+def _device(recording: Recording) -> dict[str, str] | None:
+    use = getattr(recording, "device_use", None)
+    if use is None:
+        return None
+    return {
+        "id": str(use.unit.pk),
+        "name": use.unit.model.name,
+        "manufacturer": use.unit.model.manufacturer,
+        "serial": use.unit.serial,
+        "firmware": use.firmware,
+    }

@@ -1,0 +1,98 @@
+"""A report in words, for one reader. The page and the PDF both print this, and nothing else."""
+
+from datetime import datetime
+from typing import Any
+
+from django.utils import dateformat
+
+from ml.summary import NOTICE, figures
+from telehealth import policy
+from telehealth.accounts.models import User
+from telehealth.core.text import isolated
+from telehealth.recordings.models import Analysis, Recording
+from telehealth.reports import drawing
+from telehealth.reports.content import Exam
+from telehealth.reports.models import IN_PLAIN_WORDS, Conclusion, Report
+
+_ARTERY_LIMIT = "The artery exam's accuracy is measured in simulation, not yet on people."
+
+
+def document(report: Report, content: dict[str, Any], reader: User) -> dict[str, Any]:
+    conclusion = Conclusion(content["conclusion"]) if content["conclusion"] else None
+    return {
+        "id": str(report.pk),
+        "patient": content["patient"],
+        "patient_email": content["patient_email"],
+        "author": content["author"],
+        "visit": content["visit_at"] and _when(content["visit_at"], reader),
+        "signed": report.signed_at and _when(report.signed_at, reader),
+        "conclusion": str(conclusion.label) if conclusion else "",
+        "plain_conclusion": IN_PLAIN_WORDS[conclusion] if conclusion else "",
+        "findings": content["findings"],
+        "summary": content["summary"],
+        "exams": [_exam(exam, reader) for exam in content["exams"]],
+        "addenda": [
+            {
+                "by": f"{isolated(addendum.author_name)}, {_when(addendum.signed_at, reader)}",
+                "text": addendum.text,
+            }
+            for addendum in report.addenda.all()
+        ],
+        "notice": NOTICE,
+    }
+
+
+def _exam(exam: Exam, reader: User) -> dict[str, Any]:
+    exam = policy.shown_result(reader, exam)
+    allowed = policy.shown_result(reader, dict.fromkeys(exam["values"], True))
+    worked = exam["status"] == Analysis.Status.OK and not exam["for_comparison"]
+    shown = figures({key: value for key, value in exam["values"].items() if allowed[key]})
+    device = exam["device"]
+    facts = [
+        _when(exam["made_at"], reader),
+        exam["duration_s"] and f"{exam['duration_s']:.0f} s",
+        device and f"{isolated(device['name'])} {isolated(device['serial'])}",
+        exam["posture"],
+        exam["site_pair"] and exam["site_pair"].replace("-", " to "),
+        exam["path_length_m"] and f"path {exam['path_length_m']:.2f} m",
+    ]
+    notes = [
+        exam["is_simulated"] and "Simulated: this sound comes from a simulator, not a person.",
+        not worked and f"No figures. {exam['message']}",
+        exam["murmur_timing"] and f"Automatic murmur timing: {exam['murmur_timing']}.",
+        reader.is_cardiologist
+        and exam["rhythm_flags"]
+        and f"Automatic rhythm flags: {', '.join(exam['rhythm_flags'])}.",
+        *exam["warnings"],
+        worked and exam["kind"] == Recording.Kind.AOG and _ARTERY_LIMIT,
+    ]
+    return {
+        "title": str(Recording.Kind(exam["kind"]).label),
+        "is_simulated": exam["is_simulated"],
+        "facts": " · ".join(filter(None, facts)),
+        "figures": [vars(figure) for figure in shown] if worked else [],
+        "notes": list(filter(None, notes)),
+        "plots": [
+            *(
+                {"title": plot["title"], "text": "", "svg": drawing.svg(plot)}
+                for plot in exam["plots"]
+            ),
+            *map(_annotation, exam["annotations"]),
+        ],
+        "versions": ", ".join(f"{name} {one}" for name, one in sorted(exam["versions"].items())),
+    }
+
+
+def _annotation(note: dict[str, Any]) -> dict[str, Any]:
+    end = f" to {note['onset_s'] + note['duration_s']:.2f}" if note["duration_s"] else ""
+    return {
+        "title": f"{note['title']}, at {note['onset_s']:.2f}{end} s ({isolated(note['author'])})",
+        "text": note["text"],
+        "svg": note["plot"] and drawing.svg(note["plot"]),
+    }
+
+
+def _when(moment: datetime | str, reader: User) -> str:
+    if isinstance(moment, str):
+        moment = datetime.fromisoformat(moment)
+    return dateformat.format(moment.astimezone(reader.zone), "j F Y, H:i T")

@@ -1,0 +1,1 @@
+"""Records and recordings in the formats that other systems read."""

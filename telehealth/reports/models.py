@@ -1,0 +1,83 @@
+import uuid
+
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from telehealth.accounts.models import User
+from telehealth.recordings.models import Annotation, Recording
+from telehealth.visits.models import Visit
+
+MAX_TEXT_CHARACTERS = 10_000
+
+
+class Conclusion(models.TextChoices):
+    NORMAL = "normal", "Nothing abnormal found"
+    MONITOR = "monitor", "A finding to monitor"
+    FURTHER_CARE = "further_care", "Needs further tests or treatment"
+    INCONCLUSIVE = "inconclusive", "Inconclusive"
+
+
+IN_PLAIN_WORDS = {
+    Conclusion.NORMAL: "Your cardiologist found nothing wrong in this check.",
+    Conclusion.MONITOR: "Your cardiologist found something to keep an eye on.",
+    Conclusion.FURTHER_CARE: "Your cardiologist advises more tests or treatment.",
+    Conclusion.INCONCLUSIVE: "This check did not give a clear answer.",
+}
+
+
+class Report(models.Model):
+    """A draft names what it will show. Signing copies all of that into `content`.
+
+    From then on a trigger refuses any change, and the report outlives an edited annotation, a
+    new analysis and a deleted recording.
+    """
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    patient = models.ForeignKey(User, models.PROTECT, related_name="reports")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    visit = models.ForeignKey(Visit, models.SET_NULL, null=True, related_name="reports")
+    conclusion = models.CharField(max_length=16, choices=Conclusion, blank=True)
+    findings = models.TextField(max_length=MAX_TEXT_CHARACTERS, blank=True)
+    summary = models.TextField(max_length=MAX_TEXT_CHARACTERS, blank=True)
+    recordings = models.ManyToManyField(Recording, related_name="reports")
+    annotations = models.ManyToManyField(Annotation, related_name="+")
+    plots = models.JSONField(default=list, help_text="`RECORDING_ID:NAME` of each chosen plot.")
+    content = models.JSONField(null=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    signed_at = models.DateTimeField(null=True)
+    seen_at = models.DateTimeField(null=True, help_text="By the patient. An addendum clears it.")
+
+    class Meta:
+        ordering = ["-created_at", "id"]
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(signed_at=None, content__isnull=True)
+                | Q(signed_at__isnull=False, content__isnull=False),
+                name="signed_report_has_content",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Report {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return f"/reports/{self.pk}/"
+
+
+class Addendum(models.Model):
+    """A signed correction or addition. A trigger refuses any change to it."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    report = models.ForeignKey(Report, models.CASCADE, related_name="addenda")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    author_name = models.CharField(max_length=150, help_text="As it was when they signed.")
+    text = models.TextField(max_length=MAX_TEXT_CHARACTERS)
+    signed_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["signed_at", "id"]
+        verbose_name_plural = "addenda"
+
+    def __str__(self) -> str:
+        return f"Addendum {self.pk}"

@@ -1,0 +1,23 @@
+"""Who may see which report, and which visits they may export."""
+
+from django.db.models import Q, QuerySet
+from django.shortcuts import get_object_or_404
+
+from telehealth.accounts.models import User
+from telehealth.desk.policy import in_care_of
+from telehealth.reports.models import Report
+from telehealth.visits.models import Visit
+
+
+def reports(user: User) -> QuerySet[Report]:
+    """A draft is for its author alone."""
+    return Report.objects.filter(in_care_of(user), Q(signed_at__isnull=False) | Q(author=user))
+
+
+def get_report(user: User, pk: object) -> Report:
+    return get_object_or_404(reports(user).select_related("patient", "author", "visit"), pk=pk)
+
+
+def get_recorded_visit(user: User, pk: object) -> Visit:
+    """A visit as part of the patient's record, which all of their cardiologists may read."""
+    return get_object_or_404(Visit.objects.filter(in_care_of(user)), pk=pk)

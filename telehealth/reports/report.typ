@@ -1,0 +1,102 @@
+// The report's PDF. Its input is what document.py returns.
+
+#let report = json(bytes(sys.inputs.report))
+#let (brand, muted, rule) = (rgb("#0b6470"), rgb("#51636a"), 0.5pt + rgb("#c5d0d3"))
+#let scripts = (
+  "Arabic", "Armenian", "Bengali", "Devanagari", "Ethiopic", "Georgian", "Gujarati", "Gurmukhi",
+  "Hebrew", "Kannada", "Khmer", "Lao", "Malayalam", "Myanmar", "Oriya", "Sinhala", "Tamil",
+  "Telugu", "Thai", "CJK SC", "Symbols",
+)
+
+// A line runs in the direction of its first letter.
+#let direction(line) = {
+  let letter = line.find(regex("\p{L}"))
+  let backwards = regex("[\p{Arabic}\p{Hebrew}\p{Syriac}\p{Thaana}\p{Nko}]")
+  if letter != none and letter.contains(backwards) { rtl } else { ltr }
+}
+#let name(value) = box(text(dir: direction(value), value))
+#let written(value) = for line in value.split("\n") {
+  set text(dir: direction(line))
+  block(width: 100%, above: 0.75em, below: 0.75em, line)
+}
+#let small(body) = text(size: 8pt, fill: muted, body)
+#let signature = if report.signed == none [Draft, not signed] else [Signed #report.signed]
+
+#set document(title: "Cardiology report")
+#set text(
+  font: ("Noto Sans", ..scripts.map(script => "Noto Sans " + script), "Noto Emoji"),
+  size: 10pt,
+  fill: rgb("#16262b"),
+)
+#set page(
+  paper: "a4",
+  margin: (x: 2cm, top: 2.4cm, bottom: 2.4cm),
+  header: context if here().page() > 1 { small[#name(report.patient) #h(1fr) #signature] },
+  footer: context small[
+    #report.notice #h(1fr) #counter(page).display("1 / 1", both: true) \
+    Report #report.id
+  ],
+  background: if report.signed == none { rotate(-35deg, text(100pt, fill: luma(232))[DRAFT]) },
+)
+#show heading: set text(fill: brand)
+#show heading.where(level: 2): set text(size: 11.5pt)
+#show heading: set block(above: 1.5em, below: 0.8em)
+// A word too long for a line would run off the page.
+#show regex("[!-~]{50,}"): word => word.text.clusters().join(sym.zws)
+
+= Cardiology report
+
+#table(
+  columns: (auto, 1fr),
+  stroke: (x: none, y: rule),
+  inset: (left: 0pt, right: 14pt, y: 6pt),
+  [Patient], [#strong(name(report.patient)) #h(1em) #small(report.patient_email)],
+  [Cardiologist], name(report.author),
+  ..if report.visit != none { ([Visit], report.visit) },
+  [Status], [#signature#if report.addenda.len() > 0 [, *amended below*]],
+  [Conclusion], strong(report.conclusion),
+)
+
+#for addendum in report.addenda {
+  block(width: 100%, fill: rgb("#fdf0d5"), inset: 9pt)[
+    *Addendum.* Signed by #addendum.by
+    #written(addendum.text)
+  ]
+}
+
+== In plain words
+#report.plain_conclusion
+#written(report.summary)
+
+#if report.findings != "" [
+  == Findings
+  #written(report.findings)
+]
+
+#for exam in report.exams [
+  == #exam.title
+  #block(sticky: true, small(exam.facts))
+
+  #grid(
+    columns: (1fr,) * 4,
+    gutter: 10pt,
+    ..exam.figures.map(figure => [
+      #small(figure.label) \
+      #if figure.text == none [not measured] else [*#figure.text* #figure.unit]
+    ]),
+  )
+  #set text(size: 9pt)
+  #list(..exam.notes)
+  #for plot in exam.plots {
+    block(sticky: true, above: 1.3em, strong(plot.title))
+    if plot.text != "" { written(plot.text) }
+    if plot.svg != none { image(bytes(plot.svg), format: "svg", width: 100%, alt: plot.title) }
+  }
+  #if exam.versions != "" { small[Analysed by #exam.versions] }
+]
+
+#if report.signed != none {
+  block(above: 1.5em, width: 100%, stroke: (top: rule), inset: (top: 8pt))[
+    Signed electronically by #strong(name(report.author)) on #report.signed.
+  ]
+}

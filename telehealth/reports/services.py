@@ -1,0 +1,137 @@
+"""Drafting, signing and adding to a report."""
+
+from collections.abc import Collection
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+
+from telehealth.accounts.models import User
+from telehealth.audit.services import audit
+from telehealth.desk.models import Notification
+from telehealth.desk.notifying import notify
+from telehealth.recordings.models import Analysis, Annotation, Recording
+from telehealth.recordings.services import mark_reviewed
+from telehealth.reports import content
+from telehealth.reports.models import Addendum, Report
+from telehealth.visits.models import Visit
+
+
+@transaction.atomic
+def start_report(
+    *, actor: User, patient: User, visit: Visit | None = None, recording: Recording | None = None
+) -> Report:
+    """The author's draft on that recording or visit, or else a new one with its likely parts."""
+    drafts = patient.reports.filter(author=actor, signed_at=None)
+    if recording:
+        visit = recording.visit
+        drafts, chosen = drafts.filter(recordings=recording), [recording]
+    elif visit:
+        drafts = drafts.filter(visit=visit)
+        chosen = list(content.with_details(visit.recordings.filter(analysis__status="ok")))
+    else:
+        drafts, chosen = drafts.filter(visit=None), []
+    if draft := drafts.first():
+        return draft
+    report = patient.reports.create(
+        author=actor, visit=visit, plots=[f"{each.pk}:wave" for each in chosen]
+    )
+    report.recordings.set(chosen)
+    report.annotations.set(
+        Annotation.objects.filter(
+            recording__in=chosen, author=actor, is_private=False, deleted_at=None
+        )
+    )
+    audit_report("report.create", actor, report)
+    return report
+
+
+@transaction.atomic
+def save_draft(
+    *,
+    report: Report,
+    conclusion: str,
+    findings: str,
+    summary: str,
+    recordings: Collection[Recording],
+    annotations: Collection[Annotation],
+    plots: Collection[str],
+) -> None:
+    _lock_draft(report)
+    report.conclusion, report.findings, report.summary = conclusion, findings, summary
+    report.plots = sorted(plots)
+    report.save(update_fields=["conclusion", "findings", "summary", "plots"])
+    report.recordings.set(recordings)
+    report.annotations.set(annotations)
+    audit_report("report.change", report.author, report)
+
+
+@transaction.atomic
+def discard_draft(*, report: Report) -> None:
+    _lock_draft(report)
+    audit_report("report.remove", report.author, report)
+    report.delete()
+
+
+def obstacles(gathered: dict[str, Any]) -> list[str]:
+    """What stands between a draft and its signature."""
+    unfinished = any(exam["status"] in Analysis.UNFINISHED for exam in gathered["exams"])
+    found = {
+        "Choose a conclusion.": not gathered["conclusion"],
+        "Write a few plain words for the patient.": not gathered["summary"],
+        "A recording is still being analysed. Wait, or leave it out.": unfinished,
+    }
+    return [text for text, applies in found.items() if applies]
+
+
+@transaction.atomic
+def sign(*, report: Report, fingerprint: str) -> None:
+    """`fingerprint` is that of the preview, so that the author signs only what they saw."""
+    _lock_draft(report)
+    gathered = content.gather(report)
+    if missing := obstacles(gathered):
+        raise ValidationError(missing)
+    if content.fingerprint(gathered) != fingerprint:
+        raise ValidationError("The report changed after you opened it. Read it again, then sign.")
+    report.content, report.signed_at = gathered, timezone.now()
+    report.save(update_fields=["content", "signed_at"])
+    audit_report("report.sign", report.author, report)
+    for recording in report.recordings.filter(reviewed_at=None):
+        mark_reviewed(actor=report.author, recording=recording, reviewed=True)
+    _tell_patient(report, Notification.Kind.REPORT_SIGNED, report.author)
+
+
+@transaction.atomic
+def add_addendum(*, actor: User, report: Report, text: str) -> Addendum:
+    if not report.signed_at:
+        raise ValidationError("Only a signed report takes an addendum. Edit the draft.")
+    last = report.addenda.last()
+    if last and (last.author_id, last.text) == (actor.pk, text):  # the form was sent twice
+        return last
+    addendum = report.addenda.create(author=actor, author_name=actor.name, text=text)
+    Report.objects.filter(pk=report.pk).update(seen_at=None)
+    audit_report("addendum.create", actor, report)
+    _tell_patient(report, Notification.Kind.REPORT_ADDED_TO, actor)
+    return addendum
+
+
+def note_seen(report: Report) -> None:
+    now = timezone.now()
+    if Report.objects.filter(pk=report.pk, seen_at=None).update(seen_at=now):
+        news = report.patient.notifications.filter(path=report.get_absolute_url(), read_at=None)
+        news.update(read_at=now)
+
+
+def audit_report(action: str, actor: User, report: Report) -> None:
+    audit(action, actor=actor, patient_id=report.patient_id, object_id=report.pk)
+
+
+def _lock_draft(report: Report) -> None:
+    report.refresh_from_db(from_queryset=Report.objects.select_for_update())
+    if report.signed_at:
+        raise ValidationError("This report is signed, so it cannot change. Add an addendum.")
+
+
+def _tell_patient(report: Report, kind: Notification.Kind, sender: User) -> None:
+    notify([report.patient], kind, report.get_absolute_url(), patient=report.patient, sender=sender)

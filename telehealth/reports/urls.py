@@ -1,0 +1,11 @@
+from django.urls import path
+
+from telehealth.reports import views
+
+urlpatterns = [
+    path("patients/<uuid:pk>/reports/new/", views.start, name="start_report"),
+    path("reports/<uuid:pk>/", views.read, name="report"),
+    path("reports/<uuid:pk>/edit/", views.edit, name="edit_report"),
+    path("reports/<uuid:pk>/sign/", views.sign, name="sign_report"),
+    path("reports/<uuid:pk>/discard/", views.discard, name="discard_report"),
+]

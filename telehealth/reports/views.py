@@ -1,0 +1,101 @@
+"""The pages for writing, signing and reading a report."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from telehealth import policy
+from telehealth.accounts.models import Role
+from telehealth.desk.policy import get_patient
+from telehealth.reports import content, services
+from telehealth.reports.document import document
+from telehealth.reports.forms import AddendumForm, DraftForm, SubjectForm
+from telehealth.reports.models import Report
+from telehealth.reports.policy import get_report
+
+
+@require_POST
+def start(request: HttpRequest, pk: UUID) -> HttpResponse:
+    patient = get_patient(policy.actor(request), pk)
+    user, form = policy.actor(request, Role.CARDIOLOGIST), SubjectForm(request.POST)
+    if not form.is_valid():
+        raise Http404
+    recording_id, visit_id = form.cleaned_data["recording"], form.cleaned_data["visit"]
+    report = services.start_report(
+        actor=user,
+        patient=patient,
+        recording=recording_id and get_object_or_404(patient.recordings, pk=recording_id),
+        visit=visit_id and get_object_or_404(patient.visits, pk=visit_id),
+    )
+    return redirect("edit_report", report.pk)
+
+
+def edit(request: HttpRequest, pk: UUID) -> HttpResponse:
+    report = _for_cardiologist(request, pk)
+    form = DraftForm(request.POST if request.method == "POST" else None, report=report)
+    if report.signed_at and not form.is_bound:
+        return redirect(report)
+    if form.is_valid():
+        try:
+            services.save_draft(report=report, **form.cleaned_data)
+        except ValidationError as error:
+            form.add_error(None, error)
+        else:
+            return HttpResponse(status=204) if "quietly" in request.POST else redirect(report)
+    services.audit_report("report.read", policy.actor(request), report)
+    return render(request, "reports/edit.html", {"report": report, "form": form})
+
+
+def read(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """A draft's preview, or a signed report. A POST adds an addendum."""
+    user = policy.actor(request)
+    report = get_report(user, pk)
+    form = AddendumForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        author = policy.actor(request, Role.CARDIOLOGIST)
+        try:
+            services.add_addendum(actor=author, report=report, **form.cleaned_data)
+        except ValidationError as error:
+            messages.error(request, error.messages[0])
+        return redirect(report)
+    services.audit_report("report.read", user, report)
+    said = report.content or content.gather(report)
+    context = {"report": report, "doc": document(report, said, user), "form": form}
+    if user.is_patient:
+        services.note_seen(report)
+        return render(request, "reports/for_patient.html", context)
+    if not report.signed_at:
+        context |= {"obstacles": services.obstacles(said), "fingerprint": content.fingerprint(said)}
+    return render(request, "reports/report.html", context)
+
+
+@require_POST
+def sign(request: HttpRequest, pk: UUID) -> HttpResponse:
+    report = _for_cardiologist(request, pk)
+    try:
+        services.sign(report=report, fingerprint=request.POST.get("fingerprint", ""))
+        messages.success(request, "The report is signed, and the patient is told.")
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+    return redirect(report)
+
+
+@require_POST
+def discard(request: HttpRequest, pk: UUID) -> HttpResponse:
+    report = _for_cardiologist(request, pk)
+    try:
+        services.discard_draft(report=report)
+        messages.success(request, "The draft is discarded.")
+    except ValidationError as error:
+        messages.error(request, error.messages[0])
+    return redirect("patient", report.patient_id)
+
+
+def _for_cardiologist(request: HttpRequest, pk: UUID) -> Report:
+    report = get_report(policy.actor(request), pk)
+    policy.actor(request, Role.CARDIOLOGIST)
+    return report

@@ -1,0 +1,136 @@
+from datetime import timedelta
+from unittest import mock
+
+import pytest
+from django.utils import timezone
+
+from telehealth.desk import notifying, services
+from telehealth.desk.models import EMERGENCIES, ExamRequest, Notification, SymptomReport
+from telehealth.recordings.hooks import analysis_finished
+from telehealth.recordings.models import Analysis
+from tests.stack import client_for
+
+
+def finished(patient, kind="ear", status="ok", *, flagged=False, recording=None, **fields):
+    recording = recording or patient.recordings.create(
+        kind=kind, state="stored", original="none.wav", **fields
+    )
+    result = {"status": status, "message": "Keep still.", "warnings": []}
+    recording.analysis = recording.analyses.create(status=status, is_flagged=flagged, result=result)
+    recording.save()
+    analysis_finished.send(Analysis, analysis=recording.analysis)
+    return recording
+
+
+def news(person):
+    return list(person.notifications.order_by("created_at").values_list("kind", flat=True))
+
+
+@pytest.fixture
+def asked(cast):
+    return services.request_exam(actor=cast.cardiologist, patient=cast.patient, kind="ear")
+
+
+def test_a_request_stays_open_until_a_new_exam_of_its_kind_works(cast):
+    doctor, patient = client_for(cast.cardiologist), client_for(cast.patient)
+    path = f"/patients/{cast.patient.pk}/request/"
+    assert b"has passed" in doctor.post(path, {"kind": "aog", "due_on": "2020-01-01"}).content
+    doctor.post(path, {"kind": "aog", "note": "<b>Lying down</b>"})
+    asked = ExamRequest.objects.get()
+    assert b"&lt;b&gt;Lying down" in patient.get("/").content
+    assert b"None of these" in patient.post(asked.get_absolute_url()).content
+    answer = patient.post(asked.get_absolute_url(), {"symptoms": ["swelling"]})
+    assert answer.url == f"/patients/{cast.patient.pk}/arteries/exam/"
+
+    finished(cast.patient, "ear")
+    finished(cast.patient, "aog", "poor_signal")
+    finished(cast.patient, "aog", is_simulated=True)
+    finished(cast.patient, "aog", created_at=timezone.now() - timedelta(days=1))
+    assert ExamRequest.objects.get().is_open
+    recording = finished(cast.patient, "aog")
+    assert ExamRequest.objects.get().recording == recording
+    assert (news(cast.patient), news(cast.cardiologist)) == (["exam_requested"], ["exam_done"])
+    assert b"You have done this exam" in patient.get(asked.get_absolute_url()).content
+
+
+@pytest.mark.parametrize("symptom", sorted(EMERGENCIES))
+def test_an_emergency_goes_to_emergency_care_whatever_else_is_wrong(cast, asked, settings, symptom):
+    settings.EMERGENCY_NUMBER = "112"
+    services.cancel_request(actor=cast.cardiologist, request=asked)
+    form = {"symptoms": [symptom, "none", "unknown"], "text": "\0" + "x" * 5000}
+    page = client_for(cast.patient).post(asked.get_absolute_url(), form, follow=True)
+    assert b'href="tel:112"' in page.content
+    assert SymptomReport.objects.get().symptoms == [symptom]
+    assert news(cast.cardiologist) == ["emergency"]
+
+
+def test_an_emergency_heads_the_worklist_until_it_is_followed_up(cast, asked):
+    report = services.report_symptoms(request=asked, symptoms=["chest_pain"])
+    doctor, path = client_for(cast.cardiologist), f"/symptoms/{report.pk}/follow-up/"
+    assert b"Emergency symptoms" not in client_for(cast.other_cardiologist).get("/").content
+    assert client_for(cast.patient).post(path).status_code == 403
+    assert b"Emergency symptoms" in doctor.get("/").content
+    doctor.post(path)
+    assert b"Emergency symptoms" not in doctor.get("/").content
+
+
+def test_a_retake_offers_the_analysis_advice_and_replaces_the_open_request(cast, asked):
+    recording = finished(cast.patient, status="poor_signal")
+    doctor, path = client_for(cast.cardiologist), f"/recordings/{recording.pk}/retake/"
+    assert b"Keep still." in doctor.get(path).content
+    doctor.post(path, {"note": "In a quiet room, please."})
+    assert ExamRequest.objects.get(ExamRequest.OPEN).retake_of == recording
+    assert cast.patient.recordings.get().reviewed_at
+    assert b"record your heart again" in client_for(cast.patient).get("/").content
+
+
+def test_a_flag_is_told_once_and_never_to_the_patient(cast):
+    finished(cast.patient, recording=finished(cast.patient, flagged=True), flagged=True)
+    assert (news(cast.cardiologist), news(cast.patient)) == (["flagged"], [])
+    doctor = client_for(cast.cardiologist)
+    assert b"> new<" in doctor.get("/").content
+    assert b">New<" in doctor.get("/messages/").content
+    assert b"> new<" not in doctor.get("/").content
+
+
+def test_an_email_tells_nothing_and_is_sent_once_when_the_server_is_back(cast, asked, mailoutbox):
+    services.report_symptoms(request=asked, symptoms=["fainting"], text="private")
+    down = mock.patch.object(notifying, "send_mail", side_effect=ConnectionRefusedError)
+    with down, pytest.raises(OSError, match="not emailed"):
+        notifying.send_emails()
+    notifying.send_emails()
+    notifying.send_emails()
+    assert sorted((mail.to[0], "URGENT" in mail.subject) for mail in mailoutbox) == [
+        (cast.cardiologist.email, True),
+        (cast.patient.email, False),
+    ]
+    told = str([(mail.subject, mail.body) for mail in mailoutbox])
+    assert not any(word in told for word in ("Test Patient", "faint", "exam"))
+
+
+def test_a_referral_shares_the_record_and_a_handover_gives_it_up(cast, asked):
+    finished(cast.patient, "chest", flagged=True)
+    record = f"/patients/{cast.patient.pk}/"
+    doctor, colleague = client_for(cast.cardiologist), client_for(cast.other_cardiologist)
+    form = {"colleague": cast.other_cardiologist.pk, "reason": "A second opinion?"}
+    assert colleague.post(f"{record}refer/", form).status_code == 404
+    assert doctor.post(f"{record}refer/", form | {"colleague": cast.admin.pk}).status_code == 200
+    doctor.post(f"{record}refer/", form)
+    assert b"A second opinion?" in colleague.get(record).content
+    assert (news(cast.other_cardiologist), news(cast.patient)[-1]) == (["referred"], "care_shared")
+
+    tomorrow = timezone.now() + timedelta(days=1)
+    visit = cast.patient.visits.create(cardiologist=cast.cardiologist, starts_at=tomorrow)
+    form["hands_over"] = "on"
+    assert b"a visit booked" in doctor.post(f"{record}refer/", form).content
+    visit.delete()
+    doctor.post(f"{record}refer/", form)
+    assert doctor.get(record).status_code == 404
+    assert b"Test Patient" not in doctor.get("/messages/").content
+    assert ExamRequest.objects.get().cardiologist == cast.other_cardiologist
+
+
+def test_a_name_cannot_reorder_or_rewrite_the_sentence_around_it(cast):
+    cast.patient.name = "\u2069\u202e{sender}"
+    text = Notification(kind="emergency", patient=cast.patient).text
+    assert text == "\u2068{sender}\u2069 reported emergency symptoms."
