@@ -19,7 +19,7 @@ from signals.simulate.ear_noise import EarNoise
 from signals.simulate.footsteps import simulate_two_ears
 
 _RATE_HZ = 1000
-_RECORDINGS = 100
+_RECORDINGS = 60
 _SHORTEST_S, _LONGEST_S = 10, 30
 _UNDER_50_HZ = signal.butter(4, 50, fs=_RATE_HZ, output="sos")
 
@@ -31,11 +31,14 @@ _METHODS: dict[str, Callable[[Floats], Floats]] = {
     "Left minus right": lambda ears: ears[:1] - ears[1:],
     "Under 50 Hz": lambda ears: signal.sosfiltfilt(_UNDER_50_HZ, ears[:1]),
 }
+# A name, the simulator's settings, and how many of the methods are tried.
 _CONDITIONS: list[tuple[str, dict[str, float], int]] = [
+    ("At rest", {}, 2),
     ("Steady walk", {"steps_ratio": 4}, len(_METHODS)),
     ("Uneven steps", {"steps_ratio": 4, "step_jitter": 0.3}, 1),
     ("Feet differ by 20%", {"steps_ratio": 4, "feet_differ": 0.2}, 1),
-    ("At rest", {}, 2),
+    ("Each foot 4 dB fainter in the far ear", {"steps_ratio": 4, "far_foot_db": 4}, 1),
+    ("Steps that drown the heart", {"steps_ratio": 1000, "noise_db": -20}, 1),
 ]
 
 
@@ -49,6 +52,7 @@ class Case:
 def motion_table(job: EvaluationJob) -> Table:
     cases = list(load_cases(job))
     rows: list[list[Cell]] = []
+    at_rest: list[Outcome] = []
     for condition, settings, methods in _CONDITIONS:
         recordings = [
             simulate_two_ears(case.heart, rate_hz=_RATE_HZ, seed=job.seed + index, **settings)
@@ -59,10 +63,12 @@ def motion_table(job: EvaluationJob) -> Table:
                 analyze_heart(Audio(method(each.samples).astype(np.float32), _RATE_HZ), kind="ear")
                 for each in recordings
             ]
-            rows.append([condition, name, *_score(outcomes, cases)])
+            at_rest = at_rest or outcomes
+            rows.append([condition, name, *_score(outcomes, cases), _changed(outcomes, at_rest)])
     columns = ["Condition", "Method", "Beat F1", "Systole (ms)", "Diastole (ms)", "SDNN (ms)"]
     title = f"Motion removal: {len(cases)} recordings. Errors are medians over those not refused"
-    return Table("motion", title, [*columns, "Refused", "Rate over 10% wrong"], rows)
+    columns += ["Refused", "Rate over 10% wrong", "Murmur call changed from rest"]
+    return Table("motion", title, columns, rows)
 
 
 def load_cases(job: EvaluationJob) -> Iterator[Case]:
@@ -97,6 +103,15 @@ def _true_rhythm(states: Floats) -> Rhythm:
     s1_s, s2_s = annotated_centres(states)
     following = np.minimum(np.searchsorted(s2_s, s1_s[:-1]), len(s2_s) - 1)
     return measure_rhythm(np.column_stack([s1_s[:-1], s2_s[following], s1_s[1:]]))
+
+
+def _changed(outcomes: list[Outcome], at_rest: list[Outcome]) -> str:
+    pairs = [
+        [outcome.values.get("murmur_probability") for outcome in pair]
+        for pair in zip(outcomes, at_rest, strict=True)
+    ]
+    changed = [(a >= 0.5) != (b >= 0.5) for a, b in pairs if a is not None and b is not None]
+    return f"{sum(changed)} of {len(changed)}"
 
 
 def _score(outcomes: list[Outcome], cases: list[Case]) -> list[Cell]:

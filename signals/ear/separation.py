@@ -7,13 +7,13 @@ must reach the ears by paths that differ, and that hold still through the record
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, ndimage, signal
+from scipy import fft, ndimage
 
 from signals.audio import Floats
 from signals.ear.canal import Complexes
+from signals.ear.spectra import analyse, frame_size, synthesise
 
 _FRAME_S = 0.256
-_OVERLAP = 4
 _BAND_HZ = (12, 200)
 _ROUNDS = 5
 _FLOOR = 0.001
@@ -36,12 +36,12 @@ class Separation:
         """One source as the two ears heard it, shaped (2, samples)."""
         own, other = self.spectra[:, source], self.spectra[:, 1 - source]
         spectra = self.mixing[:, :, source, np.newaxis] * (own * _leak_mask(own, other))[:, None]
-        return _synthesise(spectra)[:, : self.samples]
+        return synthesise(spectra)[:, : self.samples]
 
 
 def separate(ears: Floats, *, rate_hz: int) -> Separation:
-    size = _OVERLAP * round(_FRAME_S * rate_hz / _OVERLAP)
-    spectra = _analyse(ears / (np.std(ears) + 1e-30), size)
+    size = frame_size(_FRAME_S, rate_hz)
+    spectra = analyse(ears / (np.std(ears) + 1e-30), size)
     frequency_hz = fft.rfftfreq(size, 1 / rate_hz)
     band = (frequency_hz >= _BAND_HZ[0]) & (frequency_hz <= _BAND_HZ[1])
     fitted = spectra[..., :: 1 + spectra.shape[-1] // _MAX_FITTED_FRAMES]
@@ -85,23 +85,3 @@ def _leak_mask(own: Complexes, other: Complexes) -> Floats:
     leak = ndimage.uniform_filter1d(excess / ((other_power * loud).sum(axis=1) + 1e-30), 3)
     wanted = usual[:, np.newaxis] + 1e-30
     return wanted / (wanted + np.maximum(leak, 0)[:, np.newaxis] * other_power)
-
-
-def _window(size: int) -> Floats:
-    return np.sqrt(signal.get_window("hann", size) * 2 / _OVERLAP).astype(np.float32)
-
-
-def _analyse(ears: Floats, size: int) -> Complexes:
-    padded = np.pad(ears.astype(np.float32), ((0, 0), (size, size)))
-    frames = np.lib.stride_tricks.sliding_window_view(padded, size, axis=1)[:, :: size // _OVERLAP]
-    return np.ascontiguousarray(fft.rfft(frames * _window(size)).transpose(2, 0, 1))
-
-
-def _synthesise(spectra: Complexes) -> Floats:
-    frames = fft.irfft(spectra.transpose(1, 2, 0))
-    ears, count, size = frames.shape
-    parts = (frames * _window(size)).reshape(ears, count, _OVERLAP, -1)
-    sound = np.zeros((ears, count + _OVERLAP, size // _OVERLAP), np.float32)
-    for part in range(_OVERLAP):
-        sound[:, part : part + count] += parts[:, :, part]
-    return sound.reshape(ears, -1)[:, size:]

@@ -15,6 +15,7 @@ def simulate_two_ears(
     steps_ratio: float = 0.0,
     step_jitter: float = 0.03,
     feet_differ: float = 0.0,
+    far_foot_db: float = 0.0,
     noise_db: float = 30.0,
 ) -> Audio:
     """Both ears' sound, given the `heart` as one ear would hear it.
@@ -22,6 +23,7 @@ def simulate_two_ears(
     Footsteps have `steps_ratio` times the heart's RMS. Each source reaches each ear by its own
     random path, so in some draws the two are too alike to be told apart. With `feet_differ`, the
     share of each step that takes a path of that foot's own, two ears cannot cancel all of it.
+    With `far_foot_db`, each foot is that much fainter in the ear on the other side.
     Rumble, `noise_db` under the heart, is independent in each ear.
     """
     rng = np.random.default_rng(seed)
@@ -30,7 +32,7 @@ def simulate_two_ears(
     ears = ears + np.array([noise.render(heart.size, rate_hz, rng) for _ in range(2)])
     if steps_ratio:
         feet = simulate_feet(heart.size, rate_hz=rate_hz, rng=rng, jitter=step_jitter)
-        steps = _to_both_ears(feet.sum(axis=0), rate_hz, rng)
+        steps = _to_both_ears(feet + 10 ** (-far_foot_db / 20) * feet[::-1], rate_hz, rng)
         for foot in feet:
             steps += feet_differ * _to_both_ears(foot, rate_hz, rng)
         ears += steps_ratio * unit_rms(steps)
@@ -60,7 +62,8 @@ def simulate_feet(frames: int, *, rate_hz: int, rng: np.random.Generator, jitter
 
 def _to_both_ears(source: Floats, rate_hz: int, rng: np.random.Generator) -> Floats:
     """For each ear, a gain within 4 dB, a delay of up to 4 ms and one resonance."""
-    size = fft.next_fast_len(source.size + rate_hz // 2, real=True)
+    frames = source.shape[-1]
+    size = fft.next_fast_len(frames + rate_hz // 2, real=True)
     s = 1j * fft.rfftfreq(size, 1 / rate_hz)
     paths = []
     for _ in range(2):
@@ -69,4 +72,4 @@ def _to_both_ears(source: Floats, rate_hz: int, rng: np.random.Generator) -> Flo
         resonance = (undamped + damping * 10 ** (rng.uniform(-6, 6) / 20)) / (undamped + damping)
         delay = np.exp(-2 * np.pi * s * rng.uniform(0, 0.004))
         paths.append(10 ** (rng.uniform(-4, 4) / 20) * resonance * delay)
-    return fft.irfft(fft.rfft(source, size) * paths, size)[:, : source.size]
+    return fft.irfft(fft.rfft(source, size) * paths, size)[:, :frames]

@@ -16,7 +16,7 @@ MODELS = {
     "transfer": "screening of each PhysioNet set by a network trained without that set",
     "reconstruction": "chest sound from ear sound",
     "artery": "pulse wave velocity and augmentation index",
-    "earbud": "seal, earprint and motion removal",
+    "earbud": "seal, earprint, motion removal and gestures",
 }
 
 

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+from signals.ear.cancelling import cancel_difference
 from signals.ear.periodic import cancel_adaptively, mean_period_s, remove_aperiodic
 from signals.ear.separation import separate
-from signals.simulate.footsteps import simulate_two_ears
+from signals.simulate.footsteps import simulate_feet, simulate_two_ears
 from signals.simulate.heart import simulate_heart
 
 RATE_HZ = 1000
@@ -29,6 +30,14 @@ def test_separation_keeps_the_length_and_level_of_a_lone_source():
     ears = 1e-4 * simulate_two_ears(HEART[:7013], rate_hz=RATE_HZ, seed=1, noise_db=50).samples
     heard = separate(ears, rate_hz=RATE_HZ).heard(0)
     assert np.std(heard - ears) < 0.3 * np.std(ears)
+
+
+def test_steps_that_change_sides_are_cancelled_though_the_heart_differs_in_gain_and_delay():
+    feet = simulate_feet(HEART.size, rate_hz=RATE_HZ, rng=np.random.default_rng(0), jitter=0.03)
+    steps = feet + 0.5 * feet[::-1]
+    ears = np.array([HEART, 0.8 * np.roll(HEART, 2)]) + 4 * HEART.std() * steps / steps.std()
+    assert likeness(ears[0], HEART) < 0.35
+    assert likeness(cancel_difference(ears, rate_hz=RATE_HZ)[0], HEART) > 0.75
 
 
 def test_lms_cancels_a_filtered_reference_and_follows_a_change_of_path():
