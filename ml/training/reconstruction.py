@@ -9,7 +9,7 @@ from ml.training.reconstruction_fit import fit_reconstructor
 from ml.training.reconstruction_tuning import fine_tune
 from ml.training.reconstruction_weights import export, save_parameters
 
-_STEPS = 3400
+_STEPS = 3900
 
 
 def train(job: TrainingJob) -> None:

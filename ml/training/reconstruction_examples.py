@@ -1,11 +1,13 @@
 """Endless pairs of chest sound and its simulated ear version."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import IntEnum
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from ml.datasets.chest import S1, S2, ChestRecord, load_chest
 from ml.datasets.noise import load_noise
@@ -16,8 +18,23 @@ from signals.simulate.ear_noise import log_uniform, unit_rms
 
 LENGTH = 40 * BLOCK
 
-Example = tuple[Floats, Floats]
-"""Ear and chest sound, aligned, each of `LENGTH` samples."""
+
+class Part(IntEnum):
+    """Where a sample lies in the cycle, if it is well clear of S1 and S2."""
+
+    UNKNOWN = 0
+    EARLY_SYSTOLE = 1
+    LATE_SYSTOLE = 2
+    DIASTOLE = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """Ear and chest sound, aligned, and each sample's `Part`. All have `LENGTH` samples."""
+
+    ear: Floats
+    chest: Floats
+    parts: Floats = field(default_factory=lambda: np.zeros(LENGTH, np.float32))
 
 
 @dataclass(frozen=True)
@@ -40,6 +57,18 @@ class _Beats:
         times = ((turns + times_s).ravel() for times_s in (self.s1_s, self.s2_s))
         return _Beats(np.resize(self.sound, count), *times)
 
+    def parts(self) -> Floats:
+        parts = np.zeros(len(self.sound), np.float32)
+        s1, s2 = (np.round(times_s * RATE_HZ).astype(int) for times_s in (self.s1_s, self.s2_s))
+        for first, following in pairwise(s1):
+            seconds = s2[(first < s2) & (s2 < following)]
+            if len(seconds) == 1 and seconds[0] - first > 130 and following - first < 1600:
+                start, end = first + 65, seconds[0] - 55
+                parts[start : (start + end) // 2] = Part.EARLY_SYSTOLE
+                parts[(start + end) // 2 : end] = Part.LATE_SYSTOLE
+                parts[seconds[0] + 70 : following - 70] = Part.DIASTOLE
+        return parts
+
     def annotated(self) -> "_Beats | None":
         """The longest run of whole cycles with no gap in the annotation."""
         if len(self.s1_s) < 4:
@@ -60,6 +89,7 @@ class SimulatedExamples:
         records = load_chest(data_dir, "train")
         self.whole = [_read(record) for record in records]
         self.annotated = [beats.annotated() for beats in self.whole]
+        self.normal = [False in (record.murmur, record.abnormal) for record in records]
         self.ambient = [clip.read(RATE_HZ) for clip in load_noise(data_dir, "train")]
         self.chances = np.cumsum(_chances(records))
 
@@ -73,6 +103,8 @@ class SimulatedExamples:
         chest = _other_stethoscope(
             beats.sound, rng, bright=rng.random() < (0.45 if pulsing else 0.05)
         )
+        if self.normal[index] and rng.random() < (0.5 if pulsing else 0.1):
+            chest = _quieter_room(chest, rng)
         if rng.random() < 0.015:
             chest, pulsing = (
                 _other_stethoscope(rng.standard_normal(LENGTH), rng, bright=False),
@@ -81,12 +113,14 @@ class SimulatedExamples:
         ambient = self.ambient[rng.integers(len(self.ambient))] if rng.random() < 0.6 else None
         s1_s, s2_s = (beats.s1_s, beats.s2_s) if pulsing else (None, None)
         ear = simulate_ear(chest, RATE_HZ, channel, rng, s1_s=s1_s, s2_s=s2_s, ambient=ambient)
-        chest = delayed(chest, RATE_HZ, channel.delay_s)
+        chest, parts = (delayed(x, RATE_HZ, channel.delay_s) for x in (chest, beats.parts()))
         if rng.random() < 0.12 and (cycle := _one_cycle(beats.s1_s, rng)):
             # Noise and hum that repeat with the beat, and a step at each join, as in a looped clip.
             start = rng.integers(LENGTH)
-            ear, chest = (np.resize(x[cycle], start + LENGTH)[start:] for x in (ear, chest))
-        return ear, chest
+            return Example(
+                *(np.resize(x[cycle], start + LENGTH)[start:] for x in (ear, chest, parts))
+            )
+        return Example(ear, chest, parts)
 
 
 def _read(record: ChestRecord) -> _Beats:
@@ -124,6 +158,16 @@ def _other_stethoscope(chest: Floats, rng: np.random.Generator, *, bright: bool)
         gain *= (1 + (frequency_hz / 50) ** 2) ** rng.uniform(0.2, 0.7)
         gain /= 1 + ((frequency_hz / rng.uniform(200, 300)) ** 2) ** 3
     return unit_rms(fft.irfft(fft.rfft(chest.astype(np.float32)) * gain, len(chest)))
+
+
+def _quieter_room(chest: Floats, rng: np.random.Generator) -> Floats:
+    """Turn down what lies between the sounds. The public sets were recorded in noisy places.
+
+    Without clean targets, the network takes the ear's own noise for the chest's and keeps it.
+    """
+    power = np.abs(ndimage.uniform_filter1d(ndimage.uniform_filter1d(chest**2, 25), 15))
+    gain = np.minimum(power / (np.percentile(power, 94) + 1e-12), 1) ** rng.uniform(0.15, 0.5)
+    return unit_rms(chest * gain)
 
 
 def _one_cycle(s1_s: Floats, rng: np.random.Generator) -> slice | None:

@@ -48,10 +48,12 @@ def batch_loss(
 ) -> Tensor:
     """The loss of the sound as it is served: with the ear's running level put back."""
     rows = []
-    for ear, chest in examples:
-        sound, level = prepare(ear)
-        rows.append([sound, unit_rms(level), unit_rms(signal.sosfiltfilt(_AUDIBLE, chest))])
-    ears, levels, chests = torch.from_numpy(np.stack(rows, 1).astype(np.float32)).to(device)
+    for example in examples:
+        sound, level = prepare(example.ear)
+        chest = unit_rms(signal.sosfiltfilt(_AUDIBLE, example.chest))
+        rows.append([sound, unit_rms(level), chest, example.parts])
+    ears, levels, chests, parts = torch.from_numpy(np.stack(rows, 1).astype(np.float32)).to(device)
     with mixed_precision(device):
         magnitudes, _, sounds = network.stages(ears)
-    return loss(magnitudes * levels[:, None, HOP // 2 :: HOP], sounds * levels, chests)
+    frames = slice(HOP // 2, None, HOP)
+    return loss(magnitudes * levels[:, None, frames], sounds * levels, chests, parts[:, frames])

@@ -11,11 +11,15 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from ml.networks.reconstruction import BINS, HOP, WINDOW, Stft
+from ml.training.reconstruction_examples import Part
 from signals.pcg.ear_input import RATE_HZ
 
 _ENVELOPE_STEP = 4
 _MAX_LAG = 20
 """The filters' own delay cannot be heard in the ear signal, so this much is forgiven."""
+_ERASING = 0.62
+"""The cost of too quiet a systole, against 1 less this for too loud a one. At equal costs the
+network answers every doubt with the usual heart, which has no murmur."""
 
 
 class PaperLoss(nn.Module):
@@ -28,7 +32,7 @@ class PaperLoss(nn.Module):
     def magnitude(self, sound: Tensor) -> Tensor:
         return (self.stft.power(sound[:, None]) + 1e-6).sqrt()
 
-    def forward(self, magnitude: Tensor, sound: Tensor, chest: Tensor) -> Tensor:
+    def forward(self, magnitude: Tensor, sound: Tensor, chest: Tensor, parts: Tensor) -> Tensor:
         """`magnitude` is stage one's, `sound` is stage two's, and `chest` has an RMS of 1."""
         spectrogram = functional.l1_loss(magnitude, self.magnitude(chest))
         drift = functional.l1_loss(self.magnitude(sound), magnitude.detach())
@@ -38,7 +42,7 @@ class PaperLoss(nn.Module):
 class ReconstructionLoss(PaperLoss):
     """The three terms on compressed magnitudes, with the envelope and murmur-band terms."""
 
-    def forward(self, magnitude: Tensor, sound: Tensor, chest: Tensor) -> Tensor:
+    def forward(self, magnitude: Tensor, sound: Tensor, chest: Tensor, parts: Tensor) -> Tensor:
         level = (sound.square().mean(1, keepdim=True) + 1e-8).sqrt()
         sound, magnitude = sound / level, magnitude / level[..., None]
         heard = _envelope(sound)
@@ -56,9 +60,29 @@ class ReconstructionLoss(PaperLoss):
         error = _band_levels(final) - _band_levels(target)
         # A band's mean level is mostly the stethoscope's. A murmur is its rise and fall.
         contrast = (error - error.mean(2, keepdim=True))[:, 1:].abs().mean()
-        bands = 0.35 * error.abs().mean() + 0.7 * contrast
+        bands = 0.35 * error.abs().mean() + 0.5 * contrast
+        bands = bands + 2.5 * murmur_error(final, target, parts)
         spectrum = functional.l1_loss(second, goal)
         return paper + 5 * mismatch + bands + spectrum + 0.1 * level.log().square().mean()
+
+
+def murmur_error(magnitude: Tensor, target: Tensor, parts: Tensor) -> Tensor:
+    """The error in how far each half of systole stands over diastole, from 78 to 390 Hz.
+
+    A faint murmur is lost in the noise of any one frame, so frames are pooled over the beats.
+    `parts` gives each frame's `Part`. An example whose beats are unknown adds nothing.
+    """
+    heard, wanted = (
+        (x[:, 5:25].square().unflatten(1, (5, 4)).mean(2) + 3e-5).log() / 2
+        for x in (magnitude, target)
+    )
+    kinds = (Part.EARLY_SYSTOLE, Part.LATE_SYSTOLE, Part.DIASTOLE)
+    members = torch.stack([parts == kind for kind in kinds], 2).float()
+    counts = members.sum(1, keepdim=True)
+    means = (heard - wanted) @ members / counts.clamp(min=1)
+    excess = means[..., :2] - means[..., 2:]
+    known = counts.amin(2, keepdim=True) >= 10
+    return (torch.maximum((1 - _ERASING) * excess, -_ERASING * excess) * known).mean()
 
 
 def _waveform_error(sound: Tensor, chest: Tensor) -> Tensor:

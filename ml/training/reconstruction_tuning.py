@@ -106,7 +106,7 @@ def _tuned(
             return simulated.draw(rng)
         piece = pieces[rng.integers(len(pieces))]
         start = rng.integers(len(piece.ear) - LENGTH + 1)
-        return piece.ear[start : start + LENGTH], piece.chest[start : start + LENGTH]
+        return Example(piece.ear[start : start + LENGTH], piece.chest[start : start + LENGTH])
 
     # The checkpoint is named for its data, so that resuming after the folder has changed cannot
     # score a person with a network that heard them.

@@ -49,6 +49,8 @@ class Pulse:
     after_s2: tuple[Wavelet, ...]
     s1_cutoff_hz: float
     """The first sound loses more treble than the second, which starts in the aorta."""
+    s1_lead_s: float
+    """The first sound also reaches the ear sooner than the second does, by this much."""
 
     @classmethod
     def random(cls, rng: np.random.Generator) -> Self:
@@ -61,7 +63,11 @@ class Pulse:
         notch = wavelet((22, 40), (-0.003, 0.018), (0.012, 0.028), (0.018, 0.045), (0.5, 1.2))
         rebound = wavelet((10, 28), (0.08, 0.16), (0.015, 0.04), (0.02, 0.05), (0, 0.3))
         return cls(
-            rng.uniform(-5, 14), (ring, ejection), (notch, rebound), log_uniform(rng, 30, 200)
+            level_db=rng.uniform(-5, 14),
+            after_s1=(ring, ejection),
+            after_s2=(notch, rebound),
+            s1_cutoff_hz=log_uniform(rng, 30, 200),
+            s1_lead_s=rng.uniform(0, 0.03),
         )
 
 
@@ -167,6 +173,7 @@ def simulate_ear(
         first = fft.rfft(chest * _gate(count, rate_hz, s1_s), size)
         frequency_hz = fft.rfftfreq(size, 1 / rate_hz).astype(np.float32)
         dulled = first / (1 + (frequency_hz / pulse.s1_cutoff_hz) ** 2)
+        dulled *= np.exp(2j * np.pi * frequency_hz * pulse.s1_lead_s)
         heard = unit_rms(fft.irfft((spectrum - first + dulled) * response, size)[:count])
         thumps = _thumps(chest, rate_hz, s1_s, pulse.after_s1, rng)
         thumps += _thumps(chest, rate_hz, s2_s, pulse.after_s2, rng)

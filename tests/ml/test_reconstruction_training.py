@@ -14,9 +14,9 @@ from ml.runtime import WeightsError, load_model
 from ml.training import reconstruction_examples, reconstruction_fit, reconstruction_tuning
 from ml.training.job import TrainingJob
 from ml.training.reconstruction import train
-from ml.training.reconstruction_examples import LENGTH
+from ml.training.reconstruction_examples import LENGTH, Example, Part
 from ml.training.reconstruction_fit import batch_loss, fit_reconstructor
-from ml.training.reconstruction_loss import PaperLoss, ReconstructionLoss
+from ml.training.reconstruction_loss import PaperLoss, ReconstructionLoss, murmur_error
 from ml.training.reconstruction_weights import load_pretrained
 from signals.audio import resample
 from signals.pcg.ear_input import prepare
@@ -63,7 +63,7 @@ def test_damaged_parameters_are_a_clear_error(tmp_path, monkeypatch):
 @pytest.mark.parametrize("loss_type", [PaperLoss, ReconstructionLoss])
 def test_each_loss_falls_with_training(loss_type, tmp_path):
     _, chest, ear = chest_and_ear(6)
-    example = ear[20 : LENGTH + 20], chest[:LENGTH]
+    example = Example(ear[20 : LENGTH + 20], chest[:LENGTH])
     torch.manual_seed(0)
     network, job = Reconstructor((32, 32, 32, 32)), TrainingJob(tmp_path, tmp_path)
     before = batch_loss(network, loss_type(), [example], "cpu").item()
@@ -71,6 +71,15 @@ def test_each_loss_falls_with_training(loss_type, tmp_path):
         network, lambda rng: example, job, steps=12, learning_rate=4e-3, loss_type=loss_type
     )
     assert batch_loss(network, loss_type(), [example], "cpu").item() < 0.9 * before
+
+
+def test_erasing_a_murmur_costs_more_than_adding_one_and_level_costs_nothing():
+    parts = torch.arange(80)[None] % len(Part)
+    quiet = torch.ones(1, BINS, 80)
+    murmur = quiet * torch.where(parts == Part.LATE_SYSTOLE, 3, 1)
+    assert murmur_error(quiet, murmur, parts) > murmur_error(murmur, quiet, parts) > 0.1
+    assert murmur_error(2 * murmur, murmur, parts) < 1e-4
+    assert murmur_error(quiet, murmur, torch.zeros_like(parts)) == 0
 
 
 def test_training_writes_a_model_that_is_served(shared_data, tmp_path, monkeypatch):
