@@ -55,7 +55,7 @@ class SymptomForm(forms.Form):
         choices=[*Symptom.choices, (NO_SYMPTOMS, "None of these")],
         error_messages={"required": "Tick what you feel, or tick “None of these”."},
     )
-    text = _note("Anything else? (optional)", help_text="This is not read straight away.")
+    text = _note("Anything to add?", help_text="You can leave this empty. It is not read at once.")
 
     def clean_symptoms(self) -> set[str]:
         return set(self.cleaned_data["symptoms"]) - {NO_SYMPTOMS}

@@ -17,7 +17,7 @@
 #let name(value) = box(text(dir: direction(value), value))
 #let written(value) = for line in value.split("\n") {
   set text(dir: direction(line))
-  block(width: 100%, above: 0.75em, below: 0.75em, line)
+  if line.trim() == "" { v(0.6em) } else { block(width: 100%, spacing: 0.45em, line) }
 }
 #let small(body) = text(size: 8pt, fill: muted, body)
 #let signature = if report.signed == none [Draft, not signed] else [Signed #report.signed]
@@ -27,7 +27,11 @@
   font: ("Noto Sans", ..scripts.map(script => "Noto Sans " + script), "Noto Emoji"),
   size: 10pt,
   fill: rgb("#16262b"),
+  // Not each font's own capital height, which leaves too little room in some scripts.
+  top-edge: 0.8em,
+  bottom-edge: -0.2em,
 )
+#set par(leading: 0.45em, spacing: 0.9em)
 #set page(
   paper: "a4",
   margin: (x: 2cm, top: 2.4cm, bottom: 2.4cm),
@@ -49,7 +53,7 @@
 #table(
   columns: (auto, 1fr),
   stroke: (x: none, y: rule),
-  inset: (left: 0pt, right: 14pt, y: 6pt),
+  inset: (left: 0pt, right: 14pt, y: 5pt),
   [Patient], [#strong(name(report.patient)) #h(1em) #small(report.patient_email)],
   [Cardiologist], name(report.author),
   ..if report.visit != none { ([Visit], report.visit) },
