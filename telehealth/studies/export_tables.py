@@ -1,0 +1,177 @@
+"""An export's tables. Every column is chosen here, so nothing reaches a file by default."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, fields
+from datetime import date, timedelta
+from typing import Any
+
+from django.template.loader import render_to_string
+
+from telehealth.accounts.models import User
+from telehealth.core.spreadsheets import write_csv
+from telehealth.studies import adherence, listening
+from telehealth.studies.cohort import Case
+from telehealth.studies.comparing import QUANTITIES, Comparison, compare
+from telehealth.studies.models import Participant, Reference, Study
+from telehealth.studies.statistics import Agreement
+
+OLDEST_AGE_YEARS = 90
+
+_RESULTS = (
+    *("heart_rate_bpm", "systole_ms", "diastole_ms", "sdnn_ms", "rmssd_ms"),
+    *("pulse_transit_ms", "pwv_m_s", "aix_percent", "radial_aix_percent"),
+)
+_SCREENING = ("murmur_probability", "abnormal_probability", "anomaly_score")
+
+Rows = Iterator[Sequence[object]]
+
+
+class _Redactor:
+    """Takes participants' names out of device names, the only typed text that is exported."""
+
+    def __init__(self, study: Study) -> None:
+        names = User.objects.filter(participations__study=study).values_list("name", flat=True)
+        self._words = {word for name in names for word in re.findall(r"\w\w+", name.casefold())}
+
+    def __call__(self, text: str) -> str:
+        return re.sub(r"\w+", lambda word: "…" if self._is_name(word[0]) else word[0], text)
+
+    def _is_name(self, word: str) -> bool:
+        folded = word.casefold()
+        if folded in self._words or folded.removesuffix("s") in self._words:
+            return True
+        # Some scripts put no space between words.
+        return not folded.isascii() and any(n in folded for n in self._words if not n.isascii())
+
+
+def for_everyone(
+    study: Study, cases: Sequence[Case], files: Mapping[object, Sequence[str]]
+) -> dict[str, bytes]:
+    """`files` names what the full export holds of each exam, by its recording's id."""
+    redact = _Redactor(study)
+    numbers = {exam.recording.pk: n for case in cases for n, exam in enumerate(case.exams, 1)}
+    comparisons = [compare(cases, quantity) for quantity in QUANTITIES]
+    return {
+        "README.txt": render_to_string("studies/export_readme.txt").encode(),
+        "participants.csv": _csv(_participants(study, cases)),
+        "exams.csv": _csv(_exams(cases, files, redact)),
+        "references.csv": _csv(_references(cases, numbers, redact)),
+        "comparisons.csv": _csv(_comparisons(comparisons, numbers)),
+        "agreement.csv": _csv(_agreement(comparisons, redact)),
+        "listening.csv": _csv(_listening(study, cases)),
+    }
+
+
+def for_cardiologists(cases: Sequence[Case]) -> dict[str, bytes]:
+    rows = (
+        [case.participant.pseudonym, number, *map(exam.value, _SCREENING)]
+        for case in cases
+        for number, exam in enumerate(case.exams, 1)
+        if exam.recording.kind == "ear"
+    )
+    return {"screening.csv": write_csv(["participant", "exam", *_SCREENING], rows)}
+
+
+def _participants(study: Study, cases: Sequence[Case]) -> Rows:
+    yield (
+        *("participant", "enrolled_on", "consent_version", "age_years", "sex", "height_cm", "bmi"),
+        *("skin_tone", "cardiovascular_disease", "rounds_done", "rounds_missed"),
+    )
+    schedules = adherence.schedules(study, study.participants.consenting())
+    for one in (case.participant for case in cases):
+        kept = adherence.adherence(schedules.get(one.pk, []))
+        yield (
+            one.pseudonym,
+            one.enrolled_at and _shifted(one, study.day_of(one.enrolled_at)),
+            one.consent_version,
+            one.age_years and min(one.age_years, OLDEST_AGE_YEARS),
+            *(one.sex, one.height_cm and round(one.height_cm), one.bmi, one.skin_tone),
+            *(one.has_heart_disease, kept.hits, kept.misses),
+        )
+
+
+def _exams(cases: Sequence[Case], files: Mapping[object, Sequence[str]], redact: _Redactor) -> Rows:
+    yield (
+        *("participant", "exam", "kind", "date", "time", "simulated", "status", *_RESULTS),
+        *("sites", "path_length_m", "posture", "device", "versions", "files"),
+    )
+    for case in cases:
+        for number, exam in enumerate(case.exams, 1):
+            recording, versions = exam.recording, exam.result.get("versions", {})
+            yield (
+                *(case.participant.pseudonym, number, recording.kind),
+                *(_shifted(case.participant, exam.at.date()), f"{exam.at:%H:%M}"),
+                *(recording.is_simulated, exam.result.get("status", "not_analysed")),
+                *map(exam.value, _RESULTS),
+                *(exam.result.get("site_pair"), exam.result.get("path_length_m")),
+                *(exam.posture(None), redact(exam.device(None))),
+                " ".join(f"{name}={version}" for name, version in versions.items()),
+                " ".join(files.get(recording.pk, ())),
+            )
+
+
+def _references(cases: Sequence[Case], numbers: Mapping[Any, int], redact: _Redactor) -> Rows:
+    yield (
+        *("participant", "date", "time", *Reference.VALUES, "brachial_ankle"),
+        *("finding", "posture", "device", "exam"),
+    )
+    for case in cases:
+        for one in case.references:
+            yield (
+                case.participant.pseudonym,
+                _shifted(case.participant, one.date),
+                None if one.time is None else f"{one.time:%H:%M}",
+                *(getattr(one, key) for key in Reference.VALUES),
+                *(one.is_brachial_ankle, one.finding, one.posture, redact(one.device)),
+                numbers.get(one.exam_id),
+            )
+
+
+def _comparisons(comparisons: Iterable[Comparison], numbers: Mapping[Any, int]) -> Rows:
+    yield "quantity", "participant", "exam", "measured", "reference"
+    for comparison in comparisons:
+        for match in comparison.matches:
+            exam = match.participant.pseudonym, numbers[match.exam.recording.pk]
+            yield comparison.quantity.name, *exam, match.measured, match.expected
+
+
+def _agreement(comparisons: Iterable[Comparison], redact: _Redactor) -> Rows:
+    yield "quantity", "factor", "group", *(field.name for field in fields(Agreement))
+    for comparison in comparisons:
+        if overall := comparison.overall:
+            for factor, groups in ({"All": {"All": overall}} | comparison.breakdowns).items():
+                for group, figures in groups.items():
+                    name = redact(group) if factor == "Device" else group
+                    yield comparison.quantity.name, factor, name, *asdict(figures).values()
+
+
+def _listening(study: Study, cases: Sequence[Case]) -> Rows:
+    """Closed tests only: an open one must stay blind. Listeners are numbered, not named."""
+    yield "test", "listener", "position", "participant", "pair", "source", "finding", "answer"
+    included = {case.participant for case in cases}
+    closed = study.listening_tests.exclude(closed_at=None).order_by("created_at")
+    for number, test in enumerate(closed, 1):
+        trials = [one for one in listening.usable_trials(test) if one.clip.participant in included]
+        listeners = sorted({trial.listener_id for trial in trials})
+        for trial in sorted(trials, key=lambda one: (one.listener_id, one.position)):
+            clip = trial.clip
+            yield (
+                *(number, listeners.index(trial.listener_id) + 1, trial.position + 1),
+                *(clip.participant.pseudonym, clip.pair_number + 1, clip.source, clip.finding),
+                trial.answer,
+            )
+
+
+def _shifted(participant: Participant, day: date) -> str:
+    return (day + timedelta(participant.date_shift_days)).isoformat()
+
+
+def _csv(rows: Rows) -> bytes:
+    def cell(value: object) -> object:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return round(value, 6) if isinstance(value, float) else value
+
+    header = [str(name) for name in next(rows)]
+    return write_csv(header, (map(cell, row) for row in rows))

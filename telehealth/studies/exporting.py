@@ -1,0 +1,132 @@
+"""Building a study's de-identified export, in a worker."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from django.core.exceptions import ValidationError
+from django.db import transaction
+
+from signals.decode import AudioError
+from telehealth.accounts.models import User
+from telehealth.audit.services import audit
+from telehealth.recordings.models import Recording
+from telehealth.studies import export_tables
+from telehealth.studies.cohort import Case, load_cases
+from telehealth.studies.enrolment import audit_participants
+from telehealth.studies.jobs import Attempt, JobError, wake_a_worker
+from telehealth.studies.models import Export, Job, Study
+from telehealth.studies.removal import remove_exports
+from telehealth.studies.sounds import heart_sound
+
+_NOBODY = "Nobody has agreed to the current consent form, so there is nothing to export."
+
+
+@transaction.atomic
+def request_export(*, actor: User, study: Study) -> Export:
+    """Queue one, unless one is waiting already."""
+    if not study.participants.consenting().exists():
+        raise ValidationError(_NOBODY)
+    export = study.exports.filter(status=Job.Status.QUEUED).first() or study.exports.create()
+    audit("export.request", actor=actor, object_id=export.pk)
+    wake_a_worker()
+    return export
+
+
+@transaction.atomic
+def delete_export(*, actor: User, export: Export) -> None:
+    audit("export.delete", actor=actor, object_id=export.pk)
+    remove_exports(Export.objects.filter(pk=export.pk), "It was deleted.")
+
+
+def build_export(export: Export, attempt: Attempt) -> None:
+    cases = _enter_contents(export, attempt)
+    everything = attempt.scratch / "everything.zip"
+    files: dict[object, list[str]] = {}
+    with zipfile.ZipFile(everything, "w") as archive:
+        for case in cases:
+            files |= _add_recordings(archive, case, attempt)
+        tables = export_tables.for_everyone(export.study, cases, files)
+        for name, content in (tables | export_tables.for_cardiologists(cases)).items():
+            _add(archive, name, content)
+    with zipfile.ZipFile(attempt.scratch / "tables.zip", "w") as archive:
+        for name, content in tables.items():
+            _add(archive, name, content)
+    folder = f"studies/{export.study_id}/exports/{export.pk}"
+    with attempt.finishing(
+        tables=attempt.store(f"{folder}/tables.zip", attempt.scratch / "tables.zip"),
+        everything=attempt.store(f"{folder}/everything.zip", everything),
+        message=_summary(cases, files),
+    ):
+        audit_participants("study.export", None, (case.participant for case in cases))
+
+
+@transaction.atomic
+def _enter_contents(export: Export, attempt: Attempt) -> list[Case]:
+    """Note who and what is in it first, so that a withdrawal from now on removes it."""
+    list(export.study.participants.select_for_update().values_list("pk"))
+    attempt.still_alive()
+    cases = load_cases(export.study)
+    if not cases:
+        raise JobError(_NOBODY)
+    exams = [exam.recording.pk for case in cases for exam in case.exams]
+    chests = [one.stethoscope_id for case in cases for one in case.references]
+    export.participants.set(case.participant for case in cases)
+    export.recordings.set({*exams, *filter(None, chests)})
+    return cases
+
+
+def _add_recordings(
+    archive: zipfile.ZipFile, case: Case, attempt: Attempt
+) -> dict[object, list[str]]:
+    """Write the layout that `auricle train --pairs` reads, and return each exam's file names."""
+    chests = {one.exam_id: one.stethoscope for one in case.references}
+    files: dict[object, list[str]] = {}
+    for number, exam in enumerate(case.exams, 1):
+        attempt.still_alive()
+        stem, recording = f"{case.participant.pseudonym}/{number:03}", exam.recording
+        names = files[recording.pk] = []
+        if recording.kind == Recording.Kind.AOG:
+            # The pulse waves stand in for the sound, which holds whatever was said in the room.
+            if exam.analysis and exam.analysis.table:
+                names.append(f"{stem}_artery.csv")
+                with exam.analysis.table.open("rb") as table:
+                    _add(archive, names[0], table.read())
+        elif ear := _bare_wav(recording, attempt.scratch):
+            stethoscope = chests.get(recording.pk)
+            chest = _bare_wav(stethoscope, attempt.scratch) if stethoscope else None
+            sounds = {"ear": ear, "chest": chest} if chest else {"ear_only": ear}
+            for side, content in sounds.items():
+                names.append(f"{stem}_{side}.wav")
+                _add(archive, names[-1], content)
+    return files
+
+
+def _bare_wav(recording: Recording, scratch: Path) -> bytes | None:
+    """The samples in a new file, so no tag comes along. None if there is no sound to be had."""
+    try:
+        audio = heart_sound(recording, scratch)
+    except AudioError:
+        return None
+    file = io.BytesIO()
+    samples = audio.samples.T / max(1.0, float(np.abs(audio.samples).max()))
+    # Integers, because libsndfile stamps a file of floats with the time of writing.
+    soundfile.write(file, samples, audio.rate_hz, "PCM_32", format="WAV")
+    return file.getvalue()
+
+
+def _add(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
+    entry = zipfile.ZipInfo(name)  # dated 1980, where a plain name would be dated now
+    entry.external_attr = 0o644 << 16
+    archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+
+
+def _summary(cases: Sequence[Case], files: dict[object, list[str]]) -> str:
+    pair_count = sum(len(names) == 2 for names in files.values())
+    counts = f"Participants: {len(cases)}. Exams: {len(files)}. Stethoscope pairs: {pair_count}."
+    if empty := sum(not names for names in files.values()):
+        counts += f" Exams with no usable signal: {empty}."
+    return counts

@@ -1,0 +1,245 @@
+"""Reference values from a spreadsheet: every row, or none."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.core.exceptions import ValidationError
+from django.core.files import File
+from django.utils import timezone
+
+from signals.decode import AudioError, identify, limits
+from telehealth.accounts.models import User
+from telehealth.core.spreadsheets import Column, Row, Sheet
+from telehealth.recordings.models import Recording
+from telehealth.studies.cohort import Case, load_cases
+from telehealth.studies.comparing import ranked_exams
+from telehealth.studies.enrolment import audit_participants
+from telehealth.studies.models import Finding, Participant, Reference, Study
+from telehealth.studies.references import all_or_nothing
+from telehealth.studies.scoring import plan_scores
+
+COLUMNS = (
+    Column("participant", ("pseudonym", "participant id", "subject", "subject id"), required=True),
+    Column("date", ("measured on", "measured at", "date and time", "datetime"), required=True),
+    Column("time"),
+    Column("pwv_m_s", ("pwv", "pulse wave velocity", "pulse wave velocity m/s")),
+    Column("pwv_cm_s"),
+    Column("bapwv_m_s", ("bapwv",)),
+    Column("bapwv_cm_s"),
+    Column("aix_percent", ("aix", "augmentation index")),
+    Column("radial_aix_percent", ("radial aix", "raix")),
+    Column("heart_rate_bpm", ("heart rate", "hr", "hr bpm", "pulse")),
+    Column("finding"),
+    Column("posture", ("position",)),
+    Column("device", ("earphones",)),
+    Column("stethoscope_file", ("stethoscope",)),
+)
+_PWV_KEYS = ("pwv_m_s", "pwv_cm_s", "bapwv_m_s", "bapwv_cm_s")
+_UNITS = {"aix_percent": ["%"], "radial_aix_percent": ["%"], "heart_rate_bpm": ["bpm", "/min"]}
+_FINDINGS = [*Finding.choices, ("normal", "healthy"), ("s3_s4", "S3"), ("s3_s4", "S4")]
+_POSTURES = [*Reference.Posture.choices, ("sitting", "seated"), ("lying", "supine")]
+_POSTURES += [("lying", "lying down")]
+
+Sitting = tuple[object, date, time | None]
+
+
+@dataclass(frozen=True)
+class Imported:
+    added: int
+    completed: int
+    """Sittings that were there already, and gained a value."""
+    unchanged: int
+
+
+def import_references(
+    *,
+    actor: User | None,
+    study: Study,
+    sheet: Sheet,
+    is_brachial_ankle: bool = False,
+    files: Sequence["File[Any]"] = (),
+) -> Imported:
+    """A row may repeat or add to what is there for its sitting, but never overwrites it."""
+    by_name = {_file_key(file.name or ""): file for file in files}
+    if len(by_name) < len(files):
+        raise ValidationError("Two of the stethoscope files have the same name. Rename one.")
+    with all_or_nothing(actor) as uploads:
+        participants = {_code(one.pseudonym): one for one in study.participants.select_for_update()}
+        plan = _Plan(study, participants, by_name, is_brachial_ankle)
+        for row in sheet.rows:
+            plan.add(row)
+        sheet.raise_problems()
+        if unused := [file.name for key, file in by_name.items() if key not in plan.named_files]:
+            raise ValidationError(f"No row names the stethoscope file {unused[0]}.")
+        for row, reference, ear, file in plan.pairs:
+            chest = uploads.add(ear, file)
+            if reference.stethoscope_id not in (None, chest.pk):
+                row.refuse("stethoscope_file", "this sitting has another stethoscope recording.")
+            elif reference.stethoscope_id is None:
+                reference.exam, reference.stethoscope = ear, chest
+                plan.changed.add(reference)
+        sheet.raise_problems()
+        added = sum(reference._state.adding for reference in plan.changed)
+        for reference in plan.changed:
+            reference.save()
+        audit_participants("study.change", actor, {one.participant for one in plan.changed})
+        plan_scores()
+    return Imported(added, len(plan.changed) - added, len(plan.seen - plan.changed))
+
+
+class _Plan:
+    """What the rows would change, worked out before anything is written."""
+
+    def __init__(
+        self,
+        study: Study,
+        participants: Mapping[str, Participant],
+        files: Mapping[str, "File[Any]"],
+        is_brachial_ankle: bool,
+    ) -> None:
+        self._study, self._participants, self._files = study, participants, files
+        self._is_brachial_ankle = is_brachial_ankle
+        self._cases = {case.participant.pk: case for case in load_cases(study)}
+        self._sittings: dict[Sitting, Reference] = {
+            (pk, one.date, one.time): one
+            for pk, case in self._cases.items()
+            for one in case.references
+        }
+        self._given_in: dict[tuple[object, str], int] = {}
+        self.seen: set[Reference] = set()
+        self.changed: set[Reference] = set()
+        self.pairs: list[tuple[Row, Reference, Recording, File[Any]]] = []
+        self.named_files: set[str] = set()
+
+    def add(self, row: Row) -> None:
+        problems = len(row.sheet.problems)
+        case, when = self._case(row), self._when(row)
+        values, file = self._values(row), self._file(row)
+        if len(row.sheet.problems) > problems or not case or not when:
+            return
+        if not file and not set(values) - {"posture", "device"}:
+            row.refuse(None, "it has no reference value. Check the names of the columns.")
+            return
+        reference = self._sittings.setdefault(
+            (case.participant.pk, *when),
+            Reference(participant=case.participant, date=when[0], time=when[1]),
+        )
+        self.seen.add(reference)
+        for field, (key, value) in values.items():
+            self._fill(row, key, reference, field, value)
+        if file and (ear := self._ear(row, case, reference)):
+            self.pairs.append((row, reference, ear, file))
+
+    def _case(self, row: Row) -> Case | None:
+        if not (pseudonym := row.text("participant", max_length=40)):
+            return None
+        participant = self._participants.get(_code(pseudonym))
+        if participant is None:
+            row.refuse("participant", f"nobody in this study has the pseudonym “{pseudonym}”.")
+        elif participant.pk not in self._cases:
+            why = "has left" if participant.withdrawn_at else "has not given current consent to"
+            row.refuse("participant", f"{participant} {why} the study. Remove the row.")
+        return self._cases.get(participant.pk) if participant else None
+
+    def _when(self, row: Row) -> tuple[date, time | None] | None:
+        zone = ZoneInfo(self._study.time_zone)
+        moment, clock = row.moment("date", zone=zone), row.time("time")
+        if moment is None:
+            return None
+        is_timed = clock is not None or moment.time() != time()
+        if clock is not None:
+            if moment.time() not in (time(), clock):
+                row.refuse("time", "the date's cell holds another time of day.")
+            moment = datetime.combine(moment.date(), clock, clock.tzinfo or moment.tzinfo)
+        if is_timed:
+            moment = self._study.local(moment).replace(microsecond=0)
+        if moment.date() > self._study.day_of(timezone.now()):
+            row.refuse("date", f"{moment.day} {moment:%B %Y} is in the future.")
+        return moment.date(), moment.time() if is_timed else None
+
+    def _values(self, row: Row) -> dict[str, tuple[str, Any]]:
+        """Each filled field of a reference, with the key of the column that it came from."""
+        cells: dict[str, Any] = {key: _number(row, key, key, _UNITS[key]) for key in _UNITS}
+        cells["finding"] = row.choice("finding", _FINDINGS)
+        cells["posture"] = row.choice("posture", _POSTURES)
+        cells["device"] = row.text("device", max_length=80)
+        values = {key: (key, value) for key, value in cells.items() if value not in (None, "")}
+        for key in _PWV_KEYS:
+            unit, scale = ("cm/s", 100) if key.endswith("cm_s") else ("m/s", 1)
+            if (pwv := _number(row, key, "pwv_m_s", [unit], scale)) is not None:
+                if "pwv_m_s" in values:
+                    row.refuse(key, "the row has two PWV values. Keep one.")
+                values["pwv_m_s"] = key, pwv
+        return values
+
+    def _fill(self, row: Row, key: str, reference: Reference, field: str, value: Any) -> None:
+        held = getattr(reference, field)
+        is_brachial_ankle = self._is_brachial_ankle or key.startswith("bapwv")
+        if held in (None, ""):
+            setattr(reference, field, value)
+            if field == "pwv_m_s":
+                reference.is_brachial_ankle = is_brachial_ankle
+            self._given_in[reference.pk, field] = row.line
+            self.changed.add(reference)
+        elif held != value and (line := self._given_in.get((reference.pk, field))):
+            row.refuse(key, f"row {line} has {held} for the same sitting. Give each its own time.")
+        elif held != value:
+            row.refuse(key, f"{held} was entered before. Correct it on the participant's page.")
+        elif field == "pwv_m_s" and reference.is_brachial_ankle != is_brachial_ankle:
+            how = "with" if reference.is_brachial_ankle else "without"
+            row.refuse(key, f"this value was entered before {how} the brachial-ankle factor.")
+
+    def _file(self, row: Row) -> "File[Any] | None":
+        if not (name := row.text("stethoscope_file", max_length=300)):
+            return None
+        self.named_files.add(_file_key(name))
+        file = self._files.get(_file_key(name))
+        if file is None:
+            row.refuse("stethoscope_file", f"add “{name}” to the stethoscope files.")
+            return None
+        try:
+            limits.check_size(file.size)
+            identify(file)
+        except AudioError as error:
+            row.refuse("stethoscope_file", f"“{name}” cannot be used. {error}")
+        return file
+
+    def _ear(self, row: Row, case: Case, reference: Reference) -> Recording | None:
+        """The earphone recording made together with the row's stethoscope file."""
+        ears = [exam for exam in case.exams if exam.recording.kind == Recording.Kind.EAR]
+        near = sorted(ranked_exams(reference, ears), key=lambda offer: offer[0])
+        if not near:
+            when = "on that day" if reference.time is None else "within an hour of that time"
+            problem = f"{case.participant} made no earphone recording {when}."
+        elif len(near) > 1 and reference.time is None:
+            problem = f"{case.participant} made {len(near)} earphone recordings. Give the time."
+        else:
+            ear = near[0][1].recording
+            others = [one for one in case.references if one != reference and one.exam_id == ear.pk]
+            if not others and all(ear != paired for _, _, paired, _ in self.pairs):
+                return ear
+            problem = "the nearest earphone recording belongs to another sitting."
+        row.refuse("stethoscope_file", problem)
+        return None
+
+
+def _number(row: Row, key: str, field: str, units: Sequence[str], scale: int = 1) -> float | None:
+    """A number within the limits that the form has for the same field."""
+    validators: Any = Reference._meta.get_field(field).validators
+    low, high = (scale * validator.limit_value for validator in validators)
+    value = row.number(key, minimum=low, maximum=high, units=units)
+    return None if value is None else round(value / scale, 6)
+
+
+def _code(pseudonym: str) -> str:
+    return re.sub(r"\W", "", pseudonym).upper()
+
+
+def _file_key(name: str) -> str:
+    """A Mac stores accents apart from their letters, and people paste whole paths."""
+    return unicodedata.normalize("NFC", re.split(r"[\\/]", name)[-1]).casefold()

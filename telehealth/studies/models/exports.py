@@ -1,0 +1,18 @@
+from django.db import models
+
+from telehealth.recordings.models import Recording
+from telehealth.studies.models.enrolment import Participant, Study
+from telehealth.studies.models.job import Job
+
+
+class Export(Job):
+    """Two ZIP files. It notes what went into them, so that it can be removed with any of it."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="exports")
+    participants = models.ManyToManyField(Participant, related_name="exports")
+    recordings = models.ManyToManyField(Recording, related_name="+")
+    tables = models.FileField(max_length=200, blank=True)
+    everything = models.FileField(max_length=200, blank=True)
+
+    def __str__(self) -> str:
+        return f"Export {self.pk}"

@@ -1,0 +1,56 @@
+"""Files go when what they were made from goes: by withdrawal, erasure or retention."""
+
+from typing import Any
+
+from django.core.files.storage import default_storage
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.db.models.signals import post_delete, pre_delete
+from django.dispatch import receiver
+
+from telehealth.audit.services import audit
+from telehealth.recordings.models import Recording
+from telehealth.studies.models import Clip, Export, Job, PairScore, Participant, TunedModel
+
+
+def remove_exports(exports: QuerySet[Export], reason: str) -> None:
+    """This also stops one that is being built: its worker finds the row taken from it."""
+    wanted = Export.objects.filter(pk__in=exports.values("pk"))
+    for export in wanted.exclude(status=Job.Status.REMOVED).select_for_update():
+        delete_after_commit(export.tables.name, export.everything.name)
+        export.status, export.message = Job.Status.REMOVED, reason
+        export.tables = export.everything = ""
+        export.save()
+        export.participants.clear()
+        export.recordings.clear()
+        audit("export.remove", actor=None, object_id=export.pk)
+
+
+def delete_after_commit(*names: str | None) -> None:
+    def delete() -> None:
+        for name in filter(None, names):
+            default_storage.delete(name)
+
+    transaction.on_commit(delete, robust=True)
+
+
+@receiver(pre_delete, sender=Participant)
+def _participant_erased(instance: Participant, **_: Any) -> None:
+    remove_exports(instance.exports.all(), "Someone in it has been erased.")
+
+
+@receiver(pre_delete, sender=Recording)
+def _recording_deleted(instance: Recording, **_: Any) -> None:
+    remove_exports(Export.objects.filter(recordings=instance), "A recording in it was deleted.")
+    paired = Q(reference__exam=instance) | Q(reference__stethoscope=instance)
+    PairScore.objects.filter(paired).delete()
+
+
+@receiver(post_delete, sender=Clip)
+def _clip_deleted(instance: Clip, **_: Any) -> None:
+    delete_after_commit(instance.sound.name)
+
+
+@receiver(post_delete, sender=TunedModel)
+def _model_deleted(instance: TunedModel, **_: Any) -> None:
+    delete_after_commit(instance.network.name)

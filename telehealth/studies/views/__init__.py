@@ -1,0 +1,1 @@
+"""The pages of studies, thin over the services beside this package."""
