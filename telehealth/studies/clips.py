@@ -9,10 +9,13 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from django.urls import reverse
 
 from ml.outputs import PLAYBACK_RATE_HZ
 from signals.audio import Floats, resample
 from signals.pcg.filters import band_pass
+from telehealth.desk.models import Notification
+from telehealth.desk.notifying import notify
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.studies.cohort import finished_analyses, pairs
 from telehealth.studies.jobs import Attempt, JobError
@@ -73,6 +76,8 @@ def prepare_test(test: ListeningTest, attempt: Attempt) -> None:
             for listener in test.listeners.all()
             for position, clip in enumerate(_shuffled(clips))
         )
+        page = reverse("listen", args=[test.pk])
+        notify(test.listeners.all(), Notification.Kind.LISTENING_TEST, page, patient=None)
 
 
 def blind(sound: Floats, rate_hz: int, bad_spans: Iterable[tuple[float, float]]) -> Floats:

@@ -10,6 +10,8 @@ from django.utils import timezone
 from telehealth.accounts.models import User
 from telehealth.audit.models import AuditEvent
 from telehealth.audit.services import audit
+from telehealth.desk.models import Notification
+from telehealth.desk.notifying import notify
 from telehealth.studies.models import Consent, Participant, Study
 from telehealth.studies.removal import remove_exports
 
@@ -52,6 +54,8 @@ def publish_consent(*, actor: User | None, study: Study, text: str) -> None:
     study.consent_versions.create(number=study.consent_version, text=text)
     study.save(update_fields=["consent_version"])
     audit("study.publish_consent", actor=actor, object_id=study.pk)
+    for one in study.participants.filter(withdrawn_at=None).exclude(enrolled_at=None):
+        tell(one, Notification.Kind.STUDY_CHANGED)
 
 
 @transaction.atomic
@@ -71,6 +75,7 @@ def invite(*, actor: User | None, study: Study, patient: User, **details: Any) -
     participant.full_clean()
     participant.save()
     audit_participants("study.invite", actor, [participant])
+    tell(participant, Notification.Kind.STUDY_INVITED)
     return participant
 
 
@@ -123,6 +128,10 @@ def locked_participant(participant: Participant) -> Participant:
     if current.withdrawn_at:
         raise ValidationError(f"{current} has left the study.")
     return current
+
+
+def tell(participant: Participant, kind: Notification.Kind) -> None:
+    notify([participant.patient], kind, participant.own_url, patient=participant.patient)
 
 
 def audit_participants(

@@ -5,7 +5,7 @@ from celery import shared_task
 from django.core.cache import cache
 
 from telehealth.celery import app
-from telehealth.studies import clips, exporting, jobs, reanalysis, registry, scoring
+from telehealth.studies import clips, exporting, jobs, reanalysis, registry, reminders, scoring
 from telehealth.studies.models import Export, Job, ListeningTest, PairScore, TunedModel
 
 _JOBS: dict[type[Job], Callable[[Any, jobs.Attempt], None]] = {
@@ -44,4 +44,10 @@ def sweep() -> None:
     reanalysis.advance()
 
 
+@shared_task
+def remind() -> None:
+    reminders.remind()
+
+
+app.add_periodic_task(3600, remind.s(), name="remind participants", expires=3600)
 app.add_periodic_task(60, sweep.s(), name="sweep studies", expires=60)

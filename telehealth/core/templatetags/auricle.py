@@ -20,7 +20,8 @@ def slot(context: Context, name: str) -> SafeString:
             part = context.template.engine.get_template(f"{app.split('.')[-1]}/slots/{name}.html")
         except TemplateDoesNotExist:
             continue
-        parts.append(part.render(context))
+        with context.push():  # what a slot names with `as` must not reach the page
+            parts.append(part.render(context))
     return mark_safe("".join(parts))
 
 

@@ -155,6 +155,11 @@ class Participant(models.Model):
         return reverse("study_participant", args=[self.pk])
 
     @property
+    def own_url(self) -> str:
+        """The study's page for the patient."""
+        return reverse("taking_part", args=[self.pk])
+
+    @property
     def is_consenting(self) -> bool:
         return not self.withdrawn_at and self.consent_version == self.study.consent_version
 

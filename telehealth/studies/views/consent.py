@@ -5,7 +5,6 @@ from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import reverse
 
 from telehealth.policy import actor
 from telehealth.studies import adherence, enrolment, policy
@@ -33,7 +32,7 @@ def taking_part(request: HttpRequest, pk: UUID) -> HttpResponse:
         version=study.consent_versions.filter(number=number or 0).first(),
         rounds=adherence.schedule_of(participant),
         done="Thank you. You are in the study." if user.is_patient else "The consent is entered.",
-        back=reverse("taking_part", args=[pk]),
+        back=participant.own_url,
     )
 
 
@@ -56,5 +55,5 @@ def leave(request: HttpRequest, pk: UUID) -> HttpResponse:
         else "The study's data about them is deleted. Their own recordings stay in their record.",
         submit=submit,
         done="It is done.",
-        back=reverse("taking_part", args=[pk]),
+        back=participant.own_url,
     )

@@ -75,8 +75,9 @@ def import_page(request: HttpRequest, pk: UUID) -> HttpResponse:
             is_brachial_ankle=is_brachial_ankle,
             files=stethoscope_files,
         )
-        counts = f"{done.added} new, {done.completed} added to, {done.unchanged} there already"
-        messages.success(request, f"Imported. Sittings: {counts}.")
+        counts = {"new": done.added, "added to": done.completed, "there already": done.unchanged}
+        told = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
+        messages.success(request, f"The file is imported. Sittings: {told}.")
         for note in sheet.notes:
             messages.warning(request, note)
 

@@ -44,6 +44,7 @@ def test_the_page_shows_figures_worked_out_by_hand(cast):
     page = client_for(cast.admin).get(reverse("study_agreement", args=[study.pk]))
     for text in ('"bias">1.00', "−1.77 to 3.77", '"mae">1.50', ">1.58", ">0.50", ">items<"):
         assert text in page.text
+    assert 'aria-current="true" href="?of=pwv"' in page.text
     errors = {
         factor: {group: round(figures.mae, 3) for group, figures in groups.items()}
         for factor, groups in pwv(study).breakdowns.items()

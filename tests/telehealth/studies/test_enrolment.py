@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from telehealth.audit.models import AuditEvent
-from telehealth.studies import adherence, enrolment
+from telehealth.studies import adherence, enrolment, reminders
 from telehealth.studies.cohort import load_cases
 from telehealth.studies.models import Study
 from telehealth.studies.references import save_reference
@@ -110,6 +110,19 @@ def test_an_open_round_counts_against_nobody_and_closing_cancels_it():
     assert adherence.adherence(rounds).percent == 100
     study.closed_at = timezone.now()
     assert len(adherence.rounds(study, start, [("ear", start)])) == 1
+
+
+def test_a_participant_is_reminded_once_of_a_round_that_is_still_to_do(cast):
+    study, start = a_study(cast, exams="ear", round_count=3), timezone.now() - timedelta(8)
+    enrolled(study, cast.patient, at=start)
+    keen = enrolled(study, cast.other_patient, at=start)
+    an_exam(keen, timezone.now().isoformat(), kind="ear")
+    for _ in range(2):
+        reminders.remind()
+    kinds = [
+        sorted(n.kind for n in one.notifications.all()) for one in (cast.patient, keen.patient)
+    ]
+    assert kinds == [["study_exam_due", "study_invited"], ["study_invited"]]
 
 
 def test_an_investigator_sees_no_name_and_changes_no_protocol(cast):

@@ -13,6 +13,9 @@ from django.utils import timezone
 from ml.datasets.pairs import load_pairs
 from telehealth.audit.models import AuditEvent
 from telehealth.cli import main
+from telehealth.privacy.erasure import erase
+from telehealth.privacy.removal import remove
+from telehealth.recordings.models import Recording
 from telehealth.studies import enrolment, export_tables, exporting, jobs
 from telehealth.studies.models import Export, PairScore
 from telehealth.studies.references import save_reference
@@ -145,8 +148,10 @@ def test_an_export_goes_with_anything_in_it(cast, cause, django_capture_on_commi
     with django_capture_on_commit_callbacks(execute=True):
         if cause == "withdrawal":
             enrolment.withdraw(actor=cast.patient, participant=participant)
+        elif cause == "erasure":
+            erase(actor=cast.admin, person=cast.patient)
         else:
-            (participant if cause == "erasure" else exam).delete()
+            remove(Recording.objects.filter(pk=exam.pk))
     assert not any(map(default_storage.exists, names))
     page = reverse("study_export_tables", args=[export.pk])
     assert client_for(cast.admin).get(page).status_code == 404
