@@ -18,7 +18,7 @@ def pulse_probability(windows: Floats) -> Floats:
     logits = np.concatenate(
         [model.run(windows[start : start + _BATCH])[0] for start in range(0, len(windows), _BATCH)]
     )
-    return (1 + np.tanh((logits[:, 1] - logits[:, 0]) / 2)) / 2
+    return windows.any(axis=(1, 2)) * (1 + np.tanh((logits[:, 1] - logits[:, 0]) / 2)) / 2
 
 
 def pulse_like(trace: Trace) -> Mask:

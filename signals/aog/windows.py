@@ -11,6 +11,8 @@ from signals.audio import Floats
 WINDOW_S = 3.0
 WINDOW_RATE_HZ = 50
 WINDOW_LENGTH = round(WINDOW_S * WINDOW_RATE_HZ)
+# Under a micrometre of skin movement. Scaled up, even rounding error can look like a pulse.
+_STILL = 5e-6
 _STRIDE = RATE_HZ // WINDOW_RATE_HZ
 # Three seconds of breathing are close to a quartic; three seconds of pulse are not.
 _BREATHING = np.linalg.qr(np.vander(np.linspace(-1, 1, WINDOW_LENGTH), 5))[0]
@@ -21,6 +23,7 @@ def quality_windows(trace: Trace, *, hop_s: float) -> tuple[Floats, Indices]:
 
     The last one ends with the trace. Each is projected and scaled from its own samples alone, so
     a change of placement is forgotten as soon as it has passed out of view. Its sign is arbitrary.
+    One in which nothing moves is all zeros.
     """
     points = smooth(trace.points, 15.0)[::_STRIDE]
     starts = np.arange(len(points) - WINDOW_LENGTH, -1, -round(hop_s * WINDOW_RATE_HZ))[::-1]
@@ -29,5 +32,6 @@ def quality_windows(trace: Trace, *, hop_s: float) -> tuple[Floats, Indices]:
     views = sliding_window_view(points, WINDOW_LENGTH)[starts]
     views = views - views @ _BREATHING @ _BREATHING.T
     along = (views * main_axis(np.diff(views)).conj()[:, None]).real
-    along /= along.std(axis=1, keepdims=True) + 1e-9
+    size = along.std(axis=1, keepdims=True)
+    along = np.where(size < _STILL, 0, along / (size + 1e-9))
     return along[:, None].astype(np.float32), starts * _STRIDE + frames(WINDOW_S / 2)

@@ -42,7 +42,7 @@ function beLed({ stage, signal, cues }) {
 async function prepare({ sensor, reopen, options, stage, signal, cues, visit: { patient } }) {
   const onStep = beLed({ stage, signal, cues });
   ready = sensor.isMicrophone
-    ? await guide({ stage, patient, openSensor: reopen ?? (() => sensor), signal, options, onStep })
+    ? await guide({ stage, patient, openSensor: reopen, signal, options, onStep })
     : { options: { path_length_m: Number(simulated.pathLengthM) } };
   onStep({ step: "record", moves: [] });
   return { options: ready.options, capture: ready.capture };

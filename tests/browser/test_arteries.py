@@ -9,6 +9,7 @@ from telehealth.arteries.demo import add_demo
 from telehealth.recordings.models import Analysis
 from telehealth.serving.demo import wav_bytes
 from tests.browser.chromium import PHONE, check_page
+from tests.browser.room import enter_room, start_exam
 from tests.stack import eventually
 
 EARPHONES = f"{{ {(Path(__file__).parent / 'earphones.js').read_text()} }}"
@@ -23,8 +24,21 @@ FADE = """async () => {
 }"""
 
 
-def microphone(folder, scene=None):
-    audio = simulated_exam(rate_hz=48_000, duration_s=45, pwv_m_s=7.5, scene=scene)
+# Feeds readings to the page's own rule for ending an exam, and gives the reasons that it stops for.
+STOPS = """async (readings) => {
+  const { measure } = await import("/static/arteries/measure.js");
+  const { Emitter } = await import("/static/core/emitter.js");
+  const [watcher, stops] = [new Emitter(), []];
+  const stop = (reason) => stops.push(reason);
+  const sender = Object.assign(new Emitter(), { stop, done: new Promise(() => {}) });
+  measure({ sender, watcher, signal: new AbortController().signal });
+  for (const reading of readings) watcher.emit("live.artery", reading);
+  return stops;
+}"""
+
+
+def microphone(folder):
+    audio = simulated_exam(rate_hz=48_000, duration_s=45, pwv_m_s=7.5)
     (folder / "exam.wav").write_bytes(wav_bytes(audio))
     return folder / "exam.wav"
 
@@ -84,6 +98,7 @@ def test_a_patient_is_guided_through_the_whole_exam(open_page, cast, tmp_path):
         assert amplitude == pytest.approx(0.4, abs=0.01)  # 0.8 would clip this microphone
         assert purity > 0.999
     assert "[5000,7000]" in page.evaluate("localStorage['auricle.artery-tones']")
+    check_page(page, "artery-live")
     page.evaluate("earphones.input = 'recording'")
     expect(page.locator("[data-green=true]")).to_have_count(2)
 
@@ -103,6 +118,38 @@ def test_a_patient_is_guided_through_the_whole_exam(open_page, cast, tmp_path):
     expect(page.get_by_label("Heart to wrist (in)")).to_have_value("28.5")
     expect(page.get_by_label("Lying down")).to_be_checked()
     assert page.evaluate(FADE) == pytest.approx([0.1, 0.2, 0.3, 0.4, *[0.5] * 6], abs=0.01)
+    swapped = {"fault": "swapped", "advice": "Swap them."}
+    assert page.evaluate(STOPS, [swapped, swapped, {}, swapped, swapped]) == []
+    assert page.evaluate(STOPS, [swapped] * 6) == ["Swap them."]
+
+
+def test_a_cardiologist_leads_the_exam_in_a_visit(open_page, cast, tmp_path):
+    visit, patient, cardiologist = enter_room(open_page, cast, microphone=microphone(tmp_path))
+    cardiologist.get_by_label("Kind of exam").select_option(label="Artery exam")
+    cardiologist.get_by_text("Tape measurements").click()
+    cardiologist.get_by_label("Heart to wrist").fill("72")
+    cardiologist.get_by_label("Heart to neck").fill("17")
+    press(cardiologist, "Save the lengths")
+    expect(cardiologist.get_by_text("The path is 55.0 cm")).to_be_visible()
+    start_exam(patient, cardiologist, "Artery exam")
+    for step in ("Plug in", "Measure", "Put a left", "Put a right", "Get comfortable"):
+        expect(cardiologist.get_by_text(f"The patient sees: {step}")).to_be_visible()
+        press(cardiologist, "Move them on")
+    expect(cardiologist.get_by_text("The patient sees: Take all the earphones")).to_be_visible()
+    expect(cardiologist.get_by_role("button", name="Move them on")).to_be_hidden()
+
+    # A recording stays at one level whatever is played, as automatic gain would make it.
+    press(patient, "They are out of my ears")
+    expect(cardiologist.locator("[data-problem]")).to_be_visible()
+    press(patient, "Go on without the check")
+    press(cardiologist, "Move the neck earphone")
+    expect(patient.get_by_text("Your cardiologist says: Move the neck")).to_be_visible()
+    for page in (patient, cardiologist):
+        expect(page.locator("[data-green=true]")).to_have_count(2)
+    for page in (patient, cardiologist):
+        expect(page.locator("[data-figure=pwv_m_s]")).to_be_visible(timeout=200_000)
+    expect(cardiologist.locator("#result")).to_contain_text("failed the set-up check")
+    assert visit.recordings.get().analysis.result["pwv_m_s"] == pytest.approx(7.5, abs=0.3)
 
 
 def test_a_cardiologist_reads_the_trend_and_corrects_an_exam(open_page, cast):

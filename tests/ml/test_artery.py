@@ -218,7 +218,15 @@ def test_a_live_exam_finishes_only_with_enough_beats_at_both_sites():
 def test_swapped_sides_are_named_live():
     reading = read_live(exam(SWAPPED, duration_s=20))
     assert "swapped" in reading["advice"]
-    assert not reading["finished"]
+    assert (reading["fault"], reading["finished"]) == ("swapped", False)
+
+
+def test_a_pulse_shaped_rounding_error_is_no_pulse():
+    time_s = np.arange(8 * 16000) / 16000
+    dust = 1e-6 * synthetic_pulse(rate_hz=16000, duration_s=8, rng=np.random.default_rng(0))
+    for gain, green in ((3, False), (3000, True)):
+        sound = sum(0.2 * np.cos(2 * np.pi * hz * time_s + gain * dust) for hz in (5000, 7000))
+        assert lights(read_live(Audio.mono(sound, 16000))) == [green, green]
 
 
 @pytest.mark.parametrize("duration_s", [0, 0.5, 1, 2.9, 5])
