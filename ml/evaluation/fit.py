@@ -11,7 +11,7 @@ from ml.evaluation.report import Cell, EvaluationJob, Table
 from ml.pipelines.earprint import compare_earprints
 from ml.pipelines.fit import Ear, analyze_fit, measure_ears
 from ml.training.earprint import equal_error_threshold
-from signals.audio import Floats
+from signals.audio import Audio, Floats
 from signals.ear.earprint import BANDS_HZ, dtw_distance
 from signals.ear.probe import fit_probe
 from signals.ear.seal import BEST_TO_WORST, CURVE_HZ
@@ -26,20 +26,12 @@ _EXPECTED = {"normal": "sealed", "loose": "leaky", "open": "open"}
 def seal_table(job: EvaluationJob) -> Table:
     """Each response at a random level, polarity and delay. The limits were set on these too."""
     rng = np.random.default_rng(job.seed)
-    probe = fit_probe(rate_hz=RATE_HZ)
     fits = job.limited([fit for fit in load_pandar(job.data_dir) if fit.fit in _EXPECTED])
     rows: list[list[Cell]] = []
     for snr_db, rate_hz in ((60, 48_000), (20, 44_100), (10, 16_000), (0, 8_000)):
         counts: Counter[str] = Counter()
-        for index, fit in enumerate(fits):
-            recording = record_through(
-                probe,
-                fit.impulse[np.newaxis],
-                seed=job.seed + index,
-                gain=rng.choice([-1, 1]) * 10 ** rng.uniform(-3, 0),
-                delay_s=rng.uniform(0, 2),
-                snr_db=snr_db,
-            )
+        for fit in fits:
+            recording = _heard(fit.impulse[np.newaxis], rng, snr_db)
             seal = analyze_fit(recording.resampled(rate_hz)).values.get("seal")
             judged = "right" if seal == _EXPECTED[fit.fit] else "wrong"
             counts[judged if seal in BEST_TO_WORST else "refused"] += 1
@@ -50,17 +42,13 @@ def seal_table(job: EvaluationJob) -> Table:
 
 def earprint_table(job: EvaluationJob) -> Table:
     """Each person enrols their first wearings, and everyone's later ones are tried on them."""
-    probe = fit_probe(rate_hz=RATE_HZ)
-    people = [
-        [
-            measure_ears(record_through(probe, ears, seed=job.seed + turn, snr_db=80))[0]
-            for turn, ears in enumerate(person.impulses)
-        ]
-        for person in job.limited(load_ari(job.data_dir, held_out=job.split == "test"))
-    ]
+    people = _measured(job, snr_db=80, rate_hz=RATE_HZ)
     rows: list[list[Cell]] = []
     for ears, enrolled in product((2, 1), (3, 1)):
         rows.append(["Auricle", ears, enrolled, *_product_errors(people, ears, enrolled)])
+    for rate_hz in (44_100, 16_000):
+        noisy = _measured(job, snr_db=30, rate_hz=rate_hz)
+        rows.append([f"Auricle, 30 dB SNR at {rate_hz} Hz", 2, 3, *_product_errors(noisy, 2, 3)])
     baselines: dict[str, tuple[Callable[[Ear], Floats], Callable[[Floats, Floats], Floats]]] = {
         "DTW, 20 to 500 Hz (the paper)": (lambda ear: ear.curve_db[CURVE_HZ <= 500], dtw_distance),
         "DTW, 0.4 to 16 kHz": (_spectrum_db, dtw_distance),
@@ -73,6 +61,26 @@ def earprint_table(job: EvaluationJob) -> Table:
     title = f"Earprint: {len(people)} ARI people. Baselines get their best threshold on them"
     columns = ["Matcher", "Ears", "Enrolments", "False accepts", "False rejects"]
     return Table("earprint", title, columns, rows)
+
+
+def _measured(job: EvaluationJob, *, snr_db: float, rate_hz: int) -> People:
+    rng = np.random.default_rng(job.seed)
+    return [
+        [measure_ears(_heard(ears, rng, snr_db).resampled(rate_hz))[0] for ears in person.impulses]
+        for person in job.limited(load_ari(job.data_dir, held_out=job.split == "test"))
+    ]
+
+
+def _heard(impulses: Floats, rng: np.random.Generator, snr_db: float) -> Audio:
+    """The probe at a random level, polarity and delay."""
+    return record_through(
+        fit_probe(rate_hz=RATE_HZ),
+        impulses,
+        seed=int(rng.integers(2**31)),
+        gain=rng.choice([-1, 1]) * 10 ** rng.uniform(-3, 0),
+        delay_s=rng.uniform(0, 2),
+        snr_db=snr_db,
+    )
 
 
 def _product_errors(people: People, ears: int, enrolled: int) -> Sequence[float]:

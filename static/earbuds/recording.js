@@ -3,7 +3,7 @@
 import { Sensor } from "../capture/sensor.js";
 import { api } from "../core/api.js";
 import { say } from "../core/dom.js";
-import { captureDetails, recordHooks } from "../recordings/record-hooks.js";
+import { recordHooks } from "../recordings/record-hooks.js";
 import { checkFit } from "./fit.js";
 import { listenForGestures } from "./listen.js";
 import { GESTURE_RATE_HZ, Tape } from "./tape.js";
@@ -18,9 +18,9 @@ let waiting = null; // the tape on which the start gesture is awaited
 
 /** A board or simulated sound cannot hear the tone, nor can another of the patient's devices. */
 function usesEarbuds(sensor) {
-  const { device } = captureDetails();
+  const device = part("earphones")?.value; // the device registry's picker
   const anotherDevice = units && device !== undefined && !units.split(" ").includes(device);
-  return sensor.context && sensor.isMicrophone !== false && !anotherDevice;
+  return sensor.isMicrophone && !anotherDevice;
 }
 
 /** A poor fit stops the recording once. Some ears never seal, so the next try goes ahead. */
@@ -78,7 +78,9 @@ async function accompany({ sensor, sender }) {
   };
   part("feel-it").onclick = () => mark(0);
   show(true);
-  const tape = gestures === undefined ? null : new Tape(sensor, GESTURE_RATE_HZ);
+  const tape = gestures !== undefined && usesEarbuds(sensor)
+    ? new Tape(sensor, GESTURE_RATE_HZ)
+    : null;
   if (tape) {
     listenForGestures(tape, ({ action, agoS }) => {
       if (action === "mark") mark(agoS);

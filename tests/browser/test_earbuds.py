@@ -7,6 +7,7 @@ from telehealth.earbuds import fitting, teaching
 from telehealth.earbuds.models import EarprintTemplate, FitCheck
 from telehealth.earbuds.wearers import wearer_of
 from tests.browser.chromium import check_page
+from tests.browser.room import book, flags, join, let_in, start_exam
 from tests.stack import eventually
 from tests.telehealth.earbuds.wearing import (
     LOOSE,
@@ -23,7 +24,7 @@ from tests.telehealth.earbuds.wearing import (
 
 @pytest.fixture
 def page(open_page, cast):
-    page = open_page(cast.patient)
+    page = open_page(cast.patient, flags=flags())
     page.add_init_script(path=Path(__file__).with_name("virtual_earbuds.js"))
     return page
 
@@ -112,6 +113,23 @@ def test_an_earprint_warns_of_someone_else_until_it_is_deleted(page, open_page, 
     press(page, "Delete my earprint")
     expect(page.get_by_label("I agree")).to_be_visible()
     assert not EarprintTemplate.objects.exists()
+
+
+def test_in_a_visit_the_cardiologist_hears_of_a_loose_earbud(page, open_page, cast):
+    lend_earbuds(cast.patient)
+    visit, cardiologist = book(cast), open_page(cast.cardiologist, flags=flags())
+    for each in (page, cardiologist):
+        join(each, visit)
+    let_in(cardiologist, cast.patient, page)
+    wear(page, SEALED, LOOSE)
+    start_exam(page, cardiologist)
+    expect(cardiologist.get_by_text("The right earbud is loose")).to_be_visible()
+    check_page(page, "room-fit")
+    wear(page, SEALED, SEALED)
+    press(cardiologist, "Start exam")
+    expect(page.get_by_role("button", name="I feel it now")).to_be_visible()
+    assert FitCheck.objects.get(recording__visit=visit).seal == "sealed"
+    assert cast.patient.recordings.get().device_use.unit.serial == "T0"
 
 
 def test_a_patient_teaches_a_gesture_and_tries_it(page, cast):

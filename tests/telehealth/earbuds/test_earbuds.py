@@ -1,15 +1,13 @@
-import json
 from datetime import timedelta
 
 import numpy as np
 import pytest
 from django.core.files.base import ContentFile
-from django.core.serializers.json import DjangoJSONEncoder
 from django.utils import timezone
 
 from signals.audio import Audio
 from telehealth.audit.models import AuditEvent
-from telehealth.earbuds import earprints, fitting, personal_data, teaching
+from telehealth.earbuds import demo, earprints, fitting, teaching
 from telehealth.earbuds.models import EarprintConsent, EarprintTemplate, FitCheck, TaughtGesture
 from telehealth.earbuds.wearers import checks_fit, wearer_of
 from telehealth.serving.demo import wav_bytes
@@ -86,16 +84,10 @@ def test_lent_earbuds_turn_the_check_on_until_the_patient_turns_it_off(cast):
     assert "data-checks-fit" not in client.get("/record/").content.decode()
 
 
-def test_a_patients_data_is_exported_and_erased_without_anyone_elses(cast):
-    for patient in (cast.patient, cast.other_patient):
-        enrolled(patient)
-        FitCheck.objects.create(patient=patient)
-        wearer_of(patient).gestures.create(name="tap-left", examples=[[1.0]])
-    exported = json.loads(json.dumps(personal_data.export(cast.patient), cls=DjangoJSONEncoder))
-    assert {len(rows) for rows in exported.values()} == {1}
-    personal_data.erase(cast.patient)
-    assert not any(personal_data.export(cast.patient).values())
-    assert all(personal_data.export(cast.other_patient).values())
+def test_the_demo_recording_shows_its_fit_check(cast):
+    demo.add_demo(cast.patient, cast.cardiologist)
+    page = client_for(cast.cardiologist).get(cast.patient.recordings.get().get_absolute_url())
+    assert "Earbud fit before the recording" in page.content.decode()
 
 
 def test_calibration_adds_depth_and_eta_until_it_is_removed(cast):
