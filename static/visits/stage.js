@@ -20,7 +20,10 @@ export class Stage {
   constructor(room, role) {
     this.#role = role;
     this.stethoscope = new Stethoscope(this.#annotations);
-    room.on("state", ({ recordings }) => this.#list(recordings));
+    room.on("state", ({ recordings }) => {
+      this.#list(recordings);
+      part("shown").disabled = role === "patient" && Boolean(room.exam);
+    });
     part("shown").onchange = ({ target }) =>
       this.show(this.#recordings.find(({ id }) => id === target.value));
   }
@@ -73,7 +76,9 @@ export class Stage {
       return element("option", { value: id }, label);
     }));
     part("shown").hidden = recordings.length < 2;
-    part("shown").value = newest.id;
-    this.show(newest);
+    // A file that is sent meanwhile must not take the stage from a live heart.
+    const wanted = recordings.find(({ state }) => state === "streaming") ?? newest;
+    part("shown").value = wanted.id;
+    this.show(wanted);
   }
 }

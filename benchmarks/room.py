@@ -1,0 +1,145 @@
+"""How far behind the patient's heart the cardiologist is, in two browsers on a real server.
+
+Run as `python -m benchmarks.room`, on a quiet machine. It exits 1 if a bar is missed. A simulated
+heart is the microphone, and the video call runs meanwhile. Everything shares one machine, so the
+figures hold no network delay and no sound card's input delay.
+"""
+
+import argparse
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import django
+import numpy as np
+from django.conf import settings
+from playwright.sync_api import Page, sync_playwright
+
+from telehealth.serving.embedded_redis import start_redis
+
+BARS_MS = {"Capture to trace": 200, "Reconstructed sound": 2000, "Annotation": 150}
+WARM_UP_S = 8
+
+_ON_THE_PATIENTS_PAGE = """async () => {
+    const { recordHooks } = await import("/static/recordings/record-hooks.js");
+    const log = globalThis.log = { blocks: [], notes: {} };
+    recordHooks.started.push(({ sensor }) => {
+        let origin;
+        sensor.on("block", ({ first, samples }) => {
+            const start = first - (origin ??= first);
+            const end = start + samples.length / sensor.channels;
+            log.blocks.push([Date.now(), start / sensor.rateHz, end / sensor.rateHz]);
+        });
+    });
+    const list = document.querySelector("ol.annotations");
+    new MutationObserver(() => requestAnimationFrame(() => {
+        for (const [name] of list.textContent.matchAll(/#\\d+#/g)) log.notes[name] ??= Date.now();
+    })).observe(list, { childList: true });
+}"""
+_ON_THE_CARDIOLOGISTS_PAGE = """async () => {
+    const { trace, player } = (await import("/static/visits/room.js")).stage.stethoscope;
+    const log = globalThis.log = { paints: [], heard: [], notes: {} };
+    trace.on("painted", () => log.paints.push([Date.now(), trace.buffer.endS]));
+    setInterval(() => log.heard.push([Date.now(), player.timeS ?? NaN]), 50);
+    const noteTime = ({ target }) => log.notes[target.elements.text.value] = Date.now();
+    addEventListener("submit", noteTime, true);
+}"""
+
+
+@contextmanager
+def _pages_in_an_exam(folder: Path, *, duration_s: int, video: bool) -> Iterator[list[Page]]:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
+    django.setup()
+    from telehealth.accounts.services import create_person
+    from telehealth.visits.scheduling import book_visit
+
+    room, chromium, stack = (
+        import_module(f"tests.{name}") for name in ("browser.room", "browser.chromium", "stack")
+    )
+    with ExitStack() as running:
+        address = urlsplit(settings.REDIS_URL)
+        redis = start_redis(folder=folder, port=address.port or 0, password=address.password or "")
+        running.callback(redis.stop)
+        server = running.enter_context(
+            stack.serving(folder / "serve.log", ADMIN_EMAIL="admin@test.example", WORKERS=1)
+        )
+        people = [
+            create_person(actor=None, email=f"{role}@test.example", name=f"Test {role}", role=role)
+            for role in ("patient", "cardiologist")
+        ]
+        visit = book_visit(actor=people[1], patient=people[0], cardiologist=people[1])
+        playwright = running.enter_context(sync_playwright())
+        microphone = room.heart_microphone(folder, duration_s + WARM_UP_S + 30)
+        pages = []
+        for person in people:
+            browser = chromium.launch(playwright, microphone=microphone, flags=[room.LOOPBACK])
+            running.callback(browser.close)
+            pages.append(chromium.new_page(browser, server.url, session=stack.session_key(person)))
+            room.join(pages[-1], visit, camera=video)
+        patient, cardiologist = pages
+        room.let_in(cardiologist, people[0], patient)
+        patient.evaluate(_ON_THE_PATIENTS_PAGE)
+        cardiologist.evaluate(_ON_THE_CARDIOLOGISTS_PAGE)
+        room.start_exam(patient, cardiologist)
+        cardiologist.get_by_label("Reconstructed").check()
+        room.wait_for_trace(cardiologist, WARM_UP_S)
+        yield pages
+
+
+def _delays_ms(patient: Any, cardiologist: Any) -> dict[str, Any]:
+    """Whatever never arrived, or was not being heard, counts as infinitely late."""
+    arrived_ms, start_s, end_s = np.array(patient["blocks"]).T
+    # When the recording's first sample was captured: no block can arrive before it is complete.
+    origin_ms = np.min(arrived_ms - 1000 * end_s)
+    measured = start_s > WARM_UP_S
+    painted_ms, shown_s = np.array([*cardiologist["paints"], [np.inf, np.inf]]).T
+    first_shown = np.searchsorted(shown_s, end_s[measured] - 0.001)
+    now_ms, heard_s = np.array(cardiologist["heard"]).T
+    behind_ms = np.nan_to_num(now_ms - origin_ms - 1000 * heard_s, nan=np.inf)
+    notes = cardiologist["notes"].items()
+    return {
+        # From each block's oldest sample, which is the one that waits longest.
+        "Capture to trace": painted_ms[first_shown] - origin_ms - 1000 * start_s[measured],
+        "Reconstructed sound": behind_ms[now_ms > origin_ms + 1000 * WARM_UP_S],
+        "Annotation": [patient["notes"].get(name, np.inf) - sent_ms for name, sent_ms in notes],
+    }
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=int, default=60, help="how long to measure")
+    parser.add_argument("--no-video", action="store_true", help="leave the cameras off")
+    args = parser.parse_args()
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        _pages_in_an_exam(Path(folder), duration_s=args.seconds, video=not args.no_video) as pages,
+    ):
+        patient, cardiologist = pages
+        for number in range(args.seconds // 2):
+            cardiologist.keyboard.press("n")
+            cardiologist.keyboard.insert_text(f"#{number}#")
+            cardiologist.wait_for_timeout(500)
+            cardiologist.keyboard.press("Enter")
+            cardiologist.wait_for_timeout(1500)
+        captured = patient.evaluate("log")
+        cardiologist.wait_for_timeout(1000)
+        delays = _delays_ms(captured, cardiologist.evaluate("log"))
+    missed = False
+    for name, bar_ms in BARS_MS.items():
+        median, p95 = np.percentile(delays[name], [50, 95], method="higher")
+        missed |= bool(p95 >= bar_ms)
+        print(
+            f"{name}: median {median:.0f} ms, 95th percentile {p95:.0f} ms "
+            f"(bar: {bar_ms}), of {len(delays[name])}"
+        )
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
