@@ -1,0 +1,106 @@
+"""Every route, what its address names, and which strangers to the patient may use it.
+
+The objects are those of `world.py`. A route that is not here fails the walk.
+"""
+
+ANONYMOUS, PATIENT, CARDIOLOGIST, ADMIN = STRANGERS = (
+    "anonymous",
+    "other_patient",
+    "other_cardiologist",
+    "admin",
+)
+NO_ONE = ()
+STAFF = (CARDIOLOGIST, ADMIN)
+USERS = (PATIENT, *STAFF)
+
+# (the objects in the address, the strangers who get in): the routes' names
+PAGES = {
+    ("", STRANGERS): "healthz emergency api:schema api:docs",
+    ("", USERS): """
+        home account idle notifications privacy request_data_copy visits self_test
+        self_test_reading simulated_heart artery_simulated fit_probe impedance_probe
+        api:me api:patient-list api:recording-list api:analysis-list api:annotation-list
+        api:visit-list api:device-list api:calibration-list
+    """,
+    ("", (PATIENT,)): """
+        record own_audit request_erasure earbuds earbud_calibration earprint gestures stethoscope
+        api:earbuds-fit api:earbuds-calibration api:earbuds-earprint api:earbuds-background
+        api:earbuds-teach api:earbuds-recognise
+    """,
+    ("", (PATIENT, CARDIOLOGIST)): "api:recording-stream api:artery-setup",
+    ("", (CARDIOLOGIST,)): "patients",
+    ("", STAFF): "visit_book visit_book_new_patient studies",
+    ("", (ADMIN,)): """
+        people new_person audit audit_export devices new_device import_devices export_devices
+        device_models new_device_model new_study models register_model use_installed_model
+    """,
+    ("", NO_ONE): "metrics api:this-device api:device-upload api:device-stream",
+    ("patient", NO_ONE): """
+        patient record_for compare request_exam refer start_report artery_dashboard artery_exam
+        stethoscope_for api:tape api:patient-fhir
+    """,
+    ("patient", (ADMIN,)): """
+        edit_person resend_welcome reset_two_factor erase_person api:patient-detail
+    """,
+    ("token", NO_ONE): "revoke_token",
+    ("data_copy", NO_ONE): "data_copy",
+    ("recording", NO_ONE): """
+        recording recording_summary heart_series request_retake api:recording-detail
+        api:recording-analyse api:recording-review api:recording-original api:recording-wav
+        api:recording-wfdb
+    """,
+    ("stream", NO_ONE): "api:recording-finish",
+    ("analysis", NO_ONE): """
+        api:analysis-detail api:analysis-raw api:analysis-sound api:analysis-table
+        api:analysis-plots
+    """,
+    ("annotation", NO_ONE): "api:annotation-detail api:annotation-history",
+    ("exam_request", NO_ONE): "exam_request cancel_exam_request",
+    ("symptoms", NO_ONE): "follow_up",
+    ("report", NO_ONE): "report api:report-pdf",
+    ("draft", NO_ONE): "edit_report sign_report discard_report",
+    ("visit", NO_ONE): "visit_room api:visit-fhir",
+    ("visit", (ADMIN,)): """
+        visit visit_cancel visit_end visit_resend visit_uninvite api:visit-detail api:visit-cancel
+        api:visit-end api:visit-guest
+    """,
+    ("visit patient forged", NO_ONE): "visit_invitation",
+    ("device_model", (ADMIN,)): "edit_device_model",
+    ("unit", NO_ONE): "match_device api:device-match",
+    ("unit", (ADMIN,)): """
+        device edit_device lend_device return_device new_device_token api:device-detail
+    """,
+    ("unit device_token", (ADMIN,)): "revoke_device_token",
+    ("calibration", (ADMIN,)): "api:calibration-detail",
+    ("study", (ADMIN,)): """
+        study study_protocol edit_study new_consent_version close_study study_invite study_import
+        study_import_template study_agreement study_listening new_listening_test study_exports
+    """,
+    ("participant", NO_ONE): "taking_part leave_study",
+    (
+        "participant",
+        (ADMIN,),
+    ): "study_participant edit_participant withdraw_participant new_reference",
+    ("participant reference", (ADMIN,)): "edit_reference delete_reference",
+    ("export", NO_ONE): "study_export_everything",
+    ("export", (ADMIN,)): "study_export_tables delete_study_export",
+    ("listening_test", NO_ONE): "listen",
+    ("listening_test", (ADMIN,)): "listening_results close_listening_test",
+    ("trial", NO_ONE): "listening_clip",
+    ("model", (ADMIN,)): "model use_model remove_model",
+}
+
+KEYED = {"metrics", "visit_invitation", "api:this-device", "api:device-upload", "api:device-stream"}
+"""Opened by a secret of their own and by no login. Their own tests show that they open."""
+
+LOGIN_PREFIX = "accounts/"
+"""django-allauth's pages, each of which acts only on the account that asks."""
+
+# No stranger may open any socket. Each address, its object, and the owner who can.
+SOCKETS = {
+    "ws/v1/recordings/<uuid:pk>/": ("recording", "cardiologist"),
+    "ws/v1/recordings/<uuid:pk>/stream/": ("stream", "patient"),
+    "ws/v1/visits/<uuid:pk>/": ("visit", "patient"),
+    "ws/v1/devices/<uuid:pk>/virtual/": ("unit", "patient"),
+    "ws/v1/device/recordings/<uuid:pk>/stream/": ("stream", None),
+}

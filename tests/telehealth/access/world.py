@@ -1,0 +1,90 @@
+"""One patient's record with one of everything in it."""
+
+from django.core.files.base import ContentFile
+from django.utils import timezone
+
+from devices.models import Calibration
+from telehealth.accounts.services import create_token
+from telehealth.desk.models import ExamRequest, SymptomReport
+from telehealth.hardware import services as hardware
+from telehealth.privacy import copies
+from telehealth.privacy.models import DataCopy
+from telehealth.recordings.annotating import add_annotation
+from telehealth.recordings.streaming.store import start_stream
+from telehealth.reports.services import start_report
+from telehealth.studies import exporting, listening, registry
+from telehealth.studies.models import Trial
+from telehealth.visits.scheduling import book_visit
+from tests.telehealth.hardware.samples import unit_of
+from tests.telehealth.reporting import signed
+from tests.telehealth.samples import uploaded
+from tests.telehealth.studies import samples as studies
+
+NAME = "Test Private Name"
+FINDING = "a private finding"
+
+
+def live_objects(cast):
+    """Those that sockets are opened on."""
+    patient, cardiologist = cast.patient, cast.cardiologist
+    return {
+        "recording": uploaded(patient),
+        "stream": start_stream(
+            actor=patient, patient=patient, kind="ear", rate_hz=8000, channels=1
+        ),
+        "visit": book_visit(actor=cardiologist, patient=patient, cardiologist=cardiologist),
+        "unit": unit_of("plug_in_board", patient, impedance_ohm=32, is_virtual=True),
+    }
+
+
+def all_objects(cast):
+    """By name. It runs the workers' jobs itself."""
+    patient, cardiologist = cast.patient, cast.cardiologist
+    patient.name = NAME
+    patient.save()
+    made = live_objects(cast) | _study(cast)
+    recording, unit = made["recording"], made["unit"]
+    recording.refresh_from_db()
+    recording.analysis.table.save("table.csv", ContentFile(b"time_s\n"))
+    annotation = add_annotation(
+        actor=cardiologist, recording=recording, onset_s=1, label="note", text=FINDING
+    )
+    request = ExamRequest.objects.create(
+        patient=patient, cardiologist=cardiologist, kind="ear", note=FINDING
+    )
+    create_token(user=patient, name="test")
+    hardware.create_token(actor=None, unit=unit)
+    copies.request_copy(person=patient)
+    copies.build(DataCopy.objects.get().pk)
+    return made | {
+        "patient": patient,
+        "analysis": recording.analysis,
+        "annotation": annotation,
+        "token": patient.api_tokens.get(),
+        "data_copy": DataCopy.objects.get(),
+        "exam_request": request,
+        "symptoms": SymptomReport.objects.create(
+            patient=patient, request=request, text=FINDING, is_emergency=True
+        ),
+        "report": signed(cardiologist, patient, findings=FINDING, recording=recording),
+        "draft": start_report(actor=cardiologist, patient=patient),
+        "device_model": unit.model,
+        "device_token": unit.tokens.get(),
+        "calibration": Calibration.objects.create(
+            kind="fit", unit=unit, made_by=patient, values={}
+        ),
+    }
+
+
+def _study(cast):
+    study = studies.a_study(cast)
+    study.investigators.set([cast.cardiologist])
+    participant = studies.enrolled(study, cast.patient, at=timezone.now())
+    made = {"study": study, "participant": participant, "reference": studies.a_pair(participant, 1)}
+    made["export"] = exporting.request_export(actor=cast.admin, study=study)
+    made["listening_test"] = listening.create_test(
+        actor=cast.admin, study=study, title="Test", pair_count=1, listeners=[cast.cardiologist]
+    )
+    made["model"] = registry.register_model(actor=cast.admin, name="Test", **studies.model_files())
+    studies.run_jobs()
+    return made | {"trial": Trial.objects.first()}
