@@ -1,4 +1,4 @@
-# Run deploy/make-env first: nothing here has a default secret. See docs/deployment.md.
+# Run deploy/make-env first: nothing here has a default secret. See docs/operators.md.
 
 x-auricle: &auricle
   image: auricle

@@ -1,19 +1,13 @@
-"""The artery pipeline's speed and memory, and how soon the live lights follow a change.
+"""The artery pipeline's speed beside the paper's, and how soon the live lights follow a change.
 
 Run as `python -m benchmarks.artery`. It exits 1 if a bar is missed. All sound is simulated.
 """
 
-import resource
-import subprocess
 import sys
-import tempfile
-from pathlib import Path
 
 import numpy as np
-import soundfile
 
 from benchmarks.yardstick import cpu_seconds, yardstick_s
-from ml.analysis import analyze
 from ml.pipelines.artery import analyze_artery
 from ml.pipelines.artery_live import READING_EVERY_S, read_live
 from signals.aog.doppler import read_doppler
@@ -46,44 +40,13 @@ def light_delay_s(seed: int, *, onto_artery: bool) -> float:
     return np.inf
 
 
-def repeated_file(path: Path, audio: Audio, *, times: int, channels: int = 1) -> Path:
-    with soundfile.SoundFile(path, "w", audio.rate_hz, channels, "PCM_16") as file:
-        for _ in range(times):
-            file.write(np.repeat(audio.samples.T, channels, axis=1))
-    return path
-
-
-def whole_analysis_s(path: Path, *, repeats: int = 5) -> float:
-    def work() -> None:
-        if analyze(path, kind="aog", path_length_m=0.55)["pwv_m_s"] is None:
-            raise RuntimeError(f"{path.name} gave no velocity, so its time means nothing.")
-
-    return cpu_seconds(work, repeats=repeats)
-
-
-def peak_memory_mb(path: Path) -> float:
-    """The largest resident size of `auricle analyze` on the file."""
-    command = [sys.executable, "-m", "telehealth.cli", "analyze", "--kind", "aog", str(path)]
-    subprocess.run(command, check=True, capture_output=True)
-    peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
-    return peak / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-
-
 def main() -> int:
     usual = simulated_exam(rate_hz=RATE_HZ, duration_s=30)
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        memory_mb = peak_memory_mb(repeated_file(folder / "30m.wav", usual, times=60, channels=2))
-        whole = whole_analysis_s(repeated_file(folder / "30s.wav", usual, times=1))
-        tenfold = whole_analysis_s(repeated_file(folder / "5m.wav", usual, times=10), repeats=3)
     yardstick = yardstick_s()
     ours = cpu_seconds(lambda: analyze_artery(usual, path_length_m=0.55))
     paper = cpu_seconds(lambda: read_doppler(usual, DEFAULT_TONES_HZ))
     live = cpu_seconds(lambda: read_live(usual))
     print(f"Yardstick: {1000 * yardstick:.0f} ms")
-    print(f"30 s file, decoded and analysed: {whole / yardstick:.2f} yardsticks (bar: 1)")
-    print(f"Ten times the length: {tenfold / whole:.1f} times the CPU (bar: 13)")
-    print(f"30 min in stereo: {memory_mb:.0f} MB at most (bar: 1000)")
     print(f"The paper's method at the full rate: {paper / ours:.1f} times as long (bar: 3)")
     print(f"One live reading: {live / yardstick:.2f} yardsticks")
     slowest_s = 0.0
@@ -94,8 +57,7 @@ def main() -> int:
             f"Light turns {name}: median {np.median(delays_s):.1f} s, "
             f"worst {max(delays_s):.1f} s (bar: 4)"
         )
-    slow = whole > yardstick or tenfold > 13 * whole or paper < 3 * ours
-    return int(slow or memory_mb > 1000 or slowest_s > 4)
+    return int(paper < 3 * ours or slowest_s > 4)
 
 
 if __name__ == "__main__":

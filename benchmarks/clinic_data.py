@@ -70,7 +70,9 @@ def add_recordings(
             Analysis.objects.bulk_create(analyses)
             Recording.objects.bulk_create(recordings)
             AuditEvent.objects.bulk_create(
-                AuditEvent(action="recording.read", actor=reader, patient=r.patient, object_id=r.pk)
+                AuditEvent(
+                    action="recording.read", actor=reader, patient=r.patient, object_id=str(r.pk)
+                )
                 for r in recordings
             )
 

@@ -6,22 +6,17 @@ figures hold no network delay and no sound card's input delay.
 """
 
 import argparse
-import os
 import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from importlib import import_module
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
-import django
 import numpy as np
-from django.conf import settings
 from playwright.sync_api import Page, sync_playwright
 
-from telehealth.serving.embedded_redis import start_redis
+from benchmarks.server import booked_visit, from_tests, running_server
 
 BARS_MS = {"Capture to trace": 200, "Reconstructed sound": 2000, "Annotation": 150}
 WARM_UP_S = 8
@@ -54,26 +49,11 @@ _ON_THE_CARDIOLOGISTS_PAGE = """async () => {
 
 @contextmanager
 def _pages_in_an_exam(folder: Path, *, duration_s: int, video: bool) -> Iterator[list[Page]]:
-    os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
-    django.setup()
-    from telehealth.accounts.services import create_person
-    from telehealth.visits.scheduling import book_visit
-
-    room, chromium, stack = (
-        import_module(f"tests.{name}") for name in ("browser.room", "browser.chromium", "stack")
-    )
     with ExitStack() as running:
-        address = urlsplit(settings.REDIS_URL)
-        redis = start_redis(folder=folder, port=address.port or 0, password=address.password or "")
-        running.callback(redis.stop)
-        server = running.enter_context(
-            stack.serving(folder / "serve.log", ADMIN_EMAIL="admin@test.example", WORKERS=1)
-        )
-        people = [
-            create_person(actor=None, email=f"{role}@test.example", name=f"Test {role}", role=role)
-            for role in ("patient", "cardiologist")
-        ]
-        visit = book_visit(actor=people[1], patient=people[0], cardiologist=people[1])
+        server = running.enter_context(running_server(WORKERS=1))
+        room, chromium, stack = map(from_tests, ("browser.room", "browser.chromium", "stack"))
+        visit = booked_visit()
+        people = visit.patient, visit.cardiologist
         playwright = running.enter_context(sync_playwright())
         microphone = room.heart_microphone(folder, duration_s + WARM_UP_S + 30)
         pages = []

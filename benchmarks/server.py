@@ -38,9 +38,8 @@ def running_server(**variables: object) -> Iterator[Any]:
 
 def booked_visit(number: int = 0) -> Any:
     """A visit between a new test patient and a new test cardiologist."""
-    from telehealth.visits.scheduling import book_visit
-
     from telehealth.accounts.services import create_person
+    from telehealth.visits.scheduling import book_visit
 
     patient, cardiologist = (
         create_person(

@@ -1,4 +1,4 @@
-"""Settings. Each `AURICLE_*` variable is described in docs/operations.md."""
+"""Settings. Each `AURICLE_*` variable is described in docs/settings.md."""
 
 import warnings
 from importlib.util import find_spec

@@ -35,7 +35,7 @@ class PcmFormat:
         """Shaped (frames, channels), with full scale at 1."""
         if self.encoding == "f32le":
             return np.frombuffer(pcm, "<f4").reshape(-1, self.channels)
-        octets = np.frombuffer(pcm, np.uint8).reshape(-1, self.bits // 8)
+        octets: np.ndarray = np.frombuffer(pcm, np.uint8).reshape(-1, self.bits // 8)
         if self.encoding == "u8":
             octets = octets ^ 0x80
         words = np.zeros((len(octets), 4), np.uint8)

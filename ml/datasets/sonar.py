@@ -27,7 +27,7 @@ def case_windows(
     case: str, pulses: Sequence[Pulse], noises: Sequence[NoiseRecord], rng: np.random.Generator
 ) -> Floats:
     """Render one recording of a case, and return the windows of both its sites."""
-    pressure = pulses[rng.integers(len(pulses))].pressure
+    pressure = pulses[int(rng.integers(len(pulses)))].pressure
     pressure = resample(pressure, PRESSURE_RATE_HZ, PRESSURE_RATE_HZ * rng.uniform(0.85, 1.3))
     scene = random_scene(rng, transit_ms=rng.uniform(40, 130))
     noise_dbfs = rng.uniform(-80, -56) if rng.random() < 0.4 else rng.uniform(-58, -47)
@@ -35,7 +35,7 @@ def case_windows(
     background = None
     if case == "room noise" or rng.random() < 0.1:
         loudness = rng.uniform(0.05, 0.5) if case == "room noise" else 0.02
-        background = room_sound([noises[rng.integers(len(noises))]], loudness, rng)
+        background = room_sound([noises[int(rng.integers(len(noises)))]], loudness, rng)
     if case == "drawn pulse":
         pressure = _drawn(len(pressure) / PRESSURE_RATE_HZ, rng)
     elif case in ("off artery", "room noise"):

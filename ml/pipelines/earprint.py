@@ -64,7 +64,7 @@ def compare_earprints(
 
 def can_enrol(ear: Earprint) -> bool:
     """Whether the earprint reaches high enough ever to be compared."""
-    return len(ear.spectrum_db) >= np.count_nonzero(min(METRIC_TOPS_HZ) >= BANDS_HZ)
+    return len(ear.spectrum_db) >= int(np.count_nonzero(min(METRIC_TOPS_HZ) >= BANDS_HZ))
 
 
 def load_metrics() -> tuple[str, tuple[Metric, ...]]:

@@ -159,7 +159,8 @@ def judge_fit(
 ) -> Outcome:
     """The verdict on measured ears, given what is known of their wearer."""
     warnings, versions = list(warnings), {"fit": VERSION}
-    details, plots = [], {}
+    details = []
+    plots: dict[str, Any] = {}
     for ear in ears:
         calibration = (calibrations or {}).get(ear.side)
         try:

@@ -32,11 +32,14 @@ def train(job: TrainingJob) -> None:
     ]
     if len(people) < 2 * _FOLDS:
         raise TrainingError(f"The earprint needs {2 * _FOLDS} people or more, not {len(people)}.")
-    arrays = {}
+    arrays: dict[str, np.ndarray] = {}
     for top_hz in METRIC_TOPS_HZ:
         size = int(np.count_nonzero(top_hz >= BANDS_HZ))
         metric = replace(fit_metric(people, size), thresholds=_thresholds(people, size))
-        arrays |= {f"{name}_{top_hz}": np.float32(value) for name, value in vars(metric).items()}
+        arrays |= {
+            f"{name}_{top_hz}": np.asarray(value, np.float32)
+            for name, value in vars(metric).items()
+        }
     job.out_dir.mkdir(parents=True, exist_ok=True)
     np.savez(job.out_dir / METRICS_FILE, allow_pickle=False, **arrays)
 

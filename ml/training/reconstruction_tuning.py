@@ -104,7 +104,7 @@ def _tuned(
     def draw(rng: np.random.Generator) -> Example:
         if simulated and rng.random() < 0.5:
             return simulated.draw(rng)
-        piece = pieces[rng.integers(len(pieces))]
+        piece = pieces[int(rng.integers(len(pieces)))]
         start = rng.integers(len(piece.ear) - LENGTH + 1)
         return Example(piece.ear[start : start + LENGTH], piece.chest[start : start + LENGTH])
 

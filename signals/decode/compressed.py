@@ -116,7 +116,7 @@ def _frames(
                     "The file is damaged, or joins recordings of different formats. "
                     "Send each recording by itself."
                 )
-            if frame.pts is not None:
+            if frame.time is not None:
                 origin_s = frame.time if origin_s is None else origin_s
                 limits.check_not_too_long(frame.time - origin_s)
                 missing = round((frame.time - origin_s) * rate_hz) - position

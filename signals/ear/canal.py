@@ -35,7 +35,7 @@ def canal_impedance_ohm(
     """A tube of equally long sections, from earbud to eardrum, beside a vent (Eq. 2)."""
     omega = 2 * np.pi * frequency_hz
     stiffness = AIR_DENSITY_G_CM3 * SOUND_SPEED_CM_S**2 / _EARDRUM_VOLUME_CM3
-    impedance = _EARDRUM_OHM + stiffness / (1j * omega)
+    impedance: Complexes = np.asarray(_EARDRUM_OHM + stiffness / (1j * omega))
     wall_loss_per_cm = 4e-4 * np.sqrt(frequency_hz)
     section = np.tanh(
         (wall_loss_per_cm + 1j * omega / SOUND_SPEED_CM_S) * length_cm / len(areas_cm2)
@@ -49,7 +49,7 @@ def canal_impedance_ohm(
     friction = 8 * np.pi * _AIR_VISCOSITY_POISE * _VENT_LENGTH_CM / hole_cm2**2
     mass = AIR_DENSITY_G_CM3 * (_VENT_LENGTH_CM + 1.7 * vent_radius_cm) / hole_cm2
     vent = friction + 1j * omega * mass
-    return impedance * vent / (impedance + vent)
+    return np.asarray(impedance * vent / (impedance + vent))
 
 
 def reflectance(impedance_ohm: Complexes) -> Complexes:

@@ -50,7 +50,7 @@ def lagged_correlations(sound: Floats, reference: Floats, lags: range) -> Floats
     starts = np.maximum(lag, 0), np.maximum(-lag, 0)
     count = np.minimum(len(sound) - starts[0], len(reference) - starts[1])
 
-    def total(values: Floats, start: Floats) -> Floats:
+    def total(values: Floats, start: np.ndarray) -> Floats:
         running = np.concatenate([[0], np.cumsum(values)])
         return running[start + count] - running[start]
 

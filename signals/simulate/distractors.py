@@ -45,7 +45,7 @@ def _engine(rng: np.random.Generator, time_s: Floats) -> Floats:
     sway = rng.choice([0, 0.03]) * _wander(rng, time_s, 0.5)
     phase = 2 * np.pi * pitch_hz * np.cumsum(1 + sway) * time_s[1]
     sound = np.zeros_like(time_s)
-    for harmonic in range(1, min(int(450 / pitch_hz), rng.integers(1, 16)) + 1):
+    for harmonic in range(1, min(int(450 / pitch_hz), int(rng.integers(1, 16))) + 1):
         sound += rng.uniform(0.1, 1) * np.sin(harmonic * phase + rng.uniform(0, 7)) / harmonic**0.5
     throb = rng.choice([0, rng.uniform(0, 1)]) * np.sin(2 * np.pi * rng.uniform(0.7, 8) * time_s)
     return (sound + rng.choice([0, 0.5]) * _hiss(rng, time_s)) * (1 + throb)

@@ -57,7 +57,7 @@ def simulate_heart(
     s2_s = s1_s + systole_s + rng.normal(0, 0.002, len(s1_s))
 
     time_s = np.arange(round(duration_s * _RENDER_HZ)) / _RENDER_HZ
-    sound = np.zeros_like(time_s)
+    sound: Floats = np.zeros_like(time_s)
     briskness = min(1.0, period_s / 0.6) ** 0.5
     for centres_s, pitch_hz, width_s, level in (
         (s1_s, rng.uniform(45, 65), 0.015 * briskness, 1.0),

@@ -122,7 +122,8 @@ def render_sonar(
 
     time_s = np.arange(round(duration_s * scene.rate_hz)) / scene.rate_hz
     sound = np.zeros(len(time_s), dtype=np.float32)
-    for sensor, own, other in ((scene.far, *skins_m), (scene.near, *skins_m[::-1])):
+    far_m, near_m = skins_m
+    for sensor, own, other in ((scene.far, far_m, near_m), (scene.near, near_m, far_m)):
         stray = replace(sensor, angle_rad=rng.uniform(0, 2 * np.pi))
         slow = 1 + _echo(sensor, own) + scene.crosstalk * _echo(stray, other)
         turns = time_s * sensor.tone_hz * (1 + scene.clock_offset_ppm * 1e-6) + rng.random()
@@ -172,7 +173,7 @@ def simulated_exam(
 
 def _echo(sensor: Sensor, skin_m: Floats) -> Complexes:
     round_trip_rad = 4 * np.pi * sensor.tone_hz / SOUND_SPEED_M_S * skin_m
-    return sensor.echo * np.exp(1j * (sensor.angle_rad + round_trip_rad))
+    return np.asarray(sensor.echo * np.exp(1j * (sensor.angle_rad + round_trip_rad)))
 
 
 def _wander(time_s: Floats, band_hz: float, rng: np.random.Generator) -> Floats:

@@ -52,7 +52,7 @@ def require_of_staff(get_response: View) -> View:
             return get_response(request)
         if for_program:
             return JsonResponse({"detail": _NEEDED}, status=403)
-        if not len(messages.get_messages(request)):  # type: ignore[arg-type]
+        if not len(messages.get_messages(request)):
             messages.info(request, _NEEDED)
         return redirect("mfa_activate_totp")
 

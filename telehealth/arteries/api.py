@@ -72,7 +72,11 @@ class SetupStageSerializer(serializers.Serializer[Any]):
     rate_hz = serializers.IntegerField(min_value=44_100, max_value=192_000)
     left_hz = serializers.FloatField(default=DEFAULT_TONES_HZ[0], help_text="For `volume`.")
     right_hz = serializers.FloatField(default=DEFAULT_TONES_HZ[1], help_text="For `volume`.")
-    level = serializers.ChoiceField(setup.LEVELS, default=setup.SAFE_LEVEL, help_text="For `scan`.")
+    level = serializers.ChoiceField(
+        setup.LEVELS,
+        default=setup.SAFE_LEVEL,  # type: ignore[arg-type]
+        help_text="For `scan`.",
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         try:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
+from uuid import UUID
 
 from signals.aog.sites import SITE_PAIRS, SitePair
 from telehealth.arteries.kind import POSTURES
@@ -100,7 +101,7 @@ def spread(values: Iterable[float | None]) -> Spread | None:
     return Spread(len(known), mean, rsd_percent)
 
 
-def exams_of(patient_id: object, *, since: datetime | None = None) -> list[Exam]:
+def exams_of(patient_id: UUID, *, since: datetime | None = None) -> list[Exam]:
     """Each recording's latest reading, oldest first. The paper's method never counts."""
     found = Analysis.objects.filter(
         recording__patient=patient_id,

@@ -16,7 +16,7 @@ _LEFT_OUT = {"sessions.session"}  # a restore logs everyone out
 
 
 def models_at(migrations: Iterable[Migration]) -> list[type[Model]]:
-    state = MigrationLoader(connection).project_state(list(migrations))  # type: ignore[arg-type]
+    state = MigrationLoader(connection).project_state(list(migrations))
     return [
         model
         for model in state.apps.get_models(include_auto_created=True)

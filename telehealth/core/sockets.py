@@ -81,6 +81,7 @@ class GuardedSocket(AsyncWebsocketConsumer):
     """Whether being open counts as activity, so that the idle time-out spares it."""
 
     user: User
+    _shut: bool
 
     def authorise(self, user: User, **route: Any) -> None:
         """Fetch the socket's object through the policy, or raise. Runs again on every recheck."""
@@ -145,7 +146,7 @@ class GuardedSocket(AsyncWebsocketConsumer):
         self.user = user
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
-        self._outbox: asyncio.Queue[dict[str, Any]] = asyncio.Queue()
+        self._outbox: asyncio.Queue[Any] = asyncio.Queue()
         self._tasks: set[asyncio.Task[None]] = set()
         self._joined: set[str] = set()
         self._shut = self._opened = False

@@ -36,6 +36,7 @@ class ThisDevice(_DeviceView):
     @extend_schema(responses=DeviceSerializer)
     def get(self, request: Request) -> Response:
         """The unit that the token belongs to."""
+        assert isinstance(request.auth, Unit)
         return Response(DeviceSerializer(request.auth).data)
 
 

@@ -23,7 +23,7 @@ from telehealth.privacy.models import COPY_KEPT_FOR, DataCopy, ErasureRequest
 def privacy(request: HttpRequest) -> HttpResponse:
     user = policy.actor(request)
     user.notifications.filter(path=request.path, read_at=None).update(read_at=timezone.now())
-    context = {
+    context: dict[str, object] = {
         "copy": DataCopy.objects.filter(person=user).first(),
         "erasure": user.erasure_requests.first(),
         "care_team": care_team(user),

@@ -133,7 +133,8 @@ def local_original(recording: Recording, scratch: Path) -> Path:
 
 
 def _store_outputs(analysis: Analysis, done: FileAnalysis, scratch: Path) -> dict[str, str]:
-    outcome, written = done.outcome, {}
+    outcome = done.outcome
+    written: dict[str, Path] = {}
     if done.decoded and done.kind in (Recording.Kind.EAR, Recording.Kind.CHEST):
         write_sound(written.setdefault("raw_sound", scratch / "raw.wav"), done.decoded.audio)
     if outcome.sound is not None:

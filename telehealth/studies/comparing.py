@@ -101,7 +101,8 @@ def match_case(case: Case, quantity: Quantity) -> list[Match]:
             # The factor estimates the neck-to-wrist path, and no other.
             if measured is not None and not (converted and _sites(exam) != DEFAULT_SITES):
                 offers.append((rank, Match(case.participant, reference, exam, measured, expected)))
-    matches, taken = [], set()
+    matches = []
+    taken: set[object] = set()
     for _, match in sorted(offers, key=lambda offer: offer[0]):
         both = {match.reference.pk, match.exam.recording.pk}
         if not both & taken:

@@ -139,7 +139,9 @@ def audit_participants(
 ) -> None:
     """The events name the study, so the log does not link a pseudonym to a person."""
     AuditEvent.objects.bulk_create(
-        AuditEvent(action=action, actor=actor, patient_id=one.patient_id, object_id=one.study_id)
+        AuditEvent(
+            action=action, actor=actor, patient_id=one.patient_id, object_id=str(one.study_id)
+        )
         for one in set(participants)
     )
 

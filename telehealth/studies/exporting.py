@@ -75,7 +75,7 @@ def _enter_contents(export: Export, attempt: Attempt) -> list[Case]:
     exams = [exam.recording.pk for case in cases for exam in case.exams]
     chests = [one.stethoscope_id for case in cases for one in case.references]
     export.participants.set(case.participant for case in cases)
-    export.recordings.set({*exams, *filter(None, chests)})
+    export.recordings.set({*exams, *filter(None, chests)})  # type: ignore[arg-type]
     return cases
 
 

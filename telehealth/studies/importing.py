@@ -230,8 +230,8 @@ class _Plan:
 
 def _number(row: Row, key: str, field: str, units: Sequence[str], scale: int = 1) -> float | None:
     """A number within the limits that the form has for the same field."""
-    validators: Any = Reference._meta.get_field(field).validators
-    low, high = (scale * validator.limit_value for validator in validators)
+    column: Any = Reference._meta.get_field(field)
+    low, high = (scale * validator.limit_value for validator in column.validators)
     value = row.number(key, minimum=low, maximum=high, units=units)
     return None if value is None else round(value / scale, 6)
 

@@ -10,7 +10,7 @@ from telehealth.visits import policy
 from telehealth.visits.models import LONGEST_MINUTES, SHORTEST_MINUTES
 
 
-class _PersonField(forms.ModelChoiceField):  # type: ignore[type-arg]
+class _PersonField(forms.ModelChoiceField):
     def label_from_instance(self, obj: Any) -> str:
         return f"{obj.name} ({obj.email})"
 

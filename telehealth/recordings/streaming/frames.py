@@ -8,7 +8,7 @@ import numpy as np
 
 from signals.audio import Floats
 
-SAMPLE_TYPES = {"f32le": np.dtype("<f4"), "s16le": np.dtype("<i2")}
+SAMPLE_TYPES: dict[str, np.dtype] = {"f32le": np.dtype("<f4"), "s16le": np.dtype("<i2")}
 _FRAME_HEADER = struct.Struct("<II")  # frame number, first sample
 _TRACE_HEADER = struct.Struct("<III")  # first sample, rate in Hz, channels
 

@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import IO, Any
+from uuid import UUID
 
 import numpy as np
 import soundfile
@@ -82,7 +83,7 @@ def sample_limit(recording: Recording) -> int:
 
 
 @transaction.atomic
-def append_frames(recording_id: object, frames: Sequence[Frame]) -> Recording:
+def append_frames(recording_id: UUID, frames: Sequence[Frame]) -> Recording:
     """Store the frames that come next, and pass over those already stored."""
     recording = Recording.objects.select_for_update().get(pk=recording_id)
     if not recording.is_streaming:
@@ -120,7 +121,7 @@ def stored_samples(recording: Recording, *, from_sample: int) -> Iterator[tuple[
         yield chunk.first_sample, as_floats(pcm, encoding=recording.encoding, channels=channels)
 
 
-def finish_stream(recording_id: object) -> Recording:
+def finish_stream(recording_id: UUID) -> Recording:
     """Save what has arrived as a WAV, and queue its analysis. It may be called more than once."""
     while (recording := Recording.objects.get(pk=recording_id)).is_streaming:
         # Written outside the transaction, which would hold up every other stream on SQLite.
