@@ -37,6 +37,7 @@ _MOST_DISTORTION = 0.03
 _INAUDIBLE_RAD = 0.2
 _NOISIEST_RAD = 0.006
 _WORTH_CHANGING = 0.85
+_NEGLIGIBLE_RAD = 5e-5
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,7 @@ def judge_scan(clips: Sequence[Audio], *, level: float) -> Setup:
     hearings = [hear(clip, step.tones_hz) for clip, step in zip(clips, steps, strict=True)]
     noise = np.array([max(hearing.phase_noise_rad) for hearing in hearings])
     ranked = np.where([hearing.peak < _HIGHEST_PEAK for hearing in hearings], noise, np.inf)
+    ranked = np.maximum(ranked, _NEGLIGIBLE_RAD)
     ranked[0] *= _WORTH_CHANGING
     best = int(ranked.argmin())
     fault: SetupFault | None = "too_quiet" if noise[best] > _NOISIEST_RAD else None

@@ -48,7 +48,7 @@ export function upload(path, fields, onProgress = () => {}) {
     request.onerror = () => reject(new Error(OFFLINE));
     request.onload = () =>
       request.status < 300
-        ? resolve(JSON.parse(request.responseText))
+        ? resolve(JSON.parse(request.responseText || "null"))
         : reject(failure(request.status, request.responseText));
     request.send(form);
   });

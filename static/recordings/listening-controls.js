@@ -12,7 +12,7 @@ const SHORTCUTS = {
 
 export class ListeningControls {
   #root;
-  #chain = null;
+  #chains = [];
 
   constructor(root) {
     this.#root = root;
@@ -27,19 +27,17 @@ export class ListeningControls {
 
   /** A chain that plays into the context, and follows these controls. */
   chainFor(context) {
-    this.#chain = new ListeningChain(context);
+    this.#chains.push(new ListeningChain(context));
     this.#apply();
-    return this.#chain;
+    return this.#chains.at(-1);
   }
 
   #apply() {
     const field = (selector) => this.#root.querySelector(selector);
     const gainDb = field("[name=gain]").valueAsNumber;
     field("[data-gain]").textContent = `${gainDb > 0 ? "+" : ""}${gainDb} dB`;
-    this.#chain?.apply({
-      filter: field("[name=filter]:checked").value,
-      gainDb,
-      pitchUp: field("[name=pitch_up]").checked,
-    });
+    const filter = field("[name=filter]:checked").value;
+    const pitchUp = field("[name=pitch_up]").checked;
+    for (const chain of this.#chains) chain.apply({ filter, gainDb, pitchUp });
   }
 }

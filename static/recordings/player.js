@@ -2,17 +2,19 @@ import { playThroughEarphones } from "../capture/devices.js";
 import { Emitter } from "../core/emitter.js";
 import { ListeningControls } from "./listening-controls.js";
 
+let controls; // a page has one set, however many players it has
+
 /** Plays one channel of a stored sound, and keeps its place when the sound is switched. */
 export class Player extends Emitter {
   #audio = new Audio();
   #context = null;
-  #controls = new ListeningControls(document.querySelector("[data-listening]"));
   #splitter;
   #chain;
   #channel = 0;
 
   constructor() {
     super();
+    controls ??= new ListeningControls(document.querySelector("[data-listening]"));
     this.#audio.onplay = this.#audio.onpause = () => this.emit("change");
     this.#audio.onerror = () => this.emit("error", new Error("The sound could not be loaded."));
   }
@@ -46,7 +48,7 @@ export class Player extends Emitter {
     if (!this.#context) {
       this.#context = new AudioContext();
       playThroughEarphones(this.#context);
-      this.#chain = this.#controls.chainFor(this.#context);
+      this.#chain = controls.chainFor(this.#context);
       this.#splitter = this.#context.createChannelSplitter(8);
       this.#context.createMediaElementSource(this.#audio).connect(this.#splitter);
       this.#route();

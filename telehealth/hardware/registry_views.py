@@ -117,7 +117,12 @@ def edit_model(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
 def lend(request: HttpRequest, pk: UUID) -> HttpResponse:
     admin, found = _unit_for_admin(request, pk)
     form = LendForm(request.POST)
-    holder = get_object_or_404(User, pk=form.cleaned_data["holder"] if form.is_valid() else None)
+    holder = (
+        User.objects.filter(pk=form.cleaned_data["holder"]).first() if form.is_valid() else None
+    )
+    if holder is None:
+        messages.error(request, "That person has no account. Search for them again.")
+        return redirect(found)
     try:
         services.lend(actor=admin, unit=found, holder=holder)
     except ValidationError as error:

@@ -9,6 +9,14 @@ from axe_playwright_python.sync_playwright import Axe
 DESKTOP = {"width": 1360, "height": 900}
 PHONE = {"width": 390, "height": 800}
 
+# A click must not land before the page's modules have run, which they do just before this event.
+_WAIT_FOR_MODULES = """{
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync("body { pointer-events: none }");
+  document.adoptedStyleSheets = [sheet];
+  addEventListener("DOMContentLoaded", () => document.adoptedStyleSheets = []);
+}"""
+
 
 def chromium_path():
     names = (
@@ -36,6 +44,7 @@ def launch(playwright, *, microphone=None, flags=()):
 def new_page(browser, url, *, session=None, viewport=DESKTOP):
     context = browser.new_context(base_url=url, viewport=viewport)
     context.set_default_timeout(60_000)
+    context.add_init_script(_WAIT_FOR_MODULES)
     if session:
         context.add_cookies([{"name": "sessionid", "value": session, "url": url}])
     return context.new_page()

@@ -56,10 +56,11 @@ def test_an_admin_imports_lends_and_matches_a_virtual_board(open_page, cast):
     check_page(page, "device")
 
 
-def test_a_patient_matches_a_board_over_web_serial_and_records_with_it(open_page, cast):
+def test_a_patient_matches_a_board_over_web_serial_and_records_with_it(open_page, cast, tmp_path):
+    soundfile.write(tmp_path / "hiss.wav", np.random.default_rng(0).normal(0, 0.01, 80_000), 16_000)
     unit = unit_of("plug_in_board", cast.patient, impedance_ohm=16)
     twin = unit_of("plug_in_board", cast.patient, serial="TWIN", is_virtual=True)
-    page = open_page(cast.patient)
+    page = open_page(cast.patient, microphone=tmp_path / "hiss.wav")
     page.add_init_script("delete Navigator.prototype.serial")
     page.add_init_script(path=BOARDS)
     page.goto(f"/devices/{unit.pk}/match/")
@@ -96,7 +97,7 @@ def test_a_patient_matches_a_board_over_web_serial_and_records_with_it(open_page
 
 def test_a_stethoscope_over_web_bluetooth_loses_saturates_and_is_switched_off(open_page, cast):
     unit = unit_of("stethoscope", cast.patient)
-    board = VirtualStethoscope(gain=2.2)
+    board = VirtualStethoscope(gain=4)
     page = open_page(cast.patient)
     page.add_init_script("delete Navigator.prototype.bluetooth")
     page.add_init_script(path=BOARDS)

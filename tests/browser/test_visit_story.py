@@ -60,7 +60,9 @@ def test_the_cardiologist_sees_hears_and_annotates_a_live_heart(open_page, cast,
     doctor.keyboard.press("m")
     doctor.keyboard.type("<i>soft</i>\n")
     expect(patient.locator("ol.annotations")).to_contain_text("<i>soft</i>")
-    place = f"{visit.recordings.get().annotations.get().onset_sample / 48_000:.2f} s"
+    recording = visit.recordings.get()
+    onset_s = recording.annotations.get().onset_sample / recording.rate_hz
+    place = doctor.evaluate("seconds => `${seconds.toFixed(2)} s`", onset_s)
     expect(button(patient, place)).to_be_visible()
     expect(button(doctor, place)).to_be_visible()
     tab_to(doctor, "Hold your breath")

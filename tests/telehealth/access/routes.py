@@ -15,10 +15,10 @@ USERS = (PATIENT, *STAFF)
 
 # (the objects in the address, the strangers who get in): the routes' names
 PAGES = {
-    ("", STRANGERS): "healthz emergency api:schema api:docs",
+    ("", STRANGERS): "healthz api:schema api:docs",
     ("", USERS): """
         home account idle notifications privacy request_data_copy visits self_test
-        self_test_reading simulated_heart artery_simulated fit_probe impedance_probe
+        self_test_reading emergency devices artery_simulated fit_probe impedance_probe
         api:me api:patient-list api:recording-list api:analysis-list api:annotation-list
         api:visit-list api:device-list api:calibration-list
     """,
@@ -31,10 +31,10 @@ PAGES = {
     ("", (CARDIOLOGIST,)): "patients",
     ("", STAFF): "visit_book visit_book_new_patient studies",
     ("", (ADMIN,)): """
-        people new_person audit audit_export devices new_device import_devices export_devices
+        people new_person audit audit_export new_device import_devices export_devices
         device_models new_device_model new_study models register_model use_installed_model
     """,
-    ("", NO_ONE): "metrics api:this-device api:device-upload api:device-stream",
+    ("", NO_ONE): "metrics simulated_heart api:this-device api:device-upload api:device-stream",
     ("patient", NO_ONE): """
         patient record_for compare request_exam refer start_report artery_dashboard artery_exam
         stethoscope_for api:tape api:patient-fhir
@@ -59,10 +59,9 @@ PAGES = {
     ("symptoms", NO_ONE): "follow_up",
     ("report", NO_ONE): "report api:report-pdf",
     ("draft", NO_ONE): "edit_report sign_report discard_report",
-    ("visit", NO_ONE): "visit_room api:visit-fhir",
+    ("visit", NO_ONE): "visit_room visit_end visit_uninvite api:visit-end api:visit-fhir",
     ("visit", (ADMIN,)): """
-        visit visit_cancel visit_end visit_resend visit_uninvite api:visit-detail api:visit-cancel
-        api:visit-end api:visit-guest
+        visit visit_cancel visit_resend api:visit-detail api:visit-cancel api:visit-guest
     """,
     ("visit patient forged", NO_ONE): "visit_invitation",
     ("device_model", (ADMIN,)): "edit_device_model",

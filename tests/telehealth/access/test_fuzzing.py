@@ -8,7 +8,7 @@ import pytest
 from telehealth.accounts.services import create_token
 from telehealth.hardware import services as hardware
 from telehealth.recordings.annotating import add_annotation
-from tests.stack import eventually
+from tests.stack import client_for, eventually
 from tests.telehealth.access.world import live_objects
 
 
@@ -50,9 +50,10 @@ def test_no_request_causes_a_server_error(stack, cast, tmp_path, role, paths):
         if role == "device"
         else create_token(user=getattr(cast, role), name="test")
     )
+    (tmp_path / "schema.yaml").write_text(client_for(None).get("/api/v1/schema/").text)
     command = [
         *(sys.executable, "-c", "from schemathesis.cli import schemathesis; schemathesis()"),
-        *("run", f"{stack.url}/api/v1/schema/", "--header", f"Authorization: Bearer {token}"),
+        *("run", "schema.yaml", "--url", stack.url, "--header", f"Authorization: Bearer {token}"),
         *("--include-path-regex", paths, "--checks", "not_a_server_error", "--seed", "1"),
         *("--phases", "fuzzing", "--max-examples", "12", "--suppress-health-check", "all"),
         *("--generation-database", "none", "--request-timeout", "60", "--no-shrink"),

@@ -75,7 +75,7 @@ def test_every_url(cast):
         opens = (gets_in(answer(owner, method, address)) for method in METHODS for owner in owners)
         if name not in routes.KEYED and not any(opens):
             faults.append((name, "opens for no one"))
-        if gets_in(answer(forger, "POST", address)):
+        if gets_in(forger.post(address, {"field": "value"})):
             faults.append((name, "takes a POST with no CSRF token"))
     assert not faults, "\n".join(map(str, faults))
 

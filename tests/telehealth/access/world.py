@@ -40,7 +40,8 @@ def live_objects(cast):
 def all_objects(cast):
     """By name. It runs the workers' jobs itself."""
     patient, cardiologist = cast.patient, cast.cardiologist
-    patient.name = NAME
+    patient.name, patient.email = NAME, "private@test.example"
+    patient.is_demo = True  # some routes open only for a demo account
     patient.save()
     made = live_objects(cast) | _study(cast)
     recording, unit = made["recording"], made["unit"]

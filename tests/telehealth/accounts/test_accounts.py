@@ -23,7 +23,7 @@ def test_an_admin_adds_a_patient_who_chooses_a_password(cast, mailoutbox):
     client = Client()
     client.post(client.get(link).url, {"password1": PASSWORD, "password2": PASSWORD})
     client.post("/accounts/login/", {"login": "NEW@test.example", "password": PASSWORD})
-    assert b"Hello, Test Newcomer" in client.get("/").content
+    assert b"Hello, <bdi>Test Newcomer" in client.get("/").content
     assert b"no longer works" in Client().get(link).content
 
 

@@ -18,7 +18,7 @@ from tests.telehealth.sockets import closing, receive, send
 
 @pytest.fixture
 def enter(stack, visit):
-    """`enter(user)` joins the room, and returns the socket with its `page` and first `state`."""
+    """`enter(user)` joins the room, and returns the socket with its `page` and first `room`."""
     with contextlib.ExitStack() as sockets:
 
         def enter_as(user, page=None, **options):
@@ -26,7 +26,7 @@ def enter(stack, visit):
             sockets.enter_context(socket)
             socket.page = page or str(uuid.uuid4())
             send(socket, "join", page=socket.page)
-            socket.state = receive(socket, "room")
+            socket.room = receive(socket, "room")
             return socket
 
         yield enter_as
@@ -83,7 +83,7 @@ def test_the_waiting_room_hears_nothing_and_says_nothing(enter, cast, visit):
     send(patient, "ping")
     heard = list(iter(lambda: patient.recv(timeout=60), '{"type": "pong"}'))
     assert heard == []
-    assert patient.state["recordings"] == []
+    assert patient.room["recordings"] == []
     send(patient, "signal", to=doctor.page, data={})
     assert closing(patient) == (4403, "You have not been let in yet.")
 
@@ -101,8 +101,8 @@ def test_a_late_joiner_gets_the_chat_the_exam_and_its_recording(enter, cast, vis
 
     again = enter(cast.cardiologist)
     assert closing(doctor) == (4409, "You joined this visit in another window.")
-    assert again.state["exam"] == first | {"recording": recording}
-    assert [one["id"] for one in again.state["recordings"]] == [recording]
+    assert again.room["exam"] == first | {"recording": recording}
+    assert [one["id"] for one in again.room["recordings"]] == [recording]
     assert [message["text"] for message in receive(again, "chat")["messages"]] == ["Hello"]
 
     send(again, "exam.start", kind="ear")
@@ -124,14 +124,14 @@ def test_a_cut_keeps_the_seat_and_the_exam_but_a_closed_page_does_not(enter, cas
     exam_of(doctor, True)
     patient.close(3000)
     patient = enter(cast.patient, patient.page)
-    assert patient.state["exam"]["running"]
+    assert patient.room["exam"]["running"]
     patient.close(1001)
     state = receive(doctor, "room")
     assert state["people"][0]["page"] is None
     assert "was closed" in state["exam"]["reason"]
     send(doctor, "exam.start", kind="ear")
     assert receive(doctor, "refused")["message"] == "The patient is not in the room."
-    assert enter(cast.patient).state["admitted"]
+    assert enter(cast.patient).room["admitted"]
 
 
 @pytest.mark.parametrize("who", ["other_cardiologist", "other_patient"])

@@ -56,7 +56,7 @@ def test_booking_moving_and_cancelling_update_one_calendar_entry(cast, outbox):
     sent = outbox()
     assert "17:30 IST" in sent[cast.patient.email].body
     assert "08:00 EDT" in sent[cast.cardiologist.email].body
-    assert b"method=REQUEST" in sent[cast.patient.email].message().as_bytes()
+    assert sent[cast.patient.email].message().get_payload(1).get_param("method") == "REQUEST"
     assert "17:30 IST" in client_for(cast.patient).get("/").text
     _, booked = entry(sent[cast.patient.email])
     assert (booked.start, booked.end) == (NOON, NOON + timedelta(minutes=30))
