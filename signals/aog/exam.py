@@ -24,7 +24,8 @@ _MIN_PULSE_LIKE_SHARE = 0.4
 _RATE_RANGE_BPM = (30, 200)
 _TRANSIT_RANGE_MS = (15.0, 260.0)
 _MIN_MATCH = 0.9
-_WIDEST_MARGIN = 0.125
+_WIDEST_MARGIN = 0.16
+"""The widest 95% interval that is reported: a standard error of 0.8 m/s at 10 m/s."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ def receive(socket, wanted, check=lambda message: True):
             return message
 
 
-def send(socket, kind, **fields):
+def send(socket, kind, /, **fields):
     socket.send(json.dumps({"type": kind, **fields}))
 
 
