@@ -12,8 +12,8 @@ from signals.aog.exam import Exam, examine
 from signals.aog.probe import DEFAULT_TONES_HZ, checked_tones, lowest_rate_hz
 from signals.aog.series import RATE_HZ, frames
 from signals.aog.sites import DEFAULT_SITES, site_pair
-from signals.aog.windows import quality_windows
-from signals.audio import Audio
+from signals.aog.windows import WINDOW_RATE_HZ, quality_windows
+from signals.audio import Audio, Floats
 
 HISTORY_S = 30.0
 """How much of the latest sound a reading uses."""
@@ -22,6 +22,7 @@ WANTED_BEATS = 15
 """Beats, good at both sites, at which an exam finishes if its transit time is known to 5%."""
 _ENOUGH_BEATS = 20
 _WANTED_MARGIN = 0.05
+_SLOWEST_BEAT_S = 2.0
 _SHOWN_S = 6.0
 _SHOWN_STRIDE = 5
 
@@ -71,7 +72,13 @@ def _light(trace: Trace) -> bool | None:
     if not len(windows):
         return None
     sounding = trace.heard and trace.broken[-frames(1) :].mean() < 0.5
-    return bool(sounding and pulse_probability(windows[-1:])[0] >= 0.5)
+    return bool(sounding and _recurs(windows[-1, 0]) and pulse_probability(windows[-1:])[0] >= 0.5)
+
+
+def _recurs(window: Floats) -> bool:
+    """A lone stroke, such as the tones' fade-in, can look like one beat of a slow pulse."""
+    speed, span = np.abs(np.diff(window)), round(_SLOWEST_BEAT_S * WINDOW_RATE_HZ)
+    return bool(min(speed[:span].max(), speed[-span:].max()) > 0.25 * speed.max())
 
 
 def _enough(exam: Exam) -> bool:

@@ -27,6 +27,8 @@ export function draw(target, traces, layout) {
     showlegend: false,
     height: 240,
   };
+  // On a resize, Plotly forgets its own height and takes the element's.
+  target.style.height = `${layout.height ?? look.height}px`;
   const config = { displayModeBar: false, responsive: true };
   return Plotly.react(target, traces, { ...look, ...layout }, config);
 }

@@ -27,7 +27,7 @@ function drawAgreement({ unit, measured, reference, names, bias, limits }) {
   const means = measured.map((value, index) => (value + reference[index]) / 2);
   const differences = measured.map((value, index) => value - reference[index]);
   const known = limits.filter((limit) => limit !== null);
-  draw("differences", [points(means, differences, names)], {
+  draw(document.getElementById("differences"), [points(means, differences, names)], {
     height: HEIGHT,
     xaxis: axis(`Mean of the two (${unit})`),
     yaxis: axis(`Auricle less reference (${unit})`, {
@@ -40,7 +40,7 @@ function drawAgreement({ unit, measured, reference, names, bias, limits }) {
   const range = padded([...measured, ...reference]);
   const line = { color: COLOURS.second, width: 1.5, dash: "dash" };
   const equality = { x: range, y: range, mode: "lines", line, hoverinfo: "skip" };
-  draw("equality", [equality, points(reference, measured, names)], {
+  draw(document.getElementById("equality"), [equality, points(reference, measured, names)], {
     height: HEIGHT,
     xaxis: axis(`Reference (${unit})`, { range }),
     yaxis: axis(`Auricle (${unit})`, { range }),
@@ -57,7 +57,7 @@ function drawCorrectness(name, rows) {
     bars("stethoscope", "Stethoscope", "#d99a2b"),
   ];
   const ticktext = rows.map((row) => plainText(row.label));
-  draw(`by-${name}`, traces, {
+  draw(document.getElementById(`by-${name}`), traces, {
     showlegend: true,
     hovermode: false,
     legend: { orientation: "h", y: 1.02, yanchor: "bottom" },

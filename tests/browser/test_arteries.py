@@ -98,9 +98,9 @@ def test_a_patient_is_guided_through_the_whole_exam(open_page, cast, tmp_path):
         assert amplitude == pytest.approx(0.4, abs=0.01)  # 0.8 would clip this microphone
         assert purity > 0.999
     assert "[5000,7000]" in page.evaluate("localStorage['auricle.artery-tones']")
-    check_page(page, "artery-live")
     page.evaluate("earphones.input = 'recording'")
     expect(page.locator("[data-green=true]")).to_have_count(2)
+    check_page(page, "artery-live")
 
     expect(page.locator("[data-status=ok]")).to_contain_text("while lying", timeout=200_000)
     recording = cast.patient.recordings.get()
@@ -128,7 +128,7 @@ def test_a_cardiologist_leads_the_exam_in_a_visit(open_page, cast, tmp_path):
     cardiologist.get_by_label("Kind of exam").select_option(label="Artery exam")
     cardiologist.get_by_text("Tape measurements").click()
     cardiologist.get_by_label("Heart to wrist (cm)").fill("72")
-    cardiologist.get_by_label("Heart to neck (cm)").fill("17")
+    cardiologist.get_by_label("Heart to neck (cm)", exact=True).fill("17")
     press(cardiologist, "Save the lengths")
     expect(cardiologist.get_by_text("The path is 55.0 cm")).to_be_visible()
     start_exam(patient, cardiologist, "Artery exam")
