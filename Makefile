@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
-PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile
+
+# The tests start many processes, and each would compile every module again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: setup run test lint format
 
@@ -10,9 +13,10 @@ setup: .venv/.serving
 run: setup
 	@exec $(BIN)/auricle serve --demo
 
+# The two slowest groups run on one database each; the fuzzer gets the stricter one.
 test: lint
-	$(PYTEST) $(ARGS)
-	AURICLE_TEST_POSTGRES=1 $(PYTEST) $(ARGS)
+	$(PYTEST) --ignore tests/telehealth/access/test_fuzzing.py
+	AURICLE_TEST_POSTGRES=1 $(PYTEST) --ignore tests/browser
 
 # The checks load the settings, which need a data folder; theirs stays inside .venv.
 lint: export AURICLE_DATA_DIR := .venv/check-data
@@ -37,8 +41,9 @@ $(BIN)/pip:
 .venv/.serving: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing Auricle into .venv; the first time takes a minute or two."
 	$(INSTALL) --editable .
+	@$(BIN)/python -m compileall -q signals ml devices telehealth
 	@touch $@
 
 .venv/.developing: pyproject.toml constraints.txt | $(BIN)/pip
-	$(INSTALL) --editable '.[hospital,train,dev]'
-	@touch $@ .venv/.serving
+	$(INSTALL) --no-compile --editable '.[hospital,train,dev]'
+	@touch $@

@@ -1,9 +1,12 @@
+import contextlib
 import os
 from pathlib import Path
 from unittest import mock
 
 import pytest
-from django.db.backends.sqlite3.operations import DatabaseOperations
+from django.db import OperationalError
+from django.db.backends.base.operations import BaseDatabaseOperations
+from django.db.backends.sqlite3.base import DatabaseOperations
 
 from tests.postgres import postgres_programs, running_postgres
 
@@ -42,6 +45,21 @@ def flushable_audit():
         return [f"DROP TRIGGER {name}", *sql_flush(self, *args, **kwargs), create]
 
     with mock.patch.object(DatabaseOperations, "sql_flush", around_trigger):
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def retried_flush():
+    """On PostgreSQL, emptying the tables can deadlock with a worker that is still finishing."""
+    flush = BaseDatabaseOperations.execute_sql_flush
+
+    def retried(self, statements):
+        for _ in range(5):
+            with contextlib.suppress(OperationalError):
+                return flush(self, statements)
+        return flush(self, statements)
+
+    with mock.patch.object(BaseDatabaseOperations, "execute_sql_flush", retried):
         yield
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from rest_framework import mixins, viewsets
-from rest_framework.negotiation import BaseContentNegotiation
+from rest_framework.negotiation import DefaultContentNegotiation
 
 from telehealth import policy
 from telehealth.accounts.models import User
@@ -23,11 +23,8 @@ class PolicyViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
         return {**super().get_serializer_context(), "user": getattr(self.request, "user", None)}
 
 
-class AnyContent(BaseContentNegotiation):
+class AnyContent(DefaultContentNegotiation):
     """For actions that answer with a file, whatever the client says it accepts."""
-
-    def select_parser(self, request: Any, parsers: Any) -> Any:
-        return parsers[0]
 
     def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
         return renderers[0], renderers[0].media_type
