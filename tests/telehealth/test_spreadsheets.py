@@ -53,6 +53,11 @@ def test_a_european_export_with_a_title_and_empty_rows_in_any_encoding(encoding,
     assert read(text.encode(encoding)) == [(name, 7.25, date(2025, 3, 31))]
 
 
+def test_one_stray_byte_does_not_garble_the_rest():
+    with pytest.raises(SpreadsheetError, match="line 3 has a damaged letter"):
+        read("name\nZoë Müller-Façade Rémé\n".encode() + b"Jos\xe9")
+
+
 def test_a_guessed_code_page_is_said_and_can_be_overruled():
     data = "name\nAyşe".encode("cp1254")
     assert "Western European" in read_sheet(data, COLUMNS).notes[0]

@@ -95,9 +95,14 @@ def _decode(data: bytes, chosen: str) -> tuple[str, str]:
         marked = "utf-16-le" if data[1:400:2].count(0) > data[0:400:2].count(0) else "utf-16-be"
     try:
         return data.decode(marked or "utf-8"), ""
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if marked:
             raise SpreadsheetError("The file is damaged, or is not a CSV or XLSX file.") from None
+        if not chosen and _is_mostly_utf8(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise SpreadsheetError(
+                f"The file is UTF-8, but line {line} has a damaged letter. Type it again."
+            ) from None
     name = chosen or _likeliest_code_page(data)
     try:
         text = data.decode(name)
@@ -107,6 +112,12 @@ def _decode(data: bytes, chosen: str) -> tuple[str, str]:
         ) from None
     note = f"Read as {CODE_PAGES[name]} text. If letters look wrong, choose another encoding."
     return text, "" if chosen else note
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """A code page's letters pass for UTF-8 only now and then."""
+    letters = re.findall(r"[^\x00-\x7f]", data.decode(errors="replace"))
+    return letters.count("\ufffd") <= len(letters) / 5
 
 
 def _likeliest_code_page(data: bytes) -> str:
