@@ -11,7 +11,6 @@ import json
 import struct
 import sys
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -67,11 +66,15 @@ async def _watch(socket: ClientConnection, room: Room, frames: int) -> None:
                 room.readings[name] = room.readings.get(name, 0) + 1
             continue
         first, rate_hz, _ = struct.unpack_from("<III", message)
-        number = round(first / rate_hz / FRAME_S)
-        if number * FRAME_S > WARM_UP_S:
-            room.delays_s += [np.inf] * (number - shown)
-            room.delays_s.append(time.monotonic() - room.began - number * FRAME_S)
-        shown = number + 1
+        end = first + (len(message) - 12) // 4  # a busy server joins several frames in one trace
+        start, stop = (round(sample / rate_hz / FRAME_S) for sample in (first, end))
+        now_s = time.monotonic() - room.began
+        room.delays_s += [
+            now_s - number * FRAME_S if number >= start else np.inf
+            for number in range(shown, stop)
+            if number * FRAME_S > WARM_UP_S
+        ]
+        shown = max(shown, stop)
         if shown == frames:
             return
 
@@ -93,6 +96,9 @@ async def _stream(url: str, room: Room, blocks: list[bytes], everyone: asyncio.B
         opened("stream/", room.patient_session) as sender,
     ):
         await sender.recv()
+        for watcher in (cardiologist, patient):
+            while json.loads(await watcher.recv())["type"] != "annotations":  # its snapshot's end
+                pass
         if room.reconstructs:
             await cardiologist.send(json.dumps({"type": "live.want", "names": ["reconstruction"]}))
         await everyone.wait()
@@ -121,10 +127,8 @@ def _lost_samples(room: Room, sound: Floats) -> int:
     return len(sound) - int(np.sum(stored == sound[: len(stored)]))
 
 
-def _cpu_meter(pid: int) -> Callable[[], float]:
-    server = psutil.Process(pid)
-    processes = [server, *server.children(recursive=True)]
-    return lambda: sum(sum(process.cpu_times()[:2]) for process in processes)
+def _cpu_s(pid: int) -> float:
+    return sum(sum(each.cpu_times()[:2]) for each in psutil.Process(pid).children(recursive=True))
 
 
 def _measure(server: Any, count: int, *, first_number: int, duration_s: int) -> bool:
@@ -137,14 +141,19 @@ def _measure(server: Any, count: int, *, first_number: int, duration_s: int) -> 
     blocks = [block.tobytes() for block in sound.reshape(frames, FRAME)]
     rooms = [_new_room(first_number + n, reconstructs=n % 5 == 0) for n in range(count)]
 
-    async def all_rooms() -> None:
+    async def all_rooms() -> float:
         everyone = asyncio.Barrier(count)
-        await asyncio.gather(*(_stream(server.url, room, blocks, everyone) for room in rooms))
+        streams = asyncio.gather(*(_stream(server.url, room, blocks, everyone) for room in rooms))
+        while not rooms[0].began and not streams.done():
+            await asyncio.sleep(0.1)
+        await asyncio.sleep(WARM_UP_S)
+        before_s = _cpu_s(server.process.pid)
+        await asyncio.sleep(duration_s - 1)
+        cores = (_cpu_s(server.process.pid) - before_s) / (duration_s - 1)
+        await streams
+        return cores
 
-    cpu_s = _cpu_meter(server.process.pid)
-    before_s = cpu_s()
-    uvloop.run(all_rooms())
-    cores = (cpu_s() - before_s) / (frames * FRAME_S)
+    cores = uvloop.run(all_rooms())
     lost = sum(_lost_samples(room, sound) for room in rooms)
     delays_s = [delay for room in rooms for delay in room.delays_s]
     median, p95 = 1000 * np.percentile(delays_s, [50, 95], method="higher")

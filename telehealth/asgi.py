@@ -1,6 +1,8 @@
 """The ASGI application: pages, API and sockets."""
 
+import gc
 import os
+import sys
 from typing import Any
 
 from django.core.asgi import get_asgi_application
@@ -25,3 +27,7 @@ def _application() -> Any:
 
 
 application = _application()
+# Every socket waits while the collector walks the modules, or while a query's thread has its turn.
+gc.freeze()
+gc.set_threshold(20_000)
+sys.setswitchinterval(0.001)

@@ -1,5 +1,6 @@
 """The Celery application. Tasks live in each app's `tasks` module."""
 
+import contextlib
 import os
 from importlib import import_module
 from typing import Any
@@ -18,6 +19,15 @@ def _import_pipelines(**_: Any) -> None:
     """Import before the fork, so that the first recording does not wait. Models load after it."""
     for name in ("ml.pipelines.heart", "ml.pipelines.artery"):
         import_module(name)
+
+
+@signals.worker_process_init.connect
+def _load_models(**_: Any) -> None:
+    from ml.runtime import WeightsError, load_model
+
+    with contextlib.suppress(WeightsError):  # the analysis that needs it will say so
+        for name in ("heart_ear", "cycle_ear", "reconstruction", "cairdio_autoencoder"):
+            load_model(name)
 
 
 @signals.setup_logging.connect

@@ -165,7 +165,7 @@ CACHES = {
 # The pub/sub layer: the core one drops messages past 100 queued, and times out on idle sockets.
 CHANNEL_LAYERS = {
     "default": {
-        "BACKEND": "channels_redis.pubsub.RedisPubSubChannelLayer",
+        "BACKEND": "telehealth.core.channel_layer.BatchingLayer",
         "CONFIG": {"hosts": [REDIS_URL]},
     }
 }

@@ -4,19 +4,22 @@ import asyncio
 import contextlib
 import json
 import logging
+import random
 import time
 from collections.abc import Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from enum import IntEnum
+from functools import partial
 from typing import Any, ParamSpec, TypeVar
 
 from channels.consumer import get_handler_name
 from channels.db import database_sync_to_async
 from channels.exceptions import StopConsumer
 from channels.generic.websocket import AsyncWebsocketConsumer
+from channels.layers import get_channel_layer
 from django.core.exceptions import PermissionDenied
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db import DatabaseError
+from django.db import DatabaseError, connection
 from django.http import Http404
 
 from telehealth.accounts.models import User
@@ -58,8 +61,16 @@ class CloseSocket(Exception):
 
 
 async def in_database(function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R:
-    call: Any = database_sync_to_async(function, thread_sensitive=False, executor=_DATABASE_THREADS)
-    return await call(*args, **kwargs)
+    def work() -> R:
+        try:
+            return function(*args, **kwargs)
+        finally:
+            # Opening SQLite costs more than most queries. PostgreSQL's connections go to a pool.
+            if connection.vendor == "sqlite":
+                connection.close_at = None
+
+    call: Any = database_sync_to_async(work, thread_sensitive=False, executor=_DATABASE_THREADS)
+    return await call()
 
 
 async def refuse_unknown_path(scope: Any, receive: Any, send: Any) -> None:
@@ -154,7 +165,8 @@ class GuardedSocket(AsyncWebsocketConsumer):
         self._allowance, self._allowance_at = self.message_burst, time.monotonic()
         try:
             with OPEN_SOCKETS.labels(type(self).__name__).track_inprogress():
-                await super().__call__(scope, receive, send)
+                self.scope, self.base_send = scope, send
+                await self._dispatch_until_closed(receive)
         finally:
             for task in list(self._tasks):
                 task.cancel()
@@ -163,6 +175,25 @@ class GuardedSocket(AsyncWebsocketConsumer):
             for group in self._joined:
                 with contextlib.suppress(Exception):
                     await self.channel_layer.group_discard(group, self.channel_name)
+
+    async def _dispatch_until_closed(self, receive: Any) -> None:
+        """One message at a time, as in Channels, but without a new task for each."""
+        layer: Any = get_channel_layer()
+        self.channel_layer, self.channel_name = layer, await layer.new_channel()
+        turn = asyncio.Lock()
+
+        async def pump(source: Any) -> None:
+            while True:
+                message = await source()
+                async with turn:
+                    await self.dispatch(message)
+
+        events = asyncio.create_task(pump(partial(layer.receive, self.channel_name)))
+        try:
+            with contextlib.suppress(StopConsumer):
+                await pump(receive)
+        finally:
+            events.cancel()
 
     async def dispatch(self, message: Any) -> None:
         # Unlike Channels' own, this does not visit the database thread for every message.
@@ -232,7 +263,7 @@ class GuardedSocket(AsyncWebsocketConsumer):
     async def _recheck(self) -> None:
         """Catches what no event announces, such as a session that has expired."""
         while True:
-            await asyncio.sleep(_RECHECK_S)
+            await asyncio.sleep(random.uniform(0.5, 1.5) * _RECHECK_S)  # not all at once
             with contextlib.suppress(DatabaseError):
                 await in_database(self._check_access)
 

@@ -16,7 +16,7 @@ class LiveReader:
 
     name: str
     read: Callable[[Audio, float, Mapping[str, Any]], Mapping[str, Any] | None]
-    """Takes the window, its start in seconds and the recording's options. Runs in a thread."""
+    """Takes the window, its start in seconds and the recording's options."""
     window_s: float
     every_s: float
     shortest_s: float

@@ -17,7 +17,7 @@ from telehealth.recordings.streaming.trace import Tracer
 
 _HISTORY_S = 60
 _REFRESH_S = 5
-_HISTORY_WAITS_S = (0.7, 0.7, 1.5, 3, 6)
+_HISTORY_WAITS_S = (0.7, 0.7, 0.7, 1.5, 3, 6)
 
 
 class WatchSocket(GuardedSocket):
@@ -33,6 +33,7 @@ class WatchSocket(GuardedSocket):
         self._sent: dict[str, Any] = {}
         self._reading = asyncio.Lock()
         self._wanted: list[str] = []
+        self._traced = False
         await in_database(audit_recording, "recording.read", self.user, self.recording)
         self._live_from_s: float | None = None
         await self.join(self.recording.group)
@@ -62,6 +63,7 @@ class WatchSocket(GuardedSocket):
         self.post({"type": "progress", "progress": event["progress"], "step": event["step"]})
 
     async def live_trace(self, event: dict[str, Any]) -> None:
+        self._traced = True
         if self._live_from_s is None:
             self._live_from_s = trace_start_s(event["data"])
         self.post(event["data"], droppable=True)
@@ -75,7 +77,8 @@ class WatchSocket(GuardedSocket):
             await asyncio.sleep(min(_REFRESH_S, REQUEST_LASTS_S / 2))
             await self._request_readers()
             analysis = self._sent["recording"]["analysis"]
-            if not analysis or not analysis["result"]:
+            still_live, self._traced = self._traced, False
+            if not still_live and not (analysis and analysis["result"]):
                 await self._send_recording()
 
     async def _request_readers(self) -> None:
@@ -104,7 +107,7 @@ class WatchSocket(GuardedSocket):
                 self.post({"type": name, name: state})
 
     async def _send_history(self) -> None:
-        """The sound before the first live trace. Its last half second is not stored at once."""
+        """The sound before the first live trace. Its last second is not stored at once."""
         rate_hz = store.stream_format(self.recording)[0]
         tracer = Tracer(rate_hz)
         sent_to = max(0, self.recording.next_sample - _HISTORY_S * rate_hz)

@@ -1,58 +1,46 @@
 """Running a kind's live readers on the end of a stream."""
 
 import asyncio
-import logging
 import time
 from collections import deque
-from collections.abc import Callable, Mapping
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from channels.db import database_sync_to_async
 
-from ml.runtime import using
 from signals.audio import Audio, Floats
 from telehealth.core.events import publish
-from telehealth.recordings.chosen_models import chosen_models
 from telehealth.recordings.kinds import LiveReader
 from telehealth.recordings.models import Recording
-
-logger = logging.getLogger(__name__)
+from telehealth.recordings.streaming.reading_process import Question, ReadingProcess
 
 REQUEST_LASTS_S = 12
 _BRIDGED_GAP_S = 1
 
 
+_PROCESS = ReadingProcess()
+
+
 class _Lane:
-    """A thread of the web server's own, so that live work never queues behind an analysis.
+    """Rests between readings, to keep within `share` of a core however many streams there are."""
 
-    It rests between readings, to keep within `share` of a core however many streams there are.
-    """
-
-    def __init__(self, name: str, share: float) -> None:
+    def __init__(self, share: float) -> None:
         self.turn = asyncio.Lock()
-        self._thread = ThreadPoolExecutor(1, name)
         self._rest_per_s = 1 / share - 1
         self._rested_at = 0.0
 
     async def rest(self) -> None:
         await asyncio.sleep(max(0, self._rested_at - time.monotonic()))
 
-    async def run(self, work: Callable[[], Any]) -> Any:
-        def timed() -> Any:
-            began = time.thread_time()
-            answer = work()
-            spent_s = min(time.thread_time() - began, 0.25)  # a first reading also loads a model
-            self._rested_at = time.monotonic() + spent_s * self._rest_per_s
-            return answer
-
-        return await asyncio.get_running_loop().run_in_executor(self._thread, timed)
+    async def ask(self, question: Question) -> Mapping[str, Any] | None:
+        reading, spent_s = await _PROCESS.ask(question)
+        spent_s = min(spent_s, 0.25)  # a first reading also loads a model
+        self._rested_at = time.monotonic() + spent_s * self._rest_per_s
+        return reading
 
 
 # Sound that someone is listening to must not wait behind every other room's quality light.
-_ON_REQUEST, _ALWAYS = _Lane("live-requested", share=1), _Lane("live-reader", share=1 / 3)
+_ON_REQUEST, _ALWAYS = _Lane(share=1), _Lane(share=1 / 3)
 
 
 class Window:
@@ -90,13 +78,9 @@ async def keep_reading(
     reader: LiveReader, window: Window, recording: Recording, requested_at: Mapping[str, float]
 ) -> None:
     """A busy server reads less often; it never builds up a backlog."""
-    models = await database_sync_to_async(chosen_models)()
-
-    def read(audio: Audio, start_s: float) -> Mapping[str, Any] | None:
-        with using(models):
-            return reader.read(audio, start_s, recording.options)
-
+    await _PROCESS.start()
     lane = _ON_REQUEST if reader.on_request else _ALWAYS
+    about = recording.pk, recording.kind, reader.name
     read_up_to = 0
     while True:
         began = time.monotonic()
@@ -107,11 +91,8 @@ async def keep_reading(
                 await lane.rest()
                 if window.held_s >= reader.shortest_s:
                     read_up_to = window.end
-                    try:
-                        reading = await lane.run(partial(read, *window.last(reader.window_s)))
-                    except Exception:  # the recording matters more than its live view
-                        logger.exception("The live reader %s failed, and is off", reader.name)
-                        return
+                    sound = window.last(reader.window_s)
+                    reading = await lane.ask(Question(*about, *sound, recording.options))
             if reading is not None:
                 message = {"type": f"live.{reader.name}", **reading}
                 await publish(recording.group, {"type": "live.reading", "message": message})

@@ -2,13 +2,19 @@
 
 import asyncio
 import time
+from collections.abc import Sequence
 from typing import Any
+from uuid import UUID
+
+from django.http import Http404
 
 from telehealth import policy
 from telehealth.accounts.models import User
+from telehealth.core.batching import Batcher
 from telehealth.core.events import publish
 from telehealth.core.sockets import Close, CloseSocket, GuardedSocket, in_database
 from telehealth.recordings.kinds import exam_kind
+from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming import store
 from telehealth.recordings.streaming.frames import (
     Frame,
@@ -21,10 +27,15 @@ from telehealth.recordings.streaming.frames import (
 from telehealth.recordings.streaming.live import Window, keep_reading
 from telehealth.recordings.streaming.trace import Tracer
 
-_STORE_EVERY_S = 0.5
+_STORE_EVERY_S = 1.0
+_BUSY_STREAMS = 20
+_BUSY_TRACE_WAIT_S = 0.07
 _MAX_UNSTORED_BYTES = 4 << 20
 _MAX_GAPS = 2_000
 _PAGE_CLOSED = 1001
+_STORE: Batcher[tuple[UUID, Sequence[Frame]], Recording | None] = Batcher(
+    lambda batch: in_database(store.append_frames, batch)
+)
 
 
 class StreamSocket(GuardedSocket):
@@ -34,11 +45,14 @@ class StreamSocket(GuardedSocket):
     messages_per_s = 200
     message_burst = 4_000  # the frames of a long cut, sent again all at once
     keeps_session_alive = True
+    _streaming = 0
+    """How many are open in this process."""
 
     def authorise(self, user: User, **route: Any) -> None:
         self.recording = policy.get_own_stream(user, route["pk"])
 
     async def opened(self) -> None:
+        StreamSocket._streaming += 1
         recording = self.recording
         self._unstored: list[Frame] = []
         self._unstored_bytes = 0
@@ -99,6 +113,7 @@ class StreamSocket(GuardedSocket):
         self._requested_at[event["name"]] = time.monotonic()
 
     async def closed(self, code: int) -> None:
+        StreamSocket._streaming -= 1
         await self._store()
         if code == _PAGE_CLOSED:  # nothing is left there to resend; any other cut may mend
             await in_database(store.finish_stream, self.recording.pk)
@@ -106,6 +121,8 @@ class StreamSocket(GuardedSocket):
     async def _keep_tracing(self) -> None:
         while True:
             await self._arrived.wait()
+            if StreamSocket._streaming > _BUSY_STREAMS:  # two frames to a trace halve the work
+                await asyncio.sleep(_BUSY_TRACE_WAIT_S)
             await self._trace()
 
     async def _trace(self) -> None:
@@ -127,7 +144,7 @@ class StreamSocket(GuardedSocket):
 
     async def _keep_storing(self) -> None:
         while True:
-            await asyncio.sleep(_STORE_EVERY_S)
+            await asyncio.sleep(_STORE_EVERY_S - time.monotonic() % _STORE_EVERY_S)  # all together
             await asyncio.shield(self._store())
 
     async def _store(self) -> None:
@@ -135,7 +152,9 @@ class StreamSocket(GuardedSocket):
             frames, self._unstored, self._unstored_bytes = self._unstored, [], 0
             if not frames:
                 return
-            stored = await in_database(store.append_frames, self.recording.pk, frames)
+            stored = await _STORE.submit((self.recording.pk, frames))
+        if stored is None:
+            raise Http404
         self.post({"type": "ack", "next_frame": stored.next_frame})
         if not stored.is_streaming:
             self._say_finished(stored.next_frame, "The recording has already ended.")

@@ -83,11 +83,24 @@ def sample_limit(recording: Recording) -> int:
 
 
 @transaction.atomic
-def append_frames(recording_id: UUID, frames: Sequence[Frame]) -> Recording:
-    """Store the frames that come next, and pass over those already stored."""
-    recording = Recording.objects.select_for_update().get(pk=recording_id)
-    if not recording.is_streaming:
-        return recording
+def append_frames(batch: Sequence[tuple[UUID, Sequence[Frame]]]) -> list[Recording | None]:
+    """Store each recording's next frames. One that has been erased meanwhile is answered by None.
+
+    A web server stores all of its streams at once, since a commit costs more than a row.
+    """
+    wanted = Recording.objects.filter(pk__in=[pk for pk, _ in batch]).order_by("pk")
+    found = {recording.pk: recording for recording in wanted.select_for_update()}
+    StreamChunk.objects.bulk_create(
+        chunk
+        for pk, frames in batch
+        if pk in found and found[pk].is_streaming
+        for chunk in _advance(found[pk], frames)
+    )
+    return [found.get(pk) for pk, _ in batch]
+
+
+def _advance(recording: Recording, frames: Sequence[Frame]) -> list[StreamChunk]:
+    """Move a locked stream past the frames that come next, passing over those already stored."""
     new = []
     gaps_before = len(recording.gaps)
     for frame in frames:
@@ -98,10 +111,6 @@ def append_frames(recording_id: UUID, frames: Sequence[Frame]) -> Recording:
             recording.gaps.append([recording.next_sample, missing])
         new.append(frame)
         recording.next_frame, recording.next_sample = frame.number + 1, frame.end_sample
-    StreamChunk.objects.bulk_create(
-        StreamChunk(recording=recording, first_sample=first, pcm=pcm)
-        for first, pcm in joined_runs(new)
-    )
     recording.duration_s = recording.next_sample / stream_format(recording)[0]
     recording.last_frame_at = timezone.now()
     recording.save(
@@ -109,7 +118,10 @@ def append_frames(recording_id: UUID, frames: Sequence[Frame]) -> Recording:
     )
     if len(recording.gaps) > gaps_before:
         services.announce_change(recording)
-    return recording
+    return [
+        StreamChunk(recording=recording, first_sample=first, pcm=pcm)
+        for first, pcm in joined_runs(new)
+    ]
 
 
 def stored_samples(recording: Recording, *, from_sample: int) -> Iterator[tuple[int, Floats]]:

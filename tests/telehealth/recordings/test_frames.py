@@ -56,7 +56,7 @@ def test_repeated_and_misordered_frames_never_change_what_is_stored(cast, shapes
     people = {"actor": cast.patient, "patient": cast.patient}
     stream = store.start_stream(kind="chest", rate_hz=1000, channels=1, encoding="s16le", **people)
     for batch in batches:
-        store.append_frames(stream.pk, [frames[number % len(frames)] for number in batch])
-    store.append_frames(stream.pk, frames)
+        store.append_frames([(stream.pk, [frames[number % len(frames)] for number in batch])])
+    store.append_frames([(stream.pk, frames)])
     with store.finish_stream(stream.pk).original.open("rb") as original:
         assert soundfile.read(io.BytesIO(original.read()), dtype="int16")[0].tolist() == expected

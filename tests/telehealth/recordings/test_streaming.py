@@ -5,6 +5,7 @@ import struct
 from datetime import timedelta
 
 import numpy as np
+import psutil
 import pytest
 import soundfile
 from django.utils import timezone
@@ -68,6 +69,26 @@ def test_a_stream_is_seen_live_stored_exactly_and_analysed(sender, watcher, reco
     assert done["recording"]["analysis"]["result"]["heart_rate_bpm"] == pytest.approx(70, abs=2)
     assert np.array_equal(stored_samples(recording), SOUND)
     assert not recording.chunks.exists()
+
+
+def test_live_readings_go_on_after_their_process_dies(stack, sender, watcher):
+    def readers():
+        family = psutil.Process(stack.process.pid).children(recursive=True)
+        alive = (each for each in family if each.status() != psutil.STATUS_ZOMBIE)
+        return [each for each in alive if "reading_process" in " ".join(each.cmdline())]
+
+    with watcher() as watching, sender() as sending:
+        receive(watching, "annotations")
+        for number in range(60):
+            sending.send(frame(number))
+        assert receive(watching, "live.heart")["heart_rate_bpm"] == pytest.approx(70, abs=4)
+        (first,) = readers()
+        first.kill()
+        psutil.wait_procs([first], 30)
+        for number in range(60, FRAMES):
+            sending.send(frame(number))
+        assert receive(watching, "live.heart", lambda reading: reading["start_s"] > 0)["s1_s"]
+        assert len(readers()) == 1
 
 
 def test_frames_sent_again_after_a_cut_are_stored_once(sender, recording):
