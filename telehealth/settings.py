@@ -159,9 +159,7 @@ warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronou
 # Work and sockets
 
 REDIS_URL = env.redis_url()
-CACHES = {
-    "default": {"BACKEND": "django.core.cache.backends.redis.RedisCache", "LOCATION": REDIS_URL}
-}
+CACHES = {"default": {"BACKEND": "telehealth.core.cache.PooledCache", "LOCATION": REDIS_URL}}
 # The pub/sub layer: the core one drops messages past 100 queued, and times out on idle sockets.
 CHANNEL_LAYERS = {
     "default": {

@@ -2,15 +2,19 @@
 
 import { playThroughEarphones } from "../capture/devices.js";
 import { viewer } from "../core/dom.js";
+import { CAMERA } from "./media.js";
 import { part, write } from "./page.js";
 import { Peer } from "./peer.js";
 
 const STUCK = "The call cannot get through this network. Chat and exams still work.";
+// On a slow device or line, the picture must give way to the heart sound.
+const DURING_EXAM = { width: { ideal: 320 }, frameRate: { ideal: 5 } };
 
 export class Call {
   #room;
   #media;
   #others = new Map(); // by page, of {peer, tile}
+  #paced = new WeakMap(); // each camera track's constraints
 
   constructor(room, media) {
     [this.#room, this.#media] = [room, media];
@@ -57,6 +61,7 @@ export class Call {
   #show() {
     const { tracks, wanted } = this.#media;
     const silent = Boolean(this.#room.exam);
+    this.#pace(tracks.camera, silent ? DURING_EXAM : CAMERA);
     part("alone").hidden = this.#others.size > 0;
     for (const { page, name, media } of this.#present) {
       if (!this.#others.has(page)) continue;
@@ -81,6 +86,12 @@ export class Call {
       tile.dataset.connected = Boolean(stream);
     }
     this.#play();
+  }
+
+  #pace(camera, constraints) {
+    if (!camera || (this.#paced.get(camera) ?? CAMERA) === constraints) return;
+    this.#paced.set(camera, constraints);
+    camera.applyConstraints(constraints).catch(() => {}); // it then goes on as it was
   }
 
   #play() {

@@ -4,10 +4,11 @@ import { chosenDevice } from "../capture/devices.js";
 import { ADVICE, adviceFor } from "../capture/sensor.js";
 import { Emitter } from "../core/emitter.js";
 
+export const CAMERA = { width: { ideal: 640 }, frameRate: { ideal: 24 } };
 const KINDS = { microphone: "audio", camera: "video" };
 const SETTINGS = {
   microphone: { echoCancellation: true, noiseSuppression: true },
-  camera: { width: { ideal: 640 }, frameRate: { ideal: 24 }, facingMode: "user" },
+  camera: { ...CAMERA, facingMode: "user" },
 };
 const CAMERA_ADVICE = {
   [ADVICE.denied]: "The browser is blocking the camera. Press the icon beside the address to " +
