@@ -7,8 +7,8 @@ Files in `$AURICLE_WEIGHTS_DIR` take the place of the shipped ones of the same n
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
@@ -20,6 +20,7 @@ import numpy as np
 from signals.audio import Floats
 
 SHIPPED_DIR = Path(__file__).parent / "weights"
+EAR_MODELS = ("heart_ear", "cycle_ear", "reconstruction", "cairdio_autoencoder")
 
 
 class WeightsError(Exception):
@@ -66,6 +67,13 @@ def load_model(name: str) -> Model:
     overridden = override and (Path(override) / f"{name}.onnx").exists()
     folder = Path(override) if override and overridden else SHIPPED_DIR
     return _load(folder / f"{name}.onnx", os.getpid())
+
+
+def preload(names: Iterable[str]) -> None:
+    """Load ahead of need. A model that cannot be loaded is reported by whatever runs it."""
+    for name in names:
+        with suppress(WeightsError):
+            load_model(name)
 
 
 def write_manifest(onnx_path: Path, settings: Mapping[str, Any] | None = None) -> None:

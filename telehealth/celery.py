@@ -1,6 +1,5 @@
 """The Celery application. Tasks live in each app's `tasks` module."""
 
-import contextlib
 import os
 from importlib import import_module
 from typing import Any
@@ -23,11 +22,9 @@ def _import_pipelines(**_: Any) -> None:
 
 @signals.worker_process_init.connect
 def _load_models(**_: Any) -> None:
-    from ml.runtime import WeightsError, load_model
+    from ml.runtime import EAR_MODELS, preload
 
-    with contextlib.suppress(WeightsError):  # the analysis that needs it will say so
-        for name in ("heart_ear", "cycle_ear", "reconstruction", "cairdio_autoencoder"):
-            load_model(name)
+    preload(EAR_MODELS)
 
 
 @signals.setup_logging.connect

@@ -1,6 +1,6 @@
 """What is read from a heart sound while it streams.
 
-The pipelines are imported on first use: a web server that never streams need not hold them.
+The pipelines are imported on first use: the web server itself seldom needs them.
 """
 
 import base64

@@ -13,6 +13,7 @@ from rest_framework import serializers
 from telehealth.accounts.models import Role, User
 from telehealth.core.events import publish
 from telehealth.core.sockets import Close, CloseSocket, GuardedSocket, in_database
+from telehealth.recordings.streaming import live
 from telehealth.visits import exams, ice, policy, room
 from telehealth.visits import socket_messages as messages
 from telehealth.visits.models import HEARTBEAT_S
@@ -32,6 +33,7 @@ class RoomSocket(GuardedSocket):
             raise CloseSocket(Close.DONE, closed_reason(self.visit))
 
     async def opened(self) -> None:
+        self.background(live.get_ready())
         self._page: UUID | None = None
         self._state: dict[str, Any] = {"admitted": False}
         self._last_chat_id = 0

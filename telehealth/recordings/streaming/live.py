@@ -74,11 +74,16 @@ class Window:
         return Audio(samples, self.rate_hz), (self.end - samples.shape[1]) / self.rate_hz
 
 
+async def get_ready() -> None:
+    """Start the process for readings, which takes seconds, before any sound waits for it."""
+    await _PROCESS.start()
+
+
 async def keep_reading(
     reader: LiveReader, window: Window, recording: Recording, requested_at: Mapping[str, float]
 ) -> None:
     """A busy server reads less often; it never builds up a backlog."""
-    await _PROCESS.start()
+    await get_ready()
     lane = _ON_REQUEST if reader.on_request else _ALWAYS
     about = recording.pk, recording.kind, reader.name
     read_up_to = 0

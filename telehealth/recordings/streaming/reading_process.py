@@ -1,7 +1,7 @@
 """A web server's own process for live readings, which so never queue behind an analysis.
 
 In a thread they would compete with every socket for the interpreter's lock. The process is started
-by the first stream, again if it dies, and ends when the web server closes its pipe.
+by the first room or stream, again if it dies, and ends when the web server closes its pipe.
 """
 
 import asyncio
@@ -17,12 +17,13 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from importlib import import_module
 from typing import Any
 from uuid import UUID
 
 import django
 
-from ml.runtime import Loaders, using
+from ml.runtime import EAR_MODELS, Loaders, preload, using
 from signals.audio import Audio
 
 logger = logging.getLogger(__spec__.name)
@@ -111,6 +112,9 @@ def _serve() -> None:
     os.dup2(2, 1)  # a stray print must not reach the pipe
     os.environ["AURICLE_DATABASE_POOL"] = "0"
     django.setup()
+    for name in ("heart_live", "artery_live", "reconstruction"):
+        import_module(f"ml.pipelines.{name}")
+    preload(EAR_MODELS)
     gc.freeze()
     while header := sys.stdin.buffer.read(_LENGTH.size):
         question = pickle.loads(sys.stdin.buffer.read(*_LENGTH.unpack(header)))
