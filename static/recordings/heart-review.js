@@ -68,6 +68,7 @@ async function redraw() {
     view.listening = true;
     chart.on("plotly_selected", (chosen) => chosen?.range && annotations.select(...chosen.range.x));
     chart.on("plotly_click", ({ points }) => annotations.select(player.timeS = points[0].x));
+    chart.on("plotly_afterplot", placeCursor); // a resize is drawn some time after it happens
   }
   placeCursor();
 }
