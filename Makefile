@@ -1,22 +1,39 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
-PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile
+PIP := $(BIN)/pip --quiet --disable-pip-version-check
+INSTALL := $(PIP) install --constraint constraints.txt
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
+PARTS := test-browser test-sqlite test-postgres test-hospital test-rest lint
 
 # The tests start many processes, and each would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: setup run test lint format
+.PHONY: setup run test format $(PARTS)
 
 setup: .venv/.serving
 
 run: setup
 	@exec $(BIN)/auricle serve --demo
 
-# The two slowest groups run on one database each; the fuzzer gets the stricter one.
-test: lint
-	$(PYTEST) --ignore tests/telehealth/access/test_fuzzing.py
-	AURICLE_TEST_POSTGRES=1 $(PYTEST) --ignore tests/browser
+# Three parts run at a time, the longest first. Each prints its output when it ends.
+test: .venv/.developing
+	@$(MAKE) --no-print-directory --jobs 3 --keep-going --output-sync=target $(PARTS)
+
+test-browser: .venv/.developing
+	$(PYTEST) tests/browser
+
+test-postgres: .venv/.developing
+	AURICLE_TEST_POSTGRES=1 $(PYTEST) tests/telehealth tests/devices
+
+# Walking and fuzzing every route is slow, so only the stricter database gets it.
+test-sqlite: .venv/.developing
+	$(PYTEST) tests/telehealth tests/devices --ignore tests/telehealth/access
+
+test-hospital: .venv/.developing
+	$(PYTEST) tests/hospital
+
+test-rest: .venv/.developing
+	$(PYTEST) $(addprefix --ignore tests/,browser devices hospital telehealth)
 
 # The checks load the settings, which need a data folder; theirs stays inside .venv.
 lint: export AURICLE_DATA_DIR := .venv/check-data
@@ -44,6 +61,10 @@ $(BIN)/pip:
 	@$(BIN)/python -m compileall -q signals ml devices telehealth
 	@touch $@
 
+# pip looks packages up one at a time, which takes minutes, so four fetch the pinned ones first.
 .venv/.developing: pyproject.toml constraints.txt | $(BIN)/pip
+	grep -v '^#' constraints.txt | xargs -n 25 -P 4 $(PIP) download --no-deps --dest .venv/fetched
+	$(INSTALL) --no-compile --no-deps .venv/fetched/*
+	rm -r .venv/fetched
 	$(INSTALL) --no-compile --editable '.[hospital,train,dev]'
 	@touch $@

@@ -1,5 +1,6 @@
 """Settings. Each `AURICLE_*` variable is described in docs/settings.md."""
 
+import gc
 import warnings
 from importlib.util import find_spec
 from pathlib import Path
@@ -8,6 +9,9 @@ from urllib.parse import parse_qsl, unquote, urlsplit
 
 from telehealth import environment as env
 from telehealth.queues import BATCH
+
+# At Python's own threshold, collecting garbage is a large part of starting and of migrating.
+gc.set_threshold(20_000)
 
 DATA_DIR = env.data_dir()
 # A checkout keeps templates/ and static/ at its top; a wheel carries them inside the package.

@@ -7,6 +7,7 @@ import atexit
 import os
 import secrets
 import shutil
+import sys
 import tempfile
 
 from telehealth.serving.embedded_redis import free_port
@@ -30,4 +31,5 @@ os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 from telehealth.settings import *  # noqa: E402, F403
 from telehealth.settings import DATABASES  # noqa: E402
 
+WHITENOISE_AUTOREFRESH = "pytest" in sys.modules  # or each test client would index every file
 DATABASES["default"]["TEST"] = {"NAME": DATABASES["default"]["NAME"]}

@@ -43,6 +43,9 @@ async function plugInBoard(unit) {
 
 /** The test answers writes as `boardWrite`, and sends notifications through `notify`. */
 function stethoscope() {
+  // A busy test machine must not pass for a silent board.
+  const { setTimeout } = globalThis;
+  globalThis.setTimeout = (run, ms) => setTimeout(run, faults.slow && ms > 1000 ? 20 * ms : ms);
   const device = Object.assign(new EventTarget(), { name: "Test stethoscope" });
   const fromBoard = Object.assign(new EventTarget(), {
     startNotifications: () => Promise.resolve(),

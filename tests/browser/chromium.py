@@ -4,7 +4,7 @@ import os
 import shutil
 from pathlib import Path
 
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 
 DESKTOP = {"width": 1360, "height": 900}
 PHONE = {"width": 390, "height": 800}
@@ -16,11 +16,16 @@ _WAIT_FOR_MODULES = """{
   document.adoptedStyleSheets = [sheet];
   addEventListener("DOMContentLoaded", () => document.adoptedStyleSheets = []);
 }"""
+# Filtered in the page: axe's whole report takes longer to fetch than to make.
+_FIND_FAULTS = """async () => (await axe.run({ resultTypes: ["violations"] })).violations
+    .filter(({ impact }) => ["serious", "critical"].includes(impact))
+    .map(({ id, nodes }) => [id, nodes.map(({ html }) => html)])"""
 
 
 def chromium_path():
     names = (
-        os.environ.get("AURICLE_TEST_CHROMIUM", "chromium"),
+        os.environ.get("AURICLE_TEST_CHROMIUM", "chromium-headless-shell"),  # it starts fastest
+        "chromium",
         "chromium-browser",
         "google-chrome",
     )
@@ -67,11 +72,7 @@ def check_page(page, name):
                 break
             page.wait_for_timeout(250)
         assert page.evaluate(overflow) <= 0, f"{name} scrolls sideways on a {label}"
-    findings = Axe().run(page).response["violations"]
-    serious = [
-        (finding["id"], [node["html"] for node in finding["nodes"]])
-        for finding in findings
-        if finding["impact"] in ("serious", "critical")
-    ]
+    page.evaluate(AXE_SCRIPT)
+    serious = page.evaluate(_FIND_FAULTS)
     assert not serious
     page.set_viewport_size(original)

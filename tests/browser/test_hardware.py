@@ -104,20 +104,16 @@ def test_a_stethoscope_over_web_bluetooth_loses_saturates_and_is_switched_off(op
     page.expose_function("boardWrite", lambda data: list(map(list, board.write(bytes(data)))))
     page.goto("/stethoscope/")
     expect(page.get_by_role("alert")).to_contain_text("no Web Bluetooth")
-    page.evaluate("boards.stethoscope()")
+    page.evaluate("boards.stethoscope(); faults.slow = true")
     press(page, "Connect and record")
     expect(page.locator("#running")).to_be_visible()
     packets = board.advance(10)
     packets[440] = flipped(packets[440], 77)
     del packets[400:410]
-    # All in one call, or a slow machine would find the silence first.
-    advice = page.evaluate(
-        "packets => { notify(packets); const advice = document.getElementById('advice').innerText;"
-        " switchOff(); return advice }",
-        list(map(list, packets)),
-    )
-    assert "Too loud for the stethoscope on track" in advice
-    assert "shows as gaps" in advice
+    page.evaluate("sent => notify(JSON.parse(sent))", str(list(map(list, packets))))
+    expect(page.locator("#advice")).to_contain_text("Too loud for the stethoscope on track")
+    expect(page.locator("#advice")).to_contain_text("shows as gaps")
+    page.evaluate("faults.slow = false; switchOff()")
     expect(page.get_by_role("alert")).to_contain_text("disconnected. What was recorded")
     recording = cast.patient.recordings.get()
     assert (recording.device_use.unit, recording.device_use.firmware) == (unit, "1.0.0")

@@ -24,7 +24,8 @@ TAP = """async () => {
     const { recordHooks } = await import("/static/recordings/record-hooks.js");
     recordHooks.started.push(({ sensor }) => {
         const blocks = globalThis.blocks = [];
-        sensor.node.port.addEventListener("message", ({ data }) => blocks.push(data));
+        const { port } = sensor.node; // blocks can still arrive once the sensor has been closed
+        port.addEventListener("message", ({ data }) => port.onmessage && blocks.push(data));
         globalThis.channels = sensor.channels;
     });
 }"""
@@ -32,7 +33,7 @@ CAPTURED = """async () => {
     const place = (block) => (block.first - blocks[0].first) * channels;
     const all = new Float32Array(place(blocks.at(-1)) + blocks.at(-1).samples.length);
     for (const block of blocks) all.set(block.samples, place(block));
-    return [...new Uint8Array(await crypto.subtle.digest("SHA-256", all))];
+    return [all.length, ...new Uint8Array(await crypto.subtle.digest("SHA-256", all))];
 }"""
 SPY = """{
     const made = globalThis.connections = [];
@@ -74,7 +75,9 @@ def test_nothing_is_lost_to_a_ten_second_cut_or_a_closed_tab(open_page, stack, c
 
         recording = visit.recordings.get()
         stored, rate_hz = soundfile.read(io.BytesIO(recording.original.read()), dtype="float32")
-        assert hashlib.sha256(stored.tobytes()).digest() == bytes(patient.evaluate(CAPTURED))
+        assert [stored.size, *hashlib.sha256(stored.tobytes()).digest()] == patient.evaluate(
+            CAPTURED
+        )
         during_the_cut = stored[round(stalled_at_s * rate_hz) :][: 9 * rate_hz]
         assert (during_the_cut != 0).mean() > 0.5
 

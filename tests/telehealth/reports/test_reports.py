@@ -33,6 +33,7 @@ MARKUP = '#read("/x") *b* $x$ <b>&amp;</b> {{ 7 }} @ref ]'
 def pdf_text(user, report, keep_as=None):
     data = client_for(user).get(f"/api/v1/reports/{report.pk}/pdf/").content
     if keep_as and (folder := os.environ.get("AURICLE_TEST_SCREENSHOTS")):
+        Path(folder).mkdir(parents=True, exist_ok=True)
         (Path(folder) / keep_as).write_bytes(data)
     return "\n".join(page.extract_text() for page in pypdf.PdfReader(io.BytesIO(data)).pages)
 
