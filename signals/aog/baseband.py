@@ -107,14 +107,12 @@ def _trace(mixed: Complexes, rate_hz: float, tone_hz: float) -> Trace:
         steps -= 1j * fine_ramp
         ramp = float(rough_ramp + fine_ramp)
     steps[broken] = 0
-    path = np.cumsum(steps)
-    # The resampler sees zeros beyond the ends, so the path must start and finish there.
-    line = np.linspace(path[0], path[-1], len(path))
-    flat = resample(np.stack([(path - line).real, (path - line).imag]), rate_hz, RATE_HZ)
-    source = np.minimum(np.arange(flat.shape[1]) * rate_hz / RATE_HZ, len(path) - 1).astype(int)
+    # Steps are resampled, not their sum: at 44.1 kHz an offset would ripple at 68 a minute.
+    slow = resample(np.stack([steps.real, steps.imag]), rate_hz, RATE_HZ) * (rate_hz / RATE_HZ)
+    source = np.minimum(np.arange(slow.shape[1]) * rate_hz / RATE_HZ, len(steps) - 1).astype(int)
     inner = [span for span in spans(broken) if span[0] > 0 and span[1] < len(broken)]
     return Trace(
-        points=flat[0] + 1j * flat[1] + line[source],
+        points=np.cumsum(slow[0] + 1j * slow[1], dtype=complex),
         broken=broken[source],
         level=level,
         noise_rad=noise_rad,

@@ -221,12 +221,13 @@ def test_swapped_sides_are_named_live():
     assert (reading["fault"], reading["finished"]) == ("swapped", False)
 
 
-@pytest.mark.parametrize("duration_s", [3.1, 3.3, 3.6, 4.0])
-def test_the_tones_fading_in_are_no_pulse(duration_s):
-    time_s = np.arange(round(duration_s * 16000)) / 16000
+@pytest.mark.parametrize("rate_hz", [16000, 44100])
+@pytest.mark.parametrize("duration_s", [3.1, 3.3, 3.6, 4.0, 10])
+def test_the_tones_fading_in_are_no_pulse(duration_s, rate_hz):
+    time_s = np.arange(round(duration_s * rate_hz)) / rate_hz
     fade = np.clip((time_s - 0.1) / 0.5, 0, 1)
     sound = sum(0.2 * fade * np.cos(2 * np.pi * hz * time_s) for hz in (5000, 7000))
-    assert lights(read_live(Audio.mono(sound, 16000))) == [False, False]
+    assert lights(read_live(Audio.mono(sound, rate_hz))) == [False, False]
 
 
 def test_a_pulse_shaped_rounding_error_is_no_pulse():
