@@ -25,9 +25,9 @@ test-browser: .venv/.developing
 test-postgres: .venv/.developing
 	AURICLE_TEST_POSTGRES=1 $(PYTEST) tests/telehealth tests/devices
 
-# Walking and fuzzing every route is slow, so only the stricter database gets it.
+# The fuzzer is slow, so only the stricter database gets it.
 test-sqlite: .venv/.developing
-	$(PYTEST) tests/telehealth tests/devices --ignore tests/telehealth/access
+	$(PYTEST) tests/telehealth tests/devices --ignore tests/telehealth/access/test_fuzzing.py
 
 test-hospital: .venv/.developing
 	$(PYTEST) tests/hospital

@@ -81,9 +81,10 @@ def django_db_modify_db_settings(request):
 
 
 def pytest_collection_modifyitems(config, items):
-    """The run on PostgreSQL leaves out the tests that use no database."""
+    """The run on PostgreSQL leaves out the tests that use no database, and a few slow ones."""
     if os.environ.get("AURICLE_TEST_POSTGRES"):
         uses = {"db", "transactional_db"}
         kept = [i for i in items if uses & {*i.fixturenames} or i.get_closest_marker("django_db")]
+        kept = [item for item in kept if not item.get_closest_marker("sqlite_only")]
         config.hook.pytest_deselected(items=[item for item in items if item not in kept])
         items[:] = kept

@@ -31,5 +31,6 @@ os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 from telehealth.settings import *  # noqa: E402, F403
 from telehealth.settings import DATABASES  # noqa: E402
 
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]  # the real one is slow
 WHITENOISE_AUTOREFRESH = "pytest" in sys.modules  # or each test client would index every file
 DATABASES["default"]["TEST"] = {"NAME": DATABASES["default"]["NAME"]}

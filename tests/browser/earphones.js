@@ -55,13 +55,13 @@ globalThis.earphones = {
     input = name;
     route();
   },
-  /** The latest samples on the left and on the right, and their rate. */
+  /** The latest samples on the left and on the right, and their rate, as JSON. */
   played() {
     const sides = (latest?.analysers ?? []).map((analyser) => {
       const samples = new Float32Array(analyser.fftSize);
       analyser.getFloatTimeDomainData(samples);
       return [...samples];
     });
-    return { sides, rateHz: latest?.context.sampleRate };
+    return JSON.stringify({ sides, rateHz: latest?.context.sampleRate });
   },
 };

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import numpy as np
@@ -54,7 +55,7 @@ def next_step(page, heading):
 
 def tones_played(page):
     """For the left and the right: the strongest frequency, its amplitude, and its purity."""
-    played = page.evaluate("earphones.played()")
+    played = json.loads(page.evaluate("earphones.played()"))
     found = []
     for side in np.array(played["sides"]):
         power = np.abs(np.fft.rfft(side * np.blackman(len(side)))) ** 2

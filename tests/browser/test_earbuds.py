@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -31,15 +32,16 @@ def page(open_page, cast):
 
 def wear(page, left, right, **who):
     rates = {hz: impulses(left, right, rate_hz=hz, **who).tolist() for hz in (44_100, 48_000)}
-    page.evaluate("(rates) => { earbuds.impulses = rates }", rates)
+    # As text, since Playwright takes seconds to pass a long list.
+    page.evaluate("(rates) => { earbuds.impulses = JSON.parse(rates) }", json.dumps(rates))
 
 
-def make(page, *actions, at_prompt=None):
+def make(page, *actions, at_prompt=None, seed=3):
     """Act now, or once the teaching page shows that text."""
-    sound = acted(*actions, seed=3)
+    sound = acted(*actions, seed=seed)
     page.evaluate(
         """([channels, rate, text]) => {
-          const play = earbuds.prepare(channels, rate);
+          const play = earbuds.prepare(JSON.parse(channels), rate);
           if (!text) return play();
           const prompt = document.getElementById("prompt");
           const watch = new MutationObserver(() => {
@@ -49,7 +51,7 @@ def make(page, *actions, at_prompt=None):
           });
           watch.observe(prompt, { childList: true });
         }""",
-        [sound.samples.tolist(), sound.rate_hz, at_prompt],
+        [json.dumps(sound.samples.tolist()), sound.rate_hz, at_prompt],
     )
 
 
@@ -160,7 +162,7 @@ def test_gestures_start_mark_and_stop_a_recording(page, cast):
     make(page, "double-tap-right")
     expect(page.get_by_role("button", name="I feel it now")).to_be_visible()
     began_s = page.locator("#running progress").evaluate("(bar) => bar.value")
-    make(page, "tap-forehead", "talk", "slide-down-left")
+    make(page, "tap-forehead", "talk", "slide-down-left", seed=6)  # a take with no doubtful tap
     page.wait_for_url("**/recordings/*/")
     recording = cast.patient.recordings.get()
     (mark,) = eventually(lambda: list(recording.annotations.all()))

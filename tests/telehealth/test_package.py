@@ -1,5 +1,6 @@
 """The installed package, away from the checkout. Its dependencies are this environment's."""
 
+import filecmp
 import json
 import os
 import shutil
@@ -50,12 +51,19 @@ def install(source, folder):
     return folder / "bin" / "auricle"
 
 
-@pytest.fixture(scope="module", params=["wheel", "git"])
-def auricle(request, repository, tmp_path_factory):
-    folder = tmp_path_factory.mktemp(request.param)
-    source = repository if request.param == "wheel" else f"git+file://{repository}"
+def build(source, folder):
     run(*PIP, "wheel", *NO_INDEX, "--no-cache-dir", "--wheel-dir", folder, source)
-    return install(next(folder.glob("*.whl")), folder / "environment")
+    return next(folder.glob("*.whl"))
+
+
+@pytest.fixture(scope="module")
+def wheel(repository, tmp_path_factory):
+    return build(repository, tmp_path_factory.mktemp("wheel"))
+
+
+@pytest.fixture(scope="module")
+def auricle(wheel):
+    return install(wheel, wheel.with_name("environment"))
 
 
 @pytest.fixture
@@ -64,6 +72,10 @@ def outside(tmp_path):
     environment = clean_environment(PORT=free_port(), WORKERS=1)
     environment.pop("PYTHONPATH", None)
     return {"cwd": tmp_path, "env": environment}
+
+
+def test_a_git_url_gives_the_very_same_wheel(wheel, repository, tmp_path):
+    assert filecmp.cmp(build(f"git+file://{repository}", tmp_path), wheel, shallow=False)
 
 
 def test_it_analyses(auricle, outside, tmp_path):

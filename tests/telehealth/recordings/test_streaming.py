@@ -71,6 +71,7 @@ def test_a_stream_is_seen_live_stored_exactly_and_analysed(sender, watcher, reco
     assert not recording.chunks.exists()
 
 
+@pytest.mark.sqlite_only
 def test_live_readings_go_on_after_their_process_dies(stack, sender, watcher):
     def readers():
         family = psutil.Process(stack.process.pid).children(recursive=True)

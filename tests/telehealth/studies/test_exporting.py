@@ -106,6 +106,7 @@ def test_an_admin_downloads_the_tables_and_only_an_investigator_the_sound(cast):
     assert AuditEvent.objects.filter(action="study.download", patient=cast.patient).count() == 3
 
 
+@pytest.mark.sqlite_only
 def test_the_unpacked_export_is_what_training_reads(cast, tmp_path, capsys):
     study = a_study(cast)
     people = [enrolled(study, patient) for patient in (cast.patient, cast.other_patient)]
