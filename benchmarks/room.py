@@ -75,18 +75,22 @@ def _pages_in_an_exam(folder: Path, *, duration_s: int, video: bool) -> Iterator
 def _delays_ms(patient: Any, cardiologist: Any) -> dict[str, Any]:
     """Whatever never arrived, or was not being heard, counts as infinitely late."""
     arrived_ms, start_s, end_s = np.array(patient["blocks"]).T
-    # When the recording's first sample was captured: no block can arrive before it is complete.
-    origin_ms = np.min(arrived_ms - 1000 * end_s)
+    # When the recording began, by each block's clock. No block can arrive before it is complete,
+    # and the fake sound card's clock only ever slips back, when the machine is busy.
+    origin_ms = np.minimum.accumulate((arrived_ms - 1000 * end_s)[::-1])[::-1]
+    print(f"The fake sound card's clock slipped {np.ptp(origin_ms):.0f} ms, which is left out.")
+    captured_ms = origin_ms + 1000 * start_s
     measured = start_s > WARM_UP_S
     painted_ms, shown_s = np.array([*cardiologist["paints"], [np.inf, np.inf]]).T
     first_shown = np.searchsorted(shown_s, end_s[measured] - 0.001)
     now_ms, heard_s = np.array(cardiologist["heard"]).T
-    behind_ms = np.nan_to_num(now_ms - origin_ms - 1000 * heard_s, nan=np.inf)
+    behind_ms = np.nan_to_num(now_ms - np.interp(heard_s, start_s, captured_ms), nan=np.inf)
+    listening = (now_ms > captured_ms[measured][0]) & (now_ms < arrived_ms[-1])
     notes = cardiologist["notes"].items()
     return {
         # From each block's oldest sample, which is the one that waits longest.
-        "Capture to trace": painted_ms[first_shown] - origin_ms - 1000 * start_s[measured],
-        "Reconstructed sound": behind_ms[now_ms > origin_ms + 1000 * WARM_UP_S],
+        "Capture to trace": painted_ms[first_shown] - captured_ms[measured],
+        "Reconstructed sound": behind_ms[listening],
         "Annotation": [patient["notes"].get(name, np.inf) - sent_ms for name, sent_ms in notes],
     }
 

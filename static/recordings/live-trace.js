@@ -5,6 +5,7 @@ import { annotationTitle } from "./annotations.js";
 import { levelOf, TraceBuffer } from "./trace-buffer.js";
 
 const INK = {
+  ground: "#0f2226",
   wave: "#7fe3d4",
   second: "#a9c7ff",
   grid: "#24444a",
@@ -25,13 +26,17 @@ export class LiveTrace extends Emitter {
   #canvas;
   #energy;
   #scales;
+  #size = [0, 0]; // kept, since asking for it lays the page out
   #waiting = false;
 
   constructor(canvas) {
     super();
     this.#canvas = canvas;
     this.clear();
-    new ResizeObserver(() => this.redraw()).observe(canvas);
+    new ResizeObserver(() => {
+      this.#size = [canvas.clientWidth, canvas.clientHeight];
+      this.redraw();
+    }).observe(canvas);
   }
 
   clear() {
@@ -103,13 +108,14 @@ export class LiveTrace extends Emitter {
 
   #paint() {
     const canvas = this.#canvas;
-    const { clientWidth: width, clientHeight: height } = canvas;
+    const [width, height] = this.#size;
     if (!width) return;
     const size = [width, height].map((side) => Math.round(side * devicePixelRatio));
     if (canvas.width !== size[0] || canvas.height !== size[1]) [canvas.width, canvas.height] = size;
-    const pen = canvas.getContext("2d");
+    const pen = canvas.getContext("2d", { alpha: false });
     pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    pen.clearRect(0, 0, width, height);
+    pen.fillStyle = INK.ground;
+    pen.fillRect(0, 0, width, height);
     pen.font = "12px system-ui, sans-serif";
     const { startS, spanS } = this;
     const x = (timeS) => (timeS - startS) / spanS * width;
@@ -164,13 +170,14 @@ export class LiveTrace extends Emitter {
     const { middle, peak } = levelOf(samples);
     const eased = this.frozenAtS === null ? 0.9 * (this.#scales[lane] ?? 0) + 0.1 * peak : 0;
     const scale = this.#scales[lane] = Math.max(peak, eased);
-    const y = (value) => TOP + height * (lane + 0.5 - (value - middle) / scale * 0.48);
+    // Whole pixels need no smoothing, which is most of the work where there is no graphics card.
+    const y = (value) => Math.round(TOP + height * (lane + 0.5 - (value - middle) / scale * 0.48));
     const columnS = spanS / width;
     const gaps = [];
     for (let column = 0; column < width; column++) {
       const timeS = startS + column * columnS;
       if (timeS < buffer.startS || timeS + columnS > buffer.endS) continue;
-      let [low, high] = [Infinity, -Infinity];
+      let low = Infinity, high = -Infinity;
       const last = Math.min(samples.length - 1, (column + 1) * samples.length / width);
       for (let index = Math.floor(column * samples.length / width); index <= last; index++) {
         if (samples[index] < low) low = samples[index];

@@ -57,8 +57,9 @@ export class TraceBuffer {
 
 /** The mean of the samples that are there, and their furthest distance from it. */
 export function levelOf(samples) {
-  let [sum, count, low, high] = [0, 0, Infinity, -Infinity];
-  for (const sample of samples) {
+  let sum = 0, count = 0, low = Infinity, high = -Infinity;
+  for (let index = 0; index < samples.length; index++) {
+    const sample = samples[index];
     if (Number.isNaN(sample)) continue;
     sum += sample;
     count++;

@@ -48,7 +48,12 @@ export class Stethoscope {
       this.player?.timeS ?? Math.min(trace.buffer.endS, this.#centreS ?? Infinity);
     if (this.player) part("loop").ariaPressed = "false";
     watcher.on("live.reconstruction", (piece) => this.#reconstructed.add(decodePiece(piece)));
-    for (const name of ["recording", "trace"]) watcher.on(name, () => this.#update());
+    watcher.on("recording", () => this.#update());
+    // Each change to the controls lays the page out, so they follow the sound once a second.
+    let second;
+    watcher.on("trace", () => {
+      if (second !== (second = Math.floor(trace.buffer.endS))) this.#update();
+    });
     signal.addEventListener("abort", () => {
       this.#watcher = null;
       this.#play([]);

@@ -6,7 +6,9 @@ const DECODED_RATE_HZ = 8000; // the lowest that every browser allows
 
 /** A `live.reconstruction` message, as a TraceBuffer takes it. */
 export function decodePiece({ first, rate_hz: rateHz, samples }) {
-  const bytes = Uint8Array.from(atob(samples), (character) => character.charCodeAt(0));
+  const text = atob(samples);
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
   return { first, rateHz, samples: new Float32Array(bytes.buffer) };
 }
 

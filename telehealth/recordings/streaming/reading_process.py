@@ -116,6 +116,7 @@ def _serve() -> None:
         import_module(f"ml.pipelines.{name}")
     preload(EAR_MODELS)
     gc.freeze()
+    os.nice(5)  # a reading can wait a moment; the trace and annotations cannot
     while header := sys.stdin.buffer.read(_LENGTH.size):
         question = pickle.loads(sys.stdin.buffer.read(*_LENGTH.unpack(header)))
         began = time.process_time()
