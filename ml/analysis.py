@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from ml.pipelines.outcome import Outcome, Progress, no_progress
 from ml.runtime import WeightsError
 from signals.audio import Audio
@@ -70,7 +72,8 @@ def analyze(
         options["path_length_m"] = path_length_m
     if kind == "fit":
         options["enrol"] = enrol
-    return analyze_file(Path(file), kind=kind, options=options).result(os.fspath(file))
+    with threadpool_limits(1, "blas"):  # on matrices this small, more threads triple the CPU time
+        return analyze_file(Path(file), kind=kind, options=options).result(os.fspath(file))
 
 
 def analyze_file(

@@ -40,8 +40,6 @@ def run(args: argparse.Namespace) -> int:
     for number in _STOP_SIGNALS:
         signal.signal(number, _interrupt)
     os.environ["DJANGO_SETTINGS_MODULE"] = "telehealth.settings"
-    for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # processes share out the cores
-        os.environ.setdefault(threads, "1")
     try:
         if args.part:
             run_part(args.part, demo=args.demo)
