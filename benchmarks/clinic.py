@@ -29,7 +29,7 @@ def pages(cardiologist: Any, admin: Any, patient: Any) -> dict[str, tuple[Any, s
     return {
         "Worklist": (cardiologist, "/"),
         "Worklist, page 20": (cardiologist, "/?page=20"),
-        "Worklist, last page": (cardiologist, "/?page=999999"),
+        "Worklist, page 2,000": (cardiologist, "/?page=2000"),
         "Worklist, one kind": (cardiologist, "/?kind=chest"),
         "Worklist, search": (cardiologist, "/?q=grace"),
         "Worklist, search in Cyrillic": (cardiologist, "/?q=иван"),

@@ -7,7 +7,7 @@ nothing, not even that it exists.
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from telehealth.accounts.models import Role, User
@@ -36,6 +36,11 @@ def patients(user: User) -> QuerySet[User]:
     if user.is_cardiologist:
         return User.objects.filter(care_received__cardiologist=user)
     return User.objects.none()
+
+
+def in_care_of(user: User) -> Exists:
+    """A filter for rows with a `patient`. Quick where rows are fewer than patients."""
+    return Exists(patients(user).filter(pk=OuterRef("patient")))
 
 
 def known_patients(user: User) -> QuerySet[User]:
@@ -126,5 +131,5 @@ def guest_visits(user: User) -> QuerySet[Visit]:
 def enterable_visits(user: User) -> QuerySet[Visit]:
     """The visits whose record the user may read and add to: never as a guest."""
     if user.is_cardiologist:
-        return Visit.objects.filter(cardiologist=user, patient__in=patients(user))
+        return Visit.objects.filter(in_care_of(user), cardiologist=user)
     return Visit.objects.filter(patient=user)

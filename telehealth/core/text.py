@@ -17,9 +17,10 @@ def matching_people(search: str) -> Q:
     """Every word is in the name or the address, in any order and case."""
     found = Q()
     for word in search.replace(",", " ").split():
-        # SQLite's LIKE ignores case in ASCII alone.
-        name = Q(name__icontains=word) if word.isascii() else Q(name__iregex=re.escape(word))
-        found &= name | Q(email__icontains=word)
+        # SQLite's LIKE ignores case in ASCII alone, and its regular expressions are slow.
+        forms = {word} if word.isascii() else {word, word.lower(), word.title(), word.upper()}
+        names = (("name__icontains", form) for form in sorted(forms))
+        found &= Q(*names, ("email__icontains", word), _connector=Q.OR)
     return found
 
 

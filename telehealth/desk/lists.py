@@ -10,7 +10,7 @@ from django.utils import timezone
 from telehealth import policy
 from telehealth.accounts.models import Role, User
 from telehealth.audit.services import audit, audit_each
-from telehealth.core.pagination import page_of
+from telehealth.core.pagination import page_of, uncounted_page_of
 from telehealth.core.text import matching_people, search_term
 from telehealth.desk.models import ExamRequest
 from telehealth.desk.notifying import care_team
@@ -39,7 +39,7 @@ def home(request: HttpRequest) -> HttpResponse:
 def _worklist(request: HttpRequest, user: User) -> HttpResponse:
     search, kind = search_term(request), request.GET.get("kind", "")
     worklist = Worklist.of(user, search=search, kind=kind if kind in _LISTED_KINDS else "")
-    page = page_of(request, worklist)
+    page = uncounted_page_of(request, worklist)
     urgent = symptom_reports(user).filter(is_emergency=True, followed_up_at=None)
     emergencies = list(urgent.select_related("patient"))
     late = exam_requests(user).filter(ExamRequest.OPEN, due_on__lt=timezone.localdate())

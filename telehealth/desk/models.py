@@ -171,6 +171,7 @@ class Notification(models.Model):
             models.Index(
                 fields=["recipient"], condition=Q(read_at=None), name="unread_notifications"
             ),
+            models.Index(fields=["recipient", "-created_at", "id"], name="newest_notifications"),
         ]
 
     def __str__(self) -> str:

@@ -8,21 +8,16 @@ from telehealth.accounts.models import User
 from telehealth.desk.models import ExamRequest, Notification, SymptomReport
 
 
-def in_care_of(user: User) -> Exists:
-    """A filter for rows with a `patient`. Quick where rows are fewer than patients."""
-    return Exists(policy.patients(user).filter(pk=OuterRef("patient")))
-
-
 def get_patient(user: User, pk: object) -> User:
     return get_object_or_404(policy.patients(user), pk=pk)
 
 
 def exam_requests(user: User) -> QuerySet[ExamRequest]:
-    return ExamRequest.objects.filter(in_care_of(user))
+    return ExamRequest.objects.filter(policy.in_care_of(user))
 
 
 def symptom_reports(user: User) -> QuerySet[SymptomReport]:
-    return SymptomReport.objects.filter(in_care_of(user))
+    return SymptomReport.objects.filter(policy.in_care_of(user))
 
 
 def notifications(user: User) -> QuerySet[Notification]:

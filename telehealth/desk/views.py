@@ -14,7 +14,7 @@ from django.views.decorators.http import require_POST
 from telehealth import policy
 from telehealth.accounts.models import Role
 from telehealth.audit.services import audit
-from telehealth.core.pagination import page_of
+from telehealth.core.pagination import uncounted_page_of
 from telehealth.desk import forms, services
 from telehealth.desk import policy as desk_policy
 from telehealth.desk.models import EMERGENCIES, MAX_NOTE_CHARACTERS
@@ -124,7 +124,9 @@ def refer(request: HttpRequest, pk: UUID) -> HttpResponse:
 def notifications(request: HttpRequest) -> HttpResponse:
     """Those on the page count as read once it has been shown."""
     user = policy.actor(request)
-    page = page_of(request, desk_policy.notifications(user).select_related("patient", "sender"))
+    page = uncounted_page_of(
+        request, desk_policy.notifications(user).select_related("patient", "sender")
+    )
     new = [notification.pk for notification in page if not notification.read_at]
     user.notifications.filter(pk__in=new).update(read_at=timezone.now())
     return render(request, "desk/notifications.html", {"page": page})

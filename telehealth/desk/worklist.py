@@ -2,18 +2,22 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from uuid import UUID
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import QuerySet
 
 from telehealth import policy
 from telehealth.accounts.models import User
+from telehealth.core.pagination import KeysFirst
 from telehealth.core.text import matching_people
-from telehealth.recordings.models import Recording
+from telehealth.recordings.models import Analysis, Recording
+
+_FLAGGED = Analysis.objects.filter(is_flagged=True)
 
 
 @dataclass(frozen=True)
 class Worklist:
-    """A sequence for a `Paginator`, newest first within each group.
+    """Rows for `uncounted_page_of`, newest first within each group.
 
     Each group is its own query. One ordering over all three would have to look up the analysis of
     every recording before it could show the first.
@@ -28,39 +32,31 @@ class Worklist:
             found = found.filter(patient__in=User.objects.filter(matching_people(search)))
         return cls(found.filter(kind=kind) if kind else found)
 
-    @cached_property
-    def flagged(self) -> int:
-        return self._groups[0].count()
-
     @property
-    def unread(self) -> int:
-        return self._counts["unread"]
+    def flagged(self) -> int:
+        return len(self._flagged_keys)
 
-    def __len__(self) -> int:
-        return self._counts["all"]
+    @cached_property
+    def unread(self) -> int:
+        return self._unread.count()
 
     def __getitem__(self, span: slice) -> list[Recording]:
-        sizes = (self.flagged, self.unread - self.flagged, len(self) - self.unread)
-        start, stop = span.start, span.stop
-        ids = []
-        for group, size in zip(self._groups, sizes, strict=True):
-            if max(start, 0) < min(stop, size):
-                ids += group.values_list("pk", flat=True)[max(start, 0) : min(stop, size)]
-            start, stop = start - size, stop - size
-        rows = Recording.objects.select_related("patient", "analysis").in_bulk(ids)
-        return [rows[pk] for pk in ids if pk in rows]
-
-    @cached_property
-    def _counts(self) -> dict[str, int]:
-        return self.found.aggregate(
-            all=Count("*"), unread=Count("kind", filter=Q(reviewed_at=None))
-        )
+        keys = self._flagged_keys[span]
+        plain = self._unread.exclude(analysis__in=_FLAGGED)
+        read = self.found.exclude(reviewed_at=None)
+        for group, first, end in (
+            (plain, self.flagged, self.unread),
+            (read, self.unread, span.stop),
+        ):
+            start, stop = max(span.start, first), min(span.stop, end)
+            if start < stop:
+                keys += group.values_list("pk", flat=True)[start - first : stop - first]
+        return KeysFirst(self.found, ("patient", "analysis")).rows(keys)
 
     @property
-    def _groups(self) -> list[QuerySet[Recording]]:
-        unread = self.found.filter(reviewed_at=None)
-        return [
-            unread.filter(analysis__is_flagged=True),
-            unread.exclude(analysis__is_flagged=True),
-            self.found.exclude(reviewed_at=None),
-        ]
+    def _unread(self) -> QuerySet[Recording]:
+        return self.found.filter(reviewed_at=None)
+
+    @cached_property
+    def _flagged_keys(self) -> list[UUID]:
+        return list(self._unread.filter(analysis__in=_FLAGGED).values_list("pk", flat=True))

@@ -64,7 +64,15 @@ class Recording(models.Model):
     class Meta:
         ordering = ["-created_at", "id"]
         indexes = [
-            models.Index(fields=["patient", "-created_at"]),
+            # These two hold all that the lists count and sort by, so that no row need be read.
+            models.Index(
+                fields=["patient", "-created_at", "id", "kind", "reviewed_at"], name="listed"
+            ),
+            models.Index(
+                fields=["patient", "-created_at", "id", "kind", "analysis", "reviewed_at"],
+                condition=Q(reviewed_at=None),
+                name="unread",
+            ),
             models.Index(fields=["patient", "sha256"]),
             models.Index(
                 fields=["last_frame_at"], condition=Q(state="streaming"), name="open_streams"
@@ -141,6 +149,10 @@ class Analysis(models.Model):
     class Meta:
         ordering = ["-created_at", "id"]
         verbose_name_plural = "analyses"
+        indexes = [
+            models.Index(fields=["status"]),
+            models.Index(fields=["id", "is_flagged"], condition=Q(is_flagged=True), name="flagged"),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["recording"],
@@ -148,7 +160,6 @@ class Analysis(models.Model):
                 name="one_unfinished_analysis",
             )
         ]
-        indexes = [models.Index(fields=["status"])]
 
     def __str__(self) -> str:
         return f"Analysis {self.pk}"

@@ -4,7 +4,7 @@ from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from telehealth.accounts.models import User
-from telehealth.desk.policy import in_care_of
+from telehealth.policy import in_care_of
 from telehealth.reports.models import Report
 from telehealth.visits.models import Visit
 

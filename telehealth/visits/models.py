@@ -44,7 +44,8 @@ class Visit(models.Model):
     class Meta:
         ordering = ["starts_at", "id"]
         indexes = [
-            models.Index(fields=["starts_at"], condition=Q(status="booked"), name="booked_visits")
+            models.Index(fields=["starts_at"], condition=Q(status="booked"), name="booked_visits"),
+            models.Index(fields=["cardiologist", "status", "starts_at"], name="next_visits"),
         ]
         constraints = [
             models.CheckConstraint(

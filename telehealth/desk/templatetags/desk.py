@@ -11,8 +11,9 @@ register = template.Library()
 
 
 @register.filter
-def unread_notifications(user: User) -> int:
-    return policy.notifications(user).filter(read_at=None).count()
+def unread_notifications(user: User) -> int | str:
+    count = policy.notifications(user).filter(read_at=None).order_by()[:100].count()
+    return count if count < 100 else "99+"
 
 
 @register.filter

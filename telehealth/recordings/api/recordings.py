@@ -13,6 +13,7 @@ from telehealth import policy
 from telehealth.accounts.models import Role
 from telehealth.core.api import validated
 from telehealth.core.files import file_response
+from telehealth.core.pagination import KeysFirst
 from telehealth.core.viewsets import AnyContent, PolicyViewSet
 from telehealth.recordings import serializers, services
 from telehealth.recordings.models import Recording
@@ -32,7 +33,7 @@ class RecordingViewSet(PolicyViewSet):
         return policy.recordings(self.user).filter(**wanted).select_related("analysis")
 
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        page = self.paginate_queryset(self.get_queryset()) or []
+        page = self.paginate_queryset(KeysFirst(self.get_queryset(), ("analysis",))) or []
         services.audit_recordings("recording.list", self.user, page)
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
 
