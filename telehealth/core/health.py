@@ -31,4 +31,6 @@ def parts_up() -> dict[str, bool]:
 @login_not_required
 def healthz(request: HttpRequest) -> JsonResponse:
     parts = parts_up()
-    return JsonResponse(parts, status=200 if all(parts.values()) else 503)
+    response = JsonResponse(parts, status=200 if all(parts.values()) else 503)
+    vars(response)["_has_been_logged"] = True  # or Django would log an error while a worker starts
+    return response

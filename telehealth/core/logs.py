@@ -40,6 +40,8 @@ class JsonFormatter(logging.Formatter):
 def _message(record: logging.LogRecord) -> str:
     if not isinstance(record.msg, str):
         return _HIDDEN
+    if record.name == "django.request" and hasattr(record, "status_code"):  # the rest is its path
+        return f"A request was answered with status {record.status_code}."
     ours = record.name.partition(".")[0] in ("telehealth", "devices", "ml")
 
     def shown(value: object, name: str = "") -> object:
