@@ -33,7 +33,8 @@ class RecordingViewSet(PolicyViewSet):
         return policy.recordings(self.user).filter(**wanted).select_related("analysis")
 
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        page = self.paginate_queryset(KeysFirst(self.get_queryset(), ("analysis",))) or []
+        rows: Any = KeysFirst(self.get_queryset(), ("analysis",))
+        page = self.paginate_queryset(rows) or []
         services.audit_recordings("recording.list", self.user, page)
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
 

@@ -51,10 +51,10 @@ def test_every_page_of_the_worklist_keeps_flagged_then_unread_then_newest_first(
         pages = (worklist[start : start + size] for start in range(0, len(expected), size))
         assert [one for page in pages for one in page] == expected
     client = client_for(cast.cardiologist)
-    pages = [client.get("/", {"page": n}).context["page"] for n in (1, 2, 3, 4, "x", 0, 10**30)]
-    assert [one for page in pages[:3] for one in page] == expected
-    assert [page.has_next() for page in pages[:3]] == [True, True, False]
-    assert [list(page) for page in pages[3:]] == [expected[:25]] * 4
+    pages = [client.get("/", {"page": n}).context["page"] for n in (1, 2, 3, 4, 5, "x", 0, 10**30)]
+    assert [one for page in pages[:4] for one in page] == expected
+    assert [page.has_next() for page in pages[:4]] == [True, True, True, False]
+    assert [list(page) for page in pages[4:]] == [expected[:25]] * 4
 
 
 def test_search_ignores_case_and_word_order_in_any_script(cast):
