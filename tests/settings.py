@@ -7,7 +7,6 @@ import atexit
 import os
 import secrets
 import shutil
-import sys
 import tempfile
 
 from telehealth.serving.embedded_redis import free_port
@@ -31,6 +30,5 @@ os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 from telehealth.settings import *  # noqa: E402, F403
 from telehealth.settings import DATABASES  # noqa: E402
 
-PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]  # the real one is slow
-WHITENOISE_AUTOREFRESH = "pytest" in sys.modules  # or each test client would index every file
+WHITENOISE_AUTOREFRESH = True  # or each test client would index every file
 DATABASES["default"]["TEST"] = {"NAME": DATABASES["default"]["NAME"]}
