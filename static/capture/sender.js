@@ -59,7 +59,8 @@ export class Sender extends Emitter {
     });
     socket.on("finished", ({ next_frame, reason }) => {
       this.#acknowledge(next_frame);
-      this.#end(reason);
+      // If the answer to "finish" is lost, the next socket finds the recording already ended.
+      this.#end(this.#stopping && !this.#unacknowledged.length ? "" : reason);
     });
     socket.on("closed", ({ reason }) => this.#end(reason));
     addEventListener("beforeunload", this.#warnOfLeaving);

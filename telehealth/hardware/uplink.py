@@ -202,8 +202,9 @@ class Uplink:
                     self._unstored.pop(number, None)
                 self._stored = max(self._stored, message["next_frame"])
                 if message["type"] == "finished":
-                    lost = "The recording was ended elsewhere." if self._unstored else ""
-                    self.problem = message["reason"] or lost
+                    # If the answer to `finish` is lost, the next socket finds it already ended.
+                    if self._unstored or not self._finishing:
+                        self.problem = message["reason"] or "The recording was ended elsewhere."
                     return
                 to_send = self._stored if to_send is None else max(to_send, self._stored)
             if message or to_send is None:  # read all that is waiting first: it may be the end

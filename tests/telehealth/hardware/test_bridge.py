@@ -150,6 +150,32 @@ def test_a_cut_connection_mends_and_a_lost_server_leaves_a_file(cast, stack, tmp
     assert np.array_equal(soundfile.read(tmp_path / "rest.wav", always_2d=True)[0], sound[2])
 
 
+def test_a_lost_answer_to_finishing_is_no_problem(cast, stack):
+    class CutAtTheEnd(Server):
+        was_cut = False
+
+        def socket(self, recording_id):
+            connection = super().socket(recording_id)
+            receive = connection.recv
+
+            def lossy(timeout):
+                message = receive(timeout)
+                if '"finished"' in message and not self.was_cut:
+                    self.was_cut = True
+                    raise ConnectionResetError
+                return message
+
+            connection.recv = lossy
+            return connection
+
+    server = CutAtTheEnd(stack.url, create_token(user=cast.patient, name="bridge"))
+    uplink = Uplink(server, MONO, {"kind": "ear"})
+    uplink.add(Block(MONO, 0, np.zeros((32_000, 1), "<f4")))
+    uplink.finish()
+    assert (server.was_cut, uplink.problem, uplink.unstored_s) == (True, "", 0)
+    assert Recording.objects.get().duration_s == 4
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
