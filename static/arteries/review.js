@@ -2,6 +2,7 @@
 
 import { api } from "../core/api.js";
 import { isShortcut, viewer } from "../core/dom.js";
+import { onSpan } from "../recordings/chart-spans.js";
 import { annotations, report, watcher } from "../recordings/review.js";
 import { drawAverages, drawPerBeat, drawWaves } from "./charts.js";
 import { showLights } from "./lights.js";
@@ -25,7 +26,7 @@ async function redraw() {
   await drawWaves(chart, { ...shown, range, reasons, plain, annotations: watcher.annotations });
   if (listening) return;
   listening = true;
-  chart.on("plotly_selected", (chosen) => chosen?.range && annotations.select(...chosen.range.x));
+  onSpan(chart, (startS, endS) => annotations.select(startS, endS));
   chart.on("plotly_click", ({ points }) => annotations.select(points[0].x));
 }
 

@@ -2,6 +2,7 @@
 
 import { api } from "../core/api.js";
 import { element, isShortcut } from "../core/dom.js";
+import { onSpan } from "./chart-spans.js";
 import { drawBeat, drawEvidence, drawWaves } from "./heart-charts.js";
 import { Player } from "./player.js";
 import { annotations, report, watcher } from "./review.js";
@@ -66,7 +67,7 @@ async function redraw() {
   });
   if (!view.listening) {
     view.listening = true;
-    chart.on("plotly_selected", (chosen) => chosen?.range && annotations.select(...chosen.range.x));
+    onSpan(chart, (startS, endS) => annotations.select(startS, endS));
     chart.on("plotly_click", ({ points }) => annotations.select(player.timeS = points[0].x));
     chart.on("plotly_afterplot", placeCursor); // a resize is drawn some time after it happens
   }

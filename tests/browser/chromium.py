@@ -55,6 +55,15 @@ def new_page(browser, url, *, session=None, viewport=DESKTOP):
     return context.new_page()
 
 
+def drag_across(page, start, end):
+    """Drag over a review page's waves, between two shares of their width."""
+    area = page.locator("#waves .nsewdrag").first.bounding_box()
+    page.mouse.move(area["x"] + area["width"] * start, area["y"] + 60)
+    page.mouse.down()
+    page.mouse.move(area["x"] + area["width"] * end, area["y"] + 60, steps=4)
+    page.mouse.up()
+
+
 def check_page(page, name):
     """Assert no serious accessibility fault and no sideways scroll, at both widths.
 

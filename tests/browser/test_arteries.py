@@ -7,9 +7,9 @@ from playwright.sync_api import expect
 
 from signals.simulate.sonar import simulated_exam
 from telehealth.arteries.demo import add_demo
-from telehealth.recordings.models import Analysis
+from telehealth.recordings.models import Analysis, Annotation
 from telehealth.serving.demo import wav_bytes
-from tests.browser.chromium import PHONE, check_page
+from tests.browser.chromium import PHONE, check_page, drag_across
 from tests.browser.room import enter_room, start_exam
 from tests.stack import eventually
 
@@ -168,14 +168,12 @@ def test_a_cardiologist_reads_the_trend_and_corrects_an_exam(open_page, cast):
     expect(page.locator("#waves .scatterlayer .trace")).to_have_count(8)
     expect(page.locator("#averages")).to_contain_text("notch")
     expect(page.locator("#per-beat")).to_contain_text("Left out")
-    area = page.locator("#waves .nsewdrag").first.bounding_box()
-    page.mouse.move(area["x"] + area["width"] / 4, area["y"] + 60)
-    page.mouse.down()
-    page.mouse.move(area["x"] + area["width"] / 2, area["y"] + 60, steps=4)
-    page.mouse.up()
+    drag_across(page, 0.25, 0.5)
     page.keyboard.press("a")
     page.keyboard.press("Enter")
     expect(page.locator("#waves")).to_contain_text("Artefact")
+    note = Annotation.objects.get(label="artefact")
+    assert note.length_samples / note.recording.rate_hz == pytest.approx(2, abs=0.03)
     check_page(page, "artery-review")
 
     page.get_by_label("Path length (cm)").fill("27,5")

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from signals.audio import Audio
 from telehealth.serving.demo import simulated_ear, wav_bytes
-from tests.browser.chromium import check_page
+from tests.browser.chromium import check_page, drag_across
 from tests.telehealth.samples import chest_wav, uploaded
 
 
@@ -63,11 +63,7 @@ def test_a_cardiologist_reviews_and_annotates(open_page, cast):
     expect(page.locator("#waves").get_by_text("S2").first).to_be_visible()
     expect(page.locator("#beat .scatterlayer .trace")).to_have_count(2)
 
-    area = page.locator("#waves .nsewdrag").last.bounding_box()
-    page.mouse.move(area["x"] + area["width"] / 4, area["y"] + 60)
-    page.mouse.down()
-    page.mouse.move(area["x"] + area["width"] / 2, area["y"] + 60, steps=4)
-    page.mouse.up()
+    drag_across(page, 0.25, 0.5)
     page.keyboard.press("m")
     page.keyboard.type("<b>harsh</b>")
     page.get_by_label("Grade").select_option("3")
@@ -97,3 +93,24 @@ def test_a_cardiologist_reviews_and_annotates(open_page, cast):
     expect(page.locator("ol.annotations ul")).to_contain_text("harsh")
     page.get_by_role("button", name="Mark as read").click()
     expect(page.get_by_role("button", name="Mark as unread")).to_be_visible()
+
+
+def test_a_finding_saved_straight_after_a_drag_lands_on_that_span(open_page, cast):
+    recording = uploaded(cast.patient, chest_wav(duration_s=14), is_simulated=True)
+    page = open_page(cast.cardiologist, f"/recordings/{recording.pk}/")
+    expect(page.locator("#waves .heatmaplayer image")).to_be_attached()
+    page.locator("#waves").scroll_into_view_if_needed()
+
+    def save(key, title):
+        page.keyboard.press(key)
+        page.keyboard.press("Enter")
+        expect(page.locator("#waves")).to_contain_text(title)
+        expect(page.get_by_label("Finding")).to_have_value("note")
+        note = recording.annotations.get(label=title.lower())
+        return note.onset_sample, note.length_samples
+
+    drag_across(page, 0.75, 0.5)
+    assert save("c", "Click") == pytest.approx((16_000, 8000), abs=100)
+    assert save("p", "Split") == (0, 0)  # at the playhead: the span is used up
+    drag_across(page, 0.875, 1.05)
+    assert save("a", "Artefact") == pytest.approx((28_000, 4000), abs=100)
