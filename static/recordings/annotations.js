@@ -33,6 +33,8 @@ export class AnnotationPanel extends Emitter {
   #editing = null;
   #placed = false;
   #chosen = false; // by hand, and not just where the sound was when the form was entered
+  #saving = false;
+  #nextSpan = null; // chosen while the last finding was being saved
 
   constructor(root) {
     super();
@@ -48,9 +50,15 @@ export class AnnotationPanel extends Emitter {
       event.target.blur();
       this.#form.reset();
     };
-    this.#form.onsubmit = (event) => {
+    this.#form.onsubmit = async (event) => {
       event.preventDefault();
-      this.#attempt(() => this.#save());
+      if (this.#saving) return;
+      this.#saving = true;
+      this.#nextSpan = null;
+      this.#showState();
+      await this.#attempt(() => this.#save());
+      this.#saving = false;
+      this.#showState();
     };
     this.#form.onreset = () => {
       this.#editing = null;
@@ -78,6 +86,10 @@ export class AnnotationPanel extends Emitter {
 
   /** Choose the point or span that the next annotation is about. */
   select(startS, endS = null) {
+    if (this.#saving) {
+      this.#nextSpan = [startS, endS];
+      return;
+    }
     this.#chosen = true;
     this.#place(startS, endS);
   }
@@ -112,11 +124,15 @@ export class AnnotationPanel extends Emitter {
     };
     if (this.#editing) await api("PATCH", `annotations/${this.#editing}/`, content);
     else await api("POST", "annotations/", { recording: this.#watcher.id, ...content });
-    document.activeElement.blur(); // so that the shortcuts work again
+    this.#form.querySelector(":focus")?.blur(); // so that the shortcuts work again
     this.#form.reset();
+    if (!this.#nextSpan) return;
+    this.#chosen = true;
+    this.#place(...this.#nextSpan);
   }
 
   #edit(annotation) {
+    if (this.#saving) return;
     const fields = this.#form.elements;
     const { onset_s: onsetS, duration_s: durationS } = annotation;
     this.#editing = annotation.id;
@@ -133,7 +149,8 @@ export class AnnotationPanel extends Emitter {
     const form = this.#form;
     form.querySelector("[data-murmur]").hidden = form.elements.label.value !== "murmur";
     form.querySelector("[type=reset]").hidden = !this.#editing;
-    form.querySelector("[type=submit]").textContent = this.#editing ? "Save" : "Add annotation";
+    const action = this.#editing ? "Save" : "Add annotation";
+    form.querySelector("[type=submit]").textContent = this.#saving ? "Saving…" : action;
   }
 
   #list(annotations) {

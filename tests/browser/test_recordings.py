@@ -73,6 +73,7 @@ def test_a_cardiologist_reviews_and_annotates(open_page, cast):
     note = cast.patient.recordings.get().annotations.get()
     assert (note.onset_sample, note.length_samples) == pytest.approx((8000, 8000), abs=100)
 
+    expect(page.get_by_label("Text")).not_to_be_focused()
     before = page.locator("#cursor").bounding_box()["x"]
     page.keyboard.press("Space")
     expect(page.locator("#clock")).not_to_contain_text("0.0 /")
@@ -114,3 +115,18 @@ def test_a_finding_saved_straight_after_a_drag_lands_on_that_span(open_page, cas
     assert save("p", "Split") == (0, 0)  # at the playhead: the span is used up
     drag_across(page, 0.875, 1.05)
     assert save("a", "Artefact") == pytest.approx((28_000, 4000), abs=100)
+
+    # A slow server: Enter again saves nothing more, and the next span outlasts the answer.
+    held = []
+    page.route("**/annotations/", lambda route: held.append(route))
+    page.keyboard.press("3")
+    page.keyboard.press("Enter")
+    page.keyboard.press("Enter")
+    drag_across(page, 0.125, 0.25)
+    expect(page.get_by_role("button", name="Saving…")).to_be_visible()
+    while not held:
+        page.wait_for_timeout(50)
+    page.unroute("**/annotations/")  # which lets the held requests go
+    expect(page.get_by_label("Finding")).to_have_value("note")
+    assert save("4", "S4") == pytest.approx((4000, 4000), abs=100)
+    assert recording.annotations.filter(label="s3").count() == 1
