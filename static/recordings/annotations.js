@@ -50,15 +50,9 @@ export class AnnotationPanel extends Emitter {
       event.target.blur();
       this.#form.reset();
     };
-    this.#form.onsubmit = async (event) => {
+    this.#form.onsubmit = (event) => {
       event.preventDefault();
-      if (this.#saving) return;
-      this.#saving = true;
-      this.#nextSpan = null;
-      this.#showState();
-      await this.#attempt(() => this.#save());
-      this.#saving = false;
-      this.#showState();
+      if (!this.#saving) this.#attempt(() => this.#submit());
     };
     this.#form.onreset = () => {
       this.#editing = null;
@@ -107,6 +101,19 @@ export class AnnotationPanel extends Emitter {
     await work().catch((error) => say(problem, error.message));
   }
 
+  async #submit() {
+    this.#saving = true;
+    this.#nextSpan = null;
+    this.#showState();
+    try {
+      await this.#save();
+    } finally {
+      this.#saving = false;
+      this.#showState();
+    }
+    if (this.#nextSpan) this.select(...this.#nextSpan);
+  }
+
   async #save() {
     const fields = this.#form.elements;
     const onsetS = fields.onset_s.valueAsNumber;
@@ -126,9 +133,6 @@ export class AnnotationPanel extends Emitter {
     else await api("POST", "annotations/", { recording: this.#watcher.id, ...content });
     this.#form.querySelector(":focus")?.blur(); // so that the shortcuts work again
     this.#form.reset();
-    if (!this.#nextSpan) return;
-    this.#chosen = true;
-    this.#place(...this.#nextSpan);
   }
 
   #edit(annotation) {
