@@ -8,8 +8,8 @@ import sys
 import numpy as np
 
 from benchmarks.yardstick import cpu_seconds, yardstick_s
-from ml.pipelines.artery import analyze_artery
-from ml.pipelines.artery_live import READING_EVERY_S, read_live
+from ml.artery.live import READING_EVERY_S, read_live
+from ml.artery.pipeline import analyze_artery
 from signals.aog.doppler import read_doppler
 from signals.aog.probe import DEFAULT_TONES_HZ
 from signals.audio import Audio

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.yardstick import cpu_seconds, yardstick_s
-from ml.pipelines.reconstruction import (
+from ml.reconstruction.pipeline import (
     LIVE_HISTORY_S,
     LIVE_LOOKAHEAD_S,
     reconstruct,

@@ -9,8 +9,8 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ml.pipelines.outcome import Outcome, Progress, no_progress
-from ml.runtime import WeightsError
+from ml.core.outcome import Outcome, Progress, no_progress
+from ml.core.runtime import WeightsError
 from signals.audio import Audio
 from signals.decode import AudioError, Decoded, decode
 
@@ -107,18 +107,22 @@ def _run(audio: Audio, kind: str, options: Mapping[str, Any], progress: Progress
     # Imported here so that the command starts without the pipelines that it will not use.
     audio = replace(audio, warnings=())
     if kind == "aog":
-        from ml.pipelines.artery import analyze_artery
+        from ml.artery.pipeline import analyze_artery
 
         return analyze_artery(audio, progress=progress, **options)
     if kind == "fit":
-        from ml.pipelines.fit import analyze_fit
+        from ml.earbud.pipeline import analyze_fit
 
         enrolments = [_companion(file, "enrolment") for file in options.get("enrol", ())]
         played = _companion(options["played"], "played") if options.get("played") else None
         return analyze_fit(audio, enrolments=enrolments, played=played, progress=progress)
-    from ml.pipelines.heart import analyze_heart
+    from ml.heart.pipeline import analyze_heart
 
-    return analyze_heart(audio, kind="ear" if kind == "ear" else "chest", progress=progress)
+    if kind == "chest":
+        return analyze_heart(audio, kind="chest", progress=progress)
+    from ml.reconstruction.pipeline import reconstruct
+
+    return analyze_heart(audio, kind="ear", restore=reconstruct, progress=progress)
 
 
 def _companion(path: str | os.PathLike[str], role: str) -> Audio:

@@ -16,13 +16,13 @@ app.autodiscover_tasks()
 @signals.worker_init.connect
 def _import_pipelines(**_: Any) -> None:
     """Import before the fork, so that the first recording does not wait. Models load after it."""
-    for name in ("ml.pipelines.heart", "ml.pipelines.artery"):
+    for name in ("ml.heart.pipeline", "ml.reconstruction.pipeline", "ml.artery.pipeline"):
         import_module(name)
 
 
 @signals.worker_process_init.connect
 def _load_models(**_: Any) -> None:
-    from ml.runtime import EAR_MODELS, preload
+    from ml.core.runtime import EAR_MODELS, preload
 
     preload(EAR_MODELS)
 

@@ -3,12 +3,24 @@
 import numpy as np
 from scipy import ndimage, signal
 
-from signals.audio import Floats
+from signals.audio import Audio, Floats
 from signals.pcg.ear_input import RATE_HZ, prepare
 
 _BAND = signal.butter(4, (100, 300), "bandpass", fs=RATE_HZ, output="sos")
+AUDIBLE_SNR_DB = 16.0
 _SMOOTHING = 40
 _REACH = 120
+
+
+def murmur_band_audible(audio: Audio, s1_s: Floats, s2_s: Floats) -> bool:
+    """Whether the heart stands far enough above the raw ear sound's noise to judge a murmur.
+
+    If not, a quiet systole in the reconstruction means nothing.
+    """
+    return any(
+        murmur_band_snr_db(ear, s1_s, s2_s) >= AUDIBLE_SNR_DB
+        for ear in audio.resampled(RATE_HZ).samples
+    )
 
 
 def murmur_band_snr_db(ear: Floats, s1_s: Floats, s2_s: Floats) -> float:

@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from ml.pipelines.artery_wording import SETUP_MESSAGES
+from ml.artery.wording import SETUP_MESSAGES
 from signals.aog import setup
 from signals.aog.probe import DEFAULT_TONES_HZ, checked_tones
 from signals.aog.sites import SITE_PAIRS

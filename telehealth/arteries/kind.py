@@ -5,7 +5,8 @@ from typing import Any
 
 from rest_framework import serializers
 
-from ml.pipelines import artery, artery_live
+from ml.artery import live as artery_live
+from ml.artery import pipeline as artery
 from signals.aog.probe import DEFAULT_TONES_HZ
 from signals.aog.sites import DEFAULT_SITES, SITE_PAIRS
 from signals.audio import Audio

@@ -75,7 +75,7 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
             args.usage_error(f"--{flag} goes with --kind fit")
     if args.kind != "aog":
         return {"enrol": args.enrol, "played": args.played} if args.kind == "fit" else {}
-    from ml.pipelines.artery import check_options
+    from ml.artery.pipeline import check_options
 
     names = ("path_length_m", "tones_hz", "sites", "method")
     options = {name: getattr(args, name) for name in names if getattr(args, name) is not None}

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ml.evaluation.report import EvaluationJob
+from ml.core.report import EvaluationJob
 from telehealth.cli.modelling import (
     add_common_arguments,
     load_module,
@@ -17,6 +17,10 @@ MODELS = {
     "reconstruction": "chest sound from ear sound",
     "artery": "pulse wave velocity and augmentation index",
     "earbud": "seal, earprint, motion removal and gestures",
+}
+_MODULES = {
+    **{name: f"ml.heart.evaluation.{name}" for name in ("chest", "ear", "transfer")},
+    **{name: f"ml.{name}.evaluation.tables" for name in ("reconstruction", "artery", "earbud")},
 }
 
 
@@ -37,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     job = EvaluationJob(args.data, args.out, split=args.split, seed=args.seed, limit=args.limit)
 
     def work() -> None:
-        tables = load_module(f"ml.evaluation.{args.model}").evaluate(job)
+        tables = load_module(_MODULES[args.model]).evaluate(job)
         for table in tables:
             table.write_csv(job.out_dir)
         report = "\n".join(table.markdown() for table in tables)

@@ -8,9 +8,9 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
+from ml.core.job import TrainingError
+from ml.core.runtime import WeightsError
 from ml.datasets.records import DatasetError
-from ml.runtime import WeightsError
-from ml.training.job import TrainingError
 
 _TRAIN_EXTRA = {"torch", "sklearn", "matplotlib", "onnx"}
 

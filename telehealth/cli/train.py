@@ -4,7 +4,7 @@ import argparse
 import os
 from pathlib import Path
 
-from ml.training.job import TrainingError, TrainingJob
+from ml.core.job import TrainingError, TrainingJob
 from telehealth.cli.modelling import (
     add_common_arguments,
     load_module,
@@ -20,6 +20,12 @@ MODELS = {
     "reconstruction": "chest sound from ear sound",
     "notch": "the quality of an arterial pulse",
     "earprint": "telling wearers apart",
+}
+_MODULES = {
+    **{name: f"ml.heart.training.{name}" for name in ("chest", "ear", "cairdio", "springer")},
+    "reconstruction": "ml.reconstruction.training.recipe",
+    "notch": "ml.artery.training.notch",
+    "earprint": "ml.earbud.training.earprint",
 }
 
 
@@ -56,7 +62,7 @@ def run(args: argparse.Namespace) -> int:
     )
 
     def work() -> None:
-        module = load_module(f"ml.training.{args.model}")
+        module = load_module(_MODULES[args.model])
         if job.device != "cpu" and not getattr(load_module("torch"), job.device).is_available():
             raise TrainingError(f"PyTorch finds no {job.device} device here. Use --device cpu.")
         module.train(job)

@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from ml.pipelines.earprint import can_enrol, compare_earprints
+from ml.earbud.earprint import can_enrol, compare_earprints
 from signals.ear.earprint import Earprint
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit

@@ -10,8 +10,8 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
 
-from ml.pipelines.fit import Ear, NoEars, ear_channels, judge_fit, measure_ears
-from ml.pipelines.outcome import Outcome
+from ml.core.outcome import Outcome
+from ml.earbud.pipeline import Ear, NoEars, ear_channels, judge_fit, measure_ears
 from signals.audio import Audio
 from signals.ear.wearing import IMPEDANCE_HZ, Calibration, CalibrationError, calibrate
 from telehealth.accounts.models import User

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from ml import gestures
+from ml.earbud import gestures
 from signals.audio import Audio
 from telehealth.accounts.models import User
 from telehealth.earbuds.models import TaughtGesture, Wearer

@@ -22,9 +22,9 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from ml.analysis import FileAnalysis, analyze_file
+from ml.core.outcome import Outcome
+from ml.core.runtime import using
 from ml.outputs import write_sound, write_table
-from ml.pipelines.outcome import Outcome
-from ml.runtime import using
 from telehealth.core.events import announce
 from telehealth.recordings import hooks
 from telehealth.recordings.chosen_models import chosen_models

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ml.runtime import Loaders
+from ml.core.runtime import Loaders
 
 _choosers: list[Callable[[], Loaders]] = []
 

@@ -22,7 +22,7 @@ _DEAD_CHANNEL_ENERGY = 1e-3
 def read_heart(
     audio: Audio, start_s: float, options: Mapping[str, Any], *, kind: Literal["ear", "chest"]
 ) -> dict[str, Any]:
-    from ml.pipelines.heart_live import read_live
+    from ml.heart.live import read_live
 
     reading = read_live(audio, kind=kind)
     return {
@@ -39,7 +39,7 @@ def read_reconstruction(
     audio: Audio, start_s: float, options: Mapping[str, Any]
 ) -> dict[str, Any] | None:
     """The last settled piece, from the first channel that is connected, as the trace shows it."""
-    from ml.pipelines.reconstruction import LIVE_LOOKAHEAD_S, reconstruct_live
+    from ml.reconstruction.pipeline import LIVE_LOOKAHEAD_S, reconstruct_live
 
     rate_hz = audio.rate_hz
     energy = np.square(np.diff(audio.samples)).sum(axis=1)

@@ -18,7 +18,7 @@ from django.db import transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from ml.runtime import WeightsError
+from ml.core.runtime import WeightsError
 from telehealth.core.events import queue
 from telehealth.studies.models import Job
 

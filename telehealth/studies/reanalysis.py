@@ -7,7 +7,7 @@ from django.db.models import QuerySet, TextField
 from django.db.models.fields.json import KeyTextTransform, KeyTransform
 from django.db.models.functions import Cast
 
-from ml.runtime import WeightsError, load_model, using
+from ml.core.runtime import WeightsError, load_model, using
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
 from telehealth.core.events import queue

@@ -15,7 +15,7 @@ from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.db import IntegrityError, transaction
 
-from ml.runtime import Loaders, Model, WeightsError, check_model, load_model, open_model, using
+from ml.core.runtime import Loaders, Model, WeightsError, check_model, load_model, open_model, using
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
 from telehealth.studies.jobs import Attempt, JobError, wake_a_worker
@@ -47,7 +47,7 @@ def register_model(*, actor: User, name: str, network: bytes, manifest: bytes) -
 
 def try_model(model: TunedModel, attempt: Attempt) -> None:
     """Run it on a simulated ear, so that a file that is no reconstruction is never put in use."""
-    from ml.pipelines.reconstruction import reconstruct
+    from ml.reconstruction.pipeline import reconstruct
     from telehealth.serving.demo import simulated_ear
     from telehealth.studies.scoring import plan_scores
 

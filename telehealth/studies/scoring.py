@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ml.runtime import using
+from ml.core.runtime import using
 from signals.audio import Audio, Floats
 from signals.decode import AudioError
 from signals.pcg.alignment import AlignmentError, align
@@ -37,9 +37,9 @@ def plan_scores() -> None:
 
 def score_pair(score: PairScore, attempt: Attempt) -> None:
     """The installed model lines the two up, so that every model is scored on the same beats."""
-    from ml.pipelines.heart_ears import best_ear_track
-    from ml.pipelines.heart_track import heart_model
-    from ml.pipelines.reconstruction import reconstruct
+    from ml.heart.ears import best_ear_track
+    from ml.heart.track import heart_model
+    from ml.reconstruction.pipeline import reconstruct
 
     pair = pairs().filter(pk=score.reference_id).first()
     model = TunedModel.objects.filter(version=score.version).first()
@@ -83,7 +83,7 @@ def _live_channels(recording: Recording, scratch: Path) -> Audio:
 
 def _has_murmur(sound: Floats) -> bool | None:
     """The screen's verdict on it as a chest recording, or None if it is refused."""
-    from ml.pipelines.heart import analyze_heart
+    from ml.heart.pipeline import analyze_heart
 
     outcome = analyze_heart(Audio.mono(sound, RATE_HZ), kind="chest")
     probability = outcome.values.get("murmur_probability")

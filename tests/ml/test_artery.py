@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from ml.pipelines.artery import analyze_artery
-from ml.pipelines.artery_live import read_live
+from ml.artery.live import read_live
+from ml.artery.pipeline import analyze_artery
 from signals.audio import Audio
 from signals.simulate.pulse import synthetic_pulse
 from signals.simulate.sonar import Scene, Sensor, render_sonar, simulated_exam

@@ -6,11 +6,11 @@ import pytest
 import soundfile
 from scipy import signal
 
+from ml.core.runtime import WeightsError
 from ml.datasets.ear_responses import load_ari, load_pandar
 from ml.datasets.noise import load_noise
-from ml.pipelines.earprint import METRICS_FILE, compare_earprints, load_metrics
-from ml.pipelines.fit import analyze_fit, judge_fit, measure_ears
-from ml.runtime import WeightsError
+from ml.earbud.earprint import METRICS_FILE, compare_earprints, load_metrics
+from ml.earbud.pipeline import analyze_fit, judge_fit, measure_ears
 from signals.audio import Audio
 from signals.ear.probe import fit_probe
 from signals.ear.wearing import calibrate

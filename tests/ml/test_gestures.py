@@ -5,8 +5,15 @@ import numpy as np
 import pytest
 from sklearn.ensemble import RandomForestClassifier
 
-from ml.evaluation.gestures import teach_simulated
-from ml.gestures import Forest, TeachingError, learn_background, learn_gesture, recognise, teach
+from ml.earbud.evaluation.gestures import teach_simulated
+from ml.earbud.gestures import (
+    Forest,
+    TeachingError,
+    learn_background,
+    learn_gesture,
+    recognise,
+    teach,
+)
 from signals.audio import Audio
 from signals.ear.gestures import GESTURES, RATE_HZ, detect_events, gesture_sound
 from signals.simulate.gestures import EVERYDAY, ONSET_S, SLOT_S, simulate_gestures

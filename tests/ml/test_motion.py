@@ -3,10 +3,10 @@ from functools import cache
 import numpy as np
 import pytest
 
-from ml.pipelines.heart import analyze_heart
-from ml.pipelines.heart_ears import best_ear_track
-from ml.pipelines.heart_track import heart_model
-from ml.pipelines.heart_wording import MOTION_REMOVED
+from ml.heart.ears import best_ear_track
+from ml.heart.pipeline import analyze_heart
+from ml.heart.track import heart_model
+from ml.heart.wording import MOTION_REMOVED
 from signals.audio import Audio
 from signals.simulate.ear_channel import MILD, simulate_ear
 from signals.simulate.footsteps import simulate_feet, simulate_two_ears

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 import torch
 
+from ml.artery.evaluation.tables import CONDITIONS, evaluate, run_trials, summarise
+from ml.artery.training.network import NotchCNN
+from ml.artery.training.notch import train
+from ml.core.job import TrainingJob
+from ml.core.report import EvaluationJob
+from ml.core.runtime import load_model
 from ml.datasets.pressure import label_pulse, load_pressure, load_pulses
 from ml.datasets.records import SPLITS, DatasetError
-from ml.evaluation.artery import CONDITIONS, evaluate, run_trials, summarise
-from ml.evaluation.report import EvaluationJob
-from ml.networks.notch import NotchCNN
-from ml.runtime import load_model
-from ml.training.job import TrainingJob
-from ml.training.notch import train
 from signals.aog.windows import WINDOW_LENGTH
 from signals.simulate.pulse import synthetic_pulse
 
@@ -71,7 +71,9 @@ def test_the_evaluation_gives_no_velocity_where_none_may_be_given(
     shared_data, tmp_path, monkeypatch
 ):
     condition = "clock offset 100 ppm"
-    monkeypatch.setattr("ml.evaluation.artery.CONDITIONS", {condition: CONDITIONS[condition]})
+    monkeypatch.setattr(
+        "ml.artery.evaluation.tables.CONDITIONS", {condition: CONDITIONS[condition]}
+    )
     tables = {t.name: t for t in evaluate(EvaluationJob(shared_data, tmp_path, limit=1))}
     assert {row[2] for row in tables["artery_refusals"].rows} == {0}
     assert condition in tables["artery_conditions"].markdown()

@@ -5,15 +5,15 @@ import pytest
 from scipy import signal
 
 from ml.datasets.asclepius import load_cycles
-from ml.evaluation.reconstruction import streamed
-from ml.pipelines import reconstruction
-from ml.pipelines.reconstruction import (
+from ml.reconstruction import pipeline as reconstruction
+from ml.reconstruction.evaluation.tables import streamed
+from ml.reconstruction.pipeline import (
     LIVE_LOOKAHEAD_S,
-    murmur_band_audible,
     reconstruct,
     reconstruct_live,
 )
 from signals.audio import Audio
+from signals.pcg.murmur_band import murmur_band_audible
 from signals.pcg.similarity import compare
 from signals.simulate.ear_channel import MILD, Pulse
 from tests.ear_sounds import NOISY, RATE_HZ, chest_and_ear

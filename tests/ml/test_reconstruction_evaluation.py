@@ -1,9 +1,9 @@
 from pathlib import Path
 
+from ml.core.report import EvaluationJob
 from ml.datasets.records import Record
-from ml.evaluation.reconstruction import evaluate, murmur_table
-from ml.evaluation.reconstruction_trials import Trial
-from ml.evaluation.report import EvaluationJob
+from ml.reconstruction.evaluation.tables import evaluate, murmur_table
+from ml.reconstruction.evaluation.trials import Trial
 
 
 def test_a_refused_reconstruction_loses_its_murmur():

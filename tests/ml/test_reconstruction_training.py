@@ -6,18 +6,20 @@ import pytest
 import soundfile
 import torch
 
+from ml.core.job import TrainingJob
+from ml.core.runtime import WeightsError, load_model
 from ml.datasets.chest import load_circor
 from ml.datasets.pairs import load_pairs
 from ml.datasets.records import DatasetError
-from ml.networks.reconstruction import BINS, HOP, WINDOW, Reconstructor, Stft
-from ml.runtime import WeightsError, load_model
-from ml.training import reconstruction_examples, reconstruction_fit, reconstruction_tuning
-from ml.training.job import TrainingJob
-from ml.training.reconstruction import train
-from ml.training.reconstruction_examples import LENGTH, Example, Part
-from ml.training.reconstruction_fit import batch_loss, fit_reconstructor
-from ml.training.reconstruction_loss import PaperLoss, ReconstructionLoss, murmur_error
-from ml.training.reconstruction_weights import load_pretrained
+from ml.reconstruction.training import examples as reconstruction_examples
+from ml.reconstruction.training import fit as reconstruction_fit
+from ml.reconstruction.training import tuning as reconstruction_tuning
+from ml.reconstruction.training.examples import LENGTH, Example, Part
+from ml.reconstruction.training.fit import batch_loss, fit_reconstructor
+from ml.reconstruction.training.loss import PaperLoss, ReconstructionLoss, murmur_error
+from ml.reconstruction.training.network import BINS, HOP, WINDOW, Reconstructor, Stft
+from ml.reconstruction.training.recipe import train
+from ml.reconstruction.training.weights import load_pretrained
 from signals.audio import resample
 from signals.pcg.ear_input import prepare
 from tests.ear_sounds import RATE_HZ, chest_and_ear

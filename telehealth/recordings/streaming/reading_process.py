@@ -23,7 +23,7 @@ from uuid import UUID
 
 import django
 
-from ml.runtime import EAR_MODELS, Loaders, preload, using
+from ml.core.runtime import EAR_MODELS, Loaders, preload, using
 from signals.audio import Audio
 
 logger = logging.getLogger(__spec__.name)
@@ -112,8 +112,8 @@ def _serve() -> None:
     os.dup2(2, 1)  # a stray print must not reach the pipe
     os.environ["AURICLE_DATABASE_POOL"] = "0"
     django.setup()
-    for name in ("heart_live", "artery_live", "reconstruction"):
-        import_module(f"ml.pipelines.{name}")
+    for name in ("ml.heart.live", "ml.artery.live", "ml.reconstruction.pipeline"):
+        import_module(name)
     preload(EAR_MODELS)
     gc.freeze()
     os.nice(5)  # a reading can wait a moment; the trace and annotations cannot

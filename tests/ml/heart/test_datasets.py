@@ -7,7 +7,7 @@ import pytest
 from ml.datasets.chest import load_chest, load_circor, load_physionet
 from ml.datasets.noise import load_noise
 from ml.datasets.records import SPLITS, DatasetError
-from ml.evaluation.scores import BeatCount, auroc, count_beats, murmur_call, weighted_accuracy
+from ml.heart.evaluation.scores import BeatCount, auroc, count_beats, murmur_call, weighted_accuracy
 
 
 def test_the_publishers_layouts_load_with_labels_and_states(downloads):

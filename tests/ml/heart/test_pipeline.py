@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 import soundfile
 
+from ml.core.report import EvaluationJob
+from ml.core.runtime import WeightsError, write_manifest
 from ml.datasets.chest import load_circor
 from ml.datasets.noise import load_noise
-from ml.evaluation.ear import real_cycles_table
-from ml.evaluation.report import EvaluationJob
-from ml.evaluation.scores import BeatCount, count_beats
-from ml.pipelines import heart_wording
-from ml.pipelines.heart import analyze_heart
-from ml.pipelines.heart_live import read_live
-from ml.runtime import WeightsError, write_manifest
+from ml.heart import wording
+from ml.heart.evaluation.ear import real_cycles_table
+from ml.heart.evaluation.scores import BeatCount, count_beats
+from ml.heart.live import read_live
+from ml.heart.pipeline import analyze_heart
 from signals.audio import Audio, resample
 from signals.pcg.filters import band_pass
 from signals.pcg.labels import Source
@@ -113,7 +113,7 @@ def test_four_sites_each_get_a_result_and_the_patient_gets_the_worst():
     assert tracks[0]["murmur_probability"] < 0.5 < tracks[3]["murmur_probability"]
     assert outcome.values["murmur_probability"] == tracks[3]["murmur_probability"]
     assert tracks[3]["site"] == "mitral"
-    assert heart_wording.site_missed(1) in outcome.warnings
+    assert wording.site_missed(1) in outcome.warnings
     assert outcome.sound.samples.any(axis=1).tolist() == [True, True, False, True]
 
 
@@ -136,7 +136,7 @@ def test_the_ear_says_when_a_murmur_cannot_be_judged():
     outcome = analyze(muffled + hiss, kind="ear")
     assert outcome.status == "ok"
     assert outcome.values["murmur_probability"] is None
-    assert {heart_wording.MURMUR_INAUDIBLE, heart_wording.EAR_UNVALIDATED} <= {*outcome.warnings}
+    assert {wording.MURMUR_INAUDIBLE, wording.EAR_UNVALIDATED} <= {*outcome.warnings}
 
 
 def test_the_better_ear_is_used():

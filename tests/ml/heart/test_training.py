@@ -5,16 +5,16 @@ import numpy as np
 import pytest
 import torch
 
-from ml.networks.cairdio import CairdioAutoencoder, CairdioClassifier
-from ml.networks.cycle import CycleNet
-from ml.networks.heart import HeartNet
-from ml.runtime import load_model
-from ml.training import chest, ear
-from ml.training.export import export_onnx
-from ml.training.heart_batches import Sampler
-from ml.training.heart_clips import heart_clips, noise_clips
-from ml.training.job import TrainingError, TrainingJob
-from ml.training.loop import fit
+from ml.core.export import export_onnx
+from ml.core.job import TrainingError, TrainingJob
+from ml.core.loop import fit
+from ml.core.runtime import load_model
+from ml.heart.training import chest, ear
+from ml.heart.training.batches import Sampler
+from ml.heart.training.cairdio_networks import CairdioAutoencoder, CairdioClassifier
+from ml.heart.training.clips import heart_clips, noise_clips
+from ml.heart.training.cycle_network import CycleNet
+from ml.heart.training.frame_network import HeartNet
 from signals.pcg.labels import Source, State
 from telehealth.cli import main
 
@@ -81,7 +81,7 @@ def test_labels_stay_on_their_sounds_through_augmentation(downloads):
 
 def test_every_heart_model_trains_and_is_served(downloads, tmp_path, monkeypatch):
     # Networks this young find no beats to calibrate on.
-    monkeypatch.setattr("ml.training.heart_recipe.calibrate", lambda rows: {})
+    monkeypatch.setattr("ml.heart.training.recipe.calibrate", lambda rows: {})
     for model in ("chest", "ear", "cairdio", "springer"):
         options = ["--data", str(downloads), "--out", str(tmp_path), "--steps", "2"]
         assert main(["train", model, *options]) == 0
@@ -119,6 +119,6 @@ def test_commands_name_what_is_missing(command, complaint, tmp_path, capsys):
 
 def test_training_without_pytorch_names_the_extra(tmp_path, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "torch", None)
-    monkeypatch.delitem(sys.modules, "ml.training.chest")
+    monkeypatch.delitem(sys.modules, "ml.heart.training.chest")
     assert main(["train", "chest", "--data", str(tmp_path), "--out", str(tmp_path)]) == 1
     assert '".[train]"' in capsys.readouterr().err

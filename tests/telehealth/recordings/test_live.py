@@ -5,7 +5,7 @@ import base64
 import numpy as np
 import pytest
 
-from ml.pipelines.reconstruction import LIVE_LOOKAHEAD_S, reconstruct
+from ml.reconstruction.pipeline import LIVE_LOOKAHEAD_S, reconstruct
 from signals.audio import Audio
 from telehealth.recordings.heart_live import live_readers
 from telehealth.recordings.streaming.live import Window

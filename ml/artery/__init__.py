@@ -1,0 +1,1 @@
+"""Pulse wave velocity and augmentation index, from sonar."""

@@ -1,0 +1,227 @@
+"""Two tones in one recording, to transit time, pulse wave velocity and augmentation indices."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ml.artery import plots as artery_plots
+from ml.artery import wording
+from ml.artery.quality import MODEL, pulse_like
+from ml.core.outcome import Outcome, Progress, no_progress
+from ml.core.runtime import load_model
+from signals.aog import doppler
+from signals.aog.baseband import demodulate
+from signals.aog.exam import Exam, Site, examine
+from signals.aog.probe import DEFAULT_TONES_HZ, checked_tones, lowest_rate_hz
+from signals.aog.series import RATE_HZ
+from signals.aog.sites import DEFAULT_SITES, SitePair, site_pair
+from signals.aog.windows import WINDOW_S
+from signals.audio import Audio
+
+VERSION = "1"
+METHODS = ("foot", "paper")
+_FASTEST_M_S = 25.0
+_SHORTEST_S = WINDOW_S - 0.5
+
+
+def check_options(
+    *,
+    path_length_m: float | None = None,
+    tones_hz: Sequence[float] = DEFAULT_TONES_HZ,
+    sites: str = DEFAULT_SITES,
+    method: str = METHODS[0],
+) -> None:
+    """Raise a ValueError, in words for the user, if `analyze_artery` cannot take these."""
+    checked_tones(tones_hz)
+    site_pair(sites)
+    if method not in METHODS:
+        raise ValueError(f"Unknown method {method!r}. Choose from: {', '.join(METHODS)}.")
+    if path_length_m is not None and not 0.05 <= path_length_m <= 2:
+        raise ValueError(
+            f"The path length must be between 0.05 and 2 metres, not {path_length_m:g}. "
+            "For 55 cm, give 0.55."
+        )
+
+
+def analyze_artery(
+    audio: Audio,
+    *,
+    path_length_m: float | None = None,
+    progress: Progress = no_progress,
+    tones_hz: Sequence[float] = DEFAULT_TONES_HZ,
+    sites: str = DEFAULT_SITES,
+    method: str = METHODS[0],
+) -> Outcome:
+    """Analyse an acoustoscillogram (AOG §5). Its accuracy is measured in simulation alone.
+
+    The left tone belongs to the site farther from the heart. `path_length_m` is heart-to-far-site
+    less heart-to-near-site; without it there is a transit time but no velocity.
+    """
+    check_options(path_length_m=path_length_m, tones_hz=tones_hz, sites=sites, method=method)
+    tones, pair = checked_tones(tones_hz), site_pair(sites)
+    if audio.rate_hz < lowest_rate_hz(tones):
+        outcome = Outcome("poor_signal", wording.rate_too_low(audio.rate_hz, tones))
+    elif audio.duration_s < _SHORTEST_S:
+        outcome = Outcome("poor_signal", wording.TOO_SHORT)
+    elif method == "paper":
+        progress(0.1, "Following the tones")
+        outcome = _by_the_paper(audio, tones, pair, path_length_m)
+    else:
+        progress(0.1, "Following the tones")
+        traces = demodulate(audio, tones)
+        progress(0.5, "Checking the pulse at each site")
+        verdicts = [pulse_like(trace) for trace in traces]
+        progress(0.7, "Timing the beats")
+        outcome = _by_the_feet(examine(traces, verdicts), tones, pair, path_length_m)
+    progress(1.0, "Done")
+    settings = {
+        "method": method,
+        "site_pair": sites,
+        "tones_hz": list(tones),
+        "path_length_m": path_length_m,
+    }
+    return replace(
+        outcome,
+        values={**_BLANK, **outcome.values, **settings},
+        versions={"artery": VERSION, **outcome.versions},
+    )
+
+
+_BLANK: dict[str, Any] = {
+    **dict.fromkeys(["heart_rate_bpm", "pulse_transit_ms", "pwv_m_s", "pwv_interval_m_s"]),
+    **dict.fromkeys(["aix_percent", "radial_aix_percent", "index_site", "fault"]),
+    "beats_used": 0,
+    "beats": (),
+    "sites": (),
+}
+
+
+def _by_the_feet(
+    exam: Exam, tones_hz: tuple[float, float], pair: SitePair, path_length_m: float | None
+) -> Outcome:
+    if exam.transit and path_length_m and 1000 * path_length_m / exam.transit.ms > _FASTEST_M_S:
+        exam = replace(exam, transit=None, fault="same_pulse")
+    named = dict(zip(pair.names, exam.sites, strict=True))
+    values: dict[str, Any] = {
+        "fault": exam.fault,
+        "sites": [
+            _site_values(name, site, tone_hz)
+            for (name, site), tone_hz in zip(named.items(), tones_hz, strict=True)
+        ],
+    }
+    # Swapped or mixed tones leave it unknown whose wave is whose.
+    usable = {
+        name: site
+        for name, site in named.items()
+        if site.contour and exam.fault not in ("swapped", "same_pulse")
+    }
+    if usable:
+        name = "wrist" if "wrist" in usable else next(iter(usable))
+        chosen = values["sites"][pair.names.index(name)]
+        values |= {
+            "heart_rate_bpm": _rounded(exam.heart_rate_bpm, 1),
+            "aix_percent": chosen["aix_percent"],
+            "radial_aix_percent": chosen["shoulder_percent"] if name == "wrist" else None,
+            "index_site": name,
+            "beats_used": chosen["good_beats"],
+        }
+    if exam.transit:
+        low_ms, high_ms = exam.transit.interval_ms
+        values |= {
+            "pulse_transit_ms": round(exam.transit.ms, 1),
+            "pwv_m_s": _velocity(path_length_m, exam.transit.ms),
+            "beats_used": int(exam.transit.used.sum()),
+        }
+        if path_length_m:
+            values["pwv_interval_m_s"] = [_velocity(path_length_m, ms) for ms in (high_ms, low_ms)]
+    values["beats"] = _beat_values(exam, path_length_m)
+    return Outcome(
+        status="ok" if usable else "poor_signal",
+        message=wording.message(exam, pair, tones_hz),
+        warnings=wording.warnings(exam, pair, path_length_m, values.get("index_site")),
+        values=values,
+        versions={MODEL: load_model(MODEL).version},
+        table=artery_plots.table(named),
+        plots=artery_plots.plots(named),
+    )
+
+
+def _site_values(name: str, site: Site, tone_hz: float) -> dict[str, Any]:
+    contour, heard = site.contour, site.trace.heard
+    return {
+        "site": name,
+        "tone_hz": tone_hz,
+        "tone_dbfs": round(20 * float(np.log10(site.trace.level)), 1) if heard else None,
+        "clock_offset_ppm": round(site.trace.clock_offset_ppm, 1) if heard else None,
+        "good_beats": int(site.beats.good.sum()) if site.beats else 0,
+        "aix_percent": _rounded(contour.aix_percent, 1) if contour else None,
+        "shoulder_percent": _rounded(contour.radial_aix_percent, 1) if contour else None,
+    }
+
+
+def _beat_values(exam: Exam, path_length_m: float | None) -> list[dict[str, Any]]:
+    """One entry a beat, timed at its foot at the first site that shows it."""
+    sites = [site for site in exam.sites if site.beats]
+    if not sites:
+        return []
+    faults = [site.beats.faults for site in sites if site.beats]
+    feet_s = sites[0].feet_s
+    transit_ms = np.full(len(feet_s), np.nan)
+    if exam.transit:
+        transit_ms[exam.transit.used] = exam.transit.per_beat_ms
+    return [
+        {
+            "foot_s": round(foot_s, 3),
+            "rejected": str(max(reasons, key=bool)) or None,
+            "pulse_transit_ms": _rounded(ms, 1),
+            "pwv_m_s": _velocity(path_length_m, ms),
+        }
+        for foot_s, ms, *reasons in zip(feet_s.tolist(), transit_ms.tolist(), *faults, strict=True)
+        if foot_s >= 0
+    ]
+
+
+def _by_the_paper(
+    audio: Audio, tones_hz: tuple[float, float], pair: SitePair, path_length_m: float | None
+) -> Outcome:
+    """The paper's estimate, behind the paper's gate: NotchCNN must pass both sites."""
+    start = replace(audio, samples=audio.samples[:, : round(doppler.LONGEST_S * audio.rate_hz)])
+    passed = all(t.heard and pulse_like(t).mean() >= 0.5 for t in demodulate(start, tones_hz))
+    reading = doppler.read_doppler(start, tones_hz)
+    values: dict[str, Any] = {"fault": "no_pulse"}
+    if passed and reading.transit_ms is not None:
+        forwards = reading.transit_ms > 0
+        values = {
+            "heart_rate_bpm": _rounded(reading.heart_rate_bpm, 1),
+            "pulse_transit_ms": round(reading.transit_ms, 1) if forwards else None,
+            "pwv_m_s": _velocity(path_length_m, reading.transit_ms),
+            "aix_percent": _rounded(reading.aix_percent, 1),
+            "index_site": pair.far,
+            "beats_used": 5,
+            "fault": None if forwards else "uncertain",
+        }
+    waves = dict(zip(pair.names, reading.displacements_m, strict=True))
+    return Outcome(
+        status="poor_signal" if values["fault"] == "no_pulse" else "ok",
+        message=wording.PAPER_MESSAGES[values["fault"]],
+        warnings=(wording.PAPER_WARNING,),
+        values=values,
+        versions={MODEL: load_model(MODEL).version},
+        table={
+            "time_s": np.arange(len(waves[pair.far])) / RATE_HZ,
+            **{f"{name}_displacement_m": wave for name, wave in waves.items()},
+        },
+        plots=artery_plots.doppler_plots(reading, pair),
+    )
+
+
+def _velocity(path_length_m: float | None, transit_ms: float) -> float | None:
+    if path_length_m is None or not transit_ms > 0:
+        return None
+    return round(1000 * path_length_m / transit_ms, 2)
+
+
+def _rounded(value: float | None, digits: int) -> float | None:
+    return None if value is None or not np.isfinite(value) else round(float(value), digits)

@@ -1,0 +1,47 @@
+"""Training NotchCNN on sonar rendered from the training people's pressure waves."""
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn.functional import cross_entropy
+from tqdm import trange
+
+from ml.artery.sonar import OTHER_CASES, PULSE_CASES, case_windows
+from ml.artery.training.network import NotchCNN
+from ml.core.export import export_onnx
+from ml.core.job import TrainingError, TrainingJob
+from ml.core.loop import fit
+from ml.datasets.noise import load_noise
+from ml.datasets.pressure import load_pulses
+
+STEPS = 5000
+_BATCH = 96
+_ROUND = ("pulse",) * 4 + ("drawn pulse", "movement", *OTHER_CASES)
+_STEPS_A_RECORDING = 2
+
+
+def train(job: TrainingJob) -> None:
+    pulses = load_pulses(job.data_dir, "train", duration_s=12)
+    if not pulses:
+        raise TrainingError(f"No training record in {job.data_dir} holds a clean pressure wave.")
+    noises = load_noise(job.data_dir, "train")
+    rng = np.random.default_rng(job.seed)
+    recordings = max(len(_ROUND), min(job.steps or STEPS, STEPS) // _STEPS_A_RECORDING)
+    rendered, labels = [], []
+    for turn in trange(recordings, desc="rendering", unit="recording", mininterval=2):
+        case = _ROUND[turn % len(_ROUND)]
+        rendered.append(case_windows(case, pulses, noises, rng))
+        labels += [int(case in PULSE_CASES)] * len(rendered[-1])
+    windows, targets = torch.from_numpy(np.concatenate(rendered)), torch.tensor(labels)
+
+    torch.manual_seed(job.seed)
+    network = NotchCNN()
+
+    def batch_loss(rng: np.random.Generator) -> Tensor:
+        chosen = torch.from_numpy(rng.integers(len(targets), size=_BATCH))
+        signs = torch.from_numpy(rng.choice([-1, 1], (_BATCH, 1, 1)))
+        logits = network((windows[chosen] * signs).to(job.device))
+        return cross_entropy(logits, targets[chosen].to(job.device), label_smoothing=0.02)
+
+    fit(network, batch_loss, job, name="notch", steps=STEPS, learning_rate=3e-3)
+    export_onnx(network, windows[:2], job.out_dir / "notch.onnx", free_axes=[0])

@@ -1,0 +1,1 @@
+"""What every subject shares: running models, the training loop, and the tables of an evaluation."""

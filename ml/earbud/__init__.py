@@ -1,0 +1,1 @@
+"""What an earbud with a microphone adds: seal, earprint and gestures."""

@@ -1,0 +1,1 @@
+"""Beats, rhythm and murmurs, from the ear or the chest."""

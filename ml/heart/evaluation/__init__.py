@@ -1,0 +1,1 @@
+"""Scores, tables and plots on people left out of training."""

@@ -1,1 +1,0 @@
-"""PyTorch definitions. Serving uses their ONNX exports and never imports this package."""

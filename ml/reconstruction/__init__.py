@@ -1,0 +1,1 @@
+"""Chest-like sound from ear sound."""

@@ -1,0 +1,24 @@
+"""Training the reconstruction on simulated pairs, or fine-tuning it on a clinic's real ones."""
+
+import torch
+
+from ml.core.job import TrainingJob
+from ml.reconstruction.training.examples import SimulatedExamples
+from ml.reconstruction.training.fit import fit_reconstructor
+from ml.reconstruction.training.network import Reconstructor
+from ml.reconstruction.training.tuning import fine_tune
+from ml.reconstruction.training.weights import export, save_parameters
+
+_STEPS = 3900
+
+
+def train(job: TrainingJob) -> None:
+    if job.pairs_dir is not None:
+        fine_tune(job, job.pairs_dir)
+        return
+    examples = SimulatedExamples(job.data_dir)
+    torch.manual_seed(job.seed)
+    network = Reconstructor()
+    fit_reconstructor(network, examples.draw, job, steps=_STEPS, learning_rate=4e-3)
+    save_parameters(network, job.out_dir)
+    export(network, job.out_dir)

@@ -1,1 +1,0 @@
-"""Training runs. They need the `train` extra."""
