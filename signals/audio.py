@@ -20,6 +20,10 @@ class Audio:
     samples: Floats
     rate_hz: int
     warnings: tuple[str, ...] = ()
+    gaps_s: tuple[tuple[float, float], ...] = ()
+    """The start and end of each span of lost time, in order. Silence stands in for it."""
+    narrow_band: bool = False
+    """Whether a speech codec, or a rate under 1 kHz, has removed part of the heart's band."""
 
     def __post_init__(self) -> None:
         if self.samples.ndim != 2:

@@ -1,15 +1,18 @@
-"""Reading the sound files that people's devices save."""
+"""Reading the sound files that people's devices save, and researchers' records."""
 
+from signals.decode.channels import ChannelChoiceError
 from signals.decode.containers import identify
 from signals.decode.limits import MAX_BYTES, MAX_DURATION_S, MIN_DURATION_S, AudioError
-from signals.decode.reader import Decoded, decode
+from signals.decode.reader import Decoded, decode, list_signals
 
 __all__ = [
     "MAX_BYTES",
     "MAX_DURATION_S",
     "MIN_DURATION_S",
     "AudioError",
+    "ChannelChoiceError",
     "Decoded",
     "decode",
     "identify",
+    "list_signals",
 ]

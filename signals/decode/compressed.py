@@ -11,18 +11,21 @@ from av.container import InputContainer
 
 from signals.audio import Floats
 from signals.decode import limits
-from signals.decode.containers import AAC, MP3, Container
+from signals.decode.containers import AAC, AMR, MP3, Container
 from signals.decode.limits import AudioError
 from signals.decode.source import Faults, Source
 
 _BLOCK_FRAMES = 1 << 16
-_LOSSLESS = ("flac", "alac", "pcm_s", "pcm_f", "pcm_u")
+_LOSSLESS = ("flac", "alac", "wmalossless", "pcm_s", "pcm_f", "pcm_u")
+_SPEECH = ("amr", "evrc", "g723", "g728", "g729", "gsm", "ilbc", "qcelp", "speex", "wmavoice")
 _MAX_BAD_PACKETS = 200
 # A stated length may be this far off, from codec padding alone.
 _LENGTH_SLACK_S = 0.25
 
 
 def _open(file: IO[bytes], container: Container) -> InputContainer:
+    if not container.demuxer:
+        raise AudioError("This is a research record, not a sound file. Use the original.")
     file.seek(0)
     # No protocol is allowed, so nothing in the file can make FFmpeg open anything else.
     return av.open(
@@ -39,13 +42,13 @@ def open_compressed(file: IO[bytes], container: Container) -> Iterator[Source]:
     with _open(file, container) as media:
         stream = _sound_track(media)
         stated_s = _stated_duration_s(stream)
-        if container in (MP3, AAC) or stated_s is None or stated_s > limits.MAX_DURATION_S:
+        if container in (MP3, AAC, AMR) or stated_s is None or stated_s > limits.MAX_DURATION_S:
             # The length is missing or a guess from the bit rate: count packets without decoding.
             counted_s = 0.0
             for packet in _packets(media, stream, Faults()):
                 counted_s += float((packet.duration or 0) * (stream.time_base or 0))
                 limits.check_not_too_long(counted_s)
-    if container == AAC or (container == MP3 and not _has_frame_count(file)):
+    if container in (AAC, AMR) or (container == MP3 and not _has_frame_count(file)):
         stated_s = None
     with _open(file, container) as media:
         stream = _sound_track(media)
@@ -58,7 +61,12 @@ def open_compressed(file: IO[bytes], container: Container) -> Iterator[Source]:
             lossy=not stream.codec_context.name.startswith(_LOSSLESS),
             blocks=_joined(_frames(media, stream, stated_s, faults)),
             faults=faults,
+            speech_codec=_is_speech(stream),
         )
+
+
+def _is_speech(stream: AudioStream) -> bool:
+    return any(name in stream.codec_context.name for name in _SPEECH)
 
 
 def _sound_track(media: InputContainer) -> AudioStream:
@@ -107,7 +115,8 @@ def _frames(
             frames = stream.decode(packet)
         except av.FFmpegError:
             bad_packets += 1
-            if bad_packets > _MAX_BAD_PACKETS:
+            # FFmpeg rejects the packets with which a speech codec marks a pause.
+            if bad_packets > _MAX_BAD_PACKETS and not _is_speech(stream):
                 raise
             continue
         for frame in frames:
@@ -124,6 +133,7 @@ def _frames(
                 exact = bad_packets or stream.codec_context.name == "flac"
                 if missing > rate_hz * (0.005 if exact else 0.25):
                     faults.corrupt = True
+                    faults.gaps_s.append((position / rate_hz, (position + missing) / rate_hz))
                     for done in range(0, missing, _BLOCK_FRAMES):
                         yield np.zeros((min(_BLOCK_FRAMES, missing - done), channels), np.float32)
                     position += missing

@@ -8,14 +8,24 @@ from dataclasses import dataclass
 from typing import IO
 
 from signals.decode.limits import AudioError
+from signals.decode.records.archive import holds_record
+from signals.decode.records.wfdb_header import looks_like_header
 
-ACCEPTED = "WAV, FLAC, AIFF, MP3, M4A, AAC, Ogg, Opus, WebM or a phone video"
+ACCEPTED = (
+    "WAV, FLAC, AIFF, CAF, MP3, M4A, AAC, Ogg, Opus, WebM, WMA, AMR, a phone video, "
+    "or an EDF or WFDB record"
+)
+
+
+class LoneHeaderError(AudioError):
+    """A WFDB header, which is of no use away from its folder."""
 
 
 @dataclass(frozen=True)
 class Container:
     name: str
     demuxer: str
+    """FFmpeg's name for it. A record has none."""
     suffix: str
 
 
@@ -27,6 +37,23 @@ AAC = Container("AAC", "aac", ".aac")
 MP4 = Container("MP4", "mov", ".mp4")
 OGG = Container("Ogg", "ogg", ".ogg")
 WEBM = Container("WebM", "matroska", ".webm")
+CAF = Container("CAF", "caf", ".caf")
+AMR = Container("AMR", "amr", ".amr")
+WMA = Container("WMA", "asf", ".wma")
+EDF = Container("EDF", "", ".edf")
+BDF = Container("BDF", "", ".bdf")
+ZIP = Container("ZIP", "", ".zip")
+
+_MAGIC = {
+    b"fLaC": FLAC,
+    b"OggS": OGG,
+    b"\x1a\x45\xdf\xa3": WEBM,
+    b"caff": CAF,
+    b"#!AMR": AMR,
+    b"\x30\x26\xb2\x75\x8e\x66\xcf\x11": WMA,
+    b"0       ": EDF,
+    b"\xffBIOSEMI": BDF,
+}
 
 _OTHER_FILES = {
     b"%PDF": "a PDF document",
@@ -50,7 +77,7 @@ def identify(file: IO[bytes]) -> Container:
         return AIFF
     if head[4:8] in (b"ftyp", b"moov", b"mdat", b"wide"):
         return MP4
-    for magic, container in ((b"fLaC", FLAC), (b"OggS", OGG), (b"\x1a\x45\xdf\xa3", WEBM)):
+    for magic, container in _MAGIC.items():
         if head.startswith(magic):
             return container
     if len(head) > 3 and head[0] == 0xFF:
@@ -58,6 +85,17 @@ def identify(file: IO[bytes]) -> Container:
             return AAC
         if head[1] & 0xE6 in (0xE2, 0xE4):  # MPEG audio frame, layer III or II
             return MP3
+    try:
+        if head.startswith(b"PK\x03\x04") and holds_record(file):
+            return ZIP
+        file.seek(0)
+        if looks_like_header(file.read(1 << 14)):
+            raise LoneHeaderError(
+                "This is a WFDB header, without its signals. Put it and its signal files in one "
+                "ZIP archive, and choose that."
+            )
+    finally:
+        file.seek(0)
     raise AudioError(f"This is not an audio file{_description(head)}. Choose {ACCEPTED}.")
 
 

@@ -4,6 +4,8 @@ MAX_BYTES = 512 * 1024 * 1024
 MAX_DURATION_S = 30 * 60
 MIN_DURATION_S = 3
 MIN_RATE_HZ = 1_000
+MIN_SIGNAL_RATE_HZ = 50
+"""For a record's signal, which may be the ear's pulse alone."""
 MAX_RATE_HZ = 192_000
 MAX_CHANNELS = 8
 
@@ -35,6 +37,23 @@ def check_format(*, rate_hz: int, channels: int) -> None:
         raise AudioError(
             f"The recording has {channels} channels, and the limit is {MAX_CHANNELS}. "
             "Save only the channels that hold the sound."
+        )
+
+
+def check_signal(name: str, *, rate_hz: float, duration_s: float) -> None:
+    if not MIN_SIGNAL_RATE_HZ <= rate_hz <= MAX_RATE_HZ:
+        raise AudioError(
+            f"The signal “{name}” is sampled at {rate_hz:g} Hz, outside the limits of "
+            f"{MIN_SIGNAL_RATE_HZ} Hz to {MAX_RATE_HZ // 1000} kHz. Choose another."
+        )
+    check_uncompressed(8 * rate_hz * duration_s)
+
+
+def check_uncompressed(size_bytes: float) -> None:
+    if size_bytes > 2 * MAX_BYTES:
+        raise AudioError(
+            f"Uncompressed, the sound is larger than the limit of {MAX_BYTES >> 20} MB. "
+            "Send a shorter recording, or fewer channels."
         )
 
 

@@ -10,6 +10,7 @@ import soundfile
 
 from signals.decode import limits
 from signals.decode.source import Faults, Source
+from signals.decode.trailer import end_of_sound
 
 _BLOCK_FRAMES = 1 << 16
 _UNKNOWN_LENGTHS = (0xFFFFFFFF, 0x7FFFFFFF, 0x7FFFF000, 0x80000000)
@@ -54,11 +55,12 @@ def open_pcm(file: IO[bytes], size_bytes: int) -> Iterator[Source]:
                 _BLOCK_FRAMES, frames=sound.frames, dtype="float32", always_2d=True
             ),
             faults=faults,
+            speech_codec=sound.subtype == "GSM610",
         )
 
 
 def _with_true_length(file: IO[bytes], size_bytes: int, faults: Faults) -> IO[bytes] | _Patched:
-    """Compare the sound chunk's stated length with the file, and mend one never filled in."""
+    """Compare the sound chunk's stated length with the file, and mend one that is too short."""
     file.seek(0)
     magic = file.read(12)[:4]
     order = ">" if magic in (b"FORM", b"RIFX") else "<"
@@ -78,6 +80,10 @@ def _with_true_length(file: IO[bytes], size_bytes: int, faults: Faults) -> IO[by
                 faults.unfinished_header = True
                 return _Patched(file, offset, struct.pack(f"{order}I", present))
             faults.truncated = stated > present
+            whole = end_of_sound(file, start + stated, size_bytes, order) - start
+            if whole > stated and magic != b"BW64":
+                faults.stale_header = True
+                return _Patched(file, offset, struct.pack(f"{order}I", whole))
             return _Patched(file, 0, b"RF64") if magic == b"BW64" else file
         file.seek(start + length + length % 2)
     return file

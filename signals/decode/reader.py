@@ -1,7 +1,9 @@
 """From a file to samples, a block at a time so that a long file needs little memory."""
 
 import stat
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import av
@@ -10,12 +12,16 @@ import soundfile
 import soxr
 
 from signals.audio import Audio
-from signals.decode import limits
+from signals.decode import limits, wording
+from signals.decode.channels import choose
 from signals.decode.clipping import ClippingMeter
 from signals.decode.compressed import open_compressed
 from signals.decode.containers import AIFF, WAV, identify
 from signals.decode.limits import AudioError
 from signals.decode.pcm import open_pcm
+from signals.decode.records.opening import open_record
+from signals.decode.records.record import Record
+from signals.decode.records.sound import read_audio
 from signals.decode.source import Source
 
 # Beyond any level that a recorder writes, even one that stores 32-bit integers as floats.
@@ -28,35 +34,74 @@ class Decoded:
     source_rate_hz: int
 
 
-def decode(path: Path, *, max_rate_hz: int) -> Decoded:
-    """Read every channel, without its DC offset, at the file's rate or `max_rate_hz` if lower.
+def decode(path: Path, *, max_rate_hz: int, channels: Sequence[str] = ()) -> Decoded:
+    """Read sound, without its DC offset, at the file's rate or `max_rate_hz` if lower.
 
-    Raises `AudioError` for a file that is missing, empty, damaged, not audio or over a limit.
+    `channels` picks a record's signals by name, or any file's channels by number from 1. Without
+    it, a sound file gives every channel, and a record must hold only one signal.
+
+    Raises `AudioError` for a file that is missing, empty, damaged, not audio or over a limit, and
+    its subclass `ChannelChoiceError` for a choice that is needed or fits nothing.
     """
+    with _checked(path) as size_bytes, open_record(path) as record:
+        if record is not None:
+            return _decode_record(record, channels, max_rate_hz)
+        decoded = _decode_sound(path, size_bytes, max_rate_hz)
+    if not channels:
+        return decoded
+    samples = decoded.audio.samples
+    chosen = choose([str(number + 1) for number in range(len(samples))], channels)
+    return replace(decoded, audio=replace(decoded.audio, samples=samples[chosen]))
+
+
+def list_signals(path: Path) -> tuple[str, ...]:
+    """The names that `decode` takes as `channels`, from headers alone. A sound file has none."""
+    with _checked(path), open_record(path, names_only=True) as record:
+        return record.names if record else ()
+
+
+@contextmanager
+def _checked(path: Path) -> Iterator[int]:
+    """The size of a file within the limit. Faults of the disk become `AudioError`."""
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             what = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
             raise AudioError(f"This is {what}, not a file. Name the recording itself.")
         limits.check_size(status.st_size)
-        with path.open("rb") as file:
-            container = identify(file)
-            try:
-                if container in (WAV, AIFF):
-                    opened = open_pcm(file, status.st_size)
-                else:
-                    opened = open_compressed(file, container)
-                with opened as source:
-                    return _read(source, min(source.rate_hz, max_rate_hz))
-            except (av.FFmpegError, soundfile.SoundFileError, OSError) as error:
-                raise AudioError(
-                    f"The {container.name} file is damaged or incomplete, and its sound cannot be "
-                    "read. Save or record it again."
-                ) from error
+        yield status.st_size
     except FileNotFoundError as error:
         raise AudioError("The file was not found. Check its name and folder.") from error
     except OSError as error:
         raise AudioError(f"The file cannot be opened: {error.strerror}.") from error
+
+
+def _decode_record(record: Record, channels: Sequence[str], max_rate_hz: int) -> Decoded:
+    chosen = choose(record.names, channels)
+    limits.check_size(max(1, record.size_bytes))
+    limits.check_not_too_long(record.duration_s)
+    for index in chosen:  # a missing signal file is named before the length that it lacks
+        record.read(index, 0, 0)
+    limits.check_not_too_short(record.duration_s, damaged=record.truncated)
+    audio = read_audio(record, chosen, max_rate_hz=max_rate_hz)
+    return Decoded(audio, round(max(record.signals[index].rate_hz for index in chosen)))
+
+
+def _decode_sound(path: Path, size_bytes: int, max_rate_hz: int) -> Decoded:
+    with path.open("rb") as file:
+        container = identify(file)
+        try:
+            if container in (WAV, AIFF):
+                opened = open_pcm(file, size_bytes)
+            else:
+                opened = open_compressed(file, container)
+            with opened as source:
+                return _read(source, min(source.rate_hz, max_rate_hz))
+        except (av.FFmpegError, soundfile.SoundFileError, OSError) as error:
+            raise AudioError(
+                f"The {container.name} file is damaged or incomplete, and its sound cannot be "
+                "read. Save or record it again."
+            ) from error
 
 
 def _read(source: Source, rate_hz: int) -> Decoded:
@@ -78,11 +123,7 @@ def _read(source: Source, rate_hz: int) -> Decoded:
             offset = block.mean(axis=0, dtype=np.float64).astype(np.float32)
         block = np.ascontiguousarray(block - offset)
         kept += (block if rate_hz == source.rate_hz else resampler.resample_chunk(block)).tobytes()
-        if len(kept) > 2 * limits.MAX_BYTES:
-            raise AudioError(
-                f"Uncompressed, the sound is larger than the limit of {limits.MAX_BYTES >> 20} MB. "
-                "Send a shorter recording, or fewer channels."
-            )
+        limits.check_uncompressed(len(kept))
     if rate_hz != source.rate_hz:
         nothing = np.zeros((0, source.channels), np.float32)
         kept += resampler.resample_chunk(nothing, last=True).tobytes()
@@ -94,20 +135,19 @@ def _read(source: Source, rate_hz: int) -> Decoded:
     samples = np.frombuffer(kept, np.float32).reshape(-1, source.channels).T
     for channel in samples:
         channel -= np.float32(channel.mean(dtype=np.float64))
-    audio = Audio(samples, rate_hz, _warnings(source, meter.clipped, invalid > 0))
+    warnings = _warnings(source, meter.clipped, invalid > 0)
+    audio = Audio(samples, rate_hz, warnings, tuple(faults.gaps_s), source.speech_codec)
     return Decoded(audio, source.rate_hz)
 
 
 def _warnings(source: Source, clipped: bool, invalid: bool) -> tuple[str, ...]:
     found = {
-        "The file uses lossy compression, which can change faint sounds. "
-        "WAV or FLAC is better.": source.lossy,
-        "The sound is clipped: its peaks are cut flat. Lower the input volume.": clipped,
-        "The file is truncated: it ends before its stated length. "
-        "The part that is there was used.": source.faults.truncated,
-        "The file's length was never filled in, so it may be truncated. "
-        "All the sound in it was used.": source.faults.unfinished_header,
-        "Parts of the file are damaged, and were read as silence.": source.faults.corrupt
-        or invalid,
+        wording.LOSSY: source.lossy and not source.speech_codec,
+        wording.SPEECH_CODEC: source.speech_codec,
+        wording.CLIPPED: clipped,
+        wording.TRUNCATED: source.faults.truncated,
+        wording.UNFINISHED_HEADER: source.faults.unfinished_header,
+        wording.STALE_HEADER: source.faults.stale_header,
+        wording.DAMAGED: source.faults.corrupt or invalid,
     }
     return tuple(text for text, applies in found.items() if applies)

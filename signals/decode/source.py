@@ -1,7 +1,7 @@
 """What the two decoders have in common."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from signals.audio import Floats
 
@@ -12,7 +12,9 @@ class Faults:
 
     truncated: bool = False
     unfinished_header: bool = False
+    stale_header: bool = False
     corrupt: bool = False
+    gaps_s: list[tuple[float, float]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -23,3 +25,4 @@ class Source:
     blocks: Iterator[Floats]
     """Float32, shaped (frames, channels)."""
     faults: Faults
+    speech_codec: bool = False

@@ -222,3 +222,51 @@ def test_a_garbled_header_gives_sound_or_a_message(tmp_path, container, changes)
     path.write_bytes(content)
     with contextlib.suppress(AudioError):
         assert np.isfinite(read(path).samples).all()
+
+
+@pytest.mark.parametrize("codec", ["pcm_s16be", "alac"])
+def test_caf(tmp_path, codec):
+    audio = read(encode(tmp_path / "sound", thumps(48000), 48000, container="caf", codec=codec))
+    assert_same_sound(audio)
+    assert (audio.warnings, audio.narrow_band) == ((), False)
+
+
+def test_wma(tmp_path):
+    audio = read(encode(tmp_path / "sound", thumps(44100), 44100, container="asf", codec="wmav2"))
+    assert audio.duration_s == pytest.approx(5, abs=0.1)
+    assert audio.samples.std() == pytest.approx(thumps(2000).std(), rel=0.1)
+    assert ["lossy" in warning for warning in audio.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("magic", "frame"), [(b"#!AMR\n", b"\x3c" + bytes(31)), (b"#!AMR-WB\n", b"\x14" + bytes(32))]
+)
+def test_a_speech_codec_is_narrow_band(tmp_path, magic, frame):
+    pause = b"\x7c" * 250
+    (tmp_path / "memo").write_bytes(magic + frame * 125 + pause + frame * 125)
+    audio = read(tmp_path / "memo")
+    assert (audio.duration_s, audio.narrow_band) == (pytest.approx(10, abs=0.05), True)
+    assert "speech codec" in audio.warnings[0]
+
+
+@pytest.mark.parametrize("stated_s", [2, 5])
+@pytest.mark.parametrize(
+    "tags",
+    [b"", b"LIST\x40\0\0\0" + b"INFO" * 16, b"TAG" + b"x" * 125, b"ID3\3\0" + b"x" * 99],
+    ids=["none", "chunk", "id3v1", "id3v2"],
+)
+def test_a_wav_is_read_to_the_end_of_its_sound_and_no_further(wav, stated_s, tags):
+    content = bytearray(wav.read_bytes())
+    content[4:8] = struct.pack("<I", 36 + 16000 * stated_s)
+    content[40:44] = struct.pack("<I", 16000 * stated_s)
+    wav.write_bytes(content + tags)
+    audio = read(wav)
+    assert_same_sound(audio)
+    assert (audio.duration_s, len(audio.warnings)) == (5, stated_s < 5)
+
+
+def test_a_sound_files_channels_are_picked_by_number(tmp_path):
+    soundfile.write(tmp_path / "two.wav", np.transpose([-thumps(4000), thumps(4000)]), 4000)
+    assert_same_sound(decode(tmp_path / "two.wav", max_rate_hz=2000, channels=["2"]).audio)
+    with pytest.raises(AudioError, match="Choose from: 1, 2"):
+        decode(tmp_path / "two.wav", max_rate_hz=2000, channels=["ear"])
