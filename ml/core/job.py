@@ -1,8 +1,10 @@
 """What `auricle train` asks of a model's training module, as `train(job)`."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
+
+from ml.datasets.roles import RoleNames
 
 
 class TrainingError(Exception):
@@ -23,6 +25,8 @@ class TrainingJob:
     resume: bool = False
     pairs_dir: Path | None = None
     """A clinic's ear and stethoscope pairs, on which to fine-tune the reconstruction."""
+    channels: RoleNames = field(default_factory=RoleNames)
+    """Which signals are which, where the pairs are research records."""
 
     def share(self, fraction: float) -> Self:
         """The job for one of several networks, with that part of the time limit."""

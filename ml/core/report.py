@@ -2,11 +2,12 @@
 
 import csv
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
 from ml.datasets.records import Split
+from ml.datasets.roles import RoleNames
 
 Item = TypeVar("Item")
 Cell = str | int | float | None
@@ -21,6 +22,8 @@ class EvaluationJob:
     seed: int = 0
     limit: int | None = None
     """The most recordings to take from each data set, for a quick look."""
+    channels: RoleNames = field(default_factory=RoleNames)
+    """Which signals of a research record are which."""
 
     def limited(self, items: Sequence[Item]) -> list[Item]:
         """At most `limit` of the items, evenly spread."""

@@ -4,7 +4,9 @@ import argparse
 
 from ml.core.report import EvaluationJob
 from telehealth.cli.modelling import (
+    add_channel_arguments,
     add_common_arguments,
+    channel_names,
     load_module,
     positive,
     run_reporting_errors,
@@ -17,10 +19,12 @@ MODELS = {
     "reconstruction": "chest sound from ear sound",
     "artery": "pulse wave velocity and augmentation index",
     "earbud": "seal, earprint, motion removal and gestures",
+    "records": "beats, rate and reconstruction on a folder of WFDB or EDF records",
 }
 _MODULES = {
     **{name: f"ml.heart.evaluation.{name}" for name in ("chest", "ear", "transfer")},
     **{name: f"ml.{name}.evaluation.tables" for name in ("reconstruction", "artery", "earbud")},
+    "records": "ml.reconstruction.evaluation.records.tables",
 }
 
 
@@ -35,10 +39,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--limit", type=positive(int), metavar="N", help="take at most N recordings from each set"
     )
+    add_channel_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    job = EvaluationJob(args.data, args.out, split=args.split, seed=args.seed, limit=args.limit)
+    channels = channel_names(args, apply=args.model == "records", only_for="records")
+    job = EvaluationJob(
+        args.data, args.out, split=args.split, seed=args.seed, limit=args.limit, channels=channels
+    )
 
     def work() -> None:
         tables = load_module(_MODULES[args.model]).evaluate(job)

@@ -11,6 +11,7 @@ from types import ModuleType
 from ml.core.job import TrainingError
 from ml.core.runtime import WeightsError
 from ml.datasets.records import DatasetError
+from ml.datasets.roles import RoleNames
 
 _TRAIN_EXTRA = {"torch", "sklearn", "matplotlib", "onnx"}
 
@@ -27,12 +28,28 @@ def add_common_arguments(parser: argparse.ArgumentParser, models: dict[str, str]
         help="; ".join(f"{name}: {summary}" for name, summary in models.items()),
     )
     parser.add_argument(
-        "--data", type=Path, required=True, metavar="DIR", help="the folder of public data sets"
+        "--data", type=Path, required=True, metavar="DIR", help="the folder of data sets"
     )
     parser.add_argument(
         "--out", type=Path, default=Path(out), metavar="DIR", help=f"where to write ({out})"
     )
     parser.add_argument("--seed", type=_seed, default=0, help="the seed of all randomness (0)")
+
+
+def add_channel_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "signals of WFDB and EDF records", "Without these, they are recognised by their names."
+    )
+    group.add_argument("--ear", action="append", metavar="NAME", help="the ear; repeat for both")
+    group.add_argument("--ecg", metavar="NAME", help="the ECG lead")
+    group.add_argument("--stethoscope", metavar="NAME", help="the stethoscope")
+
+
+def channel_names(args: argparse.Namespace, *, apply: bool, only_for: str) -> RoleNames:
+    names = RoleNames(tuple(args.ear or ()), args.ecg, args.stethoscope)
+    if not apply and names != RoleNames():
+        args.usage_error(f"--ear, --ecg and --stethoscope are only for {only_for}")
+    return names
 
 
 def positive(kind: type[int] | type[float]) -> Callable[[str], float]:

@@ -6,7 +6,9 @@ from pathlib import Path
 
 from ml.core.job import TrainingError, TrainingJob
 from telehealth.cli.modelling import (
+    add_channel_arguments,
     add_common_arguments,
+    channel_names,
     load_module,
     positive,
     run_reporting_errors,
@@ -43,8 +45,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--pairs",
         type=Path,
         metavar="DIR",
-        help="fine-tune the reconstruction on a clinic's ear and stethoscope pairs",
+        help="fine-tune the reconstruction on a clinic's ear and stethoscope pairs, or records",
     )
+    add_channel_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -59,6 +62,7 @@ def run(args: argparse.Namespace) -> int:
         device=args.device,
         resume=args.resume,
         pairs_dir=args.pairs,
+        channels=channel_names(args, apply=bool(args.pairs), only_for="--pairs"),
     )
 
     def work() -> None:
