@@ -166,3 +166,10 @@ def test_an_archive_holds_one_record_within_the_limits(header, monkeypatch):
             read(zipped(header.parent, members | more), "ECG")
     with pytest.raises(AudioError, match="not an audio file"):
         read(zipped(header.parent, {"letter.xml": b""}))
+
+
+def test_an_edf_header_with_accents_and_zero_padding(tmp_path):
+    path = write_edf(tmp_path / "r.edf", [("Ora", thumps(1000), 1000)])
+    content = path.read_bytes().replace(b"Ora ", b"\xd6ra ")
+    path.write_bytes(content[:184] + content[184:768].replace(b"  ", b" \0") + content[768:])
+    assert_same_sound(read(path, "öra"))

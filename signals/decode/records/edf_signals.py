@@ -21,12 +21,12 @@ _BLOCK_BYTES = 1 << 23
 def open_edf(path: Path) -> Record:
     with path.open("rb") as file:
         header = file.read(256)
-        count = int(header[252:256])
-        header += file.read(256 * max(0, count))
+        count = int(header[252:256].replace(b"\0", b" "))
+        header = (header + file.read(256 * max(0, count))).replace(b"\0", b" ")
 
     def column(offset: int, width: int) -> list[str]:
         starts = range(256 + offset * count, 256 + (offset + width) * count, width)
-        return [header[at : at + width].decode("latin-1").strip("\0 ") for at in starts]
+        return [header[at : at + width].decode("latin-1").strip() for at in starts]
 
     labels, units, lengths = column(0, 16), column(96, 8), [int(n) for n in column(216, 8)]
     ordinary = [index for index, label in enumerate(labels) if label not in _ANNOTATIONS]
@@ -50,10 +50,13 @@ def open_edf(path: Path) -> Record:
         with path.open("rb") as file:
             file.seek(len(header) + begin * stride)
             data = file.read((end - begin) * stride)
+        fields = header[244:].replace(b",", b".")  # some devices write decimal commas
         sizes = f"{len(header):<8}{'':<44}{end - begin:<8}".encode()
-        content = header[:184] + sizes + header[244:].replace(b",", b".") + data
+        content = header[:184] + sizes + fields + data
         with warnings.catch_warnings(action="ignore"):  # an uncalibrated signal serves as well
-            part = edfio.read_bdf(content) if is_bdf else edfio.read_edf(content)
+            part = (edfio.read_bdf if is_bdf else edfio.read_edf)(
+                content, header_encoding="latin-1"
+            )
             return part.signals[index].data.reshape(end - begin, -1)
 
     def read(index: int, first: int, last: int) -> Floats:

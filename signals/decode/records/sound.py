@@ -80,7 +80,7 @@ def _bridge(samples: Floats, valid: np.ndarray, rate_hz: float) -> list[Span]:
     if valid.all():
         return []
     runs = np.flatnonzero(np.diff(valid, prepend=True, append=True)).reshape(-1, 2)
-    ends = np.unique(np.clip(runs - [1, 0], 0, len(samples) - 1))
+    ends = np.unique(np.r_[runs[:, 0] - 1, runs[:, 1]].clip(0, len(samples) - 1)).astype(int)
     ends = ends[valid[ends]]
     samples[~valid] = np.interp(np.flatnonzero(~valid), ends, samples[ends])
     lost = runs[runs[:, 1] - runs[:, 0] > _BRIDGED_S * rate_hz] / rate_hz
