@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from telehealth.accounts.models import Care, Role, User
 from telehealth.audit.models import AuditEvent
+from telehealth.desk import news
 from telehealth.desk.models import ExamRequest, Notification, Referral, SymptomReport
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.reports.models import Report
@@ -108,9 +109,8 @@ def add_history(patients: list[User], cardiologist: User, colleague: User) -> No
             recipient=cardiologist,
             patient=one,
             sender=colleague,
-            kind=Notification.Kind.REFERRED,
+            kind=news.REFERRED,
             path="/",
-            emailed_at=now,
         )
         for one in patients
     )

@@ -132,8 +132,8 @@ def _cpu_s(pid: int) -> float:
 
 
 def _measure(server: Any, count: int, *, first_number: int, duration_s: int) -> bool:
+    from telehealth.heart.demo import simulated_ear
     from telehealth.recordings.models import Analysis
-    from telehealth.serving.demo import simulated_ear
 
     frames = int((duration_s + WARM_UP_S) / FRAME_S)
     ear = simulated_ear(duration_s=frames * FRAME_S + 1, rate_hz=RATE_HZ, heart_rate_bpm=70, seed=1)

@@ -41,7 +41,8 @@ def _peak_mb(process: psutil.Process) -> float:
 
 def main() -> int:
     with running_server() as server, sync_playwright() as playwright:
-        from telehealth.serving.demo import simulated_ear, wav_bytes
+        from telehealth.core.wav import wav_bytes
+        from telehealth.heart.demo import simulated_ear
 
         chromium = from_tests("browser.chromium")
         session = from_tests("stack").session_key(booked_visit().patient)

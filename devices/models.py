@@ -10,15 +10,6 @@ from django.db.models.functions import Lower
 from django.utils import timezone
 
 
-class Exam(models.TextChoices):
-    """The values are the kinds of recording."""
-
-    EAR = "ear", "Heart sound from the ear"
-    CHEST = "chest", "Heart sound from the chest"
-    AOG = "aog", "Artery exam"
-    FIT = "fit", "Earbud fit check"
-
-
 class DeviceModel(models.Model):
     class Kind(models.TextChoices):
         EARPHONES = "earphones", "Ordinary earphones"
@@ -48,6 +39,7 @@ class DeviceModel(models.Model):
         default=1, validators=[MinValueValidator(1), MaxValueValidator(8)]
     )
     exams = models.JSONField(default=list)
+    """The names of the kinds of recording that it can make."""
 
     class Meta:
         ordering = ["name", "id"]
@@ -62,19 +54,6 @@ class DeviceModel(models.Model):
 
     def __str__(self) -> str:
         return self.name
-
-    @property
-    def exam_labels(self) -> list[str]:
-        return [str(exam.label) for exam in Exam if exam in self.exams]
-
-
-USUAL_EXAMS: dict[str, tuple[str, ...]] = {
-    "earphones": ("ear", "aog"),
-    "plug_in_board": ("ear", "aog"),
-    "anc_earbuds": ("ear", "fit"),
-    "stethoscope": ("chest",),
-}
-"""For a model that is given no list of its own."""
 
 
 class Unit(models.Model):

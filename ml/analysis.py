@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -20,19 +20,72 @@ _HEART_KEYS = (
     *("heart_rate_bpm", "s1_s", "s2_s", "systole_ms", "diastole_ms", "sdnn_ms", "rmssd_ms"),
     *("murmur_probability", "abnormal_probability", "anomaly_score"),
 )
-RESULT_KEYS = {
-    "ear": _HEART_KEYS,
-    "chest": _HEART_KEYS,
-    "aog": ("heart_rate_bpm", "pulse_transit_ms", "pwv_m_s", "aix_percent", "radial_aix_percent"),
-    "fit": ("seal", "earprint_distance", "same_wearer"),
+
+
+_PROBE_RATE_HZ = 48_000
+
+Options = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """How one kind of recording becomes a result."""
+
+    kind: str
+    run: Callable[[Audio, Options, Progress], Outcome]
+    keys: tuple[str, ...]
+    """Those that every result has, as null where nothing was measured."""
+    max_rate_hz: int
+    """A faster recording is brought down to about this rate as it is read."""
+    lists_channels: bool = False
+    """Whether the result has `distinct_channels`."""
+
+
+# Each imports its pipeline when it runs, so that the command starts without the others.
+def _run_ear(audio: Audio, options: Options, progress: Progress) -> Outcome:
+    from ml.heart.pipeline import analyze_heart
+    from ml.reconstruction.pipeline import reconstruct
+
+    return analyze_heart(audio, kind="ear", restore=reconstruct, progress=progress)
+
+
+def _run_chest(audio: Audio, options: Options, progress: Progress) -> Outcome:
+    from ml.heart.pipeline import analyze_heart
+
+    return analyze_heart(audio, kind="chest", progress=progress)
+
+
+def _run_artery(audio: Audio, options: Options, progress: Progress) -> Outcome:
+    from ml.artery.pipeline import analyze_artery
+
+    return analyze_artery(audio, progress=progress, **options)
+
+
+def _run_fit(audio: Audio, options: Options, progress: Progress) -> Outcome:
+    from ml.earbud.pipeline import analyze_fit
+
+    enrolments = [_companion(file, "enrolment") for file in options.get("enrol", ())]
+    played = _companion(options["played"], "played") if options.get("played") else None
+    return analyze_fit(audio, enrolments=enrolments, played=played, progress=progress)
+
+
+_ARTERY_KEYS = (
+    *("heart_rate_bpm", "pulse_transit_ms", "pwv_m_s", "aix_percent", "radial_aix_percent"),
+)
+PIPELINES = {
+    pipeline.kind: pipeline
+    for pipeline in (
+        Pipeline("ear", _run_ear, _HEART_KEYS, 2_000, lists_channels=True),
+        Pipeline("chest", _run_chest, _HEART_KEYS, 2_000, lists_channels=True),
+        Pipeline("aog", _run_artery, _ARTERY_KEYS, _PROBE_RATE_HZ),
+        Pipeline("fit", _run_fit, ("seal", "earprint_distance", "same_wearer"), _PROBE_RATE_HZ),
+    )
 }
-KINDS = tuple(RESULT_KEYS)
-_MAX_RATE_HZ = {"ear": 2_000, "chest": 2_000, "aog": 48_000, "fit": 48_000}
 
 
 @dataclass(frozen=True)
 class FileAnalysis:
-    kind: str
+    pipeline: Pipeline
     outcome: Outcome
     decoded: Decoded | None
     """None when the file could not be read."""
@@ -40,18 +93,18 @@ class FileAnalysis:
     def result(self, file: str) -> dict[str, Any]:
         """The JSON result, with every key of its kind: null where nothing was measured."""
         outcome, audio = self.outcome, self.decoded.audio if self.decoded else None
-        heart = self.kind in ("ear", "chest")
+        listed = self.pipeline.lists_channels
         warnings = (*(audio.warnings if audio else ()), *outcome.warnings)
         return {
             "file": file,
-            "kind": self.kind,
+            "kind": self.pipeline.kind,
             "status": outcome.status,
             "message": outcome.message,
             "warnings": list(dict.fromkeys(warnings)),
-            **dict.fromkeys(RESULT_KEYS[self.kind]),
+            **dict.fromkeys(self.pipeline.keys),
             **outcome.values,
             "duration_s": round(audio.duration_s, 3) if audio else None,
-            **({"distinct_channels": audio.distinct_channels()} if audio and heart else {}),
+            **({"distinct_channels": audio.distinct_channels()} if audio and listed else {}),
             "versions": dict(outcome.versions),
         }
 
@@ -67,21 +120,21 @@ def analyze(
 
     A bad file gives the status `error`, not an exception.
     """
+    if kind not in PIPELINES:
+        raise ValueError(f"Unknown kind {kind!r}. Choose one of: {', '.join(PIPELINES)}.")
     options: dict[str, Any] = {}
     if kind == "aog":
         options["path_length_m"] = path_length_m
     if kind == "fit":
         options["enrol"] = enrol
     with threadpool_limits(1, "blas"):  # on matrices this small, more threads triple the CPU time
-        return analyze_file(Path(file), kind=kind, options=options).result(os.fspath(file))
+        return analyze_file(Path(file), PIPELINES[kind], options=options).result(os.fspath(file))
 
 
 def analyze_file(
-    path: Path, *, kind: str, options: Mapping[str, Any], progress: Progress = no_progress
+    path: Path, pipeline: Pipeline, *, options: Options, progress: Progress = no_progress
 ) -> FileAnalysis:
-    """Decode a file and run its kind's pipeline, with `options` as its keyword arguments."""
-    if kind not in KINDS:
-        raise ValueError(f"Unknown kind {kind!r}. Choose one of: {', '.join(KINDS)}.")
+    """Decode a file and run a pipeline on it. A fault gives the status `error`."""
 
     def within_pipeline(fraction: float, step: str) -> None:
         progress(0.1 + 0.85 * fraction, step)
@@ -89,44 +142,22 @@ def analyze_file(
     decoded = None
     try:
         progress(0.0, "Reading the recording")
-        decoded = decode(path, max_rate_hz=_MAX_RATE_HZ[kind])
-        outcome = _run(decoded.audio, kind, options, within_pipeline)
+        decoded = decode(path, max_rate_hz=pipeline.max_rate_hz)
+        outcome = pipeline.run(replace(decoded.audio, warnings=()), options, within_pipeline)
     except (AudioError, WeightsError) as error:
         outcome = Outcome("error", str(error))
     except Exception as error:  # a fault of ours must not stop the files after this one
-        logger.exception("The %s pipeline failed", kind)
+        logger.exception("The %s pipeline failed", pipeline.kind)
         outcome = Outcome(
             "error",
             f"The analysis failed with an internal error ({type(error).__name__}). "
             "The recording is unharmed. Try again, and report it if it happens again.",
         )
-    return FileAnalysis(kind, outcome, decoded)
-
-
-def _run(audio: Audio, kind: str, options: Mapping[str, Any], progress: Progress) -> Outcome:
-    # Imported here so that the command starts without the pipelines that it will not use.
-    audio = replace(audio, warnings=())
-    if kind == "aog":
-        from ml.artery.pipeline import analyze_artery
-
-        return analyze_artery(audio, progress=progress, **options)
-    if kind == "fit":
-        from ml.earbud.pipeline import analyze_fit
-
-        enrolments = [_companion(file, "enrolment") for file in options.get("enrol", ())]
-        played = _companion(options["played"], "played") if options.get("played") else None
-        return analyze_fit(audio, enrolments=enrolments, played=played, progress=progress)
-    from ml.heart.pipeline import analyze_heart
-
-    if kind == "chest":
-        return analyze_heart(audio, kind="chest", progress=progress)
-    from ml.reconstruction.pipeline import reconstruct
-
-    return analyze_heart(audio, kind="ear", restore=reconstruct, progress=progress)
+    return FileAnalysis(pipeline, outcome, decoded)
 
 
 def _companion(path: str | os.PathLike[str], role: str) -> Audio:
     try:
-        return decode(Path(path), max_rate_hz=_MAX_RATE_HZ["fit"]).audio
+        return decode(Path(path), max_rate_hz=_PROBE_RATE_HZ).audio
     except AudioError as error:
         raise AudioError(f"The {role} file {path} cannot be used. {error}") from error

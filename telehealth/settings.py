@@ -8,6 +8,7 @@ from typing import Any
 from urllib.parse import parse_qsl, unquote, urlsplit
 
 from telehealth import environment as env
+from telehealth import installed
 from telehealth.queues import BATCH
 
 # At Python's own threshold, collecting garbage is a large part of starting and of migrating.
@@ -31,21 +32,7 @@ if PUBLIC_URL.startswith("https://"):
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
-# Each may have `urls`, `api_urls`, `socket_urls` and `demo` modules, and templates for slots.
-AURICLE_APPS = [
-    "telehealth.core",
-    "telehealth.accounts",
-    "telehealth.audit",
-    "telehealth.visits",
-    "telehealth.recordings",
-    "telehealth.arteries",
-    "telehealth.earbuds",
-    "telehealth.hardware",
-    "telehealth.desk",
-    "telehealth.reports",
-    "telehealth.studies",
-    "telehealth.privacy",
-]
+AURICLE_APPS = installed.apps()
 INSTALLED_APPS = [
     *AURICLE_APPS,
     "devices",
@@ -174,13 +161,15 @@ CHANNEL_LAYERS = {
 CELERY_BROKER_URL = REDIS_URL
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BEAT_SCHEDULER = "telehealth.core.scheduler:Scheduler"
+CELERY_BEAT_MAX_LOOP_INTERVAL = 3  # so that it says often enough that it is alive
 CELERY_TASK_DEFAULT_QUEUE = BATCH
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_TIME_LIMIT = 20 * 60
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 120
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 450_000  # kB; memory that a long recording took is given back
-# An analysis whose worker has given no sign for this long is tried again.
+# A job whose worker has given no sign for this long is tried again.
 WORKER_SILENCE_S = max(3, env.number("WORKER_SILENCE_S", 30))
 # A stream that has sent nothing for this long is saved as it stands.
 STREAM_ABANDON_S = env.number("STREAM_ABANDON_S", 120)

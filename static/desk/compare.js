@@ -122,7 +122,7 @@ document.querySelectorAll("[data-side]").forEach((card, index) => {
   const recording = recordings[index];
   const files = recording.analysis?.files ?? {};
   if (files.raw) showHeart(card, recording, index);
-  else if (recording.kind === "aog" && files.plots) {
+  else if (files.table && files.plots) {
     showArtery(card, recording, index).catch(report);
   }
 });

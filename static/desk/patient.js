@@ -4,14 +4,16 @@ import { element } from "../core/dom.js";
 import { axis, COLOURS, draw } from "../core/plots.js";
 
 // Each has its own line, since a step between two methods is no change in the patient.
-const SOURCES = {
-  ear: { name: "Earphones", color: COLOURS.main, symbol: "circle" },
-  chest: { name: "Stethoscope", color: COLOURS.note, symbol: "square" },
-  simulated: { name: "Simulated", color: COLOURS.second, symbol: "diamond-open" },
-};
+const STYLES = [
+  { color: COLOURS.main, symbol: "circle" },
+  { color: COLOURS.note, symbol: "square" },
+  { color: COLOURS.main, symbol: "triangle-up" },
+];
+const SIMULATED = { color: COLOURS.second, symbol: "diamond-open" };
 
-async function drawTrend(key, title, points) {
-  const traces = Object.entries(SOURCES).map(([source, { name, color, symbol }]) => {
+async function drawTrend(key, title, sources, points) {
+  const traces = Object.entries(sources).map(([source, name], index) => {
+    const { color, symbol } = source === "simulated" ? SIMULATED : STYLES[index % STYLES.length];
     const own = points.filter((point) => point.source === source && point[key] !== null);
     return {
       name,
@@ -40,8 +42,8 @@ async function drawTrend(key, title, points) {
 
 const data = document.getElementById("trend-data");
 if (data) {
-  const { titles, points } = JSON.parse(data.textContent);
-  for (const [key, title] of Object.entries(titles)) drawTrend(key, title, points);
+  const { titles, sources, points } = JSON.parse(data.textContent);
+  for (const [key, title] of Object.entries(titles)) drawTrend(key, title, sources, points);
 }
 
 // The choice outlasts paging, so that two recordings years apart can be compared.

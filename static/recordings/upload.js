@@ -3,13 +3,22 @@ import { say } from "../core/dom.js";
 
 const MAX_BYTES = 512 * 1024 * 1024;
 
-function arteryOptions(text) {
-  if (!text.trim()) return {};
-  const centimetres = Number(text.replace(",", "."));
-  if (!(centimetres >= 15 && centimetres <= 150)) {
-    throw new Error("Give the length in centimetres, from 15 to 150. It is often about 55.");
+/**
+ * The options in a kind's own inputs, each of which names one in `data-option`.
+ * A number's input also has `data-least`, `data-most`, the `data-advice` for a value outside them,
+ * and `data-per-unit` if it is typed in a smaller unit than the option's.
+ */
+function readOptions(inputs) {
+  const options = {};
+  for (const { value, dataset } of inputs) {
+    if (!value.trim()) continue;
+    const number = Number(value.replace(",", "."));
+    if (!dataset.advice) options[dataset.option] = value;
+    else if (number >= dataset.least && number <= dataset.most) {
+      options[dataset.option] = number / (dataset.perUnit ?? 1);
+    } else throw new Error(dataset.advice);
   }
-  return { path_length_m: centimetres / 100 };
+  return options;
 }
 
 /**
@@ -17,10 +26,14 @@ function arteryOptions(text) {
  * `moreDetails` returns any further fields for the API.
  */
 export function mountUpload(form, onSent, moreDetails = () => ({})) {
-  const { kind, file, path_cm: path } = form.elements;
+  const { kind, file } = form.elements;
   const [progress, problem, button] = ["progress", "[role=alert]", "button"]
     .map((selector) => form.querySelector(selector));
-  kind.onchange = () => form.querySelector("[data-artery]").hidden = kind.value !== "aog";
+  kind.onchange = () => {
+    for (const part of form.querySelectorAll("[data-kind]")) {
+      part.hidden = part.dataset.kind !== kind.value;
+    }
+  };
   kind.onchange();
   form.onsubmit = async (event) => {
     event.preventDefault();
@@ -35,7 +48,7 @@ export function mountUpload(form, onSent, moreDetails = () => ({})) {
         kind: kind.value,
         patient: form.dataset.patient,
         visit: form.dataset.visit,
-        options: kind.value === "aog" ? arteryOptions(path.value) : {},
+        options: readOptions(form.querySelectorAll(`[data-kind="${kind.value}"] [data-option]`)),
         file: file.files[0],
       };
       const device = form.elements.device?.value;

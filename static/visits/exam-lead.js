@@ -49,7 +49,7 @@ export function leadExams({ room, chat, visit, offered }) {
     // Not `disabled`, which would throw the keyboard's focus away.
     button.ariaDisabled = String(!room.isSeated || (!exam && Boolean(status())));
     select.hidden = part("exam-options").hidden = Boolean(exam);
-    part("prompts").hidden = !exam || exam.kind === "aog";
+    part("prompts").hidden = !exam || !exams.get(exam.kind)?.hasPrompts;
     say(part("exam-problem"), exam ? "" : state.exam?.reason);
   }
 

@@ -10,6 +10,7 @@ export function heartExam(kind) {
   return {
     kind,
     label: LABELS[kind],
+    hasPrompts: true,
     simulatedUrl: kind === "ear" ? simulatedHeartUrl : undefined,
     async prepare({ sensor, ...exam }) {
       if (!sensor.isMicrophone) return {};

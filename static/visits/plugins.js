@@ -28,6 +28,7 @@ export const sources = new Map();
  * On everyone's page, with `signal` aborted when another recording takes the stage:
  * - `view({watcher, stage, signal, role})` shows a recording of this kind while it streams; `role`
  *   is "patient", "cardiologist" or "guest". The room shows the result and the annotations.
+ * - `hasPrompts`: whether the cardiologist is offered the breathing prompts.
  */
 export const registerExam = (exam) => exams.set(exam.kind, exam);
 

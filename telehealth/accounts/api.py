@@ -5,9 +5,9 @@ from typing import Any
 from django.db.models import QuerySet
 from rest_framework import generics, serializers
 
-from telehealth import policy
+from telehealth.accounts import policy
 from telehealth.accounts.models import User
-from telehealth.core.viewsets import PolicyViewSet
+from telehealth.accounts.viewsets import PolicyViewSet
 
 
 class PersonSerializer(serializers.ModelSerializer[User]):

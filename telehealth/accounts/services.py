@@ -7,11 +7,11 @@ from allauth.mfa.models import Authenticator
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from telehealth.accounts import mail
 from telehealth.accounts.models import ApiToken, Care, Role, User
-from telehealth.accounts.tasks import send_two_factor_reset
 from telehealth.accounts.tokens import digest
-from telehealth.audit.services import audit
-from telehealth.core.events import queue, recheck_access
+from telehealth.audit.services import audit, audit_each
+from telehealth.core.events import recheck_access
 
 
 @transaction.atomic
@@ -89,9 +89,15 @@ def reset_two_factor(*, actor: User, person: User) -> None:
     if Authenticator.objects.filter(user=person).delete()[0]:
         audit_person("two_factor.reset", actor, person)
         recheck_access(person.pk)
-        queue(send_two_factor_reset, person.pk)
+        mail.send(mail.TWO_FACTOR_RESET, person, caused_by=actor)
 
 
 def audit_person(action: str, actor: User | None, person: User) -> None:
     patient_id = person.pk if person.is_patient else None
     audit(action, actor=actor, patient_id=patient_id, object_id=person.pk)
+
+
+def audit_people(actor: User, people: Iterable[User | None]) -> None:
+    """One event for each patient whom a page named, other than to themselves."""
+    named = (one.pk for one in people if one and one.is_patient and one != actor)
+    audit_each("patient.list", actor=actor, patient_ids=named)

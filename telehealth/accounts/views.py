@@ -9,12 +9,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from telehealth import policy
-from telehealth.accounts import services, two_factor
+from telehealth.accounts import mail, policy, services, two_factor
 from telehealth.accounts.forms import NewPersonForm, PersonForm, ProfileForm, TokenForm
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.tasks import send_welcome
-from telehealth.core.events import queue
 from telehealth.core.pagination import page_of
 from telehealth.core.text import matching_people, search_term
 
@@ -64,7 +61,7 @@ def new_person(request: HttpRequest) -> HttpResponse:
                 person = services.create_person(actor=admin, **details)
                 if person.is_patient:
                     services.set_care_team(actor=admin, patient=person, cardiologists=team)
-                queue(send_welcome, person.pk)
+                mail.send(mail.WELCOME, person, caused_by=admin)
         except ValidationError as error:
             form.add_error(None, error)
         else:
@@ -96,9 +93,9 @@ def edit_person(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 @require_POST
 def resend_welcome(request: HttpRequest, pk: UUID) -> HttpResponse:
-    policy.actor(request, Role.ADMIN)
+    admin = policy.actor(request, Role.ADMIN)
     person = get_object_or_404(User, pk=pk, is_active=True)
-    queue(send_welcome, person.pk)
+    mail.send(mail.WELCOME, person, caused_by=admin)
     messages.success(request, f"{person.name} will get a link to choose a password.")
     return redirect("people")
 

@@ -18,11 +18,10 @@ from signals.aog.probe import DEFAULT_TONES_HZ, checked_tones
 from signals.aog.sites import SITE_PAIRS
 from signals.audio import Audio
 from telehealth.accounts.models import Role
+from telehealth.accounts.policy import actor, get_patient
 from telehealth.arteries import services
 from telehealth.arteries.models import Tape
-from telehealth.arteries.policy import get_patient
 from telehealth.core.api import validated
-from telehealth.policy import actor
 
 _CLIP_RANGE_S = (0.1, 1.0)
 

@@ -8,13 +8,20 @@ from django.utils import timezone
 
 from signals.simulate.sonar import Scene, simulated_exam
 from telehealth.accounts.models import User
+from telehealth.core.wav import wav_bytes
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import upload_recording
-from telehealth.serving.demo import wav_bytes
 
 PATH_LENGTH_M = 0.55
 # Days ago, PWV and AIx: a slow fall, with one exam repeated so that repeatability shows.
-_HISTORY = ((150, 7.6, 47), (110, 7.3, 45), (75, 7.2, 46), (35, 6.8, 42), (34.995, 6.9, 41))
+_HISTORY = (
+    (150, 7.6, 47),
+    (110, 7.3, 45),
+    (75, 7.2, 46),
+    (35, 6.8, 42),
+    (34.995, 6.9, 41),
+    (0, 6.7, 40),
+)
 
 
 @cache
@@ -44,4 +51,4 @@ def add_demo(patient: User, cardiologist: User) -> None:
             is_simulated=True,
         )
         at = timezone.now() - timedelta(days=days_ago)
-        Recording.objects.filter(pk=recording.pk).update(created_at=at, reviewed_at=at)
+        Recording.objects.filter(pk=recording.pk).update(created_at=at)

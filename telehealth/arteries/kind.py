@@ -1,68 +1,163 @@
-"""How an artery recording differs from the others: its options, live reading and pages."""
+"""The artery exam."""
 
+import argparse
 from collections.abc import Mapping
 from typing import Any
 
-from rest_framework import serializers
-
-from ml.artery import live as artery_live
-from ml.artery import pipeline as artery
-from signals.aog.probe import DEFAULT_TONES_HZ
-from signals.aog.sites import DEFAULT_SITES, SITE_PAIRS
-from signals.audio import Audio
-from telehealth.recordings.kinds import ExamKind, LiveReader
-from telehealth.recordings.models import Analysis
+from ml.analysis import PIPELINES
+from signals.aog.sites import SITE_PAIRS
+from telehealth.arteries.drawing import DRAWING
+from telehealth.arteries.live import live_readers
+from telehealth.exams.kind import (
+    Exam,
+    ExamKind,
+    Pages,
+    Quantity,
+    Reporting,
+    Result,
+    StoredAnalysis,
+    Studying,
+)
+from telehealth.exams.measures import HEART_RATE, Audience, Coding, Measure
+from telehealth.exams.options import Option, number
 
 POSTURES = {"sitting": "Sitting", "lying": "Lying down"}
 
 
-class Options(serializers.Serializer[Any]):
-    path_length_m = serializers.FloatField(required=False)
-    sites = serializers.ChoiceField(list(SITE_PAIRS), required=False)
-    tones_hz = serializers.ListField(child=serializers.FloatField(), required=False)
-    method = serializers.ChoiceField(artery.METHODS, required=False)
-    posture = serializers.ChoiceField(list(POSTURES), required=False)
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        try:
-            artery.check_options(**_for_the_pipeline(attrs))
-        except ValueError as error:
-            raise serializers.ValidationError(str(error)) from error
-        return attrs
+def tone_pair(text: str) -> tuple[float, float]:
+    if text.count(",") != 1:
+        raise argparse.ArgumentTypeError("give two frequencies, such as 5000,7000")
+    left, right = map(number, text.split(","))
+    return left, right
 
 
-def _for_the_pipeline(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if name != "posture"}
+def _check_options(options: Mapping[str, Any]) -> None:
+    from ml.artery.pipeline import check_options  # not at the top: it is slow to load
+
+    check_options(**options)
 
 
-def _with_circumstances(analysis: Analysis, result: dict[str, Any]) -> dict[str, Any]:
+def _with_circumstances(analysis: StoredAnalysis, result: dict[str, Any]) -> dict[str, Any]:
     if analysis.recording.capture.get("setup_passed") is False:
         result["warnings"].append("The earphones failed the set-up check, and the exam went ahead.")
     return result | {"posture": analysis.options.get("posture")}
 
 
-def _read_live(audio: Audio, start_s: float, options: Mapping[str, Any]) -> dict[str, Any]:
-    return artery_live.read_live(
-        audio,
-        tones_hz=options.get("tones_hz", DEFAULT_TONES_HZ),
-        sites=options.get("sites", DEFAULT_SITES),
-    )
+def _facts(exam: Exam) -> list[str | None]:
+    return [
+        exam["posture"],
+        exam["site_pair"] and exam["site_pair"].replace("-", " to "),
+        exam["path_length_m"] and f"path {exam['path_length_m']:.2f} m",
+    ]
 
 
-ARTERY_EXAM = ExamKind(
-    options=Options,
-    pipeline_options=lambda analysis: _for_the_pipeline(analysis.options),
-    amend_result=_with_circumstances,
-    review_template="arteries/review.html",
-    summary_template="arteries/summary.html",
-    live_readers=(
-        LiveReader(
-            "artery",
-            _read_live,
-            window_s=artery_live.HISTORY_S,
-            every_s=artery_live.READING_EVERY_S,
-            shortest_s=1,
-            full_rate=True,
+def _disclaimer(result: Result) -> str:
+    if result.get("method") != "paper":
+        return ""
+    return "Analysed by the AOG paper's method, whose figures are for comparison only."
+
+
+def _method(exam: Exam, key: str) -> str:
+    """A receiver must not read a neck-to-wrist velocity against carotid-femoral norms."""
+    place = exam["site_pair"] if key == "pwv_m_s" else exam["index_site"]
+    details = ", ".join(filter(None, (place, exam["posture"])))
+    return f"Earphone sonar ({details}); accuracy measured in simulation only"
+
+
+def _absence(exam: Exam, key: str) -> tuple[str, str] | None:
+    if key == "pwv_m_s" and exam["values"].get("pulse_transit_ms") is not None:
+        return "not-performed", "The path length was not measured."
+    if key == "aix_percent" and exam["status"] == "ok":
+        return "unknown", "No wave after the notch was found."
+    return None
+
+
+# It has no flags: AIx has no agreed limit.
+ARTERY = ExamKind(
+    label="Artery exam",
+    pipeline=PIPELINES["aog"],
+    measures=(
+        HEART_RATE,
+        Measure(
+            "pwv_m_s",
+            "Pulse wave velocity",
+            "{:.1f}",
+            "m/s",
+            Audience.EVERYONE,
+            Coding("Pulse wave velocity", "m/s", "m/s", "77196-4"),
         ),
+        Measure("pulse_transit_ms", "Pulse transit time", "{:.1f}", "ms"),
+        Measure(
+            "aix_percent",
+            "AIx (wave after the notch)",
+            "{:.0f}",
+            "%",
+            coding=Coding("Augmentation index, wave after the notch", "%", "%"),
+        ),
+        Measure("radial_aix_percent", "Radial AIx (late systolic)", "{:.0f}", "%"),
+    ),
+    devices=("earphones", "plug_in_board"),
+    options=(
+        Option(
+            "path_length_m",
+            float,
+            metavar="M",
+            help="heart to wrist minus heart to neck, in metres; PWV needs it",
+        ),
+        Option("sites", choices=tuple(SITE_PAIRS), help="the two sites (neck-wrist)"),
+        Option(
+            "tones_hz",
+            float,
+            is_list=True,
+            parse=tone_pair,
+            metavar="LEFT,RIGHT",
+            help="the tones (5000,7000)",
+        ),
+        Option(
+            "method", choices=("foot", "paper"), help="`paper` is the published baseline (foot)"
+        ),
+        Option("posture", choices=tuple(POSTURES), is_for_pipeline=False),
+    ),
+    check_options=_check_options,
+    amend_result=_with_circumstances,
+    live_readers=live_readers,
+    preload=("ml.artery.pipeline", "ml.artery.live"),
+    pages=Pages(
+        review="arteries/review.html",
+        summary="arteries/summary.html",
+        brief="arteries/brief.html",
+        upload_fields="arteries/upload_fields.html",
+        task="measure your arteries",
+        button="Measure my arteries",
+        route="artery_exam",
+    ),
+    reporting=Reporting(
+        details=("site_pair", "index_site", "path_length_m", "posture"),
+        facts=_facts,
+        limit="The artery exam's accuracy is measured in simulation, not yet on people.",
+        disclaimer=_disclaimer,
+        drawing=DRAWING,
+        sensor="Earphones as a sonar",
+        method=_method,
+        absence=_absence,
+    ),
+    studying=Studying(
+        "Artery exam",
+        columns=(
+            "heart_rate_bpm",
+            "pulse_transit_ms",
+            "pwv_m_s",
+            "aix_percent",
+            "radial_aix_percent",
+        ),
+        quantities=(
+            Quantity("pwv", "PWV", "m/s", "aog", "pwv_m_s"),
+            Quantity("aix", "AIx", "%", "aog", "aix_percent"),
+            Quantity("radial_aix", "Radial AIx", "%", "aog", "radial_aix_percent"),
+            Quantity("artery_heart_rate", "Heart rate (artery)", "bpm", "aog", "heart_rate_bpm"),
+        ),
+        # The pulse waves stand in for the sound, which holds whatever was said in the room.
+        table_name="artery",
     ),
 )
+KINDS = (ARTERY,)

@@ -8,11 +8,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
+from telehealth.accounts.policy import actor, get_patient
 from telehealth.arteries import demo, history
-from telehealth.arteries.policy import get_patient
 from telehealth.audit.services import audit
 from telehealth.core.pagination import page_of
-from telehealth.policy import actor
 
 _PERIODS = {"3": "3 months", "12": "12 months", "": "All"}
 _MONTH = timedelta(days=30.44)

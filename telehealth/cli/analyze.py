@@ -10,84 +10,65 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ml.analysis import KINDS, FileAnalysis, analyze_file
+from ml.analysis import FileAnalysis, analyze_file
 from ml.outputs import write_sound, write_table
-from ml.summary import NOTICE, figures
-from signals.aog.sites import SITE_PAIRS
+from ml.summary import NOTICE
+from telehealth.exams.kind import ExamKind
+from telehealth.exams.options import Option, number
+from telehealth.exams.registry import (
+    exam_kind,
+    exam_kinds,
+)
 
 _STATUS = {"ok": "ok", "poor_signal": "poor signal", "error": "error"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--kind",
-        required=True,
-        choices=KINDS,
-        help="heart sound from the ear or the chest, artery sonar, or an earbud's fit",
-    )
+    kinds = exam_kinds()
+    labels = "; ".join(f"{name}: {kind.label.lower()}" for name, kind in kinds.items())
+    parser.add_argument("--kind", required=True, choices=kinds, help=labels)
     parser.add_argument("--json", action="store_true", help="print one JSON object for each file")
     parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="write STEM.pcg.wav or STEM.aog.csv here"
+        "--out", type=Path, metavar="DIR", help="write STEM.pcg.wav or STEM.KIND.csv here"
     )
-    parser.add_argument(
-        "--path-length-m",
-        type=_number,
-        metavar="M",
-        help="aog: heart to wrist minus heart to neck, in metres; PWV needs it",
-    )
-    parser.add_argument(
-        "--tones-hz", type=tone_pair, metavar="LEFT,RIGHT", help="aog: the tones (5000,7000)"
-    )
-    parser.add_argument("--sites", choices=SITE_PAIRS, help="aog: the two sites (neck-wrist)")
-    parser.add_argument(
-        "--method", choices=("foot", "paper"), help="aog: `paper` is the published baseline (foot)"
-    )
-    parser.add_argument(
-        "--enrol",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="fit: a probe recording of the known wearer; may be repeated",
-    )
-    parser.add_argument(
-        "--played", metavar="FILE", help="fit: the music that was played in place of the probe"
-    )
+    for option, takers in _flags().values():
+        parser.add_argument(
+            option.flag,
+            action="append" if option.is_list and not option.parse else "store",
+            type=option.parse or (number if option.value is float else str),
+            choices=option.choices or None,
+            metavar=option.metavar,
+            help=f"{', '.join(takers)}: {option.help}",
+        )
     parser.add_argument("files", nargs="+", metavar="FILE")
 
 
-def _number(text: str) -> float:
+def _flags() -> dict[str, tuple[Option, list[str]]]:
+    """Each option that has a flag, by name, with the kinds that take it."""
+    flags: dict[str, tuple[Option, list[str]]] = {}
+    for kind in exam_kinds().values():
+        for option in kind.options:
+            if option.help:
+                flags.setdefault(option.name, (option, []))[1].append(kind.name)
+    return flags
+
+
+def _options(args: argparse.Namespace, kind: ExamKind) -> dict[str, Any]:
+    given = {name: getattr(args, name) for name in _flags() if getattr(args, name) is not None}
+    for name, (option, takers) in _flags().items():
+        if given.get(name) and option.is_file and kind.name not in takers:
+            args.usage_error(f"{option.flag} goes with --kind {' or '.join(takers)}")
+    options = kind.pipeline_options(given)
     try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
-
-
-def tone_pair(text: str) -> tuple[float, float]:
-    if text.count(",") != 1:
-        raise argparse.ArgumentTypeError("give two frequencies, such as 5000,7000")
-    left, right = map(_number, text.split(","))
-    return left, right
-
-
-def _options(args: argparse.Namespace) -> dict[str, Any]:
-    for flag in ("enrol", "played"):
-        if getattr(args, flag) and args.kind != "fit":
-            args.usage_error(f"--{flag} goes with --kind fit")
-    if args.kind != "aog":
-        return {"enrol": args.enrol, "played": args.played} if args.kind == "fit" else {}
-    from ml.artery.pipeline import check_options
-
-    names = ("path_length_m", "tones_hz", "sites", "method")
-    options = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
-    try:
-        check_options(**options)
+        kind.check_options(options)
     except ValueError as error:
         args.usage_error(str(error))
     return options
 
 
 def run(args: argparse.Namespace) -> int:
-    options = _options(args)
+    kind = exam_kind(args.kind)
+    options = _options(args, kind)
     if args.out:
         try:
             args.out.mkdir(parents=True, exist_ok=True)
@@ -97,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
     taken = {Path(file).absolute() for file in args.files}
     # `disable=None` hides the bar when standard error is not a terminal.
     for file in tqdm(args.files, unit="file", leave=False, disable=len(args.files) < 2 or None):
-        analysis = analyze_file(Path(file), kind=args.kind, options=options)
+        analysis = analyze_file(Path(file), kind.pipeline, options=options)
         output = None
         if args.out:
             try:
@@ -120,7 +101,7 @@ def _write_output(analysis: FileAnalysis, folder: Path, stem: str, taken: set[Pa
     sound, table = analysis.outcome.sound, analysis.outcome.table
     if sound is None and table is None:
         return None
-    suffix = "pcg.wav" if sound is not None else f"{analysis.kind}.csv"
+    suffix = "pcg.wav" if sound is not None else f"{analysis.pipeline.kind}.csv"
     path, copy = folder / f"{stem}.{suffix}", 1
     while path.absolute() in taken:
         copy += 1
@@ -139,7 +120,7 @@ def _readable(result: Mapping[str, Any]) -> str:
         lines.append(f"  {result['message']}")
     lines += [
         f"  {figure.label:<28}{figure.text} {figure.unit}".rstrip()
-        for figure in figures(result)
+        for figure in exam_kind(result["kind"]).figures(result)
         if figure.text is not None
     ]
     lines += [f"  Warning: {warning}" for warning in result["warnings"]]

@@ -10,7 +10,7 @@ from signals.aog.probe import probe_tones
 from signals.audio import Audio
 from signals.ear.probe import fit_probe
 from signals.impedance.probe import impedance_probe
-from telehealth.cli.analyze import tone_pair
+from telehealth.arteries.kind import tone_pair
 
 _RATE_HZ = 48_000
 _ADVICE = {

@@ -1,7 +1,7 @@
-"""Announcing a change to sockets and workers, once it is committed.
+"""Announcing a change to sockets, once it is committed.
 
 The database is the record. An announcement that Redis loses costs a delay, never data: sockets
-read the state again, and the sweep queues unfinished analyses again.
+read the state again.
 """
 
 import asyncio
@@ -13,7 +13,6 @@ from typing import Any
 
 from channels.layers import get_channel_layer
 from django.db import transaction
-from kombu.exceptions import OperationalError
 from redis.exceptions import RedisError
 
 logger = logging.getLogger(__name__)
@@ -52,16 +51,3 @@ def _publisher(pid: int) -> asyncio.AbstractEventLoop:
 def recheck_access(user_id: object) -> None:
     """Make each of this person's sockets prove its right again."""
     announce(user_group(user_id), "access.changed")
-
-
-def queue(task: Any, *args: object, on: str | None = None) -> None:
-    """Queue a Celery task after the commit, on the task's own queue unless one is named."""
-    route = {"queue": on} if on else {}
-
-    def send() -> None:
-        try:
-            task.apply_async([str(arg) for arg in args], retry=False, **route)
-        except (OperationalError, RedisError):
-            logger.warning("Redis is unreachable; %s was not queued.", task.name)
-
-    transaction.on_commit(send, robust=True)

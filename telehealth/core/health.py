@@ -1,4 +1,4 @@
-"""Whether the database, the broker and a worker are up."""
+"""Whether the database, the broker, a worker and the scheduler are up."""
 
 import contextlib
 
@@ -8,22 +8,22 @@ from django.db import DatabaseError, connection
 from django.http import HttpRequest, JsonResponse
 from redis.exceptions import RedisError
 
-_WORKER_KEY = "worker-alive"
-_WORKER_SILENCE_S = 15
+_SILENCE_S = 15
+_SELF_REPORTING = ("worker", "scheduler")
 
 
-def note_worker_alive() -> None:
+def note_alive(part: str) -> None:
     with contextlib.suppress(RedisError):
-        cache.set(_WORKER_KEY, True, _WORKER_SILENCE_S)
+        cache.set(f"{part}-alive", True, _SILENCE_S)
 
 
 def parts_up() -> dict[str, bool]:
-    parts = {"database": False, "broker": False, "worker": False}
+    parts = dict.fromkeys(("database", "broker", *_SELF_REPORTING), False)
     with contextlib.suppress(DatabaseError), connection.cursor() as cursor:
         cursor.execute("SELECT 1")
         parts["database"] = True
     with contextlib.suppress(RedisError):
-        parts["worker"] = bool(cache.get(_WORKER_KEY))
+        parts |= {part: bool(cache.get(f"{part}-alive")) for part in _SELF_REPORTING}
         parts["broker"] = True
     return parts
 

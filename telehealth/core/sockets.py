@@ -10,7 +10,7 @@ from collections.abc import Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from enum import IntEnum
 from functools import partial
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, Generic, ParamSpec, TypeVar
 
 from channels.consumer import get_handler_name
 from channels.db import database_sync_to_async
@@ -20,18 +20,18 @@ from channels.layers import get_channel_layer
 from django.core.exceptions import PermissionDenied
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import DatabaseError, connection
+from django.db.models import Model
 from django.http import Http404
 
-from telehealth.accounts.models import User
 from telehealth.core.events import user_group
 from telehealth.core.interruptions import redis_returned
 from telehealth.core.metrics import OPEN_SOCKETS, SHUT_SOCKETS
-from telehealth.core.socket_auth import socket_user
 from telehealth.core.throttling import is_within_allowance
 
 logger = logging.getLogger(__name__)
 P = ParamSpec("P")
 R = TypeVar("R")
+Who = TypeVar("Who", bound=Model)
 
 # Channels' default is one thread for all sockets, where one slow query would hold up every room.
 _DATABASE_THREADS = ThreadPoolExecutor(8, "socket-database")
@@ -78,7 +78,7 @@ async def refuse_unknown_path(scope: Any, receive: Any, send: Any) -> None:
     await send({"type": "websocket.close"})
 
 
-class GuardedSocket(AsyncWebsocketConsumer):
+class GuardedSocket(AsyncWebsocketConsumer, Generic[Who]):
     """A socket that stays open only while `authorise` allows it.
 
     A client's `{"type": "a.b"}` goes to `on_a_b(message)`, and binary frames to `on_bytes`.
@@ -88,13 +88,11 @@ class GuardedSocket(AsyncWebsocketConsumer):
     max_message_bytes = 64 * 1024
     messages_per_s = 30.0
     message_burst = 200.0
-    keeps_session_alive = False
-    """Whether being open counts as activity, so that the idle time-out spares it."""
 
-    user: User
+    user: Who
     _shut: bool
 
-    def authorise(self, user: User, **route: Any) -> None:
+    def authorise(self, user: Who, **route: Any) -> None:
         """Fetch the socket's object through the policy, or raise. Runs again on every recheck."""
         raise NotImplementedError
 
@@ -145,8 +143,9 @@ class GuardedSocket(AsyncWebsocketConsumer):
     async def access_changed(self, event: dict[str, Any]) -> None:
         await in_database(self._check_access)
 
-    def identify(self) -> User | None:
-        return socket_user(self.scope, keep_alive=self.keeps_session_alive)
+    def identify(self) -> Who | None:
+        """Who is at the other end. Runs again on every recheck."""
+        raise NotImplementedError
 
     def _check_access(self) -> None:
         user = self.identify()

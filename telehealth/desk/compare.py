@@ -9,10 +9,10 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from ml.summary import Figure, figures
-from telehealth import policy
 from telehealth.accounts.models import Role
-from telehealth.desk.policy import get_patient
+from telehealth.accounts.policy import actor, get_patient
+from telehealth.exams.measures import Figure
+from telehealth.recordings import policy
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.serializers import RecordingSerializer
 from telehealth.recordings.services import audit_recording
@@ -37,9 +37,9 @@ class Row:
 
 
 def compare(request: HttpRequest, pk: UUID) -> HttpResponse:
-    user = policy.actor(request)
+    user = actor(request)
     patient = get_patient(user, pk)
-    policy.actor(request, Role.CARDIOLOGIST)
+    actor(request, Role.CARDIOLOGIST)
     choice = forms.ModelMultipleChoiceField(patient.recordings.select_related("analysis"))
     try:
         pair = sorted(choice.clean(request.GET.getlist("recording")), key=lambda r: r.created_at)
@@ -71,7 +71,7 @@ def _figures(recording: Recording) -> dict[str, Figure]:
     analysis = recording.analysis
     if not analysis or analysis.status != Analysis.Status.OK:
         return {}
-    return {figure.key: figure for figure in figures(analysis.result or {})}
+    return {figure.key: figure for figure in recording.exam_kind.figures(analysis.result or {})}
 
 
 def _text(figure: Figure | None) -> str | None:

@@ -6,8 +6,10 @@ from django.utils import timezone
 
 from telehealth.accounts.models import Role, User
 from telehealth.desk.models import MAX_NOTE_CHARACTERS, Symptom
+from telehealth.exams.registry import (
+    clinical_kinds,
+)
 from telehealth.hardware.policy import exams_for
-from telehealth.recordings.models import Recording
 
 NO_SYMPTOMS = "none"
 
@@ -38,8 +40,8 @@ class RetakeForm(forms.Form):
 class ExamRequestForm(RetakeForm):
     def __init__(self, data: Any, *, patient: User) -> None:
         super().__init__(data)
-        possible = exams_for(patient) - {Recording.Kind.FIT.value}
-        kinds = [choice for choice in Recording.Kind.choices if choice[0] in possible]
+        possible = exams_for(patient)
+        kinds = [(name, kind.label) for name, kind in clinical_kinds().items() if name in possible]
         self.fields["kind"] = forms.ChoiceField(
             label="Exam",
             choices=kinds,

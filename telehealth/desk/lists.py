@@ -7,25 +7,28 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 
-from telehealth import policy
 from telehealth.accounts.models import Role, User
+from telehealth.accounts.policy import actor, get_patient, patients
 from telehealth.audit.services import audit, audit_each
 from telehealth.core.pagination import page_of, uncounted_page_of
 from telehealth.core.text import matching_people, search_term
 from telehealth.desk.models import ExamRequest
 from telehealth.desk.notifying import care_team
-from telehealth.desk.policy import exam_requests, get_patient, symptom_reports
+from telehealth.desk.policy import exam_requests, symptom_reports
 from telehealth.desk.timeline import Timeline, trends
 from telehealth.desk.worklist import Worklist
+from telehealth.exams.registry import (
+    clinical_kinds,
+)
+from telehealth.recordings import policy
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import audit_recordings
 
-_LISTED_KINDS = {kind.value: kind.label for kind in Recording.Kind if kind != Recording.Kind.FIT}
 _MOST_OVERDUE = 20
 
 
 def home(request: HttpRequest) -> HttpResponse:
-    user = policy.actor(request)
+    user = actor(request)
     if user.is_admin:
         return redirect("people")
     if user.is_cardiologist:
@@ -38,7 +41,8 @@ def home(request: HttpRequest) -> HttpResponse:
 
 def _worklist(request: HttpRequest, user: User) -> HttpResponse:
     search, kind = search_term(request), request.GET.get("kind", "")
-    worklist = Worklist.of(user, search=search, kind=kind if kind in _LISTED_KINDS else "")
+    kinds = {name: each.label for name, each in clinical_kinds().items()}
+    worklist = Worklist.of(user, search=search, kind=kind if kind in kinds else "")
     page = uncounted_page_of(request, worklist)
     urgent = symptom_reports(user).filter(is_emergency=True, followed_up_at=None)
     emergencies = list(urgent.select_related("patient"))
@@ -51,7 +55,7 @@ def _worklist(request: HttpRequest, user: User) -> HttpResponse:
         "worklist": worklist,
         "search": search,
         "kind": kind,
-        "kinds": _LISTED_KINDS,
+        "kinds": kinds,
         "emergencies": emergencies,
         "overdue": overdue,
         "more_overdue": len(overdue) == _MOST_OVERDUE,
@@ -59,11 +63,11 @@ def _worklist(request: HttpRequest, user: User) -> HttpResponse:
     return render(request, "desk/worklist.html", context)
 
 
-def patients(request: HttpRequest) -> HttpResponse:
-    user, search = policy.actor(request, Role.CARDIOLOGIST), search_term(request)
-    page = page_of(request, policy.patients(user).filter(matching_people(search)))
+def patient_list(request: HttpRequest) -> HttpResponse:
+    user, search = actor(request, Role.CARDIOLOGIST), search_term(request)
+    page = page_of(request, patients(user).filter(matching_people(search)))
     people = list(page)
-    listed = Recording.objects.filter(patient__in=people, kind__in=_LISTED_KINDS)
+    listed = Recording.objects.filter(patient__in=people, kind__in=clinical_kinds())
     tallies = listed.values("patient").annotate(
         last_at=Max("created_at"), unread=Count("kind", filter=Q(reviewed_at=None))
     )
@@ -74,7 +78,7 @@ def patients(request: HttpRequest) -> HttpResponse:
 
 
 def patient(request: HttpRequest, pk: UUID) -> HttpResponse:
-    user = policy.actor(request)
+    user = actor(request)
     person = get_patient(user, pk)
     if not user.is_cardiologist:
         return redirect("home")

@@ -1,4 +1,5 @@
 import uuid
+from functools import cache
 
 from django.db import models
 from django.db.models import F, Q
@@ -6,6 +7,8 @@ from django.utils import timezone
 
 from telehealth.accounts.models import User
 from telehealth.core.text import isolated
+from telehealth.exams import registry
+from telehealth.installed import modules_of_apps
 from telehealth.recordings.models import Recording
 
 MAX_NOTE_CHARACTERS = 1000
@@ -17,7 +20,7 @@ class ExamRequest(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     patient = models.ForeignKey(User, models.CASCADE, related_name="exam_requests")
     cardiologist = models.ForeignKey(User, models.PROTECT, related_name="+")
-    kind = models.CharField(max_length=8, choices=Recording.Kind)
+    kind = models.CharField(max_length=registry.LONGEST_NAME, choices=registry.choices)
     note = models.TextField(max_length=MAX_NOTE_CHARACTERS, blank=True)
     due_on = models.DateField(null=True, blank=True)
     retake_of = models.ForeignKey(Recording, models.SET_NULL, null=True, related_name="retakes")
@@ -131,26 +134,14 @@ class Referral(models.Model):
         return f"Referral {self.pk}"
 
 
+@cache
+def _wording() -> dict[str, str]:
+    """The words of each kind of notification, from every app's `news` module."""
+    return {kind: text for app in modules_of_apps("news") for kind, text in app.WORDING.items()}
+
+
 class Notification(models.Model):
     """It holds no text of its own, so erasing a person leaves no name behind in it."""
-
-    class Kind(models.TextChoices):
-        EXAM_REQUESTED = "exam_requested", "{sender} asks you to do an exam at home."
-        RETAKE_REQUESTED = "retake_requested", "{sender} asks you to do an exam again."
-        REPORT_SIGNED = "report_signed", "{sender} has written you a report."
-        REPORT_ADDED_TO = "report_added_to", "{sender} has added to your report."
-        CARE_SHARED = "care_shared", "You were referred to {sender}, who can now see your record."
-        DATA_READY = "data_ready", "The copy of your data is ready."
-        ERASURE_DECLINED = "erasure_declined", "The clinic has answered your request for erasure."
-        STUDY_INVITED = "study_invited", "You are invited to take part in a study."
-        STUDY_CHANGED = "study_changed", "The consent form of your study has changed."
-        STUDY_EXAM_DUE = "study_exam_due", "It is time for your study's next exams."
-        LISTENING_TEST = "listening_test", "You are asked to sit a listening test."
-        EXAM_DONE = "exam_done", "{patient} has done the exam that you asked for."
-        FLAGGED = "flagged", "A recording of {patient} is flagged."
-        EMERGENCY = "emergency", "{patient} reported emergency symptoms."
-        REFERRED = "referred", "{sender} has referred {patient} to you."
-        ERASURE_REQUESTED = "erasure_requested", "{patient} asks for their record to be erased."
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     recipient = models.ForeignKey(User, models.CASCADE, related_name="notifications")
@@ -159,15 +150,11 @@ class Notification(models.Model):
     kind = models.CharField(max_length=24)
     path = models.CharField(max_length=200)
     created_at = models.DateTimeField(default=timezone.now)
-    emailed_at = models.DateTimeField(null=True)
     read_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["-created_at", "id"]
         indexes = [
-            models.Index(
-                fields=["created_at"], condition=Q(emailed_at=None), name="notifications_to_email"
-            ),
             models.Index(
                 fields=["recipient"], condition=Q(read_at=None), name="unread_notifications"
             ),
@@ -179,7 +166,7 @@ class Notification(models.Model):
 
     @property
     def text(self) -> str:
-        return self.Kind(self.kind).label.format(
+        return _wording()[self.kind].format(
             sender=isolated(str(self.sender or "Your cardiologist")),
             patient=isolated(str(self.patient)),
         )

@@ -1,15 +1,10 @@
 """Who may see requests, symptoms and notifications."""
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.shortcuts import get_object_or_404
 
-from telehealth import policy
+from telehealth.accounts import policy
 from telehealth.accounts.models import User
 from telehealth.desk.models import ExamRequest, Notification, SymptomReport
-
-
-def get_patient(user: User, pk: object) -> User:
-    return get_object_or_404(policy.patients(user), pk=pk)
 
 
 def exam_requests(user: User) -> QuerySet[ExamRequest]:

@@ -5,7 +5,8 @@ from typing import Any
 from django.dispatch import receiver
 from django.utils import timezone
 
-from telehealth.desk.models import ExamRequest, Notification
+from telehealth.desk import news
+from telehealth.desk.models import ExamRequest
 from telehealth.desk.notifying import care_team, notify
 from telehealth.recordings.hooks import analysis_finished
 from telehealth.recordings.models import Analysis
@@ -27,7 +28,7 @@ def _analysed(analysis: Analysis, **_: Any) -> None:
     askers = set(answered.values_list("cardiologist", flat=True))
     answered.update(recording=recording, done_at=timezone.now())
     if analysis.is_flagged and not recording.visit_id:
-        notify(care_team(patient), Notification.Kind.FLAGGED, path, patient=patient)
+        notify(care_team(patient), news.FLAGGED, path, patient=patient)
     elif askers:
         waiting = care_team(patient).filter(pk__in=askers)
-        notify(waiting, Notification.Kind.EXAM_DONE, path, patient=patient)
+        notify(waiting, news.EXAM_DONE, path, patient=patient)

@@ -11,7 +11,8 @@ from django.utils import timezone
 from telehealth.accounts.models import User
 from telehealth.accounts.services import grant_care, set_care_team
 from telehealth.audit.services import audit
-from telehealth.desk.models import EMERGENCIES, ExamRequest, Notification, Referral, SymptomReport
+from telehealth.desk import news
+from telehealth.desk.models import EMERGENCIES, ExamRequest, Referral, SymptomReport
 from telehealth.desk.notifying import care_team, notify
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import mark_reviewed
@@ -37,8 +38,8 @@ def request_exam(
     audit("exam_request.create", actor=actor, patient_id=patient.pk, object_id=request.pk)
     if retake_of:
         mark_reviewed(actor=actor, recording=retake_of, reviewed=True)
-    news = Notification.Kind.RETAKE_REQUESTED if retake_of else Notification.Kind.EXAM_REQUESTED
-    notify([patient], news, request.get_absolute_url(), patient=patient, sender=actor)
+    told = news.RETAKE_REQUESTED if retake_of else news.EXAM_REQUESTED
+    notify([patient], told, request.get_absolute_url(), patient=patient, sender=actor)
     return request
 
 
@@ -66,7 +67,7 @@ def report_symptoms(
     audit("symptoms.create", actor=patient, patient_id=patient.pk, object_id=report.pk)
     if report.is_emergency:
         path = reverse("patient", args=[patient.pk])
-        notify(care_team(patient), Notification.Kind.EMERGENCY, path, patient=patient)
+        notify(care_team(patient), news.EMERGENCY, path, patient=patient, sender=patient)
     return report
 
 
@@ -102,7 +103,7 @@ def refer(
             cardiologist=colleague
         )
     record = reverse("patient", args=[patient.pk])
-    notify([colleague], Notification.Kind.REFERRED, record, patient=patient, sender=actor)
+    notify([colleague], news.REFERRED, record, patient=patient, sender=actor)
     privacy = reverse("privacy")
-    notify([patient], Notification.Kind.CARE_SHARED, privacy, patient=patient, sender=colleague)
+    notify([patient], news.CARE_SHARED, privacy, patient=patient, sender=colleague)
     return referral

@@ -1,24 +1,41 @@
-"""All that has happened to one patient, newest first, and their heart's figures over time."""
+"""All that has happened to one patient, newest first, and their figures over time."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
 from django.db.models import F, QuerySet, Value
-from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from telehealth.accounts.models import User
-from telehealth.recordings.models import Analysis, Recording
-from telehealth.reports.policy import reports
+from telehealth.exams.registry import (
+    exam_kinds,
+)
+from telehealth.recordings.models import Analysis
 
-TRENDS = {
-    "heart_rate_bpm": "Heart rate (bpm)",
-    "rmssd_ms": "RMSSD (ms)",
-    "murmur_probability": "Murmur probability",
-}
 _MOST_TREND_POINTS = 300
+
+
+_MADE = F("created_at")
+
+SOURCES: dict[str, Callable[[User, User], tuple[QuerySet[Any], Any]]] = {
+    "desk/timeline/recording.html": lambda _, p: (p.recordings.select_related("analysis"), _MADE),
+    "desk/timeline/visit.html": lambda _, p: (
+        p.visits.select_related("cardiologist"),
+        F("starts_at"),
+    ),
+    "desk/timeline/request.html": lambda _, p: (
+        p.exam_requests.select_related("cardiologist"),
+        _MADE,
+    ),
+    "desk/timeline/symptoms.html": lambda _, p: (p.symptom_reports.all(), _MADE),
+    "desk/timeline/referral.html": lambda _, p: (
+        p.referrals.select_related("referrer", "colleague"),
+        _MADE,
+    ),
+}
+"""By a row's template: from reader and patient to the rows and their time. Apps add theirs."""
 
 
 @dataclass(frozen=True)
@@ -30,16 +47,7 @@ class Entry:
 
 class Timeline:
     def __init__(self, user: User, patient: User) -> None:
-        made = F("created_at")
-        written = reports(user).filter(patient=patient).select_related("author").defer("content")
-        self._sources: dict[str, tuple[QuerySet[Any], Any]] = {
-            "recording": (patient.recordings.select_related("analysis"), made),
-            "visit": (patient.visits.select_related("cardiologist"), F("starts_at")),
-            "report": (written, Coalesce("signed_at", made)),
-            "request": (patient.exam_requests.select_related("cardiologist"), made),
-            "symptoms": (patient.symptom_reports.all(), made),
-            "referral": (patient.referrals.select_related("referrer", "colleague"), made),
-        }
+        self._sources = {template: source(user, patient) for template, source in SOURCES.items()}
 
     def keys(self) -> QuerySet[Any]:
         """The time, source and id of every entry, as one query that can be paged."""
@@ -57,25 +65,26 @@ class Timeline:
             for name, (rows, _) in self._sources.items()
         }
         return [
-            Entry(at, f"desk/timeline/{origin}.html", loaded[origin][pk])
-            for at, origin, pk in keys
-            if pk in loaded[origin]
+            Entry(at, origin, loaded[origin][pk]) for at, origin, pk in keys if pk in loaded[origin]
         ]
 
 
 def trends(patient: User) -> dict[str, Any] | None:
-    """The latest heart recordings that worked; None while there are too few to draw a line."""
-    kinds = (Recording.Kind.EAR, Recording.Kind.CHEST)
+    """The latest recordings that worked; None while there are too few to draw a line."""
+    trended = [(n, m) for n, kind in exam_kinds().items() for m in kind.measures if m.is_trended]
+    kinds = {name: exam_kinds()[name].reporting.sensor for name, _ in trended}
+    titles = {m.key: f"{m.label} ({m.unit})" if m.unit else m.label for _, m in trended}
     good = patient.recordings.filter(kind__in=kinds, analysis__status=Analysis.Status.OK)
-    values = [f"analysis__result__{key}" for key in TRENDS]
+    values = [f"analysis__result__{key}" for key in titles]
     rows = good.values_list("id", "created_at", "kind", "is_simulated", *values)
     points = [
         {
             "id": pk,
             "at": f"{timezone.localtime(at):%Y-%m-%d %H:%M:%S}",
             "source": "simulated" if is_simulated else kind,
-            **dict(zip(TRENDS, figures, strict=True)),
+            **dict(zip(titles, figures, strict=True)),
         }
         for pk, at, kind, is_simulated, *figures in reversed(rows[:_MOST_TREND_POINTS])
     ]
-    return {"titles": TRENDS, "points": points} if len(points) > 1 else None
+    sources = kinds | {"simulated": "Simulated"}
+    return {"titles": titles, "sources": sources, "points": points} if len(points) > 1 else None

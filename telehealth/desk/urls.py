@@ -4,7 +4,7 @@ from telehealth.desk import compare, lists, views
 
 urlpatterns = [
     path("", lists.home, name="home"),
-    path("patients/", lists.patients, name="patients"),
+    path("patients/", lists.patient_list, name="patients"),
     path("patients/<uuid:pk>/", lists.patient, name="patient"),
     path("patients/<uuid:pk>/compare/", compare.compare, name="compare"),
     path("patients/<uuid:pk>/request/", views.request_exam, name="request_exam"),

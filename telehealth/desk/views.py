@@ -11,19 +11,20 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from telehealth import policy
 from telehealth.accounts.models import Role
+from telehealth.accounts.policy import actor, get_patient
 from telehealth.audit.services import audit
 from telehealth.core.pagination import uncounted_page_of
 from telehealth.desk import forms, services
 from telehealth.desk import policy as desk_policy
 from telehealth.desk.models import EMERGENCIES, MAX_NOTE_CHARACTERS
-from telehealth.recordings.models import Recording
+from telehealth.recordings import policy
+from telehealth.recordings.views import exam_page
 
 
 def request_exam(request: HttpRequest, pk: UUID) -> HttpResponse:
-    patient = desk_policy.get_patient(policy.actor(request), pk)
-    user = policy.actor(request, Role.CARDIOLOGIST)
+    patient = get_patient(actor(request), pk)
+    user = actor(request, Role.CARDIOLOGIST)
     form = forms.ExamRequestForm(_posted(request), patient=patient)
     if form.is_valid():
         services.request_exam(actor=user, patient=patient, **form.cleaned_data)
@@ -34,9 +35,9 @@ def request_exam(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 def request_retake(request: HttpRequest, pk: UUID) -> HttpResponse:
-    recording = policy.get_recording(policy.actor(request), pk)
-    user = policy.actor(request, Role.CARDIOLOGIST)
-    if recording.kind == Recording.Kind.FIT:
+    recording = policy.get_recording(actor(request), pk)
+    user = actor(request, Role.CARDIOLOGIST)
+    if not recording.exam_kind.is_clinical:
         raise Http404
     analysis = recording.analysis
     advice = analysis.result["message"] if analysis and analysis.status == "poor_signal" else ""
@@ -58,14 +59,14 @@ def request_retake(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 @require_POST
 def cancel_request(request: HttpRequest, pk: UUID) -> HttpResponse:
-    asked = get_object_or_404(desk_policy.exam_requests(policy.actor(request)), pk=pk)
-    services.cancel_request(actor=policy.actor(request, Role.CARDIOLOGIST), request=asked)
+    asked = get_object_or_404(desk_policy.exam_requests(actor(request)), pk=pk)
+    services.cancel_request(actor=actor(request, Role.CARDIOLOGIST), request=asked)
     return redirect("patient", asked.patient_id)
 
 
 def answer_request(request: HttpRequest, pk: UUID) -> HttpResponse:
     """The symptom form, which leads either to the exam or to emergency care."""
-    user = policy.actor(request)
+    user = actor(request)
     asked = get_object_or_404(desk_policy.exam_requests(user), pk=pk)
     if not user.is_patient:
         return redirect("patient", asked.patient_id)
@@ -79,9 +80,7 @@ def answer_request(request: HttpRequest, pk: UUID) -> HttpResponse:
         return redirect("emergency")
     if asked.is_open and form.is_valid():
         services.report_symptoms(request=asked, **form.cleaned_data)
-        if asked.kind == Recording.Kind.AOG:
-            return redirect("artery_exam", user.pk)
-        return redirect("record")
+        return redirect(exam_page(asked.kind, user.pk))
     audit("exam_request.read", actor=user, patient_id=user.pk, object_id=asked.pk)
     user.notifications.filter(path=request.path, read_at=None).update(read_at=timezone.now())
     context = {
@@ -100,14 +99,14 @@ def emergency(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def follow_up(request: HttpRequest, pk: UUID) -> HttpResponse:
-    report = get_object_or_404(desk_policy.symptom_reports(policy.actor(request)), pk=pk)
-    services.follow_up(actor=policy.actor(request, Role.CARDIOLOGIST), report=report)
+    report = get_object_or_404(desk_policy.symptom_reports(actor(request)), pk=pk)
+    services.follow_up(actor=actor(request, Role.CARDIOLOGIST), report=report)
     return redirect("patient", report.patient_id)
 
 
 def refer(request: HttpRequest, pk: UUID) -> HttpResponse:
-    patient = desk_policy.get_patient(policy.actor(request), pk)
-    user = policy.actor(request, Role.CARDIOLOGIST)
+    patient = get_patient(actor(request), pk)
+    user = actor(request, Role.CARDIOLOGIST)
     form = forms.ReferralForm(_posted(request), referrer=user)
     if form.is_valid():
         try:
@@ -123,7 +122,7 @@ def refer(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 def notifications(request: HttpRequest) -> HttpResponse:
     """Those on the page count as read once it has been shown."""
-    user = policy.actor(request)
+    user = actor(request)
     page = uncounted_page_of(
         request, desk_policy.notifications(user).select_related("patient", "sender")
     )

@@ -6,10 +6,13 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 
-from telehealth import policy
 from telehealth.accounts.models import User
 from telehealth.core.pagination import KeysFirst
 from telehealth.core.text import matching_people
+from telehealth.exams.registry import (
+    non_clinical_names,
+)
+from telehealth.recordings import policy
 from telehealth.recordings.models import Analysis, Recording
 
 _FLAGGED = Analysis.objects.filter(is_flagged=True)
@@ -27,7 +30,7 @@ class Worklist:
 
     @classmethod
     def of(cls, user: User, *, search: str = "", kind: str = "") -> "Worklist":
-        found = policy.recordings(user).exclude(kind=Recording.Kind.FIT)
+        found = policy.recordings(user).exclude(kind__in=non_clinical_names())
         if search:
             found = found.filter(patient__in=User.objects.filter(matching_people(search)))
         return cls(found.filter(kind=kind) if kind else found)

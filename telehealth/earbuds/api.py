@@ -7,7 +7,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from telehealth import policy
+from telehealth.accounts import policy
 from telehealth.accounts.models import Role, User
 from telehealth.core.api import validated
 from telehealth.earbuds import fitting, teaching

@@ -6,8 +6,7 @@ class EarbudsConfig(AppConfig):
 
     def ready(self) -> None:
         from telehealth.earbuds import fitting
-        from telehealth.recordings import hooks, kinds
+        from telehealth.recordings import hooks
 
-        kinds.register("fit", kinds.ExamKind(summary_template="earbuds/summary.html"))
         hooks.recording_created.connect(fitting.attach_check)
         hooks.analysis_finished.connect(fitting.add_warnings)

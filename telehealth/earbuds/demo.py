@@ -7,9 +7,10 @@ from signals.ear.probe import fit_probe
 from signals.simulate.earbud import earbud_impulse, record_through
 from signals.simulate.footsteps import simulate_two_ears
 from telehealth.accounts.models import User
+from telehealth.core.wav import wav_bytes
 from telehealth.earbuds.fitting import check_fit
+from telehealth.heart.demo import simulated_ear
 from telehealth.recordings.services import upload_recording
-from telehealth.serving.demo import simulated_ear, wav_bytes
 
 _RATE_HZ = 16_000
 

@@ -10,7 +10,7 @@ from django.shortcuts import redirect, render
 
 from signals.ear.gestures import GESTURES
 from signals.ear.probe import fit_probe
-from telehealth import policy
+from telehealth.accounts import policy
 from telehealth.accounts.models import Role
 from telehealth.earbuds import earprints, fitting, teaching
 from telehealth.earbuds.models import TaughtGesture

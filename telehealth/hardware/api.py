@@ -8,8 +8,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from devices.models import Calibration, Unit
+from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import validated
-from telehealth.core.viewsets import PolicyViewSet
 from telehealth.hardware import policy, serializers
 from telehealth.hardware.calibrating import calibrate_impedance
 

@@ -1,8 +1,9 @@
 """A virtual board of each kind for the demo patient."""
 
-from devices.models import USUAL_EXAMS, DeviceModel, Unit
+from devices.models import DeviceModel, Unit
 from telehealth.accounts.models import User
 from telehealth.hardware import services
+from telehealth.hardware.abilities import usual_exams
 
 _BOARDS = (
     ("plug_in_board", "Virtual plug-in board", "over_ear", 150, 1),
@@ -21,7 +22,7 @@ def add_demo(patient: User, cardiologist: User) -> None:
             wearing_style=style,
             impedance_ohm=impedance_ohm,
             channels=channels,
-            exams=list(USUAL_EXAMS[kind]),
+            exams=usual_exams(kind),
         )
         unit = Unit(model=model, serial=f"DEMO-{number}", firmware="1.0.0", is_virtual=True)
         services.save_model(actor=None, model=model)

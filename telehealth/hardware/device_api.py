@@ -8,10 +8,10 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from devices.models import Unit
+from telehealth.accounts.policy import actor
 from telehealth.core.api import validated
 from telehealth.hardware.serializers import DeviceSerializer, ReceiptSerializer
 from telehealth.hardware.tokens import DeviceAuthentication
-from telehealth.policy import actor
 from telehealth.recordings.serializers import (
     NewRecordingSerializer,
     StreamSerializer,

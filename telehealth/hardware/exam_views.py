@@ -11,8 +11,8 @@ from django.shortcuts import get_object_or_404, render
 from devices.models import DeviceModel
 from signals.impedance import probe
 from telehealth.accounts.models import Role
+from telehealth.accounts.policy import actor, patients
 from telehealth.hardware import policy
-from telehealth.policy import actor, patients
 
 
 def match(request: HttpRequest, pk: UUID) -> HttpResponse:

@@ -1,11 +1,12 @@
 from django import forms
 
-from devices.models import USUAL_EXAMS, DeviceModel, Exam, Unit
+from devices.models import DeviceModel, Unit
+from telehealth.hardware.abilities import exam_choices, usual_exams
 
 
 class DeviceModelForm(forms.ModelForm):
     exams = forms.MultipleChoiceField(
-        choices=Exam.choices,
+        choices=exam_choices,
         required=False,
         widget=forms.CheckboxSelectMultiple,
         help_text="Its holders are offered only these. Tick none for the usual ones of its kind.",
@@ -19,8 +20,8 @@ class DeviceModelForm(forms.ModelForm):
         ]
 
     def clean_exams(self) -> list[str]:
-        usual = USUAL_EXAMS.get(self.cleaned_data.get("kind", ""), ())
-        return self.cleaned_data["exams"] or list(usual)
+        usual = usual_exams(self.cleaned_data.get("kind", ""))
+        return self.cleaned_data["exams"] or usual
 
 
 class UnitForm(forms.ModelForm):

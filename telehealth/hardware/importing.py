@@ -9,10 +9,11 @@ from typing import Any
 from django.db import transaction
 from django.db.models import QuerySet
 
-from devices.models import USUAL_EXAMS, DeviceModel, Exam, Unit
+from devices.models import DeviceModel, Unit
 from telehealth.accounts.models import User
 from telehealth.core.spreadsheets import Column, Row, Sheet, write_csv
 from telehealth.hardware import selectors, services
+from telehealth.hardware.abilities import exam_choices, usual_exams
 
 COLUMNS = (
     Column("model", ("model name", "device model"), required=True),
@@ -135,7 +136,7 @@ def _model_of(row: Row, models: dict[str, DeviceModel], plan: Plan) -> DeviceMod
             "impedance_ohm", minimum=1, maximum=10_000, units=("Ω", "ohms", "ohm")
         ),
         channels=row.integer("channels", minimum=1, maximum=8),
-        exams=row.choices("exams", Exam.choices),
+        exams=row.choices("exams", exam_choices()),
     )
     if model := models.get(_folded(name)):
         for key, value in given.items():
@@ -147,7 +148,7 @@ def _model_of(row: Row, models: dict[str, DeviceModel], plan: Plan) -> DeviceMod
     if name and "kind" not in given:
         kinds = ", ".join(DeviceModel.Kind.values)
         row.refuse("kind", f"{name} is a new model, so it needs a kind: {kinds}.")
-    given.setdefault("exams", list(USUAL_EXAMS.get(given.get("kind", ""), ())))
+    given.setdefault("exams", usual_exams(given.get("kind", "")))
     models[_folded(name)] = model = DeviceModel(name=name, **given)
     plan.new_models.append(model)
     return model

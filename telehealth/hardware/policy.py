@@ -2,10 +2,9 @@
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from devices.models import Calibration, DeviceModel, Exam, Loan, Unit
+from devices.models import Calibration, DeviceModel, Loan, Unit
 from telehealth.accounts.models import User
-
-ORDINARY_EXAMS = frozenset({Exam.EAR.value, Exam.AOG.value})
+from telehealth.hardware.abilities import usual_exams
 
 
 def _open_loans() -> QuerySet[Loan]:
@@ -65,4 +64,6 @@ def calibrations(user: User) -> QuerySet[Calibration]:
 def exams_for(patient: User) -> frozenset[str]:
     """The kinds of recording to offer. Someone with no working unit has ordinary earphones."""
     held = list(held_units(patient))
-    return frozenset(exam for unit in held for exam in unit.model.exams) if held else ORDINARY_EXAMS
+    if not held:
+        return frozenset(usual_exams(DeviceModel.Kind.EARPHONES))
+    return frozenset(exam for unit in held for exam in unit.model.exams)

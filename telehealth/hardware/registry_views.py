@@ -15,6 +15,7 @@ from django.views.decorators.http import require_POST
 
 from devices.models import DeviceModel, Unit
 from telehealth.accounts.models import Role, User
+from telehealth.accounts.policy import actor
 from telehealth.audit.services import audit
 from telehealth.core.pagination import page_of
 from telehealth.core.spreadsheets import SpreadsheetForm, read_sheet
@@ -22,7 +23,6 @@ from telehealth.core.spreadsheets.files import MAX_BYTES
 from telehealth.core.text import matching_people, search_term
 from telehealth.hardware import importing, policy, selectors, services
 from telehealth.hardware.forms import DeviceModelForm, LendForm, UnitForm
-from telehealth.policy import actor
 
 _PREVIEW_S = 3600
 _PREVIEW_ROWS = 200

@@ -3,15 +3,16 @@ from typing import Any
 import numpy as np
 from rest_framework import serializers
 
-from devices.models import Calibration, DeviceModel, Exam, Unit
+from devices.models import Calibration, DeviceModel, Unit
 from signals.audio import Audio
 from signals.decode import limits
+from telehealth.hardware.abilities import exam_choices
 
 _LONGEST_PROBE_S = 5
 
 
 class DeviceModelSerializer(serializers.ModelSerializer[DeviceModel]):
-    exams = serializers.ListField(child=serializers.ChoiceField(Exam.choices))
+    exams = serializers.ListField(child=serializers.ChoiceField(exam_choices()))
 
     class Meta:
         model = DeviceModel

@@ -13,7 +13,8 @@ from devices.virtual.circuit import PROBE_HZ, Circuit
 from devices.virtual.plug_in_board import VirtualPlugInBoard
 from devices.virtual.stethoscope import VirtualStethoscope
 from telehealth.accounts.models import User
-from telehealth.core.sockets import Close, CloseSocket, GuardedSocket
+from telehealth.accounts.sockets import PersonSocket
+from telehealth.core.sockets import Close, CloseSocket
 from telehealth.hardware import policy
 from telehealth.hardware.tokens import holder_and_unit
 from telehealth.recordings.streaming.socket import StreamSocket
@@ -34,7 +35,7 @@ class DeviceStreamSocket(StreamSocket):
             raise Http404
 
 
-class VirtualBoardSocket(GuardedSocket):
+class VirtualBoardSocket(PersonSocket):
     """Binary messages are the bytes of the serial line, or one Bluetooth packet each.
 
     A plug-in board also sends `gains`: (seconds from now, gain) for each move of its wiper, which

@@ -5,9 +5,10 @@ from uuid import UUID
 
 from django.core.exceptions import ValidationError
 
-from devices.models import Exam, Unit
+from devices.models import Unit
 from telehealth.accounts.models import User
 from telehealth.hardware import policy
+from telehealth.hardware.abilities import exam_choices
 from telehealth.hardware.models import DeviceUse
 from telehealth.recordings.models import Recording
 
@@ -18,7 +19,7 @@ def name_device(*, recording: Recording, actor: User | None, **_: Any) -> None:
     if unit is None:
         return
     if recording.kind not in unit.model.exams:
-        exam = Exam(recording.kind).label.lower()
+        exam = dict(exam_choices())[recording.kind].lower()
         raise ValidationError({"capture": f"{unit.model.name} cannot do this exam: {exam}."})
     reported = recording.capture.get("firmware")
     firmware = reported[:40] if reported and isinstance(reported, str) else unit.firmware

@@ -10,13 +10,12 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import FileField, Model, Q
 from django.template.loader import render_to_string
 
-from telehealth import policy
 from telehealth.accounts.models import ApiToken, User
-from telehealth.audit import wording
 from telehealth.audit.models import AuditEvent
 from telehealth.core.spreadsheets.writing import write_csv
-from telehealth.privacy import ledger
+from telehealth.privacy import audit_wording, ledger
 from telehealth.privacy.holdings import Holdings, fields_of, holdings, rows
+from telehealth.recordings import policy
 from telehealth.reports.document import document
 from telehealth.reports.exchange import fhir
 from telehealth.reports.pdf import render_pdf
@@ -75,7 +74,7 @@ def _access_log(person: User) -> bytes:
     return write_csv(
         ("time_utc", "who", "action"),
         (
-            (event.at, wording.actor_name(event), event.action)
+            (event.at, audit_wording.actor_name(event), event.action)
             for event in events.prefetch_related("actor").iterator(2000)
         ),
     )

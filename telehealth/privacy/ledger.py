@@ -68,6 +68,7 @@ DOWNLOADED = {
 # Erased with the person, but not downloaded, and why.
 WITHHELD = {
     "account.EmailConfirmation": "A secret.",
+    "core.Job": "Work that is still to be done for them, such as an email. It holds only ids.",
     "privacy.DataCopy": "The download itself.",
     "recordings.StreamChunk": "Part of a recording that is still being made.",
     "studies.Clip": "Cut from a recording that is downloaded. It would unblind a listening test.",
@@ -85,7 +86,6 @@ SHARED = {
     "devices.DeviceModel": "The clinic's equipment.",
     "devices.Unit": "The clinic's equipment.",
     "hardware.DeviceToken": "The clinic's equipment.",
-    "privacy.DoomedFile": "Deleted with its file.",
     "sessions.Session": "Holds only an id, and is deleted once it has expired.",
     "studies.ConsentVersion": "The study's own text.",
     "studies.Export": "Its files are removed with any participant or recording in them.",

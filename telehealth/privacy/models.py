@@ -22,8 +22,6 @@ class DataCopy(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     person = models.OneToOneField(User, models.CASCADE, related_name="+")
     status = models.CharField(max_length=8, choices=Status, default=Status.WAITING)
-    attempts = models.PositiveSmallIntegerField(default=0)
-    started_at = models.DateTimeField(null=True)
     file = models.FileField(max_length=200, blank=True)
     size_bytes = models.BigIntegerField(default=0)
     created_at = models.DateTimeField(default=timezone.now)
@@ -58,12 +56,3 @@ class ErasureRequest(models.Model):
 
     def __str__(self) -> str:
         return f"Erasure request {self.pk}"
-
-
-class DoomedFile(models.Model):
-    """A file whose row has gone. It is listed in the same transaction, so no crash can spare it."""
-
-    name = models.CharField(max_length=255, help_text="A folder's ends in a slash.")
-
-    def __str__(self) -> str:
-        return self.name

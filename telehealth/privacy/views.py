@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from telehealth import policy
+from telehealth.accounts import policy
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.services import audit_person
 from telehealth.core.files import file_response

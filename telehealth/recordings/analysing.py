@@ -1,24 +1,15 @@
-"""Running an analysis in a worker, so that each ends exactly once.
-
-A worker claims a row with a conditional UPDATE and keeps its `alive_at` fresh. A task delivered
-twice finds nothing to claim; a row whose worker died goes quiet, and the sweep tries it again.
-"""
+"""Running an analysis, as a job."""
 
 import contextlib
 import json
 import shutil
-import tempfile
-import threading
-from collections.abc import Iterator, Mapping
-from datetime import timedelta
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+from uuid import UUID
 
-from django.conf import settings
-from django.core.files import File
-from django.core.files.storage import default_storage
-from django.db import DatabaseError, connection, transaction
-from django.db.models import F, QuerySet
+from django.db import DatabaseError
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from ml.analysis import FileAnalysis, analyze_file
@@ -26,101 +17,88 @@ from ml.core.outcome import Outcome
 from ml.core.runtime import using
 from ml.outputs import write_sound, write_table
 from telehealth.core.events import announce
+from telehealth.core.jobs.attempt import Attempt, SupersededError
+from telehealth.core.jobs.runner import CRASHED
+from telehealth.core.jobs.types import JobType, Rank
 from telehealth.recordings import hooks
 from telehealth.recordings.chosen_models import chosen_models
-from telehealth.recordings.kinds import exam_kind
 from telehealth.recordings.models import Analysis, Recording
-from telehealth.recordings.services import announce_change
-
-MAX_ATTEMPTS = 2
-SILENCE = timedelta(seconds=settings.WORKER_SILENCE_S)
-_HEARTBEAT_S = settings.WORKER_SILENCE_S / 6
+from telehealth.recordings.services import ANALYSIS_JOB, announce_change, request_analysis
 
 
-def run_analysis(analysis_id: str) -> None:
-    claimed = Analysis.objects.filter(pk=analysis_id, status=Analysis.Status.QUEUED).update(
-        status=Analysis.Status.RUNNING, attempts=F("attempts") + 1, alive_at=timezone.now()
-    )
-    if not claimed:
+def _analyse(attempt: Attempt, analysis_id: str) -> None:
+    row = _unfinished(analysis_id)
+    if not row.update(status=Analysis.Status.RUNNING, attempts=attempt.number, progress=0):
         return
-    analysis = Analysis.objects.select_related("recording").get(pk=analysis_id)
-    recording, kind = analysis.recording, exam_kind(analysis.recording.kind)
+    try:
+        _run(attempt, row.select_related("recording").get())
+    except (SupersededError, DatabaseError):
+        raise
+    except Exception:
+        row.update(status=Analysis.Status.QUEUED, progress=0, step="Waiting to try again")
+        raise
+
+
+def _run(attempt: Attempt, analysis: Analysis) -> None:
+    recording, kind = analysis.recording, analysis.recording.exam_kind
 
     def progress(fraction: float, step: str) -> None:
         with contextlib.suppress(DatabaseError):
-            _ours(analysis).update(progress=fraction, step=step[:100])
+            _unfinished(analysis.pk).update(progress=fraction, step=step[:100])
             announce(recording.group, "analysis.progress", progress=float(fraction), step=step)
 
-    with (
-        _heartbeat(analysis),
-        using(chosen_models()),
-        tempfile.TemporaryDirectory(prefix="auricle-") as scratch,
-    ):
-        try:
-            done = analyze_file(
-                local_original(recording, Path(scratch)),
-                kind=recording.kind,
-                options=kind.pipeline_options(analysis),
-                progress=progress,
-            )
-            files = _store_outputs(analysis, done, Path(scratch))
-        except OSError as error:
-            _fail(analysis, f"The server's storage failed: {error.strerror}. Try again later.")
-            return
-        result = kind.amend_result(analysis, done.result(recording.original_name))
+    with using(chosen_models()):
+        done = analyze_file(
+            local_original(recording, attempt.scratch),
+            kind.pipeline,
+            options=kind.pipeline_options(analysis.options),
+            progress=progress,
+        )
+    files = _store_outputs(attempt, analysis, done)
+    result = kind.amend_result(analysis, done.result(recording.original_name))
     if recording.gaps:
         lost_s = sum(length for _, length in recording.gaps) / (recording.rate_hz or 1)
         result["warnings"].append(f"{lost_s:.2f} s of sound was lost in capture: see the gaps.")
-    if done.decoded and recording.rate_hz is None:
-        Recording.objects.filter(pk=recording.pk).update(
-            rate_hz=done.decoded.source_rate_hz,
-            channels=len(done.decoded.audio.samples),
-            duration_s=done.decoded.audio.duration_s,
+    with attempt.finishing():
+        if done.decoded and recording.rate_hz is None:
+            Recording.objects.filter(pk=recording.pk).update(
+                rate_hz=done.decoded.source_rate_hz,
+                channels=len(done.decoded.audio.samples),
+                duration_s=done.decoded.audio.duration_s,
+            )
+        if not _finish(analysis, result, files):
+            raise SupersededError
+
+
+def _give_up(reason: str, analysis_id: str) -> None:
+    cause = " The file may be damaged." if reason == CRASHED else ""
+    message = f"{reason}{cause} The recording is kept as it was sent. Try again, or record again."
+    for analysis in _unfinished(analysis_id):
+        failure = FileAnalysis(
+            analysis.recording.exam_kind.pipeline, Outcome("error", message), None
         )
-    if not _finish(analysis, result, files):
-        for name in files.values():
-            default_storage.delete(name)
+        _finish(analysis, failure.result(analysis.recording.original_name), {})
 
 
-def overdue_analyses() -> list[Analysis]:
-    """Settle those whose worker died, and return those that need queueing again."""
-    now = timezone.now()
-    quiet = Analysis.objects.filter(status__in=Analysis.UNFINISHED, alive_at__lt=now - SILENCE)
-    for analysis in quiet.filter(status=Analysis.Status.RUNNING, attempts__gte=MAX_ATTEMPTS):
-        _fail(
-            analysis,
-            "The analysis stopped twice before it could finish, so the file may be damaged. "
-            "It is kept as it was sent. Try again, or record again.",
-        )
-    overdue = list(quiet.select_related("recording").order_by("-created_at")[:100])
-    quiet.filter(pk__in=[analysis.pk for analysis in overdue]).update(
-        status=Analysis.Status.QUEUED, alive_at=now, progress=0
-    )
-    return overdue
+def _start_over(analysis_id: str) -> None:
+    """The failed analysis stays in the record. A later one makes a retry needless."""
+    for recording in Recording.objects.filter(analysis=UUID(analysis_id)):
+        request_analysis(recording=recording, actor=None)
 
 
-def _ours(analysis: Analysis) -> QuerySet[Analysis]:
-    """The row, for as long as no later attempt has taken it over."""
-    return Analysis.objects.filter(
-        pk=analysis.pk, status=Analysis.Status.RUNNING, attempts=analysis.attempts
-    )
+ANALYSE = JobType(
+    ANALYSIS_JOB,
+    "Analysis of a recording",
+    _analyse,
+    Rank.RECORDING,
+    waits_s=(2, 20),
+    give_up=_give_up,
+    start_over=_start_over,
+)
 
 
-@contextlib.contextmanager
-def _heartbeat(analysis: Analysis) -> Iterator[None]:
-    ended = threading.Event()
-
-    def beat() -> None:
-        while not ended.wait(_HEARTBEAT_S):
-            with contextlib.suppress(DatabaseError):
-                _ours(analysis).update(alive_at=timezone.now())
-            connection.close()
-
-    threading.Thread(target=beat, daemon=True).start()
-    try:
-        yield
-    finally:
-        ended.set()
+def _unfinished(analysis_id: Any) -> QuerySet[Analysis]:
+    return Analysis.objects.filter(pk=analysis_id, status__in=Analysis.UNFINISHED)
 
 
 def local_original(recording: Recording, scratch: Path) -> Path:
@@ -132,10 +110,10 @@ def local_original(recording: Recording, scratch: Path) -> Path:
         return scratch / "original"
 
 
-def _store_outputs(analysis: Analysis, done: FileAnalysis, scratch: Path) -> dict[str, str]:
-    outcome = done.outcome
+def _store_outputs(attempt: Attempt, analysis: Analysis, done: FileAnalysis) -> dict[str, str]:
+    outcome, scratch = done.outcome, attempt.scratch
     written: dict[str, Path] = {}
-    if done.decoded and done.kind in (Recording.Kind.EAR, Recording.Kind.CHEST):
+    if done.decoded and analysis.recording.exam_kind.keeps_raw_sound:
         write_sound(written.setdefault("raw_sound", scratch / "raw.wav"), done.decoded.audio)
     if outcome.sound is not None:
         write_sound(written.setdefault("sound", scratch / "pcg.wav"), outcome.sound)
@@ -143,24 +121,15 @@ def _store_outputs(analysis: Analysis, done: FileAnalysis, scratch: Path) -> dic
         write_table(written.setdefault("table", scratch / "table.csv"), outcome.table)
     if outcome.plots:
         written.setdefault("plots", scratch / "plots.json").write_text(json.dumps(outcome.plots))
-    folder, stored = f"recordings/{analysis.recording_id}/{analysis.pk}-{analysis.attempts}", {}
-    for field, path in written.items():
-        with path.open("rb") as file:
-            stored[field] = default_storage.save(f"{folder}/{path.name}", File(file))
-    return stored
+    folder = f"recordings/{analysis.recording_id}/{analysis.pk}-{attempt.number}"
+    return {field: attempt.store(f"{folder}/{path.name}", path) for field, path in written.items()}
 
 
-def _fail(analysis: Analysis, message: str) -> None:
-    failure = FileAnalysis(analysis.recording.kind, Outcome("error", message), None)
-    _finish(analysis, failure.result(analysis.recording.original_name), {})
-
-
-@transaction.atomic
 def _finish(analysis: Analysis, result: dict[str, Any], files: Mapping[str, str]) -> bool:
-    finished = _ours(analysis).update(
+    finished = _unfinished(analysis.pk).update(
         status=result["status"],
         result=result,
-        is_flagged=_needs_attention(result),
+        is_flagged=bool(analysis.recording.exam_kind.flags(result)),
         progress=1,
         step="",
         finished_at=timezone.now(),
@@ -171,9 +140,3 @@ def _finish(analysis: Analysis, result: dict[str, Any], files: Mapping[str, str]
         hooks.analysis_finished.send(Analysis, analysis=analysis)
         announce_change(analysis.recording)
     return bool(finished)
-
-
-def _needs_attention(result: Mapping[str, Any]) -> bool:
-    """Whether the worklist should put it first. AIx never does: it has no agreed limit."""
-    scores = (result.get("murmur_probability"), result.get("abnormal_probability"))
-    return any((score or 0) >= 0.5 for score in scores) or bool(result.get("rhythm_flags"))

@@ -7,10 +7,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from signals.decode import MAX_DURATION_S
-from telehealth import policy
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
 from telehealth.core.events import announce
+from telehealth.recordings import policy
 from telehealth.recordings.models import Annotation, AnnotationRevision, Recording
 
 _CONTENT = ("onset_sample", "length_samples", "label", "timing", "grade", "text", "is_private")

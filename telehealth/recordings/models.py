@@ -5,17 +5,12 @@ from django.db.models import Q
 from django.utils import timezone
 
 from telehealth.accounts.models import User
-from telehealth.visits.models import Visit
+from telehealth.exams import registry
+from telehealth.exams.kind import ExamKind
 
 
 class Recording(models.Model):
     """Sound from one exam. Once stored, the original never changes."""
-
-    class Kind(models.TextChoices):
-        EAR = "ear", "Heart sound (earphones)"
-        CHEST = "chest", "Heart sound (stethoscope)"
-        AOG = "aog", "Artery exam"
-        FIT = "fit", "Earbud fit check"
 
     class Source(models.TextChoices):
         UPLOAD = "upload"
@@ -32,8 +27,8 @@ class Recording(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     patient = models.ForeignKey(User, models.PROTECT, related_name="recordings")
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
-    visit = models.ForeignKey(Visit, models.SET_NULL, null=True, related_name="recordings")
-    kind = models.CharField(max_length=8, choices=Kind)
+    visit = models.ForeignKey("visits.Visit", models.SET_NULL, null=True, related_name="recordings")
+    kind = models.CharField(max_length=registry.LONGEST_NAME, choices=registry.choices)
     source = models.CharField(max_length=8, choices=Source)
     state = models.CharField(max_length=12, choices=State)
     is_simulated = models.BooleanField(default=False)
@@ -91,6 +86,10 @@ class Recording(models.Model):
         return f"/recordings/{self.pk}/"
 
     @property
+    def exam_kind(self) -> ExamKind:
+        return registry.exam_kind(self.kind)
+
+    @property
     def group(self) -> str:
         return f"recording.{self.pk}"
 
@@ -134,7 +133,6 @@ class Analysis(models.Model):
     progress = models.FloatField(default=0)
     step = models.CharField(max_length=100, blank=True)
     attempts = models.PositiveSmallIntegerField(default=0)
-    alive_at = models.DateTimeField(default=timezone.now)
     result = models.JSONField(null=True)
     is_flagged = models.BooleanField(default=False)
 

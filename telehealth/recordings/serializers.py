@@ -8,7 +8,11 @@ from django.urls import reverse
 from rest_framework import serializers
 
 from signals.decode import MAX_DURATION_S
-from telehealth import policy
+from telehealth.accounts.policy import patients
+from telehealth.exams.registry import (
+    choices,
+)
+from telehealth.recordings import policy
 from telehealth.recordings.models import Analysis, Annotation, AnnotationRevision, Recording
 
 _MAX_SETTINGS_BYTES = 8_000
@@ -26,6 +30,11 @@ class SettingsField(serializers.JSONField):
         if not isinstance(value, dict) or len(text) > _MAX_SETTINGS_BYTES or b"\\u0000" in text:
             raise serializers.ValidationError("Must be a JSON object of at most 8,000 bytes.")
         return value
+
+
+class KindField(serializers.ChoiceField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(choices(), **kwargs)
 
 
 class SecondsField(serializers.FloatField):
@@ -85,12 +94,12 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
 
 
 class NewRecordingSerializer(serializers.Serializer[Any]):
-    kind = serializers.ChoiceField(Recording.Kind.choices)
+    kind = KindField()
     patient = serializers.UUIDField(
         required=False, help_text="Needed from a cardiologist, unless a visit is named."
     )
     visit = serializers.UUIDField(required=False, allow_null=True)
-    options = SettingsField(required=False, help_text="For `aog`, such as `path_length_m`.")
+    options = SettingsField(required=False, help_text="Those of its kind, such as `path_length_m`.")
     capture = SettingsField(required=False, help_text="The device's own settings, kept as sent.")
     is_simulated = serializers.BooleanField(default=False)
 
@@ -98,11 +107,11 @@ class NewRecordingSerializer(serializers.Serializer[Any]):
         user = self.context["user"]
         visit, patient_id = None, attrs.get("patient")
         if attrs.get("visit"):
-            visit = policy.enterable_visits(user).filter(pk=attrs["visit"]).first()
+            visit = policy.visit_to_record_in(user, attrs["visit"])
             if visit is None:
                 raise serializers.ValidationError({"visit": "You have no such visit."})
         patient_id = patient_id or (visit.patient_id if visit else user.pk)
-        patient = policy.patients(user).filter(pk=patient_id).first()
+        patient = patients(user).filter(pk=patient_id).first()
         if patient is None:
             raise serializers.ValidationError({"patient": "Name one of your own patients."})
         return attrs | {"patient": patient, "visit": visit}
@@ -129,7 +138,7 @@ class ReviewedSerializer(serializers.Serializer[Any]):
 class RecordingFilterSerializer(serializers.Serializer[Any]):
     patient = serializers.UUIDField(required=False)
     visit = serializers.UUIDField(required=False)
-    kind = serializers.ChoiceField(Recording.Kind.choices, required=False)
+    kind = KindField(required=False)
 
 
 class OfRecordingSerializer(serializers.Serializer[Any]):

@@ -11,19 +11,19 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils import timezone
-from rest_framework import serializers
 
 from signals.decode import AudioError, identify, limits
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit, audit_each
-from telehealth.core.events import announce, queue
+from telehealth.core.events import announce
+from telehealth.core.jobs.types import add_job
 from telehealth.queues import BATCH, LIVE
 from telehealth.recordings import hooks
-from telehealth.recordings.kinds import exam_kind
 from telehealth.recordings.models import Analysis, Recording
+from telehealth.recordings.options import checked_options
 from telehealth.recordings.quotas import check_room
-from telehealth.visits.models import Visit
 
+ANALYSIS_JOB = "recordings.analyse"
 _AWAITED_FOR = timedelta(hours=1)
 
 
@@ -33,7 +33,7 @@ def upload_recording(
     patient: User,
     kind: str,
     file: "File[Any]",
-    visit: Visit | None = None,
+    visit: Any = None,
     options: Mapping[str, Any] | None = None,
     capture: Mapping[str, Any] | None = None,
     is_simulated: bool = False,
@@ -101,25 +101,11 @@ def add_recording(recording: Recording, actor: User | None) -> None:
     announce_change(recording)
 
 
-def checked_options(kind: str, options: Mapping[str, Any] | None) -> dict[str, Any]:
-    checked = exam_kind(kind).options(data=dict(options or {}))
-    if unknown := sorted(set(options or {}) - set(checked.fields)):
-        known = ", ".join(checked.fields) or "none"
-        raise ValidationError(
-            {"options": f"Unknown option {unknown[0]}. This kind takes: {known}."}
-        )
-    if not checked.is_valid():
-        raise serializers.ValidationError({"options": checked.errors})
-    return dict(checked.validated_data)
-
-
 @transaction.atomic
 def request_analysis(
     *, recording: Recording, actor: User | None, options: Mapping[str, Any] | None = None
 ) -> Analysis:
     """Add an analysis, unless the same one is already under way. `options` replace the old ones."""
-    from telehealth.recordings.tasks import analyse
-
     current = Recording.objects.select_for_update().get(pk=recording.pk)
     if current.is_streaming:
         raise ValidationError("The recording has not ended yet.")
@@ -133,14 +119,14 @@ def request_analysis(
     recording.save(update_fields=["options", "analysis"])
     if actor:
         audit_recording("recording.analyse", actor, recording)
-    queue(analyse, analysis.pk, on=queue_for(recording))
+    add_job(ANALYSIS_JOB, analysis.pk, queue=queue_for(recording))
     announce_change(recording)
     return analysis
 
 
 def queue_for(recording: Recording) -> str:
     """Someone is waiting for a visit's recording and for a fit check, while they are new."""
-    in_exam = recording.visit_id or recording.kind == Recording.Kind.FIT
+    in_exam = recording.visit_id or not recording.exam_kind.is_clinical
     return LIVE if in_exam and timezone.now() - recording.created_at < _AWAITED_FOR else BATCH
 
 

@@ -1,25 +1,38 @@
-from celery import shared_task
-from django.conf import settings
+from typing import Any
 
+from celery import shared_task, signals
+
+from ml.core.runtime import EAR_MODELS, preload
 from telehealth.celery import app
+from telehealth.core.jobs.runner import SWEEP_EVERY_S
+from telehealth.exams.registry import preload_pipelines
 from telehealth.queues import LIVE
 from telehealth.recordings import analysing
-from telehealth.recordings.services import queue_for
 from telehealth.recordings.streaming import store
 
-
-@shared_task
-def analyse(analysis_id: str) -> None:
-    analysing.run_analysis(analysis_id)
+JOBS = (analysing.ANALYSE,)
 
 
 @shared_task
-def sweep() -> None:
-    """Pick up what a lost message, a dead worker or a vanished browser left unfinished."""
-    for analysis in analysing.overdue_analyses():
-        analyse.apply_async((str(analysis.pk),), queue=queue_for(analysis.recording))
+def finish_abandoned_streams() -> None:
     store.finish_abandoned_streams()
 
 
-_EVERY_S = settings.WORKER_SILENCE_S / 3
-app.add_periodic_task(_EVERY_S, sweep.s(), name="sweep recordings", expires=_EVERY_S, queue=LIVE)
+@signals.worker_init.connect
+def _import_pipelines(**_: Any) -> None:
+    """Import before the fork, so that the first recording does not wait. Models load after it."""
+    preload_pipelines()
+
+
+@signals.worker_process_init.connect
+def _load_models(**_: Any) -> None:
+    preload(EAR_MODELS)
+
+
+app.add_periodic_task(
+    SWEEP_EVERY_S,
+    finish_abandoned_streams.s(),
+    name="finish abandoned streams",
+    expires=SWEEP_EVERY_S,
+    queue=LIVE,
+)

@@ -7,5 +7,4 @@ urlpatterns = [
     path("record/", views.record, name="record"),
     path("recordings/<uuid:pk>/", views.review, name="recording"),
     path("recordings/<uuid:pk>/summary/", views.summary, name="recording_summary"),
-    path("recordings/<uuid:pk>/series/", views.heart_series, name="heart_series"),
 ]

@@ -3,43 +3,42 @@
 from typing import Any
 from uuid import UUID
 
-from django import forms
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.views.decorators.gzip import gzip_page
+from django.urls import reverse
 
-from ml.summary import figures
-from signals.decode import MAX_DURATION_S
-from telehealth import policy
 from telehealth.accounts.models import Role, User
-from telehealth.recordings import heart_plots
-from telehealth.recordings.kinds import exam_kind
+from telehealth.accounts.policy import actor, patients
+from telehealth.exams.registry import exam_kind
+from telehealth.recordings import policy
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import audit_recording
 
-_FOR_PATIENTS = ("heart_rate_bpm", "pwv_m_s", "seal")
+
+def exam_page(kind: str, patient_id: UUID) -> str:
+    """The address at which a patient does an exam."""
+    route = exam_kind(kind).pages.route
+    return reverse(route, args=[patient_id]) if route else reverse("record")
 
 
 def record(request: HttpRequest) -> HttpResponse:
-    return render(
-        request, "recordings/record.html", {"patient": policy.actor(request, Role.PATIENT)}
-    )
+    return render(request, "recordings/record.html", {"patient": actor(request, Role.PATIENT)})
 
 
 def record_for(request: HttpRequest, pk: UUID) -> HttpResponse:
-    patient = get_object_or_404(policy.patients(policy.actor(request)), pk=pk)
+    patient = get_object_or_404(patients(actor(request)), pk=pk)
     return render(request, "recordings/record.html", {"patient": patient})
 
 
 def review(request: HttpRequest, pk: UUID) -> HttpResponse:
-    user = policy.actor(request)
+    user = actor(request)
     context = _result_context(user, policy.get_recording(user, pk))
-    return render(request, context["kind"].review_template, context)
+    return render(request, context["kind"].pages.review, context)
 
 
 def summary(request: HttpRequest, pk: UUID) -> HttpResponse:
     """The result as a piece of a page, fetched whenever a socket says that it changed."""
-    user = policy.actor(request)
+    user = actor(request)
     context = _result_context(user, policy.get_watched_recording(user, pk))
     return render(request, "recordings/result.html", context)
 
@@ -48,41 +47,12 @@ def _result_context(user: User, recording: Recording) -> dict[str, Any]:
     audit_recording("recording.read", user, recording)
     analysis = recording.analysis
     result = policy.shown_result(user, analysis.result if analysis else None)
-    shown = figures(result) if result and result["status"] == "ok" else []
-    if not user.is_cardiologist:
-        shown = [figure for figure in shown if figure.key in _FOR_PATIENTS]
+    kind = recording.exam_kind
+    figures = kind.figures if user.is_cardiologist else kind.patient_figures
     return {
         "recording": recording,
-        "kind": exam_kind(recording.kind),
+        "kind": kind,
         "analysis": analysis,
         "result": result,
-        "figures": shown,
+        "figures": figures(result) if result and result["status"] == "ok" else [],
     }
-
-
-class _PlotForm(forms.Form):
-    start_s = forms.FloatField(min_value=0, max_value=MAX_DURATION_S + 1)
-    end_s = forms.FloatField(min_value=0, max_value=MAX_DURATION_S + 1)
-    source = forms.ChoiceField(choices=[("raw", "raw"), ("sound", "sound")])
-    channel = forms.IntegerField(min_value=0)
-    beat = forms.BooleanField(required=False)
-
-
-@gzip_page
-def heart_series(request: HttpRequest, pk: UUID) -> HttpResponse:
-    user = policy.actor(request)
-    recording: Recording = policy.get_recording(user, pk)
-    if not recording.analysis or not recording.analysis.raw_sound:
-        raise Http404
-    form = _PlotForm(request.GET)
-    if not form.is_valid():
-        return JsonResponse(form.errors, status=400)
-    audit_recording("recording.read", user, recording)
-    wanted = dict(form.cleaned_data)
-    with_beat = wanted.pop("beat")
-    series = heart_plots.span_view(recording.analysis, **wanted)
-    if with_beat:
-        series["beat"] = heart_plots.beat_view(
-            recording.analysis, source=wanted["source"], channel=wanted["channel"]
-        )
-    return JsonResponse(series)

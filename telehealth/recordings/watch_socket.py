@@ -3,11 +3,12 @@
 import asyncio
 from typing import Any
 
-from telehealth import policy
 from telehealth.accounts.models import User
+from telehealth.accounts.sockets import PersonSocket
 from telehealth.core.events import publish
-from telehealth.core.sockets import Close, CloseSocket, GuardedSocket, in_database
-from telehealth.recordings.kinds import exam_kind
+from telehealth.core.sockets import Close, CloseSocket, in_database
+from telehealth.exams.registry import exam_kind
+from telehealth.recordings import policy
 from telehealth.recordings.serializers import AnnotationSerializer, RecordingSerializer
 from telehealth.recordings.services import audit_recording
 from telehealth.recordings.streaming import store
@@ -20,7 +21,7 @@ _REFRESH_S = 5
 _HISTORY_WAITS_S = (0.7, 0.7, 0.7, 1.5, 3, 6)
 
 
-class WatchSocket(GuardedSocket):
+class WatchSocket(PersonSocket):
     """Each message holds the whole of what it describes, read for this person through the policy.
 
     So a missed message is mended by the next, and a private note never passes through a group.
@@ -49,7 +50,7 @@ class WatchSocket(GuardedSocket):
         names = message.get("names")
         if not isinstance(names, list):
             raise CloseSocket(Close.MALFORMED, "live.want needs a list of names.")
-        readers = exam_kind(self.recording.kind).live_readers
+        readers = exam_kind(self.recording.kind).live_readers()
         self._wanted = [reader.name for reader in readers if reader.name in names]
         await self._request_readers()
 

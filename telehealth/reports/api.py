@@ -11,11 +11,11 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
-from telehealth import policy
+from telehealth.accounts.policy import actor, get_patient
 from telehealth.audit.services import audit
+from telehealth.core.api import AnyContent
 from telehealth.core.files import temporary_response
-from telehealth.core.viewsets import AnyContent
-from telehealth.desk.policy import get_patient
+from telehealth.recordings import policy
 from telehealth.recordings.services import audit_recording
 from telehealth.reports import content, services
 from telehealth.reports.document import document
@@ -34,7 +34,7 @@ class ReportPdf(_Download):
     @extend_schema(responses={(200, "application/pdf"): bytes})
     def get(self, request: Request, pk: UUID) -> HttpResponse:
         """The report. Only a cardiologist's copy has the automatic scores."""
-        user = policy.actor(request)
+        user = actor(request)
         report = get_report(user, pk)
         pdf = render_pdf(document(report, report.content or content.gather(report), user))
         services.audit_report("report.download", user, report)
@@ -46,7 +46,7 @@ class PatientBundle(_Download):
     @extend_schema(responses={(200, _FHIR): OpenApiTypes.OBJECT})
     def get(self, request: Request, pk: UUID) -> HttpResponse:
         """The patient's whole record, as a FHIR R4 bundle."""
-        user = policy.actor(request)
+        user = actor(request)
         patient = get_patient(user, pk)
         audit("record.export", actor=user, patient_id=patient.pk)
         return _bundle(fhir.bundle(patient), f"patient-{patient.pk.hex[:8]}")
@@ -56,7 +56,7 @@ class VisitBundle(_Download):
     @extend_schema(responses={(200, _FHIR): OpenApiTypes.OBJECT})
     def get(self, request: Request, pk: UUID) -> HttpResponse:
         """One visit, as a FHIR R4 bundle."""
-        user = policy.actor(request)
+        user = actor(request)
         visit = get_recorded_visit(user, pk)
         audit("visit.export", actor=user, patient_id=visit.patient_id, object_id=visit.pk)
         return _bundle(fhir.bundle(visit.patient, visit), f"visit-{visit.pk.hex[:8]}")
@@ -66,7 +66,7 @@ class RecordingWav(_Download):
     @extend_schema(responses={(200, "audio/wav"): bytes})
     def get(self, request: Request, pk: UUID) -> HttpResponseBase:
         """Every sample of the original, as a WAV without tags."""
-        user = policy.actor(request)
+        user = actor(request)
         recording = policy.get_recording(user, pk)
         file = samples.wav_file(recording)
         audit_recording("recording.export", user, recording)
@@ -78,7 +78,7 @@ class RecordingWfdb(_Download):
     @extend_schema(responses={(200, "application/zip"): bytes})
     def get(self, request: Request, pk: UUID) -> HttpResponseBase:
         """A ZIP of a WFDB record, with the beats and the shared annotations."""
-        user = policy.actor(request)
+        user = actor(request)
         recording = policy.get_recording(user, pk)
         file = wfdb.zip_file(recording)
         audit_recording("recording.export", user, recording)

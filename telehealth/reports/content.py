@@ -6,20 +6,20 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from ml.summary import figures
+from telehealth.exams.plots import Plot
+from telehealth.exams.registry import (
+    non_clinical_names,
+)
 from telehealth.recordings.models import Analysis, Annotation, Recording
 from telehealth.reports import plots
 from telehealth.reports.models import Report
 
 Exam = dict[str, Any]
 
-_DETAILS = ("murmur_timing", "rhythm_flags", "site_pair", "index_site", "path_length_m", "posture")
-_COMPARISON_ONLY = "Analysed by the AOG paper's method, whose figures are for comparison only."
-
 
 def with_details(recordings: QuerySet[Recording]) -> QuerySet[Recording]:
-    """With all that `exam` reads. A fit check says nothing of a patient's health."""
-    exams = recordings.exclude(kind=Recording.Kind.FIT).exclude(analysis=None)
+    """With all that `exam` reads."""
+    exams = recordings.exclude(kind__in=non_clinical_names()).exclude(analysis=None)
     return exams.select_related("analysis", "device_use__unit__model")
 
 
@@ -28,8 +28,9 @@ def exam(recording: Recording) -> Exam:
     analysis = recording.analysis
     assert analysis is not None
     result = analysis.result or {}
-    for_comparison = result.get("method") == "paper"
-    measured = analysis.status == Analysis.Status.OK and not for_comparison
+    kind = recording.exam_kind
+    disclaimer = kind.reporting.disclaimer(result)
+    measured = analysis.status == Analysis.Status.OK and not disclaimer
     return {
         "recording": str(recording.pk),
         "analysis": str(analysis.pk),
@@ -40,12 +41,14 @@ def exam(recording: Recording) -> Exam:
         "is_simulated": recording.is_simulated,
         "device": _device(recording),
         "status": analysis.status,
-        "for_comparison": for_comparison,
-        "message": _COMPARISON_ONLY if for_comparison else result.get("message", ""),
+        "for_comparison": bool(disclaimer),
+        "message": disclaimer or result.get("message", ""),
         "warnings": result.get("warnings", []),
         "versions": result.get("versions", {}),
-        "values": {each.key: result[each.key] if measured else None for each in figures(result)},
-        **{key: result.get(key) if measured else None for key in _DETAILS},
+        "values": {
+            each.key: result[each.key] if measured else None for each in kind.figures(result)
+        },
+        **{key: result.get(key) if measured else None for key in kind.reporting.details},
     }
 
 
@@ -79,7 +82,7 @@ def fingerprint(content: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def _plots(report: Report, recording: Recording) -> list[plots.Plot]:
+def _plots(report: Report, recording: Recording) -> list[Plot]:
     names = [n for n in plots.available(recording) if f"{recording.pk}:{n}" in report.plots]
     drawn = (recording.analysis and plots.named(recording.analysis, name) for name in names)
     return [plot for plot in drawn if plot]

@@ -5,16 +5,17 @@ from typing import Any
 
 from django.utils import dateformat
 
-from ml.summary import NOTICE, figures
-from telehealth import policy
+from ml.summary import NOTICE
 from telehealth.accounts.models import User
 from telehealth.core.text import isolated
-from telehealth.recordings.models import Analysis, Recording
+from telehealth.exams.registry import (
+    exam_kind,
+)
+from telehealth.recordings import policy
+from telehealth.recordings.models import Analysis
 from telehealth.reports import drawing
 from telehealth.reports.content import Exam
 from telehealth.reports.models import IN_PLAIN_WORDS, Conclusion, Report
-
-_ARTERY_LIMIT = "The artery exam's accuracy is measured in simulation, not yet on people."
 
 
 def document(report: Report, content: dict[str, Any], reader: User) -> dict[str, Any]:
@@ -43,31 +44,27 @@ def document(report: Report, content: dict[str, Any], reader: User) -> dict[str,
 
 
 def _exam(exam: Exam, reader: User) -> dict[str, Any]:
-    exam = policy.shown_result(reader, exam)
+    kind = exam_kind(exam["kind"])
+    exam = policy.shown_result(reader, dict.fromkeys(kind.reporting.details) | exam)
     allowed = policy.shown_result(reader, dict.fromkeys(exam["values"], True))
     worked = exam["status"] == Analysis.Status.OK and not exam["for_comparison"]
-    shown = figures({key: value for key, value in exam["values"].items() if allowed[key]})
+    shown = kind.figures({key: value for key, value in exam["values"].items() if allowed[key]})
     device = exam["device"]
     facts = [
         _when(exam["made_at"], reader),
         exam["duration_s"] and f"{exam['duration_s']:.0f} s",
         device and f"{isolated(device['name'])} {isolated(device['serial'])}",
-        exam["posture"],
-        exam["site_pair"] and exam["site_pair"].replace("-", " to "),
-        exam["path_length_m"] and f"path {exam['path_length_m']:.2f} m",
+        *kind.reporting.facts(exam),
     ]
     notes = [
         exam["is_simulated"] and "Simulated: this sound comes from a simulator, not a person.",
         not worked and f"No figures. {exam['message']}",
-        exam["murmur_timing"] and f"Automatic murmur timing: {exam['murmur_timing']}.",
-        reader.is_cardiologist
-        and exam["rhythm_flags"]
-        and f"Automatic rhythm flags: {', '.join(exam['rhythm_flags'])}.",
+        *kind.reporting.notes(exam, reader.is_cardiologist),
         *exam["warnings"],
-        worked and exam["kind"] == Recording.Kind.AOG and _ARTERY_LIMIT,
+        worked and kind.reporting.limit,
     ]
     return {
-        "title": str(Recording.Kind(exam["kind"]).label),
+        "title": kind.label,
         "is_simulated": exam["is_simulated"],
         "facts": " · ".join(filter(None, facts)),
         "figures": [vars(figure) for figure in shown] if worked else [],

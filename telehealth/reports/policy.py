@@ -1,10 +1,11 @@
 """Who may see which report, and which visits they may export."""
 
 from django.db.models import Q, QuerySet
+from django.db.models.functions import Coalesce
 from django.shortcuts import get_object_or_404
 
 from telehealth.accounts.models import User
-from telehealth.policy import in_care_of
+from telehealth.accounts.policy import in_care_of
 from telehealth.reports.models import Report
 from telehealth.visits.models import Visit
 
@@ -21,3 +22,8 @@ def get_report(user: User, pk: object) -> Report:
 def get_recorded_visit(user: User, pk: object) -> Visit:
     """A visit as part of the patient's record, which all of their cardiologists may read."""
     return get_object_or_404(Visit.objects.filter(in_care_of(user)), pk=pk)
+
+
+def on_timeline(user: User, patient: User) -> tuple[QuerySet[Report], Coalesce]:
+    written = reports(user).filter(patient=patient).select_related("author").defer("content")
+    return written, Coalesce("signed_at", "created_at")

@@ -9,11 +9,10 @@ from django.utils import timezone
 
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
-from telehealth.desk.models import Notification
 from telehealth.desk.notifying import notify
 from telehealth.recordings.models import Analysis, Annotation, Recording
 from telehealth.recordings.services import mark_reviewed
-from telehealth.reports import content
+from telehealth.reports import content, news
 from telehealth.reports.models import Addendum, Report
 from telehealth.visits.models import Visit
 
@@ -99,7 +98,7 @@ def sign(*, report: Report, fingerprint: str) -> None:
     audit_report("report.sign", report.author, report)
     for recording in report.recordings.filter(reviewed_at=None):
         mark_reviewed(actor=report.author, recording=recording, reviewed=True)
-    _tell_patient(report, Notification.Kind.REPORT_SIGNED, report.author)
+    _tell_patient(report, news.REPORT_SIGNED, report.author)
 
 
 @transaction.atomic
@@ -112,15 +111,15 @@ def add_addendum(*, actor: User, report: Report, text: str) -> Addendum:
     addendum = report.addenda.create(author=actor, author_name=actor.name, text=text)
     Report.objects.filter(pk=report.pk).update(seen_at=None)
     audit_report("addendum.create", actor, report)
-    _tell_patient(report, Notification.Kind.REPORT_ADDED_TO, actor)
+    _tell_patient(report, news.REPORT_ADDED_TO, actor)
     return addendum
 
 
 def note_seen(report: Report) -> None:
     now = timezone.now()
     if Report.objects.filter(pk=report.pk, seen_at=None).update(seen_at=now):
-        news = report.patient.notifications.filter(path=report.get_absolute_url(), read_at=None)
-        news.update(read_at=now)
+        told = report.patient.notifications.filter(path=report.get_absolute_url(), read_at=None)
+        told.update(read_at=now)
 
 
 def audit_report(action: str, actor: User, report: Report) -> None:
@@ -133,5 +132,5 @@ def _lock_draft(report: Report) -> None:
         raise ValidationError("This report is signed, so it cannot change. Add an addendum.")
 
 
-def _tell_patient(report: Report, kind: Notification.Kind, sender: User) -> None:
+def _tell_patient(report: Report, kind: str, sender: User) -> None:
     notify([report.patient], kind, report.get_absolute_url(), patient=report.patient, sender=sender)

@@ -8,9 +8,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from telehealth import policy
+from telehealth.accounts import policy
 from telehealth.accounts.models import Role
-from telehealth.desk.policy import get_patient
+from telehealth.accounts.policy import get_patient
 from telehealth.reports import content, services
 from telehealth.reports.document import document
 from telehealth.reports.forms import AddendumForm, DraftForm, SubjectForm

@@ -9,7 +9,10 @@ from typing import Literal
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
-from telehealth.recordings.models import Analysis, Recording
+from telehealth.exams.registry import (
+    exam_kind,
+)
+from telehealth.recordings.models import Analysis
 from telehealth.studies.cohort import study_recordings
 from telehealth.studies.models import Participant, Study
 from telehealth.studies.statistics import Share
@@ -28,7 +31,7 @@ class Round:
 
     @property
     def missing_labels(self) -> list[str]:
-        return [Recording.Kind(kind).label for kind in self.missing]
+        return [exam_kind(kind).label for kind in self.missing]
 
 
 def schedules(study: Study, participants: QuerySet[Participant]) -> dict[object, list[Round]]:

@@ -14,12 +14,12 @@ from django.urls import reverse
 from ml.outputs import PLAYBACK_RATE_HZ
 from signals.audio import Floats, resample
 from signals.pcg.filters import band_pass
-from telehealth.desk.models import Notification
 from telehealth.desk.notifying import notify
 from telehealth.recordings.models import Analysis, Recording
+from telehealth.studies import news
 from telehealth.studies.cohort import finished_analyses, pairs
-from telehealth.studies.jobs import Attempt, JobError
 from telehealth.studies.models import Clip, ListeningTest, Participant, Reference, Trial
+from telehealth.studies.orders import Filling, OrderError
 
 CLIP_S = 8
 _RATE_HZ = 1_000
@@ -30,7 +30,7 @@ _FADE_S = 0.05
 _random = random.SystemRandom()
 
 
-def prepare_test(test: ListeningTest, attempt: Attempt) -> None:
+def prepare_test(test: ListeningTest, filling: Filling) -> None:
     offered = pairs().filter(participant__study=test.study_id).exclude(finding="")
     ids = [pk for both in offered.values_list("exam", "stethoscope") for pk in both]
     analyses = finished_analyses(Recording.objects.filter(pk__in=ids))
@@ -40,7 +40,7 @@ def prepare_test(test: ListeningTest, attempt: Attempt) -> None:
         if all(_is_usable(analyses.get(pk)) for pk in (pair.exam_id, pair.stethoscope_id))
     ]
     if not usable:
-        raise JobError(
+        raise OrderError(
             "No pair can be used. Each needs a finding, and an earphone and a stethoscope "
             f"recording of at least {CLIP_S} s that were both analysed without a poor signal."
         )
@@ -51,7 +51,7 @@ def prepare_test(test: ListeningTest, attempt: Attempt) -> None:
             Clip.Source.STETHOSCOPE: pair.stethoscope_id,
         }
         for source, recording_id in sources.items():
-            _write_clip(attempt.scratch / "clip.wav", analyses[recording_id])
+            _write_clip(filling.scratch / "clip.wav", analyses[recording_id])
             name = f"studies/{test.study_id}/clips/{uuid.uuid4()}.wav"
             clips.append(
                 Clip(
@@ -61,15 +61,15 @@ def prepare_test(test: ListeningTest, attempt: Attempt) -> None:
                     pair_number=number,
                     source=source,
                     finding=pair.finding,
-                    sound=attempt.store(name, attempt.scratch / "clip.wav"),
+                    sound=filling.store(name, filling.scratch / "clip.wav"),
                 )
             )
     left_out = len(offered) - len(usable)
     note = f"Pairs left out as too short, poor or not yet analysed: {left_out}." if left_out else ""
-    with attempt.finishing(message=note):
+    with filling.finishing(message=note):
         heard = Participant.objects.filter(pk__in={clip.participant_id for clip in clips})
         if any(one.withdrawn_at for one in heard.select_for_update()):
-            raise JobError("A participant left while the clips were being made. Make a new test.")
+            raise OrderError("A participant left while the clips were being made. Make a new test.")
         Clip.objects.bulk_create(clips)
         Trial.objects.bulk_create(
             Trial(clip=clip, listener=listener, position=position)
@@ -77,7 +77,7 @@ def prepare_test(test: ListeningTest, attempt: Attempt) -> None:
             for position, clip in enumerate(_shuffled(clips))
         )
         page = reverse("listen", args=[test.pk])
-        notify(test.listeners.all(), Notification.Kind.LISTENING_TEST, page, patient=None)
+        notify(test.listeners.all(), news.LISTENING_TEST, page, patient=None)
 
 
 def blind(sound: Floats, rate_hz: int, bad_spans: Iterable[tuple[float, float]]) -> Floats:

@@ -6,6 +6,10 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from signals.aog.sites import DEFAULT_SITES
+from telehealth.exams.kind import Quantity
+from telehealth.exams.registry import (
+    studied_kinds,
+)
 from telehealth.studies.cohort import Case, Exam
 from telehealth.studies.groups import Groups, breakdowns, groups_of
 from telehealth.studies.models import Participant, Reference
@@ -14,23 +18,10 @@ from telehealth.studies.statistics import Agreement, Share, agreement, rsd_perce
 FURTHEST = timedelta(hours=1)
 
 
-@dataclass(frozen=True)
-class Quantity:
-    name: str
-    label: str
-    unit: str
-    kind: str
-    key: str
-    """In both a result and a reference."""
-
-
-QUANTITIES = (
-    Quantity("pwv", "PWV", "m/s", "aog", "pwv_m_s"),
-    Quantity("aix", "AIx", "%", "aog", "aix_percent"),
-    Quantity("radial_aix", "Radial AIx", "%", "aog", "radial_aix_percent"),
-    Quantity("ear_heart_rate", "Heart rate (ear)", "bpm", "ear", "heart_rate_bpm"),
-    Quantity("artery_heart_rate", "Heart rate (artery)", "bpm", "aog", "heart_rate_bpm"),
-)
+def quantities() -> list[Quantity]:
+    """What the kinds of exam measure, in the order of a reference's values."""
+    offered = (one for studying in studied_kinds().values() for one in studying.quantities)
+    return sorted(offered, key=lambda quantity: Reference.VALUES.index(quantity.key))
 
 
 @dataclass(frozen=True)

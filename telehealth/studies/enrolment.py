@@ -10,8 +10,8 @@ from django.utils import timezone
 from telehealth.accounts.models import User
 from telehealth.audit.models import AuditEvent
 from telehealth.audit.services import audit
-from telehealth.desk.models import Notification
 from telehealth.desk.notifying import notify
+from telehealth.studies import news
 from telehealth.studies.models import Consent, Participant, Study
 from telehealth.studies.removal import remove_exports
 
@@ -55,7 +55,7 @@ def publish_consent(*, actor: User | None, study: Study, text: str) -> None:
     study.save(update_fields=["consent_version"])
     audit("study.publish_consent", actor=actor, object_id=study.pk)
     for one in study.participants.filter(withdrawn_at=None).exclude(enrolled_at=None):
-        tell(one, Notification.Kind.STUDY_CHANGED)
+        tell(one, news.STUDY_CHANGED, actor)
 
 
 @transaction.atomic
@@ -75,7 +75,7 @@ def invite(*, actor: User | None, study: Study, patient: User, **details: Any) -
     participant.full_clean()
     participant.save()
     audit_participants("study.invite", actor, [participant])
-    tell(participant, Notification.Kind.STUDY_INVITED)
+    tell(participant, news.STUDY_INVITED, actor)
     return participant
 
 
@@ -130,8 +130,10 @@ def locked_participant(participant: Participant) -> Participant:
     return current
 
 
-def tell(participant: Participant, kind: Notification.Kind) -> None:
-    notify([participant.patient], kind, participant.own_url, patient=participant.patient)
+def tell(participant: Participant, kind: str, sender: User | None = None) -> None:
+    notify(
+        [participant.patient], kind, participant.own_url, patient=participant.patient, sender=sender
+    )
 
 
 def audit_participants(

@@ -10,19 +10,17 @@ from django.template.loader import render_to_string
 
 from telehealth.accounts.models import User
 from telehealth.core.spreadsheets import write_csv
+from telehealth.exams.registry import (
+    studied_kinds,
+)
 from telehealth.studies import adherence, listening
 from telehealth.studies.cohort import Case
-from telehealth.studies.comparing import QUANTITIES, Comparison, compare
+from telehealth.studies.comparing import Comparison, compare, quantities
 from telehealth.studies.models import Participant, Reference, Study
 from telehealth.studies.statistics import Agreement
 
 OLDEST_AGE_YEARS = 90
 
-_RESULTS = (
-    *("heart_rate_bpm", "systole_ms", "diastole_ms", "sdnn_ms", "rmssd_ms"),
-    *("pulse_transit_ms", "pwv_m_s", "aix_percent", "radial_aix_percent"),
-)
-_SCREENING = ("murmur_probability", "abnormal_probability", "anomaly_score")
 
 Rows = Iterator[Sequence[object]]
 
@@ -51,7 +49,7 @@ def for_everyone(
     """`files` names what the full export holds of each exam, by its recording's id."""
     redact = _Redactor(study)
     numbers = {exam.recording.pk: n for case in cases for n, exam in enumerate(case.exams, 1)}
-    comparisons = [compare(cases, quantity) for quantity in QUANTITIES]
+    comparisons = [compare(cases, quantity) for quantity in quantities()]
     return {
         "README.txt": render_to_string("studies/export_readme.txt").encode(),
         "participants.csv": _csv(_participants(study, cases)),
@@ -64,13 +62,15 @@ def for_everyone(
 
 
 def for_cardiologists(cases: Sequence[Case]) -> dict[str, bytes]:
+    screened = {name: one for name, one in studied_kinds().items() if one.screening_columns}
+    keys = dict.fromkeys(key for one in screened.values() for key in one.screening_columns)
     rows = (
-        [case.participant.pseudonym, number, *map(exam.value, _SCREENING)]
+        [case.participant.pseudonym, number, *map(exam.value, keys)]
         for case in cases
         for number, exam in enumerate(case.exams, 1)
-        if exam.recording.kind == "ear"
+        if exam.recording.kind in screened
     )
-    return {"screening.csv": write_csv(["participant", "exam", *_SCREENING], rows)}
+    return {"screening.csv": write_csv(["participant", "exam", *keys], rows)}
 
 
 def _participants(study: Study, cases: Sequence[Case]) -> Rows:
@@ -92,8 +92,9 @@ def _participants(study: Study, cases: Sequence[Case]) -> Rows:
 
 
 def _exams(cases: Sequence[Case], files: Mapping[object, Sequence[str]], redact: _Redactor) -> Rows:
+    keys = dict.fromkeys(key for one in studied_kinds().values() for key in one.columns)
     yield (
-        *("participant", "exam", "kind", "date", "time", "simulated", "status", *_RESULTS),
+        *("participant", "exam", "kind", "date", "time", "simulated", "status", *keys),
         *("sites", "path_length_m", "posture", "device", "versions", "files"),
     )
     for case in cases:
@@ -103,7 +104,7 @@ def _exams(cases: Sequence[Case], files: Mapping[object, Sequence[str]], redact:
                 *(case.participant.pseudonym, number, recording.kind),
                 *(_shifted(case.participant, exam.at.date()), f"{exam.at:%H:%M}"),
                 *(recording.is_simulated, exam.result.get("status", "not_analysed")),
-                *map(exam.value, _RESULTS),
+                *map(exam.value, keys),
                 *(exam.result.get("site_pair"), exam.result.get("path_length_m")),
                 *(exam.posture(None), redact(exam.device(None))),
                 " ".join(f"{name}={version}" for name, version in versions.items()),

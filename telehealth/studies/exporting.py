@@ -17,8 +17,8 @@ from telehealth.recordings.models import Recording
 from telehealth.studies import export_tables
 from telehealth.studies.cohort import Case, load_cases
 from telehealth.studies.enrolment import audit_participants
-from telehealth.studies.jobs import Attempt, JobError, wake_a_worker
-from telehealth.studies.models import Export, Job, Study
+from telehealth.studies.models import Export, Order, Study
+from telehealth.studies.orders import Filling, OrderError, place
 from telehealth.studies.removal import remove_exports
 from telehealth.studies.sounds import heart_sound
 
@@ -30,9 +30,10 @@ def request_export(*, actor: User, study: Study) -> Export:
     """Queue one, unless one is waiting already."""
     if not study.participants.consenting().exists():
         raise ValidationError(_NOBODY)
-    export = study.exports.filter(status=Job.Status.QUEUED).first() or study.exports.create()
+    export = study.exports.filter(status=Order.Status.QUEUED).first()
+    if export is None:
+        place(export := study.exports.create())
     audit("export.request", actor=actor, object_id=export.pk)
-    wake_a_worker()
     return export
 
 
@@ -42,36 +43,36 @@ def delete_export(*, actor: User, export: Export) -> None:
     remove_exports(Export.objects.filter(pk=export.pk), "It was deleted.")
 
 
-def build_export(export: Export, attempt: Attempt) -> None:
-    cases = _enter_contents(export, attempt)
-    everything = attempt.scratch / "everything.zip"
+def build_export(export: Export, filling: Filling) -> None:
+    cases = _enter_contents(export, filling)
+    everything = filling.scratch / "everything.zip"
     files: dict[object, list[str]] = {}
     with zipfile.ZipFile(everything, "w") as archive:
         for case in cases:
-            files |= _add_recordings(archive, case, attempt)
+            files |= _add_recordings(archive, case, filling)
         tables = export_tables.for_everyone(export.study, cases, files)
         for name, content in (tables | export_tables.for_cardiologists(cases)).items():
             _add(archive, name, content)
-    with zipfile.ZipFile(attempt.scratch / "tables.zip", "w") as archive:
+    with zipfile.ZipFile(filling.scratch / "tables.zip", "w") as archive:
         for name, content in tables.items():
             _add(archive, name, content)
     folder = f"studies/{export.study_id}/exports/{export.pk}"
-    with attempt.finishing(
-        tables=attempt.store(f"{folder}/tables.zip", attempt.scratch / "tables.zip"),
-        everything=attempt.store(f"{folder}/everything.zip", everything),
+    with filling.finishing(
+        tables=filling.store(f"{folder}/tables.zip", filling.scratch / "tables.zip"),
+        everything=filling.store(f"{folder}/everything.zip", everything),
         message=_summary(cases, files),
     ):
         audit_participants("study.export", None, (case.participant for case in cases))
 
 
 @transaction.atomic
-def _enter_contents(export: Export, attempt: Attempt) -> list[Case]:
+def _enter_contents(export: Export, filling: Filling) -> list[Case]:
     """Note who and what is in it first, so that a withdrawal from now on removes it."""
     list(export.study.participants.select_for_update().values_list("pk"))
-    attempt.still_alive()
+    filling.check_wanted()
     cases = load_cases(export.study)
     if not cases:
-        raise JobError(_NOBODY)
+        raise OrderError(_NOBODY)
     exams = [exam.recording.pk for case in cases for exam in case.exams]
     chests = [one.stethoscope_id for case in cases for one in case.references]
     export.participants.set(case.participant for case in cases)
@@ -80,24 +81,26 @@ def _enter_contents(export: Export, attempt: Attempt) -> list[Case]:
 
 
 def _add_recordings(
-    archive: zipfile.ZipFile, case: Case, attempt: Attempt
+    archive: zipfile.ZipFile, case: Case, filling: Filling
 ) -> dict[object, list[str]]:
     """Write the layout that `auricle train --pairs` reads, and return each exam's file names."""
     chests = {one.exam_id: one.stethoscope for one in case.references}
     files: dict[object, list[str]] = {}
     for number, exam in enumerate(case.exams, 1):
-        attempt.still_alive()
+        filling.check_wanted()
         stem, recording = f"{case.participant.pseudonym}/{number:03}", exam.recording
         names = files[recording.pk] = []
-        if recording.kind == Recording.Kind.AOG:
-            # The pulse waves stand in for the sound, which holds whatever was said in the room.
+        studying = recording.exam_kind.studying
+        if studying is None:  # its app was removed
+            continue
+        if studying.table_name:
             if exam.analysis and exam.analysis.table:
-                names.append(f"{stem}_artery.csv")
+                names.append(f"{stem}_{studying.table_name}.csv")
                 with exam.analysis.table.open("rb") as table:
                     _add(archive, names[0], table.read())
-        elif ear := _bare_wav(recording, attempt.scratch):
+        elif ear := _bare_wav(recording, filling.scratch):
             stethoscope = chests.get(recording.pk)
-            chest = _bare_wav(stethoscope, attempt.scratch) if stethoscope else None
+            chest = _bare_wav(stethoscope, filling.scratch) if stethoscope else None
             sounds = {"ear": ear, "chest": chest} if chest else {"ear_only": ear}
             for side, content in sounds.items():
                 names.append(f"{stem}_{side}.wav")

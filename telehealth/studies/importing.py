@@ -15,6 +15,7 @@ from django.utils import timezone
 from signals.decode import AudioError, identify, limits
 from telehealth.accounts.models import User
 from telehealth.core.spreadsheets import Column, Row, Sheet
+from telehealth.heart.kind import EAR
 from telehealth.recordings.models import Recording
 from telehealth.studies.cohort import Case, load_cases
 from telehealth.studies.comparing import ranked_exams
@@ -211,7 +212,7 @@ class _Plan:
 
     def _ear(self, row: Row, case: Case, reference: Reference) -> Recording | None:
         """The earphone recording made together with the row's stethoscope file."""
-        ears = [exam for exam in case.exams if exam.recording.kind == Recording.Kind.EAR]
+        ears = [exam for exam in case.exams if exam.recording.kind == EAR.name]
         near = sorted(ranked_exams(reference, ears), key=lambda offer: offer[0])
         if not near:
             when = "on that day" if reference.time is None else "within an hour of that time"

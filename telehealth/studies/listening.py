@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
-from telehealth.studies.jobs import wake_a_worker
 from telehealth.studies.models import Clip, Finding, ListeningTest, Participant, Study, Trial
+from telehealth.studies.orders import place
 from telehealth.studies.statistics import Share
 
 
@@ -38,7 +38,7 @@ def create_test(
     test = ListeningTest.objects.create(study=study, title=title, pair_count=pair_count)
     test.listeners.set(panel)
     audit("listening.create", actor=actor, object_id=test.pk)
-    wake_a_worker()
+    place(test)
     return test
 
 

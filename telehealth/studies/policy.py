@@ -11,9 +11,9 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
-from telehealth import policy
+from telehealth.accounts import policy
 from telehealth.accounts.models import User
-from telehealth.studies.models import Export, Job, ListeningTest, Participant, Study, Trial
+from telehealth.studies.models import Export, ListeningTest, Order, Participant, Study, Trial
 
 
 def studies(user: User) -> QuerySet[Study]:
@@ -57,7 +57,7 @@ def listening_tests(user: User) -> QuerySet[ListeningTest]:
 
 
 def listened_tests(user: User) -> QuerySet[ListeningTest]:
-    return ListeningTest.objects.filter(listeners=user, status=Job.Status.READY)
+    return ListeningTest.objects.filter(listeners=user, status=Order.Status.READY)
 
 
 def trials(user: User) -> QuerySet[Trial]:

@@ -10,7 +10,8 @@ from django.db.models.functions import Cast
 from ml.core.runtime import WeightsError, load_model, using
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
-from telehealth.core.events import queue
+from telehealth.core.jobs.types import JobType, add_job
+from telehealth.heart.kind import EAR
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.services import audit_recording, request_analysis
 from telehealth.studies import registry
@@ -27,7 +28,7 @@ def outdated(study: Study | None) -> QuerySet[Recording]:
     made_by = Cast(KeyTextTransform(registry.MODEL_NAME, versions), TextField())
     return (
         (Recording.objects.all() if scope is None else scope)
-        .filter(kind=Recording.Kind.EAR, analysis__status=Analysis.Status.OK)
+        .filter(kind=EAR.name, analysis__status=Analysis.Status.OK)
         .alias(made_by=made_by)
         .exclude(made_by=registry.version_in_use() or "")
     )
@@ -61,9 +62,7 @@ def on_analysis_finished(**_: Any) -> None:
 
 
 def _continue() -> None:
-    from telehealth.studies.tasks import continue_reanalysis
-
-    queue(continue_reanalysis)
+    add_job(CONTINUE.name)
 
 
 def _model_loads() -> bool:
@@ -74,3 +73,6 @@ def _model_loads() -> bool:
     except WeightsError:
         return False
     return True
+
+
+CONTINUE = JobType("studies.reanalysis", "Analysing again with another model", lambda _: advance())

@@ -12,6 +12,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from telehealth.accounts.models import User
+from telehealth.heart.kind import CHEST, EAR
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import upload_recording
 from telehealth.studies.cohort import recordings_of
@@ -32,7 +33,7 @@ class Uploads:
         recording, is_new = upload_recording(
             actor=self._actor,
             patient=ear.patient,
-            kind=Recording.Kind.CHEST,
+            kind=CHEST.name,
             file=file,
             is_simulated=ear.is_simulated,
         )
@@ -58,7 +59,7 @@ def stethoscope_recordings(participant: Participant) -> QuerySet[Recording]:
     since = participant.enrolled_at or timezone.now()
     return participant.patient.recordings.filter(
         Q(created_at__gte=since) | Q(pk__in=participant.references.values("stethoscope")),
-        kind=Recording.Kind.CHEST,
+        kind=CHEST.name,
         state=Recording.State.STORED,
     )
 
@@ -106,7 +107,7 @@ def _check(reference: Reference, *, has_file: bool) -> None:
         raise ValidationError("That exam is not one of this participant's in the study.")
     if chest and not stethoscope_recordings(participant).filter(pk=chest.pk).exists():
         raise ValidationError("That stethoscope recording is not this participant's.")
-    if (chest or has_file) and not (exam and exam.kind == Recording.Kind.EAR):
+    if (chest or has_file) and not (exam and exam.kind == EAR.name):
         raise ValidationError(
             "Choose, as the exam, the earphone recording made together with the stethoscope's."
         )

@@ -9,7 +9,6 @@ import os
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
 from django.core.exceptions import ValidationError
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
@@ -18,8 +17,8 @@ from django.db import IntegrityError, transaction
 from ml.core.runtime import Loaders, Model, WeightsError, check_model, load_model, open_model, using
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
-from telehealth.studies.jobs import Attempt, JobError, wake_a_worker
 from telehealth.studies.models import ModelSwitch, PairScore, Reanalysis, TunedModel
+from telehealth.studies.orders import place
 
 MODEL_NAME = "reconstruction"
 
@@ -38,31 +37,11 @@ def register_model(*, actor: User, name: str, network: bytes, manifest: bytes) -
         with transaction.atomic():
             model.save()
             audit("model.register", actor=actor, object_id=version)
-            wake_a_worker()
+            place(model)
     except IntegrityError as error:
         default_storage.delete(stored)
         raise ValidationError("This model is registered already.") from error
     return model
-
-
-def try_model(model: TunedModel, attempt: Attempt) -> None:
-    """Run it on a simulated ear, so that a file that is no reconstruction is never put in use."""
-    from ml.reconstruction.pipeline import reconstruct
-    from telehealth.serving.demo import simulated_ear
-    from telehealth.studies.scoring import plan_scores
-
-    ear = simulated_ear(duration_s=5, rate_hz=1_000, heart_rate_bpm=70, seed=0)
-    try:
-        with using(loaders(model)):
-            sound = reconstruct(ear).samples
-    except WeightsError:
-        raise
-    except Exception as error:  # ONNX Runtime's errors have no common class
-        raise JobError("This is not a reconstruction model: it cannot run on ear sound.") from error
-    if not np.isfinite(sound).all() or not sound.any():
-        raise JobError("This model turns ear sound into silence, or into values that are no sound.")
-    with attempt.finishing():
-        plan_scores()
 
 
 @transaction.atomic

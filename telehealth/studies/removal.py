@@ -2,36 +2,27 @@
 
 from typing import Any
 
-from django.core.files.storage import default_storage
-from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.db.models.signals import post_delete, pre_delete
 from django.dispatch import receiver
 
 from telehealth.audit.services import audit
+from telehealth.core.jobs.deleting import delete_files
 from telehealth.recordings.models import Recording
-from telehealth.studies.models import Clip, Export, Job, PairScore, Participant, TunedModel
+from telehealth.studies.models import Clip, Export, Order, PairScore, Participant, TunedModel
 
 
 def remove_exports(exports: QuerySet[Export], reason: str) -> None:
     """This also stops one that is being built: its worker finds the row taken from it."""
     wanted = Export.objects.filter(pk__in=exports.values("pk"))
-    for export in wanted.exclude(status=Job.Status.REMOVED).select_for_update():
-        delete_after_commit(export.tables.name, export.everything.name)
-        export.status, export.message = Job.Status.REMOVED, reason
+    for export in wanted.exclude(status=Order.Status.REMOVED).select_for_update():
+        delete_files([export.tables.name, export.everything.name])
+        export.status, export.message = Order.Status.REMOVED, reason
         export.tables = export.everything = ""
         export.save()
         export.participants.clear()
         export.recordings.clear()
         audit("export.remove", actor=None, object_id=export.pk)
-
-
-def delete_after_commit(*names: str | None) -> None:
-    def delete() -> None:
-        for name in filter(None, names):
-            default_storage.delete(name)
-
-    transaction.on_commit(delete, robust=True)
 
 
 @receiver(pre_delete, sender=Participant)
@@ -48,9 +39,9 @@ def _recording_deleted(instance: Recording, **_: Any) -> None:
 
 @receiver(post_delete, sender=Clip)
 def _clip_deleted(instance: Clip, **_: Any) -> None:
-    delete_after_commit(instance.sound.name)
+    delete_files([instance.sound.name])
 
 
 @receiver(post_delete, sender=TunedModel)
 def _model_deleted(instance: TunedModel, **_: Any) -> None:
-    delete_after_commit(instance.network.name)
+    delete_files([instance.network.name])

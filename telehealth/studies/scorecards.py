@@ -9,7 +9,7 @@ import numpy as np
 from telehealth.studies import registry
 from telehealth.studies.cohort import Case, pairs
 from telehealth.studies.groups import breakdowns, groups_of
-from telehealth.studies.models import Job, PairScore, Participant, Study, TunedModel
+from telehealth.studies.models import Order, PairScore, Participant, Study, TunedModel
 from telehealth.studies.statistics import Share
 
 
@@ -135,5 +135,5 @@ def _scores(version: str | None, study: Study | None = None) -> list[PairScore]:
 def _unscored(scores: Sequence[PairScore]) -> tuple[int, int]:
     """The numbers of pairs that are waiting for a score, and that cannot have one."""
     waiting = {one.reference_id for one in scores if one.is_unfinished}
-    failed = {one.reference_id for one in scores if one.status == Job.Status.FAILED}
+    failed = {one.reference_id for one in scores if one.status == Order.Status.FAILED}
     return len(waiting), len(failed)

@@ -7,9 +7,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from telehealth.accounts.models import Role
+from telehealth.accounts.policy import actor
+from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import validated
-from telehealth.core.viewsets import PolicyViewSet
-from telehealth.policy import actor
 from telehealth.visits import invitations, policy, scheduling, serializers
 from telehealth.visits.models import Visit
 from telehealth.visits.serializers import VisitSerializer

@@ -6,8 +6,10 @@ class VisitsConfig(AppConfig):
     name = "telehealth.visits"
 
     def ready(self) -> None:
-        from telehealth.recordings.hooks import recording_created
-        from telehealth.visits import exams, ice
+        from telehealth.recordings import hooks
+        from telehealth.visits import exams, ice, policy
 
         checks.register(ice.check_settings)
-        recording_created.connect(exams.link_recording)
+        hooks.recording_created.connect(exams.link_recording)
+        hooks.visits_recorded_in.append(policy.enterable_visits)
+        hooks.visits_watched.append(policy.watched_visits)

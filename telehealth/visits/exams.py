@@ -11,7 +11,7 @@ from django.utils import timezone
 from telehealth.accounts.models import Role, User
 from telehealth.core.events import announce
 from telehealth.recordings.models import Recording
-from telehealth.recordings.services import checked_options
+from telehealth.recordings.options import checked_options
 from telehealth.visits.models import Visit
 from telehealth.visits.policy import require_role
 from telehealth.visits.scheduling import audit_visit, locked_open

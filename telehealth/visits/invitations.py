@@ -56,7 +56,7 @@ def invite_guest(*, actor: User, visit: Visit, name: str, email: str) -> Visit:
     visit.guest, visit.guest_name = guest, name
     visit.revision += 1
     visit.save()
-    notify(visit, Notice.BOOKED, [guest])
+    notify(visit, Notice.BOOKED, [guest], actor=actor)
     announce(visit.group, "room.changed")
     return visit
 
@@ -71,7 +71,7 @@ def remove_guest(*, actor: User, visit: Visit) -> Visit:
         visit.save()
         visit.seats.filter(user=guest).delete()
         audit_visit("visit.uninvite", actor, visit)
-        notify(visit, Notice.UNINVITED, [guest])
+        notify(visit, Notice.UNINVITED, [guest], actor=actor)
         announce(visit.group, "room.changed")
         recheck_access(guest.pk)
     return visit
@@ -82,7 +82,12 @@ def resend_invitation(*, actor: User, visit: Visit) -> None:
     require_role(visit, actor, Role.CARDIOLOGIST, Role.ADMIN)
     visit = locked_open(visit)
     _count_invitation(actor, visit)
-    notify(visit, Notice.BOOKED, [one for one in visit.people if one != visit.cardiologist])
+    notify(
+        visit,
+        Notice.BOOKED,
+        [one for one in visit.people if one != visit.cardiologist],
+        actor=actor,
+    )
 
 
 @transaction.atomic

@@ -12,7 +12,8 @@ from django.utils import timezone
 from icalendar import Alarm, Calendar, Event
 
 from telehealth.accounts.models import User
-from telehealth.core.events import queue
+from telehealth.core.jobs.types import add_job
+from telehealth.core.mail import email_job
 from telehealth.visits import links
 from telehealth.visits.models import Visit
 
@@ -34,18 +35,20 @@ _SUBJECTS = {
 }
 
 
-def notify(visit: Visit, notice: Notice, people: Iterable[User]) -> None:
-    from telehealth.visits.tasks import send_notice
-
+def notify(visit: Visit, notice: Notice, people: Iterable[User], *, actor: User | None) -> None:
     for person in people:
-        queue(send_notice, visit.pk, person.pk, notice)
+        add_job(NOTICE.name, visit.pk, person.pk, notice, person=person, caused_by=actor)
 
 
-def send(visit: Visit, person: User, notice: Notice) -> None:
+def _write(visit_id: str, person_id: str, notice: str) -> EmailMessage | None:
     """Describe the visit as it stands now. A notice that events have overtaken is dropped."""
+    visit = Visit.objects.filter(pk=visit_id).first()
+    person = User.objects.filter(pk=person_id).first()
+    if visit is None or person is None:
+        return None
     is_off = notice in (Notice.CANCELLED, Notice.UNINVITED)
     if not person.is_active or is_off == (visit.is_open and person in visit.people):
-        return
+        return None
     context = {
         "visit": visit,
         "person": person,
@@ -57,11 +60,11 @@ def send(visit: Visit, person: User, notice: Notice) -> None:
     }
     with timezone.override(person.zone):
         body = render_to_string("visits/notice.txt", context)
-    message = EmailMessage(f"Auricle: {_SUBJECTS[notice]}", body, to=[person.email])
+    message = EmailMessage(f"Auricle: {_SUBJECTS[Notice(notice)]}", body, to=[person.email])
     method = "CANCEL" if is_off else "REQUEST"
     entry = _calendar_entry(visit, person, method)
     message.attach("visit.ics", entry, f"text/calendar; method={method}")
-    message.send()
+    return message
 
 
 def _calendar_entry(visit: Visit, person: User, method: str) -> bytes:
@@ -91,3 +94,6 @@ def _calendar_entry(visit: Visit, person: User, method: str) -> bytes:
     calendar.add("method", method)
     calendar.add_component(event)
     return calendar.to_ical()
+
+
+NOTICE = email_job("email.visit", "Email about a visit", _write)

@@ -1,18 +1,43 @@
 """Who may arrange a visit, and who may be in its room."""
 
+from uuid import UUID
+
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
-from telehealth import policy
 from telehealth.accounts.models import Role, User
+from telehealth.accounts.policy import in_care_of, known_patients
 from telehealth.visits.models import Visit
+
+
+def visits(user: User) -> QuerySet[Visit]:
+    """The visits whose time and people the user may see. An admin sees all, and enters none."""
+    return Visit.objects.all() if user.is_admin else enterable_visits(user)
+
+
+def guest_visits(user: User) -> QuerySet[Visit]:
+    """An invitation lasts while its visit is open."""
+    return Visit.objects.filter(guest=user, status=Visit.Status.BOOKED)
+
+
+def enterable_visits(user: User) -> QuerySet[Visit]:
+    """The visits whose record the user may read and add to: never as a guest."""
+    if user.is_cardiologist:
+        return Visit.objects.filter(in_care_of(user), cardiologist=user)
+    return Visit.objects.filter(patient=user)
+
+
+def watched_visits(user: User) -> list[UUID]:
+    """Those whose exams the user may follow as a guest who has been let in."""
+    admitted = guest_visits(user).filter(seats__user=user, seats__is_admitted=True)
+    return list(admitted.values_list("pk", flat=True))
 
 
 def listed_visits(user: User) -> QuerySet[Visit]:
     """The visits whose time and people the user may see, with those they are a guest at."""
-    own = policy.visits(user)
-    invited = list(policy.guest_visits(user).values_list("pk", flat=True))
+    own = visits(user)
+    invited = list(guest_visits(user).values_list("pk", flat=True))
     found = own | Visit.objects.filter(pk__in=invited) if invited else own
     return found.select_related("patient", "cardiologist", "guest")
 
@@ -46,4 +71,4 @@ def bookable_cardiologists(user: User) -> QuerySet[User]:
 
 
 def bookable_patients(user: User) -> QuerySet[User]:
-    return policy.known_patients(user).filter(is_active=True)
+    return known_patients(user).filter(is_active=True)

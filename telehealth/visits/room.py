@@ -8,6 +8,9 @@ from django.utils import timezone
 
 from telehealth.accounts.models import Role, User
 from telehealth.core.events import announce
+from telehealth.exams.registry import (
+    non_clinical_names,
+)
 from telehealth.visits import exams
 from telehealth.visits.models import Seat, Visit
 from telehealth.visits.policy import require_role, role_in
@@ -100,7 +103,7 @@ def room_state(visit: Visit, user: User) -> dict[str, Any]:
     state = {"admitted": admitted, "people": people, "consented": bool(visit.consented_at)}
     if not admitted:
         return state | {"exam": None, "recordings": []}
-    recordings = visit.recordings.exclude(kind="fit").values(
+    recordings = visit.recordings.exclude(kind__in=non_clinical_names()).values(
         "id", "kind", "state", "is_simulated", "created_at"
     )
     return state | {

@@ -44,7 +44,7 @@ def book_visit(
     grant_care(actor=actor, patient=patient, cardiologist=cardiologist)
     visit.save()
     audit_visit("visit.book", actor, visit)
-    notify(visit, Notice.BOOKED, visit.people)
+    notify(visit, Notice.BOOKED, visit.people, actor=actor)
     return visit
 
 
@@ -69,7 +69,7 @@ def move_visit(
     visit.reminded_at = timezone.now()
     visit.save()
     audit_visit("visit.move", actor, visit)
-    notify(visit, Notice.MOVED, visit.people)
+    notify(visit, Notice.MOVED, visit.people, actor=actor)
     return visit
 
 
@@ -78,7 +78,7 @@ def cancel_visit(*, actor: User, visit: Visit) -> Visit:
     require_role(visit, actor, Role.CARDIOLOGIST, Role.ADMIN)
     visit = _close(locked_open(visit), Visit.Status.CANCELLED)
     audit_visit("visit.cancel", actor, visit)
-    notify(visit, Notice.CANCELLED, visit.people)
+    notify(visit, Notice.CANCELLED, visit.people, actor=actor)
     return visit
 
 
@@ -102,7 +102,7 @@ def send_due_reminders() -> None:
             with transaction.atomic():
                 if due.filter(pk=visit.pk).update(reminded_at=now):
                     attending = [one for one in visit.people if one != visit.cardiologist]
-                    notify(visit, Notice.REMINDER, attending)
+                    notify(visit, Notice.REMINDER, attending, actor=None)
 
 
 def end_forgotten_visits() -> None:

@@ -8,10 +8,11 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from signals.audio import Audio
-from telehealth.policy import actor
-from telehealth.recordings.heart_live import read_heart
+from telehealth.accounts.policy import actor
+from telehealth.core.wav import wav_bytes
+from telehealth.heart.demo import simulated_ear
+from telehealth.heart.live import read_heart
 from telehealth.recordings.streaming.frames import FrameError, as_floats, parse_frame
-from telehealth.serving.demo import simulated_ear, wav_bytes
 
 _LONGEST_S = 10
 

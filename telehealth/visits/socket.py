@@ -11,8 +11,9 @@ from django.core.exceptions import ValidationError
 from rest_framework import serializers
 
 from telehealth.accounts.models import Role, User
+from telehealth.accounts.sockets import PersonSocket
 from telehealth.core.events import publish
-from telehealth.core.sockets import Close, CloseSocket, GuardedSocket, in_database
+from telehealth.core.sockets import Close, CloseSocket, in_database
 from telehealth.recordings.streaming import live
 from telehealth.visits import exams, ice, policy, room
 from telehealth.visits import socket_messages as messages
@@ -22,7 +23,7 @@ from telehealth.visits.scheduling import closed_reason
 _LEFT_ON_PURPOSE = (1000, 1001)
 
 
-class RoomSocket(GuardedSocket):
+class RoomSocket(PersonSocket):
     """Events are handled in order, so a signal never arrives before the news of its sender."""
 
     keeps_session_alive = True

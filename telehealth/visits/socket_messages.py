@@ -6,7 +6,9 @@ from typing import Any
 from rest_framework import serializers
 
 from telehealth.core.sockets import Close, CloseSocket
-from telehealth.recordings.models import Recording
+from telehealth.exams.registry import (
+    clinical_kinds,
+)
 from telehealth.recordings.serializers import SettingsField
 from telehealth.visits.models import MAX_CHAT_CHARACTERS
 
@@ -32,7 +34,7 @@ class Chat(serializers.Serializer[Any]):
 
 
 class ExamStart(serializers.Serializer[Any]):
-    kind = serializers.ChoiceField([kind for kind in Recording.Kind if kind != Recording.Kind.FIT])
+    kind = serializers.ChoiceField(list(clinical_kinds()))
     options = SettingsField(default=dict)
 
 

@@ -5,13 +5,14 @@ from telehealth.celery import app
 from telehealth.visits import mail, scheduling
 from telehealth.visits.models import Visit
 
+JOBS = (mail.NOTICE,)
 
-@shared_task(autoretry_for=(OSError,), retry_backoff=30, max_retries=6)
+
+@shared_task
 def send_notice(visit_id: str, person_id: str, notice: str) -> None:
-    visit = Visit.objects.filter(pk=visit_id).first()
-    person = User.objects.filter(pk=person_id).first()
-    if visit and person:
-        mail.send(visit, person, mail.Notice(notice))
+    """Nothing sends it. A Redis that outlives an upgrade may hold one from an earlier release."""
+    for visit in Visit.objects.filter(pk=visit_id):
+        mail.notify(visit, mail.Notice(notice), User.objects.filter(pk=person_id), actor=None)
 
 
 @shared_task

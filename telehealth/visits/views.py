@@ -14,9 +14,10 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
 from telehealth.accounts.models import Role, User
+from telehealth.accounts.policy import actor
 from telehealth.core.pagination import page_of
 from telehealth.hardware.policy import exams_for
-from telehealth.policy import actor, recordings
+from telehealth.recordings.policy import recordings
 from telehealth.recordings.services import audit_recordings
 from telehealth.visits import invitations, links, policy, room, scheduling
 from telehealth.visits.forms import BookingForm, GuestForm, InvitationForm, NewPatientForm, TimeForm

@@ -6,7 +6,8 @@ from django.conf import settings
 from django.utils import timezone
 from playwright.sync_api import expect
 
-from telehealth.serving.demo import simulated_ear, wav_bytes
+from telehealth.core.wav import wav_bytes
+from telehealth.heart.demo import simulated_ear
 from telehealth.visits.models import Visit
 
 LOOPBACK = "--allow-loopback-in-peer-connection"

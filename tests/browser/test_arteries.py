@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 
 from signals.simulate.sonar import simulated_exam
 from telehealth.arteries.demo import add_demo
+from telehealth.core.wav import wav_bytes
 from telehealth.recordings.models import Analysis, Annotation
-from telehealth.serving.demo import wav_bytes
 from tests.browser.chromium import PHONE, check_page, drag_across
 from tests.browser.room import enter_room, start_exam
 from tests.stack import eventually

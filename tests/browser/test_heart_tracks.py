@@ -5,7 +5,7 @@ from signals.audio import Audio
 from signals.pcg.labels import Source
 from signals.simulate.distractors import simulate_distractor
 from signals.simulate.heart import simulate_heart
-from telehealth.serving.demo import wav_bytes
+from telehealth.core.wav import wav_bytes
 from tests.browser.chromium import check_page
 from tests.telehealth.samples import uploaded
 

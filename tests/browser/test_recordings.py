@@ -3,7 +3,8 @@ import pytest
 from playwright.sync_api import expect
 
 from signals.audio import Audio
-from telehealth.serving.demo import simulated_ear, wav_bytes
+from telehealth.core.wav import wav_bytes
+from telehealth.heart.demo import simulated_ear
 from tests.browser.chromium import check_page, drag_across
 from tests.telehealth.samples import chest_wav, uploaded
 
@@ -126,7 +127,10 @@ def test_a_finding_saved_straight_after_a_drag_lands_on_that_span(open_page, cas
     expect(page.get_by_role("button", name="Saving…")).to_be_visible()
     while not held:
         page.wait_for_timeout(50)
-    page.unroute("**/annotations/")  # which lets the held requests go
+    for route in held:
+        route.continue_()
+    expect(page.locator("#waves")).to_contain_text("S3")
+    page.unroute("**/annotations/")
     expect(page.get_by_label("Finding")).to_have_value("note")
     assert save("4", "S4") == pytest.approx((4000, 4000), abs=100)
     assert recording.annotations.filter(label="s3").count() == 1

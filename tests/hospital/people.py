@@ -9,8 +9,8 @@ import soundfile
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
+from telehealth.heart.demo import simulated_ear
 from telehealth.recordings.streaming.frames import pack_frame
-from telehealth.serving.demo import simulated_ear
 from tests.stack import eventually, log_in
 from tests.telehealth.sockets import receive, send
 

@@ -11,7 +11,7 @@ from celery import Celery
 
 from tests.hospital.layout import auricle, clean_environment, running_hospital
 from tests.hospital.people import Person, send_frames, send_until_stored
-from tests.stack import eventually, is_healthy
+from tests.stack import eventually, is_healthy, log_in
 from tests.telehealth.samples import chest_wav
 from tests.telehealth.sockets import closing, receive
 
@@ -115,10 +115,9 @@ def test_a_file_sent_twice_and_a_task_delivered_twice(hospital, patient):
         sent = list(both.map(lambda url: patient.on(url).upload(chest_wav(15)), hospital.urls))
     assert sorted(answer.status_code for answer in sent) == [200, 201]
     (recording,) = {answer.json()["id"] for answer in sent}
-    analysis = sent[0].json()["analysis"]["id"]
     with Celery(broker=hospital.variables["REDIS_URL"], set_as_current=False) as broker:
         for queue in ("live", "batch", "batch"):
-            broker.send_task("telehealth.recordings.tasks.analyse", [analysis], queue=queue)
+            broker.send_task("telehealth.work", [queue], queue=queue)
     patient.result(patient.upload(chest_wav(16)).json()["id"])  # it is behind the repeats
     patient.result(recording)
     assert analyses(hospital, recording) == [("ok", 1)]
@@ -184,6 +183,18 @@ def test_the_database_stopped_briefly(hospital, patient, cardiologist):
     for each in (recording, interrupted):
         assert patient.result(each)["status"] == "ok"
         assert len(analyses(hospital, each)) == 1
+
+
+def test_a_dead_scheduler_shows_in_the_health_check_the_metrics_and_the_admins_home(hospital):
+    url = hospital.urls[0]
+    admin = log_in(url, "admin@demo.example", hospital.passwords["admin"])
+    assert "scheduler is not running" not in admin.get("/", follow_redirects=True).text
+    hospital.kill("beat")
+    eventually(lambda: not admin.get("/healthz").json().get("scheduler", True))
+    assert admin.get("/healthz").status_code == 503
+    token = {"Authorization": f"Bearer {hospital.variables['METRICS_TOKEN']}"}
+    assert 'auricle_up{part="scheduler"} 0.0' in admin.get("/metrics", headers=token).text
+    assert "scheduler is not running" in admin.get("/", follow_redirects=True).text
 
 
 def test_metrics_need_their_token(hospital, patient):

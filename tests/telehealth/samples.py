@@ -5,9 +5,9 @@ from functools import cache
 from django.core.files.base import ContentFile
 
 from signals.simulate.heart import simulate_heart
-from telehealth.recordings.analysing import run_analysis
+from telehealth.core.wav import wav_bytes
 from telehealth.recordings.services import upload_recording
-from telehealth.serving.demo import wav_bytes
+from tests.telehealth.jobs import run_analysis
 
 
 @cache

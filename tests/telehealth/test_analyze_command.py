@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from ml.analysis import RESULT_KEYS
+from ml.analysis import PIPELINES
 from signals.simulate.heart import simulate_heart
 from signals.simulate.sonar import simulated_exam
 from telehealth.cli import main
@@ -39,7 +39,7 @@ def test_a_bad_file_does_not_stop_the_rest(run, tmp_path):
     assert [result["status"] for result in results] == ["error", "ok", "error", "poor_signal"]
     for result in (results[0], results[3]):
         assert result["message"]
-        assert not any(result[key] for key in RESULT_KEYS["chest"])
+        assert not any(result[key] for key in PIPELINES["chest"].keys)
     assert run("--kind", "chest", "heart.wav", "silent.wav")[0] == 0
 
 

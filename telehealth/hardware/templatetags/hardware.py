@@ -6,9 +6,10 @@ from typing import Any
 from django import template
 from django.db.models import QuerySet
 
-from devices.models import Unit
+from devices.models import DeviceModel, Unit
 from telehealth.accounts.models import User
 from telehealth.hardware import policy
+from telehealth.hardware.abilities import exam_choices
 
 register = template.Library()
 
@@ -51,3 +52,8 @@ def as_settings(capture: dict[str, Any]) -> list[tuple[str, str]]:
         for name, value in capture.items()
         if name != "device"
     ]
+
+
+@register.filter
+def exam_labels(model: DeviceModel) -> list[str]:
+    return [label for name, label in exam_choices() if name in model.exams]

@@ -9,10 +9,10 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from telehealth import policy
-from telehealth.core.api import validated
+from telehealth.accounts.viewsets import PolicyViewSet
+from telehealth.core.api import AnyContent, validated
 from telehealth.core.files import file_response
-from telehealth.core.viewsets import AnyContent, PolicyViewSet
+from telehealth.recordings import policy
 from telehealth.recordings.models import Analysis
 from telehealth.recordings.serializers import AnalysisSerializer, OfRecordingSerializer
 from telehealth.recordings.services import audit_recording, audit_recordings

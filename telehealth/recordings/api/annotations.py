@@ -6,10 +6,9 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from telehealth import policy
+from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import validated
-from telehealth.core.viewsets import PolicyViewSet
-from telehealth.recordings import annotating, serializers
+from telehealth.recordings import annotating, policy, serializers
 from telehealth.recordings.models import Annotation
 from telehealth.recordings.serializers import AnnotationSerializer, RevisionSerializer
 from telehealth.recordings.services import audit_recording, audit_recordings

@@ -9,13 +9,13 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from telehealth import policy
 from telehealth.accounts.models import Role
-from telehealth.core.api import validated
+from telehealth.accounts.policy import actor
+from telehealth.accounts.viewsets import PolicyViewSet
+from telehealth.core.api import AnyContent, validated
 from telehealth.core.files import file_response
 from telehealth.core.pagination import KeysFirst
-from telehealth.core.viewsets import AnyContent, PolicyViewSet
-from telehealth.recordings import serializers, services
+from telehealth.recordings import policy, serializers, services
 from telehealth.recordings.models import Recording
 from telehealth.recordings.serializers import AnalysisSerializer, RecordingSerializer
 from telehealth.recordings.streaming import store
@@ -85,7 +85,7 @@ class RecordingViewSet(PolicyViewSet):
         """Mark it as read, or as unread again. For cardiologists."""
         recording = self.get_object()
         services.mark_reviewed(
-            actor=policy.actor(request, Role.CARDIOLOGIST),
+            actor=actor(request, Role.CARDIOLOGIST),
             recording=recording,
             **validated(serializers.ReviewedSerializer, request.data),
         )
@@ -108,5 +108,5 @@ class RecordingViewSet(PolicyViewSet):
         )
 
     def _new(self, serializer: type[serializers.NewRecordingSerializer]) -> Any:
-        policy.actor(self.request, Role.PATIENT, Role.CARDIOLOGIST)
+        actor(self.request, Role.PATIENT, Role.CARDIOLOGIST)
         return validated(serializer, self.request.data, context={"user": self.user})

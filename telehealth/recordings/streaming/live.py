@@ -10,7 +10,7 @@ import numpy as np
 
 from signals.audio import Audio, Floats
 from telehealth.core.events import publish
-from telehealth.recordings.kinds import LiveReader
+from telehealth.exams.kind import LiveReader
 from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming.reading_process import Question, ReadingProcess
 

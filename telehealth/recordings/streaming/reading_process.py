@@ -17,14 +17,16 @@ import time
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from importlib import import_module
 from typing import Any
 from uuid import UUID
 
 import django
+from django.db import connection
 
 from ml.core.runtime import EAR_MODELS, Loaders, preload, using
 from signals.audio import Audio
+from telehealth.exams.registry import exam_kind, preload_pipelines
+from telehealth.recordings.chosen_models import chosen_models
 
 logger = logging.getLogger(__spec__.name)
 
@@ -86,18 +88,12 @@ def _packed(value: object) -> bytes:
 @lru_cache(maxsize=1024)
 def _models_of(recording_id: UUID) -> Loaders:
     """A stream keeps the models that it began with."""
-    from django.db import connection
-
-    from telehealth.recordings.chosen_models import chosen_models
-
     with contextlib.closing(connection):
         return chosen_models()
 
 
 def _answer(question: Question) -> Mapping[str, Any] | None:
-    from telehealth.recordings.kinds import exam_kind
-
-    (reader,) = (r for r in exam_kind(question.kind).live_readers if r.name == question.reader)
+    (reader,) = (r for r in exam_kind(question.kind).live_readers() if r.name == question.reader)
     try:
         with using(_models_of(question.recording_id)):
             return reader.read(question.audio, question.start_s, question.options)
@@ -112,8 +108,7 @@ def _serve() -> None:
     os.dup2(2, 1)  # a stray print must not reach the pipe
     os.environ["AURICLE_DATABASE_POOL"] = "0"
     django.setup()
-    for name in ("ml.heart.live", "ml.artery.live", "ml.reconstruction.pipeline"):
-        import_module(name)
+    preload_pipelines()
     preload(EAR_MODELS)
     gc.freeze()
     os.nice(5)  # a reading can wait a moment; the trace and annotations cannot

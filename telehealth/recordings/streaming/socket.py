@@ -8,12 +8,13 @@ from uuid import UUID
 
 from django.http import Http404
 
-from telehealth import policy
 from telehealth.accounts.models import User
+from telehealth.accounts.sockets import PersonSocket
 from telehealth.core.batching import Batcher
 from telehealth.core.events import publish
-from telehealth.core.sockets import Close, CloseSocket, GuardedSocket, in_database
-from telehealth.recordings.kinds import exam_kind
+from telehealth.core.sockets import Close, CloseSocket, in_database
+from telehealth.exams.registry import exam_kind
+from telehealth.recordings import policy
 from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming import store
 from telehealth.recordings.streaming.frames import (
@@ -38,7 +39,7 @@ _STORE: Batcher[tuple[UUID, Sequence[Frame]], Recording | None] = Batcher(
 )
 
 
-class StreamSocket(GuardedSocket):
+class StreamSocket(PersonSocket):
     """Frames go to the watchers at once, and are acknowledged only when they are stored."""
 
     max_message_bytes = 256 * 1024
@@ -67,7 +68,7 @@ class StreamSocket(GuardedSocket):
             await self._finish("The recording has already ended.")
             return
         rate_hz, self._channels = store.stream_format(recording)
-        readers = exam_kind(recording.kind).live_readers
+        readers = exam_kind(recording.kind).live_readers()
         self._tracer = Tracer(rate_hz)
         self._full = Window(rate_hz, max([r.window_s for r in readers if r.full_rate], default=0))
         self._traced = Window(self._tracer.rate_hz, max([r.window_s for r in readers], default=0))

@@ -22,8 +22,8 @@ from signals.decode import AudioError, limits
 from telehealth.accounts.models import User
 from telehealth.recordings import services
 from telehealth.recordings.models import Recording, StreamChunk
+from telehealth.recordings.options import checked_options
 from telehealth.recordings.streaming.frames import SAMPLE_TYPES, Frame, as_floats, joined_runs
-from telehealth.visits.models import Visit
 
 _WAV_HEADER_BYTES = 1024
 _SILENCE_BLOCK = 1 << 16
@@ -38,7 +38,7 @@ def start_stream(
     rate_hz: int,
     channels: int,
     encoding: str = Recording.Encoding.FLOAT32,
-    visit: Visit | None = None,
+    visit: Any = None,
     options: Mapping[str, Any] | None = None,
     capture: Mapping[str, Any] | None = None,
     is_simulated: bool = False,
@@ -54,7 +54,7 @@ def start_stream(
         kind=kind,
         source=Recording.Source.STREAM,
         state=Recording.State.STREAMING,
-        options=services.checked_options(kind, options),
+        options=checked_options(kind, options),
         capture=dict(capture or {}),
         is_simulated=is_simulated,
         original_name="stream.wav",

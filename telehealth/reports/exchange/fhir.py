@@ -15,10 +15,13 @@ from django.utils import timezone
 
 from ml.summary import NOTICE
 from telehealth.accounts.models import User
-from telehealth.recordings.models import Analysis, Recording
+from telehealth.exams.registry import (
+    exam_kind,
+)
+from telehealth.recordings.models import Analysis
 from telehealth.reports import content
 from telehealth.reports.content import Exam
-from telehealth.reports.exchange.observations import concept, local_concept, measured, measures
+from telehealth.reports.exchange.observations import codings, concept, local_concept, measured
 from telehealth.reports.models import Conclusion, Report
 from telehealth.visits.models import Visit
 
@@ -28,7 +31,6 @@ _IDS = uuid.UUID("6f1d0c0e-6c0b-4f0e-9d55-1b7f3a52a0c4")
 _ENCOUNTER_STATUS = {"booked": "planned", "ended": "finished", "cancelled": "cancelled"}
 _TEST_DATA = {"security": concept("v3-ActReason", "HTEST", "test health data")["coding"]}
 _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
-_SENSORS = {"ear": "Earphones", "chest": "Stethoscope", "aog": "Earphones as a sonar"}
 
 
 def bundle(patient: User, visit: Visit | None = None) -> Resource:
@@ -139,7 +141,7 @@ class _Builder:
         return [
             self._add(
                 "Observation",
-                uuid.uuid5(_IDS, f"{exam['analysis']} {measure.key}"),
+                uuid.uuid5(_IDS, f"{exam['analysis']} {key}"),
                 simulated=exam["is_simulated"],
                 status="final" if is_signed else unsigned,
                 subject=self._subject,
@@ -148,14 +150,14 @@ class _Builder:
                 device=self._device(exam),
                 derivedFrom=[self._media(exam)],
                 note=[{"text": warning} for warning in exam["warnings"]],
-                **measured(exam, measure),
+                **measured(exam, key, coding),
             )
-            for measure in measures(exam)
+            for key, coding in codings(exam).items()
         ]
 
     def _media(self, exam: Exam) -> Resource:
         pk = exam["recording"]
-        sound = {"title": str(Recording.Kind(exam["kind"]).label)}
+        sound = {"title": exam_kind(exam["kind"]).label}
         if pk in self._playable:
             sound |= {"contentType": "audio/wav", "url": _address("api:recording-wav", pk)}
         return self._add(
@@ -173,7 +175,7 @@ class _Builder:
         )
 
     def _device(self, exam: Exam) -> Resource:
-        unit, kind = exam["device"], {"text": _SENSORS[exam["kind"]]}
+        unit, kind = exam["device"], {"text": exam_kind(exam["kind"]).reporting.sensor}
         if unit is None:
             unregistered = uuid.uuid5(_IDS, f"{self._subject['reference']} {exam['kind']}")
             return self._add("Device", unregistered, type=kind, patient=self._subject)

@@ -1,7 +1,7 @@
 from telehealth.studies.models.enrolment import Consent, ConsentVersion, Participant, Study
 from telehealth.studies.models.exports import Export
-from telehealth.studies.models.job import Job
 from telehealth.studies.models.listening import Clip, ListeningTest, Trial
+from telehealth.studies.models.order import Order
 from telehealth.studies.models.references import Finding, Reference
 from telehealth.studies.models.tuning import ModelSwitch, PairScore, Reanalysis, TunedModel
 
@@ -11,9 +11,9 @@ __all__ = [
     "ConsentVersion",
     "Export",
     "Finding",
-    "Job",
     "ListeningTest",
     "ModelSwitch",
+    "Order",
     "PairScore",
     "Participant",
     "Reanalysis",

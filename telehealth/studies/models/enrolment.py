@@ -1,6 +1,7 @@
 import secrets
 import uuid
 from datetime import date, datetime
+from itertools import combinations
 from typing import Self
 from zoneinfo import ZoneInfo
 
@@ -10,6 +11,9 @@ from django.db.models import F, Q
 from django.urls import reverse
 
 from telehealth.accounts.models import User, validate_time_zone
+from telehealth.exams.registry import (
+    studied_kinds,
+)
 
 
 def between(low: float, high: float) -> list[MinValueValidator | MaxValueValidator]:
@@ -17,17 +21,26 @@ def between(low: float, high: float) -> list[MinValueValidator | MaxValueValidat
     return [MinValueValidator(low, message), MaxValueValidator(high, message)]
 
 
-class Study(models.Model):
-    class Exams(models.TextChoices):
-        BOTH = "ear aog", "Heart sound and artery exam"
-        HEART = "ear", "Heart sound"
-        ARTERY = "aog", "Artery exam"
+def exam_choices() -> list[tuple[str, str]]:
+    """Every set of the kinds that can be studied, the largest first."""
+    kinds = studied_kinds()
+    sets = (names for size in range(len(kinds), 0, -1) for names in combinations(kinds, size))
+    return [
+        (" ".join(names), " and ".join(kinds[name].label for name in names).capitalize())
+        for names in sets
+    ]
 
+
+def all_exams() -> str:
+    return " ".join(studied_kinds())
+
+
+class Study(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     title = models.CharField(max_length=150)
     ethics_reference = models.CharField(max_length=150)
     protocol = models.TextField(max_length=50_000)
-    exams = models.CharField(max_length=8, choices=Exams, default=Exams.BOTH)
+    exams = models.CharField(max_length=200, choices=exam_choices, default=all_exams)
     round_count = models.PositiveSmallIntegerField(
         "rounds of exams", default=1, validators=between(1, 400)
     )

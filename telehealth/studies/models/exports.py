@@ -2,10 +2,10 @@ from django.db import models
 
 from telehealth.recordings.models import Recording
 from telehealth.studies.models.enrolment import Participant, Study
-from telehealth.studies.models.job import Job
+from telehealth.studies.models.order import Order
 
 
-class Export(Job):
+class Export(Order):
     """Two ZIP files. It notes what went into them, so that it can be removed with any of it."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="exports")

@@ -6,11 +6,11 @@ from django.urls import reverse
 from telehealth.accounts.models import User
 from telehealth.recordings.models import Recording
 from telehealth.studies.models.enrolment import Participant, Study, between
-from telehealth.studies.models.job import Job
+from telehealth.studies.models.order import Order
 from telehealth.studies.models.references import Finding
 
 
-class ListeningTest(Job):
+class ListeningTest(Order):
     study = models.ForeignKey(Study, models.CASCADE, related_name="listening_tests")
     title = models.CharField(max_length=150)
     pair_count = models.PositiveSmallIntegerField(

@@ -3,11 +3,11 @@ from django.utils import timezone
 
 from telehealth.accounts.models import User
 from telehealth.studies.models.enrolment import Study
-from telehealth.studies.models.job import Job
+from telehealth.studies.models.order import Order
 from telehealth.studies.models.references import Reference
 
 
-class TunedModel(Job):
+class TunedModel(Order):
     """A fine-tuned reconstruction. It is ready once a worker has loaded and run it."""
 
     name = models.CharField(max_length=80)
@@ -35,7 +35,7 @@ class ModelSwitch(models.Model):
         return f"Switch {self.pk}"
 
 
-class PairScore(Job):
+class PairScore(Order):
     """One model's reconstruction of one ear recording, against its stethoscope recording."""
 
     reference = models.ForeignKey(Reference, models.CASCADE, related_name="scores")
@@ -48,7 +48,7 @@ class PairScore(Job):
     murmur_in_chest = models.BooleanField(null=True)
     murmur_in_reconstruction = models.BooleanField(null=True)
 
-    class Meta(Job.Meta):
+    class Meta(Order.Meta):
         constraints = [
             models.UniqueConstraint(fields=["reference", "version"], name="pair_scored_once")
         ]

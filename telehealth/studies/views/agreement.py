@@ -4,12 +4,14 @@ from statistics import median
 from typing import Any
 from uuid import UUID
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 
+from telehealth.heart.kind import EAR
 from telehealth.studies import policy, registry, scorecards
 from telehealth.studies.cohort import load_cases
-from telehealth.studies.comparing import QUANTITIES, Comparison, compare
+from telehealth.studies.comparing import Comparison, compare, quantities
 from telehealth.studies.enrolment import audit_participants
 
 _SOUND = "sound"
@@ -19,10 +21,13 @@ def agreement(request: HttpRequest, pk: UUID) -> HttpResponse:
     user, study = policy.get_study(request, pk)
     cases = load_cases(study)
     audit_participants("study.read", user, (case.participant for case in cases))
-    comparisons = {one.name: compare(cases, one) for one in QUANTITIES if one.kind in study.kinds}
+    comparisons = {one.name: compare(cases, one) for one in quantities() if one.kind in study.kinds}
     labels = {name: comparison.quantity.label for name, comparison in comparisons.items()}
-    if "ear" in study.kinds:
+    if EAR.name in study.kinds:
         labels[_SOUND] = "Heart sound"
+    if not labels:
+        messages.info(request, "This study's exams measure nothing that has a reference value.")
+        return redirect(study)
     shown = request.GET.get("of", "")
     if shown not in labels:
         shown = next((name for name, one in comparisons.items() if one.matches), next(iter(labels)))

@@ -6,7 +6,7 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from telehealth.policy import actor
+from telehealth.accounts.policy import actor
 from telehealth.studies import adherence, enrolment, policy
 from telehealth.studies.forms import ConsentForm
 from telehealth.studies.views.common import confirm_page, form_page, posted

@@ -11,12 +11,12 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from telehealth.accounts.models import User
+from telehealth.accounts.policy import actor
 from telehealth.core.files import file_response
 from telehealth.core.pagination import page_of
-from telehealth.policy import actor
 from telehealth.studies import exporting, policy
 from telehealth.studies.enrolment import audit_participants
-from telehealth.studies.models import Export, Job
+from telehealth.studies.models import Export, Order
 from telehealth.studies.views.common import act_and_return
 
 
@@ -28,20 +28,20 @@ def exports(request: HttpRequest, pk: UUID) -> HttpResponse:
     context = {
         "study": study,
         "page": page_of(request, study.exports.all()),
-        "is_waiting": study.exports.filter(status__in=Job.UNFINISHED).exists(),
+        "is_waiting": study.exports.filter(status__in=Order.UNFINISHED).exists(),
     }
     return render(request, "studies/exports.html", context)
 
 
 def download_tables(request: HttpRequest, pk: UUID) -> HttpResponseBase:
     user = actor(request)
-    export = get_object_or_404(policy.exports(user), pk=pk, status=Job.Status.READY)
+    export = get_object_or_404(policy.exports(user), pk=pk, status=Order.Status.READY)
     return _download(request, user, export, export.tables, "study-tables.zip")
 
 
 def download_everything(request: HttpRequest, pk: UUID) -> HttpResponseBase:
     user = actor(request)
-    export = get_object_or_404(policy.exports_with_sound(user), pk=pk, status=Job.Status.READY)
+    export = get_object_or_404(policy.exports_with_sound(user), pk=pk, status=Order.Status.READY)
     return _download(request, user, export, export.everything, "study-export.zip")
 
 

@@ -9,8 +9,8 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
+from telehealth.accounts.policy import actor
 from telehealth.core.files import file_response
-from telehealth.policy import actor
 from telehealth.studies import listening, policy
 from telehealth.studies.cohort import pairs
 from telehealth.studies.enrolment import audit_participants

@@ -7,10 +7,10 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from telehealth.policy import actor
+from telehealth.accounts.policy import actor
 from telehealth.studies import adherence, enrolment, policy, registry
 from telehealth.studies.cohort import load_cases
-from telehealth.studies.comparing import QUANTITIES, match_case
+from telehealth.studies.comparing import match_case, quantities
 from telehealth.studies.forms import InvitationForm, ParticipantForm
 from telehealth.studies.models import PairScore, Participant
 from telehealth.studies.views.common import confirm_page, form_page, posted, search_text
@@ -46,7 +46,7 @@ def participant(request: HttpRequest, pk: UUID) -> HttpResponse:
         reference__participant=found, version=registry.version_in_use() or ""
     )
     by_reference = {score.reference_id: score for score in scores}
-    matches = [(q, match) for case in cases for q in QUANTITIES for match in match_case(case, q)]
+    matches = [(q, match) for case in cases for q in quantities() for match in match_case(case, q)]
     context = {
         "study": found.study,
         "participant": found,

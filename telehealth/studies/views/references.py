@@ -11,8 +11,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
+from telehealth.accounts.policy import actor
 from telehealth.core.spreadsheets import write_csv
-from telehealth.policy import actor
 from telehealth.studies import policy, references
 from telehealth.studies.enrolment import audit_participants
 from telehealth.studies.forms import ImportForm, ReferenceForm

@@ -10,8 +10,8 @@ from django.shortcuts import render
 from django.urls import reverse
 
 from telehealth.accounts.models import Role
+from telehealth.accounts.policy import actor
 from telehealth.core.pagination import page_of
-from telehealth.policy import actor
 from telehealth.studies import adherence, enrolment, policy
 from telehealth.studies.forms import ConsentVersionForm, NewStudyForm, StudyForm
 from telehealth.studies.views.common import confirm_page, form_page, posted, search_text

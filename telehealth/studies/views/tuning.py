@@ -10,7 +10,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from telehealth.accounts.models import Role
-from telehealth.policy import actor
+from telehealth.accounts.policy import actor
 from telehealth.studies import reanalysis, registry, scorecards
 from telehealth.studies.forms import ReanalysisForm, TunedModelForm
 from telehealth.studies.models import ModelSwitch, Reanalysis, TunedModel

@@ -32,7 +32,7 @@ PAGES = {
     ("", STAFF): "visit_book visit_book_new_patient studies",
     ("", (ADMIN,)): """
         people new_person audit audit_export new_device import_devices export_devices
-        device_models new_device_model new_study models register_model use_installed_model
+        device_models new_device_model new_study models register_model use_installed_model jobs
     """,
     ("", NO_ONE): "metrics simulated_heart api:this-device api:device-upload api:device-stream",
     ("patient", NO_ONE): """
@@ -42,6 +42,7 @@ PAGES = {
     ("patient", (ADMIN,)): """
         edit_person resend_welcome reset_two_factor erase_person api:patient-detail
     """,
+    ("job", (ADMIN,)): "failed_job",
     ("token", NO_ONE): "revoke_token",
     ("data_copy", NO_ONE): "data_copy",
     ("recording", NO_ONE): """

@@ -4,7 +4,9 @@ from django.core.files.base import ContentFile
 from django.utils import timezone
 
 from devices.models import Calibration
+from telehealth.accounts import mail
 from telehealth.accounts.services import create_token
+from telehealth.core.models import Job
 from telehealth.desk.models import ExamRequest, SymptomReport
 from telehealth.hardware import services as hardware
 from telehealth.privacy import copies
@@ -16,6 +18,7 @@ from telehealth.studies import exporting, listening, registry
 from telehealth.studies.models import Trial
 from telehealth.visits.scheduling import book_visit
 from tests.telehealth.hardware.samples import unit_of
+from tests.telehealth.jobs import run_jobs
 from tests.telehealth.reporting import signed
 from tests.telehealth.samples import uploaded
 from tests.telehealth.studies import samples as studies
@@ -56,9 +59,12 @@ def all_objects(cast):
     create_token(user=patient, name="test")
     hardware.create_token(actor=None, unit=unit)
     copies.request_copy(person=patient)
-    copies.build(DataCopy.objects.get().pk)
+    run_jobs("privacy.")
+    mail.send(mail.WELCOME, patient, caused_by=cardiologist)
+    Job.objects.filter(name=mail.WELCOME.name).update(status="failed")
     return made | {
         "patient": patient,
+        "job": Job.objects.get(status="failed"),
         "analysis": recording.analysis,
         "annotation": annotation,
         "token": patient.api_tokens.get(),

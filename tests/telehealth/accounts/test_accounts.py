@@ -3,8 +3,8 @@ import re
 from django.test import Client
 
 from telehealth.accounts.models import ApiToken, User
-from telehealth.accounts.tasks import send_welcome
 from tests.stack import client_for
+from tests.telehealth.jobs import run_jobs
 
 PASSWORD = "a long test password"
 
@@ -18,7 +18,7 @@ def test_an_admin_adds_a_patient_who_chooses_a_password(cast, mailoutbox):
     assert not person.has_usable_password()
     assert b"already exists" in admin.post("/people/new/", details).content
 
-    send_welcome(person.pk)
+    run_jobs("email.welcome")
     link = re.search(r"http\S+", mailoutbox[0].body)[0]
     client = Client()
     client.post(client.get(link).url, {"password1": PASSWORD, "password2": PASSWORD})

@@ -10,10 +10,10 @@ from django.test import Client
 from django.utils import timezone
 
 from telehealth.accounts.services import create_token
-from telehealth.accounts.tasks import send_two_factor_reset
+from telehealth.accounts.sockets import socket_user
 from telehealth.audit.models import AuditEvent
-from telehealth.core.socket_auth import socket_user
 from tests.stack import client_for
+from tests.telehealth.jobs import run_jobs
 
 PASSWORD = "a long test password"
 
@@ -90,7 +90,7 @@ def test_an_admin_resets_a_lost_second_factor(cast, mailoutbox):
     assert is_in(log_in(cast.patient))
     assert AuditEvent.objects.get(action="two_factor.reset").actor == cast.admin
     assert admin.post(f"/people/{cast.admin.pk}/reset-two-factor/").status_code == 404
-    send_two_factor_reset(cast.patient.pk)
+    run_jobs()
     assert mailoutbox[0].to == [cast.patient.email]
 
 
@@ -108,6 +108,7 @@ def test_five_wrong_passwords_shut_one_account_until_it_is_reset(cast, mailoutbo
         client.post("/accounts/password/reset/", {"email": email}).url
         for email in (cast.patient.email, "nobody@test.example")
     )
+    run_jobs()
     assert (known, len(mailoutbox)) == (unknown, 1)
     form = client.get(re.search(r"http\S+", mailoutbox[0].body)[0]).url
     client.post(form, {"password1": "another long one", "password2": "another long one"})

@@ -5,11 +5,11 @@ from django.utils import timezone
 
 from signals.simulate.sonar import Scene, simulated_exam
 from telehealth.arteries import history
-from telehealth.recordings.analysing import run_analysis
+from telehealth.core.wav import wav_bytes
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import request_analysis
-from telehealth.serving.demo import wav_bytes
 from tests.stack import client_for
+from tests.telehealth.jobs import run_analysis
 from tests.telehealth.samples import analysed
 
 

@@ -5,9 +5,9 @@ import pytest
 from django.db import IntegrityError, transaction
 
 from telehealth.accounts.models import User
-from telehealth.audit import search, views
 from telehealth.audit.models import AuditEvent
 from telehealth.audit.services import audit
+from telehealth.privacy import audit_search, audit_views
 from telehealth.recordings.annotating import add_annotation
 from tests.stack import client_for
 from tests.telehealth.samples import analysed
@@ -43,7 +43,7 @@ def test_every_way_to_read_a_recording_is_audited(cast):
 
 def test_an_admin_searches_and_exports(cast, monkeypatch):
     User.objects.filter(pk=cast.patient.pk).update(name="=Дмитрий <b>")
-    for number in range(search.PER_PAGE + 1):
+    for number in range(audit_search.PER_PAGE + 1):
         audit(
             "recording.play", actor=cast.cardiologist, patient_id=cast.patient.pk, object_id=number
         )
@@ -64,8 +64,8 @@ def test_an_admin_searches_and_exports(cast, monkeypatch):
 
     text = admin.get("/audit/export/", wanted).content.decode("utf-8-sig")
     rows = list(csv.DictReader(io.StringIO(text)))
-    assert [row["patient"] for row in rows] == ["'=Дмитрий <b>"] * (search.PER_PAGE + 1)
-    monkeypatch.setattr(views, "MOST_EXPORTED", 5)
+    assert [row["patient"] for row in rows] == ["'=Дмитрий <b>"] * (audit_search.PER_PAGE + 1)
+    monkeypatch.setattr(audit_views, "MOST_EXPORTED", 5)
     assert b"Choose fewer days" in admin.get("/audit/export/", follow=True).content
     assert client_for(cast.cardiologist).get("/audit/").status_code == 403
 

@@ -4,11 +4,12 @@ from unittest import mock
 import pytest
 from django.utils import timezone
 
-from telehealth.desk import notifying, services
+from telehealth.desk import services
 from telehealth.desk.models import EMERGENCIES, ExamRequest, Notification, SymptomReport
 from telehealth.recordings.hooks import analysis_finished
 from telehealth.recordings.models import Analysis
 from tests.stack import client_for
+from tests.telehealth.jobs import run_jobs, run_to_the_end
 
 
 def finished(patient, kind="ear", status="ok", *, flagged=False, recording=None, **fields):
@@ -95,11 +96,9 @@ def test_a_flag_is_told_once_and_never_to_the_patient(cast):
 
 def test_an_email_tells_nothing_and_is_sent_once_when_the_server_is_back(cast, asked, mailoutbox):
     services.report_symptoms(request=asked, symptoms=["fainting"], text="private")
-    down = mock.patch.object(notifying, "send_mail", side_effect=ConnectionRefusedError)
-    with down, pytest.raises(OSError, match="not emailed"):
-        notifying.send_emails()
-    notifying.send_emails()
-    notifying.send_emails()
+    with mock.patch("django.core.mail.EmailMessage.send", side_effect=ConnectionRefusedError):
+        run_jobs()
+    run_to_the_end()
     assert sorted((mail.to[0], "URGENT" in mail.subject) for mail in mailoutbox) == [
         (cast.cardiologist.email, True),
         (cast.patient.email, False),

@@ -7,10 +7,10 @@ from django.utils import timezone
 
 from signals.audio import Audio
 from telehealth.audit.models import AuditEvent
+from telehealth.core.wav import wav_bytes
 from telehealth.earbuds import demo, earprints, fitting, teaching
 from telehealth.earbuds.models import EarprintConsent, EarprintTemplate, FitCheck, TaughtGesture
 from telehealth.earbuds.wearers import checks_fit, wearer_of
-from telehealth.serving.demo import wav_bytes
 from tests.stack import client_for
 from tests.telehealth.earbuds.wearing import (
     LOOSE,

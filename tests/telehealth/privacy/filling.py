@@ -14,6 +14,8 @@ from telehealth.privacy import ledger
 
 STAFF_KEYS = ("cardiologist", "author", "referrer", "listener")
 EXCEPTIONS = {
+    "privacy.DataCopy": {"status": "ready"},
+    "core.Job": {"status": "failed"},
     "reports.Report": {"content": None},
     "recordings.Analysis": {"status": "error"},
     "recordings.Recording": {"kind": "ear"},
@@ -51,8 +53,11 @@ def fill(patient, cardiologist, colleague):
             needed = {
                 field.name: value(field)
                 for field in model._meta.fields
-                if not (field.null or field.has_default() or field.auto_created)
-                and (not field.blank or isinstance(field, models.FileField))
+                if field.name == "person"
+                or (
+                    not (field.null or field.has_default() or field.auto_created)
+                    and (not field.blank or isinstance(field, models.FileField))
+                )
             }
             made[model] = model.objects.create(**needed | EXCEPTIONS.get(model._meta.label, {}))
         return made[model]

@@ -16,12 +16,14 @@ from django.utils import timezone
 from telehealth.accounts.models import ApiToken, User
 from telehealth.accounts.services import create_token
 from telehealth.audit.models import AuditEvent
-from telehealth.privacy import copies, erasure, ledger, removal, retention
+from telehealth.core.models import Job
+from telehealth.privacy import copies, erasure, ledger, retention
 from telehealth.privacy.holdings import dependents
-from telehealth.privacy.models import DataCopy, DoomedFile, ErasureRequest
+from telehealth.privacy.models import DataCopy, ErasureRequest
 from telehealth.recordings.annotating import edit_annotation
 from telehealth.reports import services as reporting
 from tests.stack import client_for
+from tests.telehealth.jobs import crash, run_jobs, run_to_the_end
 from tests.telehealth.privacy.filling import fill
 from tests.telehealth.reporting import annotated, signed
 from tests.telehealth.samples import chest_wav
@@ -50,7 +52,7 @@ def download(person):
     client = client_for(person)
     client.post("/privacy/copies/")
     copy = DataCopy.objects.get(person=person)
-    copies.build(copy.pk)
+    run_jobs("privacy.")
     return zipfile.ZipFile(io.BytesIO(b"".join(client.get(f"/privacy/copies/{copy.pk}/"))))
 
 
@@ -88,10 +90,10 @@ def test_erasure_takes_every_row_and_file_of_one_patient_and_none_of_another(cas
     assert patient.get("/api/v1/me/").status_code == 401
     left = everything_but_the_audit()
     assert not any(trace in left for trace in ("Test Patient", "'patient@", str(cast.patient.pk)))
-    with mock.patch.object(default_storage, "delete", side_effect=OSError), pytest.raises(OSError):  # noqa: PT011
-        removal.delete_doomed_files()
-    removal.delete_doomed_files()
-    assert (stored(), DoomedFile.objects.count()) == (other_files, 0)
+    with mock.patch.object(default_storage, "delete", side_effect=OSError):
+        run_jobs("files.")
+    run_to_the_end("files.")
+    assert (stored(), Job.objects.filter(name="files.delete").count()) == (other_files, 0)
     assert b"An erased account" in admin.get("/audit/", {"patient": cast.patient.pk}).content
 
 
@@ -158,17 +160,14 @@ def test_the_download_keeps_back_secrets_scores_and_private_notes(cast):
 
 def test_a_copy_is_retried_after_a_dead_worker_and_deleted_after_a_week(cast):
     copies.request_copy(person=cast.patient)
-    DataCopy.objects.update(started_at=timezone.now(), attempts=1)
-    assert copies.overdue() == []
-    DataCopy.objects.update(started_at=LONG_AGO)
-    (copy_id,) = copies.overdue()
-    for _ in range(2):
-        copies.build(copy_id)
+    crash("privacy.")
+    run_jobs("privacy.")
+    copy_id = DataCopy.objects.get().pk
     assert len(stored()) == 1
     DataCopy.objects.update(created_at=timezone.now() - timedelta(days=8))
     assert client_for(cast.patient).get(f"/privacy/copies/{copy_id}/").status_code == 404
     retention.apply_retention()
-    removal.delete_doomed_files()
+    run_to_the_end("files.")
     assert not stored()
 
 
@@ -179,7 +178,7 @@ def test_retention_deletes_old_recordings_and_their_files_but_not_reports(cast, 
     for days, kept in ((0, True), (401, True), (399, False)):
         settings.KEEP_RECORDINGS_DAYS = days
         retention.apply_retention()
-        removal.delete_doomed_files()
+        run_to_the_end("files.")
         assert (cast.patient.recordings.exists(), bool(stored())) == (kept, kept)
     assert b"<polyline" in client_for(cast.patient).get(report.get_absolute_url()).content
     assert AuditEvent.objects.get(action="recording.expire").patient == cast.patient

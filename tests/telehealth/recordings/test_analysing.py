@@ -1,44 +1,41 @@
 import errno
-from datetime import timedelta
 
 from django.core.files.storage import default_storage
-from django.utils import timezone
 
-from telehealth.recordings import analysing
+from telehealth.core.jobs import runner
+from telehealth.core.jobs.types import add_job
 from telehealth.recordings.models import Analysis
 from tests.stack import client_for
+from tests.telehealth.jobs import crash, run_jobs, run_to_the_end
 from tests.telehealth.samples import analysed, chest_wav, uploaded
-
-
-def abandon(recording, attempts):
-    """Leave the row as a worker that was killed would."""
-    Analysis.objects.filter(recording=recording).update(
-        status="running", attempts=attempts, alive_at=timezone.now() - timedelta(minutes=1)
-    )
 
 
 def test_a_task_delivered_twice_runs_once(cast):
     analysis = analysed(cast.patient).analysis
-    analysing.run_analysis(analysis.pk)
+    add_job("recordings.analyse", analysis.pk)
+    run_jobs()
     again = Analysis.objects.get()
     assert (again.attempts, again.finished_at) == (1, analysis.finished_at)
 
 
 def test_an_analysis_whose_worker_died_is_tried_again(cast):
-    recording = uploaded(cast.patient)
-    assert analysing.overdue_analyses() == []
-    abandon(recording, attempts=1)
-    (overdue,) = analysing.overdue_analyses()
-    analysing.run_analysis(overdue.pk)
-    assert Analysis.objects.get().status == "ok"
+    uploaded(cast.patient)
+    crash("recordings.")
+    run_jobs()
+    assert list(Analysis.objects.values_list("status", "attempts")) == [("ok", 2)]
 
 
 def test_a_file_that_kills_two_workers_ends_as_an_error(cast):
-    abandon(uploaded(cast.patient), attempts=2)
-    assert analysing.overdue_analyses() == []
+    uploaded(cast.patient)
+    crash("recordings.")
+    crash("recordings.")
     result = Analysis.objects.get().result
     assert (result["status"], result["heart_rate_bpm"]) == ("error", None)
     assert "stopped twice" in result["message"]
+
+    client_for(cast.admin).post(f"/jobs/{runner.failed().get().pk}/")
+    run_jobs()
+    assert list(Analysis.objects.values_list("status", flat=True)) == ["ok", "error"]
 
 
 def test_a_full_disk_is_named_and_the_original_survives(cast, monkeypatch):
@@ -47,7 +44,7 @@ def test_a_full_disk_is_named_and_the_original_survives(cast, monkeypatch):
 
     recording = uploaded(cast.patient)
     monkeypatch.setattr(default_storage, "save", full)
-    analysing.run_analysis(recording.analysis_id)
+    run_to_the_end()
     assert "No space left" in Analysis.objects.get().result["message"]
     assert recording.original.read() == chest_wav()
 

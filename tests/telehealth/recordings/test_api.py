@@ -7,9 +7,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from ml import analyze
 from telehealth.audit.models import AuditEvent
-from telehealth.recordings.analysing import run_analysis
 from telehealth.recordings.models import Recording
 from tests.stack import client_for
+from tests.telehealth.jobs import run_analysis
 from tests.telehealth.samples import analysed, chest_wav, uploaded
 
 JSON = "application/json"

@@ -7,9 +7,9 @@ import pytest
 
 from ml.reconstruction.pipeline import LIVE_LOOKAHEAD_S, reconstruct
 from signals.audio import Audio
-from telehealth.recordings.heart_live import live_readers
+from telehealth.heart.demo import simulated_ear
+from telehealth.heart.live import live_readers
 from telehealth.recordings.streaming.live import Window
-from telehealth.serving.demo import simulated_ear
 
 RATE_HZ = 4_000
 EAR = simulated_ear(duration_s=12, rate_hz=RATE_HZ, heart_rate_bpm=70, seed=3)

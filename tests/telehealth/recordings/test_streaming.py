@@ -11,9 +11,9 @@ import soundfile
 from django.utils import timezone
 
 from telehealth.accounts.services import set_care_team
+from telehealth.heart.demo import simulated_ear
 from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming.frames import pack_frame
-from telehealth.serving.demo import simulated_ear
 from tests.stack import client_for, eventually, session_key
 from tests.telehealth.sockets import closing, receive, send
 

@@ -10,11 +10,11 @@ from django.db import IntegrityError, transaction
 
 from signals.simulate.sonar import simulated_exam
 from telehealth.accounts.models import User
+from telehealth.core.wav import wav_bytes
 from telehealth.recordings.annotating import edit_annotation
 from telehealth.reports import pdf, services
 from telehealth.reports.document import document
 from telehealth.reports.models import Addendum, Report
-from telehealth.serving.demo import wav_bytes
 from tests.stack import client_for
 from tests.telehealth.reporting import annotated, signed
 from tests.telehealth.samples import analysed, uploaded

@@ -15,12 +15,13 @@ from signals.audio import Audio
 from signals.simulate.ear_channel import MILD, simulate_ear
 from signals.simulate.heart import simulate_heart
 from telehealth.accounts.services import create_person
-from telehealth.recordings.analysing import run_analysis
+from telehealth.core.wav import wav_bytes
 from telehealth.recordings.models import Analysis, Recording
-from telehealth.serving.demo import wav_bytes
-from telehealth.studies import enrolment, tasks
+from telehealth.studies import enrolment
 from telehealth.studies.models import Participant
 from telehealth.studies.references import save_reference
+from tests.telehealth import jobs
+from tests.telehealth.jobs import run_analysis
 from tests.telehealth.samples import uploaded
 
 LONG_AGO = datetime(2025, 3, 1, 9, tzinfo=UTC)
@@ -110,8 +111,8 @@ def run_analyses():
 
 
 def run_jobs():
-    while tasks.run_one_job():
-        pass
+    jobs.run_jobs("studies.")
+    jobs.run_jobs("files.")
 
 
 def unzipped(file):

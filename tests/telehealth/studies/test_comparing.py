@@ -8,7 +8,7 @@ from django.urls import reverse
 
 from telehealth.recordings.models import Analysis
 from telehealth.studies.cohort import load_cases
-from telehealth.studies.comparing import QUANTITIES, compare
+from telehealth.studies.comparing import compare, quantities
 from telehealth.studies.references import save_reference
 from tests.stack import client_for
 from tests.telehealth.studies.samples import a_patient, a_study, an_exam, enrolled
@@ -21,7 +21,7 @@ def add(participant, **values):
 
 
 def pwv(study):
-    return compare(load_cases(study), QUANTITIES[0])
+    return compare(load_cases(study), quantities()[0])
 
 
 def matched(study):

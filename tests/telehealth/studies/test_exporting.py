@@ -16,10 +16,11 @@ from telehealth.cli import main
 from telehealth.privacy.erasure import erase
 from telehealth.privacy.removal import remove
 from telehealth.recordings.models import Recording
-from telehealth.studies import enrolment, export_tables, exporting, jobs
+from telehealth.studies import enrolment, export_tables, exporting
 from telehealth.studies.models import Export, PairScore
 from telehealth.studies.references import save_reference
 from tests.stack import client_for
+from tests.telehealth.jobs import crash
 from tests.telehealth.samples import uploaded
 from tests.telehealth.studies.samples import (
     a_pair,
@@ -153,6 +154,7 @@ def test_an_export_goes_with_anything_in_it(cast, cause, django_capture_on_commi
             erase(actor=cast.admin, person=cast.patient)
         else:
             remove(Recording.objects.filter(pk=exam.pk))
+    run_jobs()
     assert not any(map(default_storage.exists, names))
     page = reverse("study_export_tables", args=[export.pk])
     assert client_for(cast.admin).get(page).status_code == 404
@@ -175,10 +177,9 @@ def test_a_withdrawal_during_the_build_leaves_no_file(cast, monkeypatch, setting
 def test_an_export_whose_worker_dies_is_tried_once_more(cast):
     study = a_study(cast)
     enrolled(study, cast.patient)
-    exporting.request_export(actor=cast.admin, study=study)
-    long_ago = timezone.now() - 2 * jobs.SILENCE
-    for attempts, status in ((2, "failed"), (1, "ready")):
-        Export.objects.update(status="running", attempts=attempts, alive_at=long_ago)
-        jobs.revive(Export)
+    for crashes, status in ((2, "failed"), (1, "ready")):
+        export = exporting.request_export(actor=cast.admin, study=study)
+        for _ in range(crashes):
+            crash("studies.export")
         run_jobs()
-        assert Export.objects.get().status == status
+        assert Export.objects.get(pk=export.pk).status == status

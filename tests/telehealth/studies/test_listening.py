@@ -77,6 +77,7 @@ def test_a_blind_test_from_its_clips_to_its_results(cast, django_capture_on_comm
     names = [clip.sound.name for clip in test.clips.filter(participant=ill)]
     with django_capture_on_commit_callbacks(execute=True):
         enrolment.withdraw(actor=cast.admin, participant=ill)
+    run_jobs()
     assert [default_storage.exists(name) for name in names] == [False, False]
     assert listening.results(test).overall.earphones.count == 1
 

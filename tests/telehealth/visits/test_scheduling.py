@@ -8,25 +8,22 @@ from django.utils import timezone
 from icalendar import Calendar
 
 from telehealth.accounts.models import User
-from telehealth.visits import ice, mail, scheduling
+from telehealth.visits import ice, scheduling
 from telehealth.visits.models import Visit
 from tests.stack import client_for
+from tests.telehealth.jobs import run_jobs
 
 NOON = datetime(timezone.now().year + 1, 7, 1, 12, tzinfo=UTC)
 PASSWORD = "three ordinary words"
 
 
 @pytest.fixture
-def outbox(monkeypatch, mailoutbox):
-    """Call it for the mail sent since the last call, by address. Tasks run in this process."""
-    queued = []
-    monkeypatch.setattr(mail, "queue", lambda task, *args: queued.append((task, args)))
+def outbox(mailoutbox):
+    """Call it for the mail about visits since the last call, by address."""
 
     def deliver():
         mailoutbox.clear()
-        while queued:
-            task, args = queued.pop(0)
-            task(*map(str, args))
+        run_jobs("email.visit")
         return {message.to[0]: message for message in mailoutbox}
 
     return deliver

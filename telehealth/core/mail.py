@@ -1,0 +1,42 @@
+"""Every email is a job. It is written when it is sent, so no row holds a link or a text."""
+
+import smtplib
+from collections.abc import Callable
+
+from django.core.mail import EmailMessage
+
+from telehealth.core.jobs.attempt import Attempt, HopelessError
+from telehealth.core.jobs.types import JobType, Rank
+
+_HOUR_S = 3600
+_WAITS_S = (
+    30,
+    60,
+    120,
+    300,
+    900,
+    1800,
+    _HOUR_S,
+    2 * _HOUR_S,
+    4 * _HOUR_S,
+    8 * _HOUR_S,
+    8 * _HOUR_S,
+)
+
+
+def email_job(name: str, label: str, write: Callable[..., EmailMessage | None]) -> JobType:
+    """`write` takes the job's arguments, and returns None if events have overtaken the email.
+
+    It is tried for a day. If a worker dies just after sending, it is sent twice.
+    """
+
+    def send(attempt: Attempt, *arguments: str) -> None:
+        if message := write(*arguments):
+            try:
+                message.send()
+            except smtplib.SMTPRecipientsRefused as refusal:
+                if all(code >= 500 for code, _ in refusal.recipients.values()):
+                    raise HopelessError("The mail server refused the address.") from None
+                raise
+
+    return JobType(name, label, send, Rank.EMAIL, _WAITS_S)

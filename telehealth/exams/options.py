@@ -1,0 +1,35 @@
+"""An exam's options, each declared once for both the API and the command."""
+
+import argparse
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Option:
+    name: str
+    value: type[float] | type[str] = str
+    choices: Collection[str] = ()
+    is_list: bool = False
+    help: str = ""
+    """With it, `auricle analyze` has the flag `--NAME`."""
+    metavar: str | None = None
+    parse: Callable[[str], Any] | None = None
+    """Reads the flag's whole value. Without it, a list's flag is repeated."""
+    is_file: bool = False
+    """A path on the command's machine. The API never takes one, and other kinds refuse the flag."""
+    is_for_pipeline: bool = True
+    """If not, it is only kept with the recording."""
+
+    @property
+    def flag(self) -> str:
+        return f"--{self.name.replace('_', '-')}"
+
+
+def number(text: str) -> float:
+    """A flag's value, with a decimal point or a decimal comma."""
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None

@@ -1,0 +1,12 @@
+"""Which exams a kind of device can do."""
+
+from telehealth.exams.registry import exam_kinds
+
+
+def exam_choices() -> list[tuple[str, str]]:
+    return [(name, kind.device_label or kind.label) for name, kind in exam_kinds().items()]
+
+
+def usual_exams(device_kind: str) -> list[str]:
+    """For a model that is given no list of its own."""
+    return [name for name, kind in exam_kinds().items() if device_kind in kind.devices]

@@ -1,0 +1,1 @@
+"""Heart sounds, from the ear and from the chest."""

@@ -1,0 +1,86 @@
+"""The series on the heart review page, cut from an analysis's stored sounds on demand."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import soundfile
+
+from signals import display
+from signals.audio import Floats
+
+if TYPE_CHECKING:
+    from django.db.models.fields.files import FieldFile
+
+    from telehealth.recordings.models import Analysis
+
+_RATE_HZ = 2_000  # the stored sounds hold nothing above half of this
+_MAX_POINTS = 6_000
+_AVERAGED_S = 120
+_BEFORE_S1_S = 0.15
+
+
+def span_view(
+    analysis: Analysis, *, start_s: float, end_s: float, source: str, channel: int
+) -> dict[str, Any]:
+    """Every channel's wave between two times, and the spectrogram of the one being heard."""
+    sounds = {name: _read(file, start_s, end_s) for name, file in _files(analysis).items()}
+    heard = _channel(sounds.get(source, sounds["raw"]), channel)
+    if not len(heard):
+        return {"waves": {}, "spectrogram": None}
+    picture = display.spectrogram(heard, _RATE_HZ, max_columns=700, top_hz=600)
+    return {
+        "start_s": start_s,
+        "end_s": start_s + len(heard) / _RATE_HZ,
+        "waves": {
+            name: [_listed(display.outline(row, _MAX_POINTS)) for row in samples]
+            for name, samples in sounds.items()
+        },
+        "spectrogram": {
+            "times_s": _listed(start_s + picture.times_s),
+            "frequencies_hz": _listed(picture.frequencies_hz),
+            "level_db": picture.level_db.astype(int).tolist(),
+        },
+    }
+
+
+def beat_view(analysis: Analysis, *, source: str, channel: int) -> dict[str, Any]:
+    """The averaged beat of the first two minutes; empty where no beats were found."""
+    result, files = analysis.result or {}, _files(analysis)
+    result = next((own for own in result.get("tracks", ()) if own["channel"] == channel), result)
+    if not result.get("s1_s") or not result.get("heart_rate_bpm"):
+        return {}
+    samples = _channel(_read(files.get(source, files["raw"]), 0, _AVERAGED_S), channel)
+    after_s = 60 / result["heart_rate_bpm"] - _BEFORE_S1_S
+    beat = display.average_beat(
+        samples, _RATE_HZ, result["s1_s"], before_s=_BEFORE_S1_S, after_s=after_s
+    )
+    if beat is None:
+        return {}
+    return {
+        "start_ms": -1000 * _BEFORE_S1_S,
+        "step_ms": 1000 / _RATE_HZ,
+        "wave": _listed(beat[0]),
+        "envelope": _listed(beat[1]),
+    }
+
+
+def _files(analysis: Analysis) -> dict[str, FieldFile]:
+    return {"raw": analysis.raw_sound} | ({"sound": analysis.sound} if analysis.sound else {})
+
+
+def _read(stored: FieldFile, start_s: float, end_s: float) -> Floats:
+    with stored.open("rb") as file, soundfile.SoundFile(file) as sound:
+        sound.seek(min(round(start_s * sound.samplerate), sound.frames))
+        frames = max(0, round((end_s - start_s) * sound.samplerate))
+        samples = sound.read(frames, dtype="int16", always_2d=True)
+        return samples[:: sound.samplerate // _RATE_HZ].T / np.float32(32768)
+
+
+def _channel(samples: Floats, channel: int) -> Floats:
+    return samples[min(channel, len(samples) - 1)]
+
+
+def _listed(values: Floats) -> list[float]:
+    return np.round(values.astype(float), 4).tolist()

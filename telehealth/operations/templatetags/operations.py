@@ -1,0 +1,53 @@
+"""What the home pages say about work in the background."""
+
+from django import template
+
+from telehealth.accounts.models import User
+from telehealth.accounts.services import audit_people
+from telehealth.core.health import parts_up
+from telehealth.core.jobs import runner
+from telehealth.core.models import Job
+from telehealth.operations import policy
+
+register = template.Library()
+
+_MOST_SHOWN = 5
+_OUTAGES = {
+    "worker": "No worker is running, so nothing is analysed and no email is sent.",
+    "scheduler": "The scheduler is not running, so reminders, retries and retention have stopped.",
+}
+
+
+@register.simple_tag
+def outages() -> list[str]:
+    parts = parts_up()
+    if not parts["broker"]:  # the others report through it
+        return ["Redis is not answering, so live exams, analyses and email are waiting."]
+    return [text for part, text in _OUTAGES.items() if not parts[part]]
+
+
+@register.simple_tag
+def failed_job_count() -> int:
+    return runner.failed().count()
+
+
+@register.simple_tag
+def failures_caused_by(user: User) -> list[Job]:
+    jobs = list(policy.caused_by(user).select_related("person")[:_MOST_SHOWN])
+    audit_people(user, (job.person for job in jobs))
+    return jobs
+
+
+@register.filter
+def job_label(job: Job) -> str:
+    return runner.type_of(job).label
+
+
+@register.filter
+def recipient(job: Job) -> str:
+    """A patient's own staff by name. Anyone else by address, which tells nothing of an account."""
+    person, sender = job.person, job.caused_by
+    if person is None or sender is None:
+        return ""
+    is_known = person.is_admin or sender.care_received.filter(cardiologist=person).exists()
+    return person.name if is_known else person.email

@@ -1,0 +1,87 @@
+"""Who may hear, annotate and analyse which recording, and what of its result they may see."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q, QuerySet
+from django.shortcuts import get_object_or_404
+
+from telehealth.accounts.models import User
+from telehealth.exams.registry import clinician_keys
+from telehealth.recordings import hooks
+from telehealth.recordings.models import Annotation, AnnotationRevision, Recording
+
+
+def recordings(user: User) -> QuerySet[Recording]:
+    if user.is_patient:
+        return Recording.objects.filter(patient=user)
+    if user.is_cardiologist:
+        return Recording.objects.filter(patient__care_received__cardiologist=user)
+    return Recording.objects.none()
+
+
+def get_recording(user: User, pk: object) -> Recording:
+    return get_object_or_404(recordings(user).select_related("patient"), pk=pk)
+
+
+def watched_recordings(user: User) -> QuerySet[Recording]:
+    """Those that the user may follow and see annotated. A guest has no other right to them."""
+    if attended := [pk for visits in hooks.visits_watched for pk in visits(user)]:
+        return Recording.objects.filter(Q(pk__in=recordings(user)) | Q(visit__in=attended))
+    return recordings(user)
+
+
+def get_watched_recording(user: User, pk: object) -> Recording:
+    return get_object_or_404(watched_recordings(user).select_related("patient"), pk=pk)
+
+
+def get_own_stream(user: User, pk: object) -> Recording:
+    """Only whoever began a recording may send its sound."""
+    return get_object_or_404(recordings(user), pk=pk, created_by=user, source="stream")
+
+
+def annotations(user: User) -> QuerySet[Annotation]:
+    """A private annotation is for its author alone."""
+    return Annotation.objects.filter(
+        Q(is_private=False) | Q(author=user),
+        recording__in=watched_recordings(user),
+        deleted_at=None,
+    )
+
+
+def revisions(user: User, annotation: Annotation) -> QuerySet[AnnotationRevision]:
+    """Sharing an annotation does not share what it said while it was private."""
+    earlier = annotation.revisions.all()
+    return earlier if annotation.author_id == user.pk else earlier.filter(content__is_private=False)
+
+
+def require_annotator(user: User, annotation: Annotation) -> None:
+    """Findings are the cardiologist's to name. A patient may mark what they felt."""
+    is_own = annotation.recording.patient_id == user.pk
+    if not (user.is_cardiologist or (is_own and annotation.label == Annotation.Label.SYMPTOM)):
+        raise PermissionDenied("Only a cardiologist can mark a finding.")
+
+
+def require_author(user: User, annotation: Annotation) -> None:
+    if annotation.author_id != user.pk:
+        raise PermissionDenied("Only its author can change an annotation.")
+
+
+def shown_result(user: User, result: Any) -> Any:
+    """A result or its plots, with the clinicians' keys null for anyone else, at any depth."""
+    if user.is_cardiologist:
+        return result
+    if isinstance(result, dict):
+        return {
+            key: None if key in clinician_keys() else shown_result(user, value)
+            for key, value in result.items()
+        }
+    if isinstance(result, list) and result and isinstance(result[0], dict):
+        return [shown_result(user, item) for item in result]
+    return result
+
+
+def visit_to_record_in(user: User, pk: object) -> Any:
+    """The visit, or None if the user may not add a recording to it."""
+    found = (visits(user).filter(pk=pk).first() for visits in hooks.visits_recorded_in)
+    return next(filter(None, found), None)
