@@ -1,28 +1,26 @@
 """What to show a patient during an artery exam, from the latest sound alone."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from ml.artery import plots as artery_plots
 from ml.artery import wording
-from ml.artery.quality import pulse_like, pulse_probability
+from ml.artery.precision import WANTED_BEATS, WANTED_MARGIN_M_S, precision_so_far
+from ml.artery.quality import pulse_probability
+from ml.artery.reading import read_exam
 from signals.aog.baseband import Trace, demodulate
-from signals.aog.exam import Exam, examine
 from signals.aog.probe import DEFAULT_TONES_HZ, checked_tones, lowest_rate_hz
 from signals.aog.series import RATE_HZ, frames
 from signals.aog.sites import DEFAULT_SITES, site_pair
 from signals.aog.windows import WINDOW_RATE_HZ, quality_windows
 from signals.audio import Audio, Floats
 
-HISTORY_S = 30.0
+HISTORY_S = 45.0
 """How much of the latest sound a reading uses."""
 READING_EVERY_S = 0.5
-WANTED_BEATS = 15
-"""Beats, good at both sites, at which an exam finishes if its transit time is known to 5%."""
-_ENOUGH_BEATS = 20
-_WANTED_MARGIN = 0.05
 _SLOWEST_BEAT_S = 2.0
 _SHOWN_S = 6.0
 _SHOWN_STRIDE = 5
@@ -31,7 +29,7 @@ _SHOWN_STRIDE = 5
 def read_live(
     audio: Audio, *, tones_hz: Sequence[float] = DEFAULT_TONES_HZ, sites: str = DEFAULT_SITES
 ) -> dict[str, Any]:
-    """Each site's light and latest wave, the count of good beats, and what to do next.
+    """Each site's light and latest wave, the precision so far, and what to do next.
 
     `fault` names a mistake that moving an earphone will not mend: `swapped` or `same_pulse`.
     It keeps no state, so any process can serve any reading, and a missed one costs nothing.
@@ -42,7 +40,11 @@ def read_live(
         "wave_rate_hz": RATE_HZ / _SHOWN_STRIDE,
         "good_beats": 0,
         "wanted_beats": WANTED_BEATS,
+        "margin_m_s": None,
+        "wanted_margin_m_s": WANTED_MARGIN_M_S,
+        "progress": 0.0,
         "finished": False,
+        "vein": False,
         "fault": None,
         "advice": wording.LISTENING,
     }
@@ -52,7 +54,7 @@ def read_live(
         return reading
     latest = Audio(audio.samples[:, -round(HISTORY_S * audio.rate_hz) :], audio.rate_hz)
     traces = demodulate(latest, tones)
-    exam = examine(traces, [pulse_like(trace) for trace in traces])
+    exam = read_exam(traces, pair)
     lights = [_light(trace) for trace in traces]
     for entry, site, green in zip(reading["sites"], exam.sites, lights, strict=True):
         wave = artery_plots.latest_wave(site, frames(_SHOWN_S))[::_SHOWN_STRIDE]
@@ -62,9 +64,8 @@ def read_live(
         reading["advice"] = wording.live_advice(exam, pair, sounding, lights)
     if all(lights) and exam.fault in ("swapped", "same_pulse"):
         reading["fault"] = exam.fault
-    if exam.transit:
-        reading |= {"good_beats": int(exam.transit.used.sum()), "finished": _enough(exam)}
-    return reading
+    precision = precision_so_far(exam)
+    return reading | asdict(precision) | {"finished": precision.enough, "vein": exam.vein}
 
 
 def _light(trace: Trace) -> bool | None:
@@ -80,10 +81,3 @@ def _recurs(window: Floats) -> bool:
     """A lone stroke, such as the tones' fade-in, can look like one beat of a slow pulse."""
     speed, span = np.abs(np.diff(window)), round(_SLOWEST_BEAT_S * WINDOW_RATE_HZ)
     return bool(min(speed[:span].max(), speed[-span:].max()) > 0.25 * speed.max())
-
-
-def _enough(exam: Exam) -> bool:
-    if exam.transit is None:
-        return False
-    precise = exam.transit.interval_ms[1] <= (1 + _WANTED_MARGIN) * exam.transit.ms
-    return bool(exam.transit.used.sum() >= (WANTED_BEATS if precise else _ENOUGH_BEATS))

@@ -7,22 +7,26 @@ from typing import Any
 import numpy as np
 
 from ml.artery import plots as artery_plots
-from ml.artery import wording
+from ml.artery import velocity, wording
+from ml.artery.indices import Index, read_indices
 from ml.artery.quality import MODEL, pulse_like
+from ml.artery.reading import read_exam, versions
+from ml.artery.stages import stages
+from ml.artery.velocity import velocity_m_s
 from ml.core.outcome import Outcome, Progress, no_progress
 from ml.core.runtime import load_model
 from signals.aog import doppler
 from signals.aog.baseband import demodulate
-from signals.aog.exam import Exam, Site, examine
+from signals.aog.exam import Exam, Site
 from signals.aog.probe import DEFAULT_TONES_HZ, checked_tones, lowest_rate_hz
 from signals.aog.series import RATE_HZ
 from signals.aog.sites import DEFAULT_SITES, SitePair, site_pair
 from signals.aog.windows import WINDOW_S
 from signals.audio import Audio
 
-VERSION = "1"
+VERSION = "2"
 METHODS = ("foot", "paper")
-_FASTEST_M_S = 25.0
+_SLOWEST_M_S, _FASTEST_M_S = 2.5, 25.0
 _SHORTEST_S = WINDOW_S - 0.5
 
 
@@ -71,10 +75,8 @@ def analyze_artery(
     else:
         progress(0.1, "Following the tones")
         traces = demodulate(audio, tones)
-        progress(0.5, "Checking the pulse at each site")
-        verdicts = [pulse_like(trace) for trace in traces]
-        progress(0.7, "Timing the beats")
-        outcome = _by_the_feet(examine(traces, verdicts), tones, pair, path_length_m)
+        progress(0.5, "Timing the beats")
+        outcome = _by_the_feet(audio, read_exam(traces, pair), tones, pair, path_length_m)
     progress(1.0, "Done")
     settings = {
         "method": method,
@@ -90,8 +92,9 @@ def analyze_artery(
 
 
 _BLANK: dict[str, Any] = {
-    **dict.fromkeys(["heart_rate_bpm", "pulse_transit_ms", "pwv_m_s", "pwv_interval_m_s"]),
-    **dict.fromkeys(["aix_percent", "radial_aix_percent", "index_site", "fault"]),
+    **dict.fromkeys(["heart_rate_bpm", "pulse_transit_ms", *velocity.KEYS]),
+    **dict.fromkeys(["aix_percent", "radial_aix_percent", "index_site", "fault", "vein"]),
+    **dict.fromkeys(["aix_reason", "aix_words", "radial_aix_reason", "radial_aix_words"]),
     "beats_used": 0,
     "beats": (),
     "sites": (),
@@ -99,18 +102,30 @@ _BLANK: dict[str, Any] = {
 
 
 def _by_the_feet(
-    exam: Exam, tones_hz: tuple[float, float], pair: SitePair, path_length_m: float | None
+    audio: Audio,
+    exam: Exam,
+    tones_hz: tuple[float, float],
+    pair: SitePair,
+    path_length_m: float | None,
 ) -> Outcome:
     if exam.transit and path_length_m and 1000 * path_length_m / exam.transit.ms > _FASTEST_M_S:
-        exam = replace(exam, transit=None, fault="same_pulse")
+        exam = replace(exam, fault="same_pulse", vein=False)
+    if exam.transit and path_length_m and 1000 * path_length_m / exam.transit.ms < _SLOWEST_M_S:
+        exam = replace(exam, fault="uncertain")
     named = dict(zip(pair.names, exam.sites, strict=True))
+    indices = {
+        name: read_indices(site, vein=exam.vein and site is exam.near)
+        for name, site in named.items()
+    }
     values: dict[str, Any] = {
         "fault": exam.fault,
+        "vein": exam.vein if exam.vein or exam.attempt else None,
         "sites": [
-            _site_values(name, site, tone_hz)
+            _site_values(name, site, tone_hz, *indices[name])
             for (name, site), tone_hz in zip(named.items(), tones_hz, strict=True)
         ],
     }
+    aix = radial = Index(reason="no_pulse")
     # Swapped or mixed tones leave it unknown whose wave is whose.
     usable = {
         name: site
@@ -119,45 +134,51 @@ def _by_the_feet(
     }
     if usable:
         name = "wrist" if "wrist" in usable else next(iter(usable))
-        chosen = values["sites"][pair.names.index(name)]
+        aix, radial = indices[name]
+        radial = radial if name == "wrist" else Index(reason="not_wrist")
         values |= {
             "heart_rate_bpm": _rounded(exam.heart_rate_bpm, 1),
-            "aix_percent": chosen["aix_percent"],
-            "radial_aix_percent": chosen["shoulder_percent"] if name == "wrist" else None,
             "index_site": name,
-            "beats_used": chosen["good_beats"],
+            "beats_used": values["sites"][pair.names.index(name)]["good_beats"],
         }
+    values |= _index_values("aix", aix) | _index_values("radial_aix", radial)
     if exam.transit:
-        low_ms, high_ms = exam.transit.interval_ms
-        values |= {
-            "pulse_transit_ms": round(exam.transit.ms, 1),
-            "pwv_m_s": _velocity(path_length_m, exam.transit.ms),
-            "beats_used": int(exam.transit.used.sum()),
-        }
+        values["pulse_transit_ms"] = round(exam.transit.ms, 1)
+        values["beats_used"] = int(exam.transit.used.sum())
         if path_length_m:
-            values["pwv_interval_m_s"] = [_velocity(path_length_m, ms) for ms in (high_ms, low_ms)]
+            values |= velocity.velocity_values(exam.transit, path_length_m, pair)
+    plots = artery_plots.plots(named)
+    if exam.fault:
+        plots["stages"] = stages(audio, exam, pair, tones_hz)
     values["beats"] = _beat_values(exam, path_length_m)
     return Outcome(
         status="ok" if usable else "poor_signal",
         message=wording.message(exam, pair, tones_hz),
         warnings=wording.warnings(exam, pair, path_length_m, values.get("index_site")),
         values=values,
-        versions={MODEL: load_model(MODEL).version},
+        versions=versions(),
         table=artery_plots.table(named),
-        plots=artery_plots.plots(named),
+        plots=plots,
     )
 
 
-def _site_values(name: str, site: Site, tone_hz: float) -> dict[str, Any]:
-    contour, heard = site.contour, site.trace.heard
+def _index_values(key: str, index: Index) -> dict[str, Any]:
+    words = index.reason and wording.INDEX_REASONS[index.reason]
+    return {f"{key}_percent": index.percent, f"{key}_reason": index.reason, f"{key}_words": words}
+
+
+def _site_values(
+    name: str, site: Site, tone_hz: float, aix: Index, shoulder: Index
+) -> dict[str, Any]:
+    heard = site.trace.heard
     return {
         "site": name,
         "tone_hz": tone_hz,
         "tone_dbfs": round(20 * float(np.log10(site.trace.level)), 1) if heard else None,
         "clock_offset_ppm": round(site.trace.clock_offset_ppm, 1) if heard else None,
         "good_beats": int(site.beats.good.sum()) if site.beats else 0,
-        "aix_percent": _rounded(contour.aix_percent, 1) if contour else None,
-        "shoulder_percent": _rounded(contour.radial_aix_percent, 1) if contour else None,
+        "aix_percent": aix.percent,
+        "shoulder_percent": shoulder.percent,
     }
 
 
@@ -176,7 +197,7 @@ def _beat_values(exam: Exam, path_length_m: float | None) -> list[dict[str, Any]
             "foot_s": round(foot_s, 3),
             "rejected": str(max(reasons, key=bool)) or None,
             "pulse_transit_ms": _rounded(ms, 1),
-            "pwv_m_s": _velocity(path_length_m, ms),
+            "pwv_m_s": velocity_m_s(path_length_m, ms),
         }
         for foot_s, ms, *reasons in zip(feet_s.tolist(), transit_ms.tolist(), *faults, strict=True)
         if foot_s >= 0
@@ -196,7 +217,7 @@ def _by_the_paper(
         values = {
             "heart_rate_bpm": _rounded(reading.heart_rate_bpm, 1),
             "pulse_transit_ms": round(reading.transit_ms, 1) if forwards else None,
-            "pwv_m_s": _velocity(path_length_m, reading.transit_ms),
+            "pwv_m_s": velocity_m_s(path_length_m, reading.transit_ms),
             "aix_percent": _rounded(reading.aix_percent, 1),
             "index_site": pair.far,
             "beats_used": 5,
@@ -215,12 +236,6 @@ def _by_the_paper(
         },
         plots=artery_plots.doppler_plots(reading, pair),
     )
-
-
-def _velocity(path_length_m: float | None, transit_ms: float) -> float | None:
-    if path_length_m is None or not transit_ms > 0:
-        return None
-    return round(1000 * path_length_m / transit_ms, 2)
 
 
 def _rounded(value: float | None, digits: int) -> float | None:

@@ -18,6 +18,7 @@ from signals.aog.sites import SitePair
 from signals.audio import Floats
 
 _MOST_POINTS = 45_000
+_ACCEPTED_S = 8.0
 _LANDMARKS = ("foot", "peak", "first_peak", "shoulder", "notch", "second_wave")
 
 
@@ -48,16 +49,18 @@ def table(sites: Mapping[str, Site]) -> dict[str, Floats]:
 
 
 def plots(sites: Mapping[str, Site]) -> dict[str, Any]:
-    drawn = []
+    drawn, run = [], _accepted_run(sites)
     for name, site in sites.items():
-        entry = _drawn(name, displacement(site))
-        entry["bad_s"] = _listed(spans(site.wave.bad) / RATE_HZ)
+        wave = displacement(site)
+        entry = _drawn(name, wave)
+        entry["bad_s"] = listed(spans(site.wave.bad) / RATE_HZ)
         if site.beats and site.contour:
             feet_s, contour = site.feet_s[site.beats.good], site.contour
-            entry["feet_s"] = _listed(feet_s)
-            entry["peaks_s"] = _listed(feet_s + (contour.peak.frame - contour.foot.frame) / RATE_HZ)
+            entry["feet_s"] = listed(feet_s)
+            entry["peaks_s"] = listed(feet_s + (contour.peak.frame - contour.foot.frame) / RATE_HZ)
             origin = next(other.beats.at[0] for other in sites.values() if other.beats)
             entry["average"] = _average(contour, site.beats.period_s, site.beats.at[0] - origin)
+            entry["accepted"] = _accepted(wave, feet_s, run)
         drawn.append(entry)
     return {"sites": drawn}
 
@@ -66,7 +69,7 @@ def doppler_plots(reading: DopplerReading, pair: SitePair) -> dict[str, Any]:
     sites = zip(pair.names, reading.displacements_m, reading.peaks, strict=True)
     return {
         "sites": [
-            _drawn(name, _unit(wave)) | {"peaks_s": _listed(peaks / RATE_HZ)}
+            _drawn(name, _unit(wave)) | {"peaks_s": listed(peaks / RATE_HZ)}
             for name, wave, peaks in sites
         ]
     }
@@ -77,11 +80,38 @@ def _drawn(name: str, wave: Floats) -> dict[str, Any]:
     return {
         "site": name,
         "rate_hz": RATE_HZ / stride,
-        "displacement": _listed(wave[::stride]),
+        "displacement": listed(wave[::stride]),
         "bad_s": [],
         "feet_s": [],
         "peaks_s": [],
         "average": None,
+        "accepted": None,
+    }
+
+
+def _accepted_run(sites: Mapping[str, Site]) -> slice:
+    """The frames of the longest run of beats that are good at every site with a pulse."""
+    found = [site.beats for site in sites.values() if site.beats]
+    if not found:
+        return slice(0, 0)
+    at, good = found[0].at, np.all([beats.good for beats in found], axis=0)
+    good = good if good.any() else found[0].good
+    period = frames(found[0].period_s)
+    # Beats under a movement are not found at all, so a long gap also ends a run.
+    joined = spans(good[:-1] & good[1:] & (np.diff(at) < 1.7 * period))
+    first, last = max(joined, key=np.ptp, default=(good.argmax(), good.argmax()))
+    start = max(0, at[first] - frames(0.25))
+    return slice(start, min(at[last] + period // 2, start + frames(_ACCEPTED_S)))
+
+
+def _accepted(wave: Floats, feet_s: Floats, run: slice) -> dict[str, Any]:
+    """Accepted beats alone, from 0 to 1, so that no movement elsewhere can flatten them."""
+    shown = wave[run][::2]
+    return {
+        "start_s": float(run.start / RATE_HZ),
+        "rate_hz": RATE_HZ / 2,
+        "wave": listed((shown - shown.min()) / (np.ptp(shown) or 1)),
+        "feet_s": listed(feet_s[(feet_s >= run.start / RATE_HZ) & (feet_s < run.stop / RATE_HZ)]),
     }
 
 
@@ -96,7 +126,7 @@ def _average(contour: Contour, period_s: float, later_by: int) -> dict[str, Any]
     return {
         "start_ms": ms(first),
         "step_ms": 1000 / RATE_HZ,
-        "shape": _listed(contour.shape[first : first + frames(period_s + 0.1)]),
+        "shape": listed(contour.shape[first : first + frames(period_s + 0.1)]),
         "points": {name: [ms(p.frame), round(p.height, 3)] for name, p in points.items() if p},
     }
 
@@ -106,5 +136,5 @@ def _unit(wave: Floats) -> Floats:
     return (wave - low) / (high - low or 1)
 
 
-def _listed(values: Floats) -> list[Any]:
+def listed(values: Floats) -> list[Any]:
     return np.round(values.astype(np.float64), 3).tolist()

@@ -6,28 +6,34 @@ from dataclasses import replace
 import numpy as np
 from scipy import signal
 
+from ml.artery.bodies import FAINT_WRIST_UM, People, scene_for
 from ml.datasets.noise import NoiseRecord
-from ml.datasets.pressure import PRESSURE_RATE_HZ, Pulse
-from signals.aog.baseband import demodulate
+from ml.datasets.pressure import PRESSURE_RATE_HZ
+from signals.aog.baseband import Trace, demodulate
 from signals.aog.probe import DEFAULT_TONES_HZ
 from signals.aog.windows import quality_windows
 from signals.audio import Audio, Floats, resample
 from signals.simulate.pulse import synthetic_pulse
-from signals.simulate.sonar import Scene, random_scene, render_sonar
+from signals.simulate.sonar import Scene, body_traces, random_scene, render_sonar
 
-PULSE_CASES = ("pulse", "drawn pulse")
+BODY_CASES = ("tree pulse", "irregular pulse", "faint pulse", "venous pulse")
+PULSE_CASES = ("pulse", "drawn pulse", *BODY_CASES)
 OTHER_CASES = ("off artery", "room noise", "movement", "tremor", "drowned")
 CASES = PULSE_CASES + OTHER_CASES
 # The lowest usual rate that carries both tones: rendering costs a third of what 48 kHz does.
 _RATE_HZ = 16000
+_FAINT_NOISE_DBFS = -53.0
+"""The most noise in which a faint wrist's pulse should still show green."""
 _SAME_NOISE_DB = 10 * np.log10(_RATE_HZ / 48000)
 
 
 def case_windows(
-    case: str, pulses: Sequence[Pulse], noises: Sequence[NoiseRecord], rng: np.random.Generator
+    case: str, people: People, noises: Sequence[NoiseRecord], rng: np.random.Generator
 ) -> Floats:
     """Render one recording of a case, and return the windows of both its sites."""
-    pressure = pulses[int(rng.integers(len(pulses)))].pressure
+    if case in BODY_CASES:
+        return _windows(_body_traces(case, people, rng))
+    pressure = people.pulses[int(rng.integers(len(people.pulses)))].pressure
     pressure = resample(pressure, PRESSURE_RATE_HZ, PRESSURE_RATE_HZ * rng.uniform(0.85, 1.3))
     scene = random_scene(rng, transit_ms=rng.uniform(40, 130))
     noise_dbfs = rng.uniform(-80, -56) if rng.random() < 0.4 else rng.uniform(-58, -47)
@@ -48,7 +54,25 @@ def case_windows(
     elif case == "drowned":
         scene = _drowned(scene, rng)
     audio = render_sonar(pressure, PRESSURE_RATE_HZ, scene, rng, background=background)
-    traces = demodulate(audio, DEFAULT_TONES_HZ)
+    return _windows(demodulate(audio, DEFAULT_TONES_HZ))
+
+
+def _body_traces(case: str, people: People, rng: np.random.Generator) -> list[Trace]:
+    """A vein beside the artery is still a pulse: the timing finds it, and has its own advice."""
+    if case in ("faint pulse", "venous pulse") and rng.random() < 0.4:
+        body = people.tube(rng, pace=rng.uniform(0.8, 1.15))
+    else:
+        body = people.tree(rng, irregular=case == "irregular pulse")
+    if case == "venous pulse":
+        body = body.with_vein(rng.uniform(0.1, 0.5), rng)
+    scene = scene_for("any size" if case == "faint pulse" else "tree", body, rng)
+    faintest_um = min(scene.far.pulse_um, scene.near.pulse_um)
+    loudest_dbfs = _FAINT_NOISE_DBFS + 20 * np.log10(faintest_um / FAINT_WRIST_UM)
+    noise_dbfs = min(scene.noise_dbfs + rng.uniform(-8, 5), loudest_dbfs)
+    return body_traces(body, replace(scene, noise_dbfs=noise_dbfs), rng)
+
+
+def _windows(traces: Sequence[Trace]) -> Floats:
     return np.concatenate([quality_windows(trace, hop_s=0.7)[0] for trace in traces])
 
 

@@ -34,6 +34,38 @@ SETUP_MESSAGES = {
     "too_loud": "The tones are too loud for the microphone. Turn the volume down to about half.",
     "too_quiet": "The tones are too faint. Turn the volume up, and go somewhere quiet.",
 }
+INDEX_REASONS = {
+    "no_pulse": "No site gave a pulse that could be read.",
+    "too_noisy": "The pulse was too faint for its shape to be read.",
+    "vein": "A vein's wave was mixed with the artery's.",
+    "no_second_wave": "No second wave stood out after the notch, which is common.",
+    "no_shoulder": "No late shoulder stood out on the beat, which is common.",
+    "implausible": "The beat's shape gave a figure that an artery cannot have.",
+    "not_wrist": "It is read at the wrist, and there was no pulse from the wrist.",
+}
+STAGES = {
+    "spectrum": "Spectrum",
+    "iq": "I and Q",
+    "waves": "Waves",
+    "beats": "Beats",
+    "timing": "Timing the two sites' beats",
+}
+"""An exam's stages, in order."""
+STAGE_HINTS = {
+    "spectrum": "Good: a sharp line at {tone_hz:g} Hz, 60 dB or more above the floor.",
+    "iq": "Good: a thin line or arc. A ball is noise; far jumps are movement.",
+    "waves": "Good: a steep rise and a slow fall, with every heartbeat.",
+    "beats": "Good: beats that lie on each other, with no hump before the rise.",
+}
+_VEIN_ADVICE = "Move the neck earphone higher, to just under the angle of the jaw, and sit up."
+_TIMED_AROUND_VEIN = "Both pulses were timed, but a vein's wave was mixed with the neck's."
+_RANGE_WORDS = {
+    "within": "This is within the common range of {range}.",
+    "above": "This is above the common range of {range}.",
+    "below": "This is below the common range of {range}.",
+    "may_be_above": "This may be above the common range of {range}. The exam cannot tell for sure.",
+    "may_be_below": "This may be below the common range of {range}. The exam cannot tell for sure.",
+}
 _MESSAGES = {
     None: "The pulse was clear at both sites.",
     "no_tones": "Neither tone ({left_hz:g} and {right_hz:g} Hz) is in the recording. Play them "
@@ -48,6 +80,8 @@ _MESSAGES = {
     "earphones on one site. Turn off mono audio, check the placement and record again.",
     "swapped": "The sides are swapped: the pulse reached the {far} before the {near}. Put the left "
     "earphone on the {far} and the right one on the {near}, and record again.",
+    "vein": "The neck earphone picks up a vein as well as the artery, so there is no pulse wave "
+    f"velocity. {_VEIN_ADVICE} Then record again.",
     "uncertain": "The pulse shows at both sites, but not clearly enough to time, so there is no "
     "pulse wave velocity. Press the earphones on more firmly, keep still and record for longer.",
 }
@@ -62,6 +96,8 @@ def rate_too_low(rate_hz: int, tones_hz: tuple[float, float]) -> str:
 
 
 def message(exam: Exam, pair: SitePair, tones_hz: tuple[float, float]) -> str:
+    if exam.vein and not exam.fault:
+        return _TIMED_AROUND_VEIN
     return _MESSAGES[exam.fault].format(
         far=pair.far,
         near=pair.near,
@@ -84,6 +120,8 @@ def warnings(
             f"A path of {path_length_m:g} m is unusual between the {pair.near} and the {pair.far}. "
             f"It is heart-to-{pair.far} less heart-to-{pair.near}, in metres."
         )
+    if exam.vein and exam.transit:
+        notes.append(f"A vein at the neck has widened the interval. {_VEIN_ADVICE}")
     if index_site and not exam.transit:
         notes.append(f"Incomplete exam: the rate and indices are the {index_site}'s alone.")
     if index_site and index_site != "wrist":
@@ -98,6 +136,25 @@ def warnings(
     return tuple(notes)
 
 
+def range_words(place: str | None, pair: SitePair) -> str | None:
+    """For the patient: where the velocity's whole interval lies against the usual range."""
+    if place is None or pair.usual_pwv_m_s is None:
+        return None
+    lowest, highest = pair.usual_pwv_m_s
+    return _RANGE_WORDS[place].format(range=f"{lowest:g} to {highest:g} metres a second")
+
+
+def repeat_advice(count: int, wanted: int, spread_m_s: float | None, agreed_m_s: float) -> str:
+    if spread_m_s is None:
+        return "Measure once more, to check the first." if count else "Measure twice."
+    apart = f"differ by {spread_m_s:g} metres a second"
+    if count < wanted:
+        return f"The two measurements {apart}. Measure a third time."
+    if spread_m_s > agreed_m_s:
+        return f"The measurements {apart}, so the middle value is given. Read it with care."
+    return "The measurements agree. You have finished."
+
+
 def live_advice(
     exam: Exam, pair: SitePair, sounding: Sequence[bool], lights: Sequence[bool | None]
 ) -> str:
@@ -106,6 +163,8 @@ def live_advice(
         return "The tones are not heard. Check the plugs and turn the volume up."
     if not all(sounding):
         return f"No tone from the {pair.names[sounding[0]]} earphone. Push its plug in fully."
+    if exam.vein and lights[0]:
+        return f"That is partly a vein. {_VEIN_ADVICE}"
     if not all(lights):
         lost = pair.names[bool(lights[0])]
         return f"Move the {lost} earphone a little, then hold still for three seconds."

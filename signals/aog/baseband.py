@@ -83,10 +83,11 @@ def demodulate(audio: Audio, tones_hz: Sequence[float]) -> list[Trace]:
             strength = float(np.abs(np.vdot(tone[:-4], tone[4:])))
             if index not in strongest or strength > strongest[index][0]:
                 strongest[index] = strength, tone
-    return [_trace(strongest[i][1], rate_hz, tone_hz) for i, tone_hz in enumerate(tones_hz)]
+    return [follow_tone(strongest[i][1], rate_hz, hz) for i, hz in enumerate(tones_hz)]
 
 
-def _trace(mixed: Complexes, rate_hz: float, tone_hz: float) -> Trace:
+def follow_tone(mixed: Complexes, rate_hz: float, tone_hz: float) -> Trace:
+    """The trace of one tone that has been mixed down."""
     size = np.maximum(np.abs(mixed), 1e-12)
     faint = size <= max(0.2 * np.percentile(size[::8], 90), 1e-9)
     turn = np.angle(mixed[1:] * mixed[:-1].conj())

@@ -78,7 +78,7 @@ def find_upstrokes(wave: Wave) -> Indices:
     return np.delete(at, 1 + np.flatnonzero(echo))
 
 
-def gather(wave: Wave, at: Indices) -> Beats | None:
+def gather(wave: Wave, at: Indices, *, min_likeness: float = _MIN_LIKENESS) -> Beats | None:
     """Cut out and judge the beats that rise at the frames `at`; None if too few are usable."""
     if len(at) < MIN_BEATS:
         return None
@@ -103,7 +103,7 @@ def gather(wave: Wave, at: Indices) -> Beats | None:
     misfit = np.sum((body - np.outer(size, typical)) ** 2, axis=1) + 1e-6 * energy
     likeness = size * np.sqrt(energy / (size**2 * energy + misfit))
     usual_misfit = np.median(misfit[faults == ""])
-    unlike = (likeness < _MIN_LIKENESS) | (size < 0.4) | (size > 2.5)
+    unlike = (likeness < min_likeness) | (size < 0.4) | (size > 2.5)
     unlike |= misfit > max(6 * usual_misfit, 0.05 * energy)
     faults[unlike & (faults == "")] = "shape"
     if np.sum(faults == "") < MIN_BEATS:
@@ -127,6 +127,17 @@ def delay_frames(wave: Wave, reference: Beats) -> int:
     velocity = np.where(wave.bad, 0, pulse_velocity(wave.samples))
     rise = _cut(velocity, reference.at[reference.good], reach, reach).mean(axis=0)
     return int(rise.argmax()) - reach
+
+
+def falls_first(wave: Wave, reference: Beats) -> bool:
+    """Whether the wave's first strong stroke after the reference's rise is downwards.
+
+    Noise can turn a faint wave over, and its fall after systole then passes for a late upstroke.
+    """
+    velocity = np.where(wave.bad, 0, pulse_velocity(wave.samples))
+    stroke = _cut(velocity, reference.at[reference.good], frames(0.16), frames(0.4)).mean(axis=0)
+    strong = np.abs(stroke) >= 0.7 * np.abs(stroke).max()
+    return bool(stroke[strong.argmax()] < 0)
 
 
 def _cut(series: NDArray, at: Indices, before: int, after: int) -> NDArray:

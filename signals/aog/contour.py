@@ -28,6 +28,8 @@ class Contour:
     shape: Floats
     scale: float
     """The beat's height in the units of its wave."""
+    noise: float
+    """The standard error of `shape`."""
     foot: Point
     peak: Point
     first_peak: Point
@@ -43,7 +45,7 @@ class Contour:
     @property
     def radial_aix_percent(self) -> float | None:
         """The clinical index: the late systolic shoulder over the first systolic peak."""
-        if self.shoulder is None:
+        if self.shoulder is None or self.first_peak.height <= 0:
             return None
         return 100 * self.shoulder.height / self.first_peak.height
 
@@ -108,6 +110,7 @@ def read_contour(beats: Beats) -> Contour:
     return Contour(
         shape=shape,
         scale=scale,
+        noise=float(noise),
         foot=Point(foot, 0.0),
         peak=point(peak),
         first_peak=point(first),

@@ -1,36 +1,57 @@
 """Both sites together: which beats they share, and whether their timing can be trusted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from signals.aog.baseband import Trace
-from signals.aog.beats import BEFORE, Beats, delay_frames, find_upstrokes, gather, heart_rate_bpm
+from signals.aog.beats import (
+    BEFORE,
+    Beats,
+    delay_frames,
+    falls_first,
+    find_upstrokes,
+    gather,
+    heart_rate_bpm,
+)
 from signals.aog.contour import Contour, read_contour
 from signals.aog.displacement import Wave, skin_wave
-from signals.aog.series import RATE_HZ, Mask
+from signals.aog.feet import Upstrokes
+from signals.aog.series import RATE_HZ, Mask, frames, spans
 from signals.aog.transit import Transit, measure_transit
 from signals.audio import Floats
 
 Fault = Literal[
-    "no_tones", "tone_missing", "no_pulse", "one_site", "same_pulse", "swapped", "uncertain"
+    "no_tones", "tone_missing", "no_pulse", "one_site", "same_pulse", "swapped", "vein", "uncertain"
 ]
 
 _MIN_CLARITY = 3.0
+# A site that is only cut at the other's beats may be noisier: noise cannot choose those times.
+_FOLLOWING_CLARITY = 1.5
+_FOLLOWING_LIKENESS = 0.6
+_LAST_PLACING_S = 8.0
 _MIN_GOOD_SHARE = 0.4
 _MIN_PULSE_LIKE_SHARE = 0.4
 _RATE_RANGE_BPM = (30, 200)
 _TRANSIT_RANGE_MS = (15.0, 260.0)
-_MIN_MATCH = 0.9
-_WIDEST_MARGIN = 0.16
-"""The widest 95% interval that is reported: a standard error of 0.8 m/s at 10 m/s."""
+_WORST_MISFIT = 4.0
+_USUAL_PATH_M = 0.6
+_WIDEST_MARGIN_M_S = 1.2
+"""The widest half-interval that is reported, over a usual path."""
+_WIDEST_MARGIN_SHARE = 0.17
+_NARROW_MARGIN_SHARE = 0.12
+_NARROW_MARGIN_MS = 6.0
+"""A sharp timing is reported at any speed, so that stiffness alone is no cause to refuse."""
+_NOTED_VEIN = 0.12
+_STRONG_VEIN = 0.4
 
 
 @dataclass(frozen=True, eq=False)
 class Site:
     trace: Trace
+    pulse_like: Mask
     wave: Wave
     beats: Beats | None
     """None when the site shows no usable pulse."""
@@ -49,46 +70,98 @@ class Exam:
     far: Site
     near: Site
     heart_rate_bpm: float | None
-    transit: Transit | None
-    """None whenever there is a fault."""
+    attempt: Transit | None
+    """The timing so far, even if it is not fit to report."""
+    vein: bool
+    """Whether the neck's wave carries a vein's, timed around or not."""
     fault: Fault | None
+
+    @property
+    def transit(self) -> Transit | None:
+        """None whenever there is a fault."""
+        return None if self.fault else self.attempt
 
     @property
     def sites(self) -> tuple[Site, Site]:
         return self.far, self.near
 
 
-def examine(traces: Sequence[Trace], pulse_like: Sequence[Mask]) -> Exam:
+def examine(
+    traces: Sequence[Trace], pulse_like: Sequence[Mask], usual: Upstrokes, *, at_neck: bool
+) -> Exam:
     """Read the far and the near site's traces. `pulse_like` is a quality verdict for each frame.
 
-    The clearer site finds the beats for both, so that noise at the other cannot move them.
+    `at_neck` says that the near site is the neck, where a vein lies beside the artery. If the
+    whole recording shows one, the part since the neck's earphone last moved is tried alone.
     """
     waves = [skin_wave(trace, verdict) for trace, verdict in zip(traces, pulse_like, strict=True)]
+    exam = _examine(traces, waves, pulse_like, usual, at_neck)
+    moved = [stop for _, stop in spans(waves[1].bad) if frames(_LAST_PLACING_S) <= stop]
+    moved = [stop for stop in moved if stop <= len(waves[1].bad) - frames(_LAST_PLACING_S)]
+    if exam.vein and moved:
+        before = np.arange(len(waves[1].bad)) < moved[-1]
+        latest = [replace(wave, bad=wave.bad | before) for wave in waves]
+        again = _examine(traces, latest, pulse_like, usual, at_neck)
+        if again.attempt and not again.vein and (again.transit or not exam.transit):
+            return again
+    return exam
 
-    def trusted(index: int, beats: Beats | None) -> Beats | None:
+
+def _examine(
+    traces: Sequence[Trace],
+    waves: Sequence[Wave],
+    pulse_like: Sequence[Mask],
+    usual: Upstrokes,
+    at_neck: bool,
+) -> Exam:
+    """The clearer site finds the beats for both, so that noise at the other cannot move them."""
+
+    def trusted(index: int, beats: Beats | None, clarity: float) -> Beats | None:
         heard = traces[index].heard
-        return beats if beats and heard and _is_pulse(beats, pulse_like[index]) else None
+        return beats if beats and heard and _is_pulse(beats, pulse_like[index], clarity) else None
 
-    found = [trusted(i, gather(wave, find_upstrokes(wave))) for i, wave in enumerate(waves)]
+    cut = [gather(wave, find_upstrokes(wave)) for wave in waves]
+    found = [trusted(index, beats, _MIN_CLARITY) for index, beats in enumerate(cut)]
     lead = int(np.argmax([b.clarity * b.good.sum() if b else 0 for b in found]))
     other, rate_bpm = 1 - lead, None
     if leader := found[lead]:
         rate_bpm = heart_rate_bpm(leader, waves[lead])
+        if other == 0 and falls_first(waves[0], leader):
+            waves = [replace(waves[0], samples=-waves[0].samples), waves[1]]
         shared = leader.at + delay_frames(waves[other], leader)
-        found[other] = trusted(other, gather(waves[other], shared))
+        cut[other] = gather(waves[other], shared, min_likeness=_FOLLOWING_LIKENESS)
+        found[other] = trusted(other, cut[other], _FOLLOWING_CLARITY)
     far, near = (
-        Site(trace, wave, beats, read_contour(beats) if beats else None)
-        for trace, wave, beats in zip(traces, waves, found, strict=True)
+        Site(trace, verdict, wave, beats, read_contour(beats) if beats else None)
+        for trace, verdict, wave, beats in zip(traces, pulse_like, waves, found, strict=True)
     )
-    transit = measure_transit(far.beats, near.beats) if far.beats and near.beats else None
+    transit = measure_transit(far.beats, near.beats, usual) if far.beats and near.beats else None
     fault = _fault(far, near, transit)
-    return Exam(far, near, rate_bpm, None if fault else transit, fault)
+    judged = transit
+    if fault == "swapped" and far.beats and near.beats:
+        # A vein's late wave can also rise after the far artery's.
+        turned = measure_transit(near.beats, far.beats, usual)
+        fault = "swapped" if turned and turned.feet.misfit <= _WORST_MISFIT else "uncertain"
+    elif far.beats and not near.beats and cut[1] and cut[1].clarity >= _MIN_CLARITY:
+        # It beats with the heart, but not like an artery.
+        judged = measure_transit(far.beats, cut[1], usual)
+    vein = at_neck and fault in (None, "uncertain", "one_site") and _venous(judged)
+    return Exam(far, near, rate_bpm, transit, vein, "vein" if vein and fault else fault)
 
 
-def _is_pulse(beats: Beats, pulse_like: Mask) -> bool:
+def _venous(transit: Transit | None) -> bool:
+    return transit is not None and transit.feet.vein_share >= _NOTED_VEIN
+
+
+def margin_m_s(transit: Transit) -> float:
+    """Half the velocity's 95% interval over a usual path, so that it needs no tape measure."""
+    return 1000 * _USUAL_PATH_M * transit.margin_ms / transit.ms**2
+
+
+def _is_pulse(beats: Beats, pulse_like: Mask, min_clarity: float) -> bool:
     judged = np.isin(beats.faults, ["", "shape"])
     return bool(
-        beats.clarity >= _MIN_CLARITY
+        beats.clarity >= min_clarity
         and _RATE_RANGE_BPM[0] <= 60 / beats.period_s <= _RATE_RANGE_BPM[1]
         and beats.good[judged].mean() >= _MIN_GOOD_SHARE
         and pulse_like[beats.at[beats.good]].mean() >= _MIN_PULSE_LIKE_SHARE
@@ -105,9 +178,12 @@ def _fault(far: Site, near: Site, transit: Transit | None) -> Fault | None:
     shortest, longest = _TRANSIT_RANGE_MS
     if abs(transit.ms) < shortest:
         return "same_pulse"
-    margin_ms = transit.interval_ms[1] - transit.ms
-    if transit.match < _MIN_MATCH or margin_ms > _WIDEST_MARGIN * abs(transit.ms):
+    share = transit.margin_ms / abs(transit.ms)
+    if -longest <= transit.ms < 0 and share < 0.5:
+        return "swapped"
+    if not 0 < transit.ms <= longest or share > _WIDEST_MARGIN_SHARE:
         return "uncertain"
-    if abs(transit.ms) > longest:
-        return "uncertain"
-    return "swapped" if transit.ms < 0 else None
+    sharp = share <= _NARROW_MARGIN_SHARE and transit.margin_ms <= _NARROW_MARGIN_MS
+    wide = margin_m_s(transit) > _WIDEST_MARGIN_M_S and not sharp
+    strange = transit.feet.misfit > _WORST_MISFIT or transit.feet.vein_share > _STRONG_VEIN
+    return "uncertain" if wide or strange else None

@@ -1,17 +1,20 @@
 """What the microphone hears in an artery exam, for any pressure wave.
 
-Each tone reaches the microphone directly and by an echo from the skin (AOG §5.2). The skin is
-taken to follow pressure in proportion; real tissue lags and creeps, which this leaves out.
+Each tone reaches the microphone directly and by an echo from the skin (AOG §5.2). The skin
+follows the wave that it is given; `Body.under_tissue` adds the lag of soft tissue.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import interpolate
 
+from signals.aog.baseband import Trace, follow_tone
 from signals.aog.probe import DEFAULT_TONES_HZ, FADE_S
 from signals.aog.series import Complexes
 from signals.audio import Audio, Floats, resample
+from signals.simulate.body import BODY_RATE_HZ, Body, unit_height
 from signals.simulate.pulse import nearer_the_heart, synthetic_pulse
 
 SOUND_SPEED_M_S = 343.0
@@ -61,6 +64,11 @@ class Scene:
             near=replace(self.near, pulse_um=0) if near else self.near,
         )
 
+    def with_pulses(self, far_um: float, near_um: float) -> "Scene":
+        return replace(
+            self, far=replace(self.far, pulse_um=far_um), near=replace(self.near, pulse_um=near_um)
+        )
+
 
 def random_scene(rng: np.random.Generator, *, transit_ms: float) -> Scene:
     """A still patient in a quiet room, with any hardware and placement."""
@@ -106,23 +114,59 @@ def render_sonar(
     slow_s = np.arange(round(duration_s * _SLOW_HZ) + 1) / _SLOW_HZ
     source_s = np.arange(len(pressure)) / pressure_rate_hz - _LEAD_IN_S
     near_pressure = nearer_the_heart(pressure, pressure_rate_hz, rng)
-    jolts_s = rng.uniform(0, duration_s, scene.movements)
+    pulses = [
+        unit_height(interpolate.CubicSpline(source_s, wave)(slow_s + lead_ms / 1000))
+        for wave, lead_ms in ((pressure, 0.0), (near_pressure, scene.transit_ms))
+    ]
+    return _sound(slow_s, pulses, scene, rng, background)
+
+
+def render_body(body: Body, scene: Scene, rng: np.random.Generator) -> Audio:
+    """Render a body's own two waves. The scene's `transit_ms` is not used."""
+    return _sound(body.time_s, [body.far, body.near], scene, rng, None)
+
+
+def body_traces(body: Body, scene: Scene, rng: np.random.Generator) -> list[Trace]:
+    """What demodulating `render_body` would give, at a small part of the cost.
+
+    It leaves out distortion, crosstalk, lost blocks and the fade-in.
+    """
+    time_s = body.time_s
+    noise = 10 ** (scene.noise_dbfs / 20) * np.sqrt(2 * BODY_RATE_HZ / scene.rate_hz)
+    skins_m = _skins_m(time_s, [body.far, body.near], scene, rng)
+    traces = []
+    for sensor, skin_m in zip((scene.far, scene.near), skins_m, strict=True):
+        drift = np.exp(2j * np.pi * sensor.tone_hz * scene.clock_offset_ppm * 1e-6 * time_s)
+        mixed = sensor.level * (1 + _echo(sensor, skin_m)) * drift
+        mixed += noise * rng.standard_normal(2 * len(time_s)).view(complex)
+        traces.append(follow_tone(mixed, BODY_RATE_HZ, sensor.tone_hz))
+    return traces
+
+
+def _skins_m(
+    slow_s: Floats, pulses: Sequence[Floats], scene: Scene, rng: np.random.Generator
+) -> list[Floats]:
+    jolts_s = rng.uniform(0, slow_s[-1], scene.movements)
     breath_rad = 2 * np.pi * scene.breaths_per_min / 60 * slow_s + 0.5 * _wander(slow_s, 0.1, rng)
     skins_m = []
-    for sensor, wave, lead_ms in (
-        (scene.far, pressure, 0.0),
-        (scene.near, near_pressure, scene.transit_ms),
-    ):
-        pulse = interpolate.CubicSpline(source_s, wave)(slow_s + lead_ms / 1000)
-        pulse = (pulse - pulse.mean()) / (np.ptp(np.percentile(pulse, [2, 98])) or 1)
+    for sensor, pulse in zip((scene.far, scene.near), pulses, strict=True):
         breath = np.sin(breath_rad + rng.uniform(0, 2 * np.pi)) + 0.2 * np.sin(2 * breath_rad)
         skin_um = sensor.pulse_um * pulse + sensor.breathing_um * breath
         skin_um += 20 * _wander(slow_s, 0.2, rng) + _jolts_um(slow_s, jolts_s, rng)
         skins_m.append(skin_um * 1e-6)
+    return skins_m
 
-    time_s = np.arange(round(duration_s * scene.rate_hz)) / scene.rate_hz
+
+def _sound(
+    slow_s: Floats,
+    pulses: Sequence[Floats],
+    scene: Scene,
+    rng: np.random.Generator,
+    background: Audio | None,
+) -> Audio:
+    far_m, near_m = _skins_m(slow_s, pulses, scene, rng)
+    time_s = np.arange(round(slow_s[-1] * scene.rate_hz)) / scene.rate_hz
     sound = np.zeros(len(time_s), dtype=np.float32)
-    far_m, near_m = skins_m
     for sensor, own, other in ((scene.far, far_m, near_m), (scene.near, near_m, far_m)):
         stray = replace(sensor, angle_rad=rng.uniform(0, 2 * np.pi))
         slow = 1 + _echo(sensor, own) + scene.crosstalk * _echo(stray, other)

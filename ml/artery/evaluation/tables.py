@@ -3,12 +3,15 @@
 The pulses are real and everything else is simulated, so none of this is accuracy on people.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from tqdm import tqdm
 
+from ml.artery.bodies import PATH_LENGTH_M, PWV_RANGE_M_S, People
+from ml.artery.evaluation.figures import mean, share
+from ml.artery.evaluation.hard import hard_tables
 from ml.artery.pipeline import analyze_artery
 from ml.artery.quality import pulse_probability
 from ml.artery.sonar import CASES, PULSE_CASES, case_windows, room_sound
@@ -19,8 +22,6 @@ from ml.datasets.records import DatasetError
 from signals.audio import Audio
 from signals.simulate.sonar import Scene, random_scene, render_sonar
 
-PATH_LENGTH_M = 0.55
-PWV_RANGE_M_S = (4.5, 12.0)
 _PRESSURE_S = 16.0
 _PER_CONDITION = 30
 
@@ -32,9 +33,7 @@ def _set(**fields: float) -> Change:
 
 
 def _pulse_size(um: float) -> Change:
-    return lambda scene: replace(
-        scene, far=replace(scene.far, pulse_um=um), near=replace(scene.near, pulse_um=um)
-    )
+    return lambda scene: scene.with_pulses(um, um)
 
 
 CONDITIONS: dict[str, Change] = {
@@ -76,11 +75,20 @@ def evaluate(job: EvaluationJob) -> list[Table]:
     if not pulses:
         raise DatasetError(f"No {job.split} record in {job.data_dir} holds a clean pressure wave.")
     some = replace(job, limit=_PER_CONDITION).limited(pulses)
+    ours, paper = run_trials(pulses, _set(), seed=job.seed)
+    refusals = _refusals(replace(job, limit=2 * _PER_CONDITION).limited(pulses), job)
     return [
-        _overall(pulses, job),
+        *hard_tables(job),
+        _plain_bars(ours, refusals),
+        _overall(pulses, summarise(ours), summarise(paper)),
         _conditions(some, job),
-        _refusals(replace(job, limit=2 * _PER_CONDITION).limited(pulses), job),
-        _windows(pulses, job, recordings=len(some)),
+        Table(
+            "artery_refusals",
+            "Recordings that must give no PWV",
+            ["Case", "Count", "PWV given"],
+            [[name, len(given), sum(given)] for name, given in refusals.items()],
+        ),
+        _windows(job, recordings=len(some)),
     ]
 
 
@@ -135,8 +143,26 @@ def summarise(trials: Sequence[Trial]) -> dict[str, float | None]:
     }
 
 
-def _overall(pulses: Sequence[Pulse], job: EvaluationJob) -> Table:
-    ours, paper = (summarise(trials) for trials in run_trials(pulses, _set(), seed=job.seed))
+def _plain_bars(trials: Sequence[Trial], refusals: Mapping[str, Sequence[bool]]) -> Table:
+    with_wave = [trial for trial in trials if trial.pulse.aix_percent is not None]
+    aix_errors = [_error(trial.aix_percent, trial.pulse.aix_percent) for trial in with_wave]
+    pwv_errors = [trial.pwv_error_m_s for trial in trials if trial.pwv_error_m_s is not None]
+    both = [None not in (trial.pwv_error_m_s, trial.aix_percent) for trial in with_wave]
+    off = [given for name, each in refusals.items() if "off" in name for given in each]
+    rows: list[list[Cell]] = [
+        ["PWV mean error (m/s)", "0.25", mean(pwv_errors)],
+        ["AIx mean error (points)", "2", mean([e for e in aix_errors if e is not None])],
+        ["Both answered, with a second wave", "90%", share(both)],
+        ["PWV given off the artery", "Never", share(off)],
+    ]
+    return Table(
+        "artery_plain", "Plain cases, with 95% intervals", ["Measure", "Bar", "Auricle"], rows
+    )
+
+
+def _overall(
+    pulses: Sequence[Pulse], ours: Mapping[str, float | None], paper: Mapping[str, float | None]
+) -> Table:
     people, waves = len({p.person for p in pulses}), sum(p.aix_percent is not None for p in pulses)
     return Table(
         "artery_overall",
@@ -168,22 +194,22 @@ def _conditions(pulses: Sequence[Pulse], job: EvaluationJob) -> Table:
     )
 
 
-def _refusals(pulses: Sequence[Pulse], job: EvaluationJob) -> Table:
-    rows: list[list[Cell]] = []
+def _refusals(pulses: Sequence[Pulse], job: EvaluationJob) -> dict[str, list[bool]]:
+    """For each case, which of its recordings were given a PWV."""
+    given = {}
     for name, change in tqdm(REFUSALS.items(), desc="refusals"):
         (trials,) = run_trials(pulses, change, seed=job.seed, methods=["foot"])
-        rows.append([name, len(trials), sum(t.pwv_error_m_s is not None for t in trials)])
-    return Table(
-        "artery_refusals", "Recordings that must give no PWV", ["Case", "Count", "PWV given"], rows
-    )
+        given[name] = [trial.pwv_error_m_s is not None for trial in trials]
+    return given
 
 
-def _windows(pulses: Sequence[Pulse], job: EvaluationJob, *, recordings: int) -> Table:
-    rng, noises = np.random.default_rng(job.seed), load_noise(job.data_dir, job.split)
+def _windows(job: EvaluationJob, *, recordings: int) -> Table:
+    people = People.load(job.data_dir, job.split, _PRESSURE_S - 1)
+    rng, noises = people.generator(job.seed), load_noise(job.data_dir, job.split)
     rows: list[list[Cell]] = []
     for case in CASES:
         windows = np.concatenate(
-            [case_windows(case, pulses, noises, rng) for _ in range(recordings)]
+            [case_windows(case, people, noises, rng) for _ in range(recordings)]
         )
         green = float(np.mean(pulse_probability(windows) >= 0.5))
         rows.append([case, "green" if case in PULSE_CASES else "grey", len(windows), green])

@@ -1,4 +1,4 @@
-"""Training NotchCNN on sonar rendered from the training people's pressure waves."""
+"""Training NotchCNN, and fitting the usual upstrokes, on the training people and their trees."""
 
 import numpy as np
 import torch
@@ -6,31 +6,39 @@ from torch import Tensor
 from torch.nn.functional import cross_entropy
 from tqdm import trange
 
+from ml.artery.bodies import People
+from ml.artery.reading import UPSTROKES_FILE
 from ml.artery.sonar import OTHER_CASES, PULSE_CASES, case_windows
+from ml.artery.training import upstrokes
 from ml.artery.training.network import NotchCNN
 from ml.core.export import export_onnx
-from ml.core.job import TrainingError, TrainingJob
+from ml.core.job import TrainingJob
 from ml.core.loop import fit
 from ml.datasets.noise import load_noise
-from ml.datasets.pressure import load_pulses
 
 STEPS = 5000
 _BATCH = 96
-_ROUND = ("pulse",) * 4 + ("drawn pulse", "movement", *OTHER_CASES)
+_ROUND = ("pulse", "pulse", "faint pulse", "movement", "tremor", *PULSE_CASES, *OTHER_CASES)
 _STEPS_A_RECORDING = 2
 
 
 def train(job: TrainingJob) -> None:
-    pulses = load_pulses(job.data_dir, "train", duration_s=12)
-    if not pulses:
-        raise TrainingError(f"No training record in {job.data_dir} holds a clean pressure wave.")
+    train_network(job)
+    people = People.load(job.data_dir, "train", upstrokes.BODY_S)
+    count = upstrokes.BODIES * min(job.steps or STEPS, STEPS) // STEPS
+    usual = upstrokes.fit_upstrokes(people, count, job.seed)
+    upstrokes.save_upstrokes(usual, job.out_dir / UPSTROKES_FILE)
+
+
+def train_network(job: TrainingJob) -> None:
+    people = People.load(job.data_dir, "train", 11)
     noises = load_noise(job.data_dir, "train")
     rng = np.random.default_rng(job.seed)
     recordings = max(len(_ROUND), min(job.steps or STEPS, STEPS) // _STEPS_A_RECORDING)
     rendered, labels = [], []
     for turn in trange(recordings, desc="rendering", unit="recording", mininterval=2):
         case = _ROUND[turn % len(_ROUND)]
-        rendered.append(case_windows(case, pulses, noises, rng))
+        rendered.append(case_windows(case, people, noises, rng))
         labels += [int(case in PULSE_CASES)] * len(rendered[-1])
     windows, targets = torch.from_numpy(np.concatenate(rendered)), torch.tensor(labels)
 
