@@ -3,6 +3,7 @@ import pytest
 import torch
 
 from ml.artery.evaluation.tables import CONDITIONS, evaluate, run_trials, summarise
+from ml.artery.reading import versions
 from ml.artery.training.network import NotchCNN
 from ml.artery.training.notch import train
 from ml.core.job import TrainingJob
@@ -48,11 +49,13 @@ def test_labels_match_a_drawn_pulse_and_refuse_noise():
 
 
 def test_training_exports_what_pytorch_computes(shared_data, tmp_path, monkeypatch):
+    shipped = versions()["upstrokes"]
     train(TrainingJob(shared_data, tmp_path, steps=3))
     network = NotchCNN().eval()
     network.load_state_dict(torch.load(tmp_path / "notch.checkpoint.pt")["network"])
     monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(tmp_path))
     windows = torch.randn(5, 1, WINDOW_LENGTH)
+    assert versions()["upstrokes"] != shipped
     (served,) = load_model("notch").run(windows.numpy())
     assert served == pytest.approx(network(windows).detach().numpy(), abs=1e-4)
 
@@ -76,4 +79,5 @@ def test_the_evaluation_gives_no_velocity_where_none_may_be_given(
     )
     tables = {t.name: t for t in evaluate(EvaluationJob(shared_data, tmp_path, limit=1))}
     assert {row[2] for row in tables["artery_refusals"].rows} == {0}
+    assert len(tables["artery_hard"].rows) + len(tables["artery_plain"].rows) == 9
     assert condition in tables["artery_conditions"].markdown()
