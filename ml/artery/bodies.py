@@ -81,5 +81,6 @@ def scene_for(case: str, body: Body, rng: np.random.Generator) -> Scene:
     if case == "faint":
         return scene.with_pulses(FAINT_WRIST_UM, scene.near.pulse_um)
     if case == "any size":
-        return scene.with_pulses(*np.exp(rng.uniform(*np.log(_SKIN_RANGE_UM), 2)))
+        low, high = np.log(_SKIN_RANGE_UM)
+        return scene.with_pulses(*np.exp(rng.uniform(low, high, 2)))
     return scene

@@ -46,7 +46,8 @@ def stages_svg(stages: Mapping[str, Any], message: str) -> str:
             name = f"{row + 1}. {wording.STAGES[stage]}, {site['site']}"
             _text(group, 0, 12, name + (": failed here" if failed else ""), size=15, colour=colour)
             _text(group, 0, 30, wording.STAGE_HINTS[stage].format(tone_hz=site["tone_hz"]))
-            _plot(SubElement(group, "g", transform="translate(0 38)"), *panel, colour=colour)
+            frame = SubElement(group, "g", transform="translate(0 38)")
+            _plot(frame, *panel, colour=colour, same_scale=stage == "iq")
     return tostring(svg, encoding="unicode")
 
 
@@ -66,7 +67,9 @@ def _panels(
     }
 
 
-def _plot(parent: Element, curves: Curves, across: str, up: str, *, colour: str) -> None:
+def _plot(
+    parent: Element, curves: Curves, across: str, up: str, *, colour: str, same_scale: bool
+) -> None:
     box = {"width": str(_PLOT_WIDTH), "height": str(_PLOT_HEIGHT)}
     SubElement(parent, "rect", box, fill="none", stroke=colour)
     if not curves:
@@ -74,6 +77,10 @@ def _plot(parent: Element, curves: Curves, across: str, up: str, *, colour: str)
         return
     lines = [np.column_stack([np.asarray(x), np.asarray(y)]) for x, y in curves]
     low, high = np.vstack(lines).min(axis=0), np.vstack(lines).max(axis=0)
+    if same_scale:  # or a line along one axis would be stretched into a ball
+        shape = np.array([_PLOT_WIDTH, _PLOT_HEIGHT])
+        reach = shape * np.max((high - low) / shape) / 2
+        low, high = (low + high) / 2 - reach, (low + high) / 2 + reach
     for line in lines:
         unit = (line - low) / np.where(high > low, high - low, 1)
         placed = unit * [_PLOT_WIDTH - 8, 8 - _PLOT_HEIGHT] + [4, _PLOT_HEIGHT - 4]
