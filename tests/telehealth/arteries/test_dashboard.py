@@ -15,7 +15,7 @@ from tests.telehealth.samples import analysed
 
 def exam(patient, pwv_m_s=6.5, *, hours_ago=0, scene=None, is_simulated=False, **options):
     audio = simulated_exam(
-        rate_hz=16000, duration_s=10, pwv_m_s=pwv_m_s, scene=scene, seed=round(10 * hours_ago)
+        rate_hz=16000, duration_s=15, pwv_m_s=pwv_m_s, scene=scene, seed=round(10 * hours_ago)
     )
     options = {"path_length_m": 0.55, "posture": "sitting", **options}
     made = analysed(
