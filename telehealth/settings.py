@@ -9,12 +9,14 @@ from urllib.parse import parse_qsl, unquote, urlsplit
 
 from telehealth import environment as env
 from telehealth import installed
+from telehealth.permissions import keep_private
 from telehealth.queues import BATCH
 
 # At Python's own threshold, collecting garbage is a large part of starting and of migrating.
 gc.set_threshold(20_000)
 
 DATA_DIR = env.data_dir()
+keep_private(DATA_DIR)
 # A checkout keeps templates/ and static/ at its top; a wheel carries them inside the package.
 _PACKAGE_DIR = Path(__file__).resolve().parent
 ASSETS_DIR = _PACKAGE_DIR / "assets" if (_PACKAGE_DIR / "assets").is_dir() else _PACKAGE_DIR.parent
@@ -207,6 +209,10 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
 ACCOUNT_ADAPTER = "telehealth.accounts.adapter.AccountAdapter"
+ACCOUNT_FORMS = {
+    "reset_password_from_key": "telehealth.accounts.password_forms.ResetForm",
+    "change_password": "telehealth.accounts.password_forms.ChangeForm",
+}
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None

@@ -24,6 +24,8 @@ class Postgres:
         if self._owner:
             shutil.chown(folder, self._owner)
         (self._folder / "password").write_text(self._url.password)
+        if self._owner:
+            shutil.chown(self._folder / "password", self._owner)
         login = ("-U", self._url.username, "--pwfile=password", "--auth=scram-sha-256")
         self._run("initdb", "-D", "data", "--no-sync", "-E", "UTF8", "--locale=C.UTF-8", *login)
 

@@ -1,5 +1,6 @@
 """People in the API."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import QuerySet
@@ -7,6 +8,7 @@ from rest_framework import generics, serializers
 
 from telehealth.accounts import policy
 from telehealth.accounts.models import User
+from telehealth.accounts.services import audit_people
 from telehealth.accounts.viewsets import PolicyViewSet
 
 
@@ -33,3 +35,6 @@ class PatientViewSet(PolicyViewSet):
 
     def get_queryset(self) -> QuerySet[Any]:
         return policy.known_patients(self.user)
+
+    def audit_read(self, rows: Sequence[Any], *, is_list: bool) -> None:
+        audit_people(self.user, rows)

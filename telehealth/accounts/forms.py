@@ -20,7 +20,7 @@ def _care_team() -> forms.Field:
         User.objects.filter(role=Role.CARDIOLOGIST, is_active=True),
         required=False,
         widget=forms.CheckboxSelectMultiple,
-        help_text="For a patient: who may see and hear their recordings.",
+        help_text="For a patient: who may see and hear their record. They are told of a change.",
     )
 
 
@@ -40,7 +40,11 @@ class NewPersonForm(ProfileForm):
 class PersonForm(ProfileForm):
     name = forms.CharField(max_length=150)
     cardiologists = _care_team()
-    is_active = forms.BooleanField(required=False, label="May log in")
+    is_active = forms.BooleanField(
+        required=False,
+        label="May log in",
+        help_text="Switching it off ends their API and device tokens for good.",
+    )
 
     field_order = ["name", "time_zone"]
 

@@ -4,10 +4,13 @@ import secrets
 from collections.abc import Iterable
 
 from allauth.mfa.models import Authenticator
+from django.contrib.auth import SESSION_KEY
+from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils import timezone
 
-from telehealth.accounts import mail
+from telehealth.accounts import hooks, mail
 from telehealth.accounts.models import ApiToken, Care, Role, User
 from telehealth.accounts.tokens import digest
 from telehealth.audit.services import audit, audit_each
@@ -38,7 +41,7 @@ def create_person(
 
 @transaction.atomic
 def update_person(*, actor: User, person: User, **changes: object) -> None:
-    """Change the name, time zone or `is_active`. A role and an email address stay as they are."""
+    """Change the name, time zone, `is_active`, or a guest's role. An address stays as it is."""
     if person == actor and changes.get("is_active") is False:
         raise ValidationError("You cannot switch off your own account. Ask another admin.")
     for field, value in changes.items():
@@ -46,7 +49,17 @@ def update_person(*, actor: User, person: User, **changes: object) -> None:
     person.full_clean()
     person.save(update_fields=list(changes))
     audit_person("person.change", actor, person)
+    if not person.is_active:
+        revoke_all_tokens(actor=actor, person=person)
+        _end_sessions(person)
+        hooks.switched_off.send(User, actor=actor, person=person)
     recheck_access(person.pk)
+
+
+def _end_sessions(person: User) -> None:
+    for session in Session.objects.filter(expire_date__gt=timezone.now()):
+        if session.get_decoded().get(SESSION_KEY) == str(person.pk):
+            session.delete()
 
 
 @transaction.atomic
@@ -55,6 +68,9 @@ def grant_care(*, actor: User | None, patient: User, cardiologist: User) -> None
         raise ValidationError("Care joins one patient and one cardiologist.")
     if Care.objects.get_or_create(patient=patient, cardiologist=cardiologist)[1]:
         audit("care.grant", actor=actor, patient_id=patient.pk, object_id=cardiologist.pk)
+        hooks.care_changed.send(
+            Care, actor=actor, patient=patient, cardiologist=cardiologist, joined=True
+        )
 
 
 @transaction.atomic
@@ -64,6 +80,9 @@ def set_care_team(*, actor: User, patient: User, cardiologists: Iterable[User]) 
         audit("care.revoke", actor=actor, patient_id=patient.pk, object_id=care.cardiologist_id)
         recheck_access(care.cardiologist_id)
         care.delete()
+        hooks.care_changed.send(
+            Care, actor=actor, patient=patient, cardiologist=care.cardiologist, joined=False
+        )
     for cardiologist in team:
         grant_care(actor=actor, patient=patient, cardiologist=cardiologist)
 
@@ -78,10 +97,16 @@ def create_token(*, user: User, name: str) -> str:
 
 
 @transaction.atomic
-def revoke_token(*, token: ApiToken) -> None:
-    audit("token.revoke", actor=token.user, object_id=token.pk)
+def revoke_token(*, token: ApiToken, actor: User | None = None) -> None:
+    audit("token.revoke", actor=actor or token.user, object_id=token.pk)
     recheck_access(token.user_id)
     token.delete()
+
+
+@transaction.atomic
+def revoke_all_tokens(*, actor: User, person: User) -> None:
+    for token in person.api_tokens.all():
+        revoke_token(token=token, actor=actor)
 
 
 @transaction.atomic
@@ -101,3 +126,9 @@ def audit_people(actor: User, people: Iterable[User | None]) -> None:
     """One event for each patient whom a page named, other than to themselves."""
     named = (one.pk for one in people if one and one.is_patient and one != actor)
     audit_each("patient.list", actor=actor, patient_ids=named)
+
+
+def audit_named(actor: User, person: User) -> None:
+    """For a page about one person, which shows no more of them than who they are."""
+    if person.is_patient and person != actor:
+        audit_person("person.read", actor, person)

@@ -43,10 +43,11 @@ def revoke_token(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 def people(request: HttpRequest) -> HttpResponse:
-    policy.actor(request, Role.ADMIN)
+    admin = policy.actor(request, Role.ADMIN)
     search = search_term(request)
     found = User.objects.filter(matching_people(search))
     page = page_of(request, found.prefetch_related("care_received__cardiologist"))
+    services.audit_people(admin, page)
     return render(request, "accounts/people.html", {"page": page, "search": search})
 
 
@@ -87,6 +88,7 @@ def edit_person(request: HttpRequest, pk: UUID) -> HttpResponse:
         else:
             messages.success(request, f"{person.name} is saved.")
             return redirect("people")
+    services.audit_named(admin, person)
     context = {"form": form, "person": person, "has_two_factor": two_factor.is_enrolled(person)}
     return render(request, "accounts/person.html", context)
 

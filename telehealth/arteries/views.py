@@ -9,6 +9,7 @@ from django.shortcuts import render
 from django.utils import timezone
 
 from telehealth.accounts.policy import actor, get_patient
+from telehealth.accounts.services import audit_named
 from telehealth.arteries import demo, history
 from telehealth.audit.services import audit
 from telehealth.core.pagination import page_of
@@ -18,7 +19,10 @@ _MONTH = timedelta(days=30.44)
 
 
 def exam(request: HttpRequest, pk: UUID) -> HttpResponse:
-    return render(request, "arteries/exam_page.html", {"patient": get_patient(actor(request), pk)})
+    user = actor(request)
+    patient = get_patient(user, pk)
+    audit_named(user, patient)
+    return render(request, "arteries/exam_page.html", {"patient": patient})
 
 
 def simulated(request: HttpRequest) -> HttpResponse:

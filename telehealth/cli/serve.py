@@ -16,6 +16,7 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 
 from telehealth import environment
+from telehealth.permissions import keep_private
 from telehealth.queues import BATCH, LIVE
 from telehealth.serving.commands import web_command, worker_command
 from telehealth.serving.embedded_redis import free_port, start_redis, wait_for_redis
@@ -64,6 +65,7 @@ def _interrupt(number: int, frame: object) -> None:
 def _serve(running: contextlib.ExitStack, *, demo: bool) -> None:
     host, port = environment.address()
     folder = environment.data_dir()
+    keep_private(folder)
     _claim_folder(running, folder)
     _check_port(host, port)
     children = []

@@ -20,6 +20,7 @@ def work(queue: str) -> None:
     """Run one job, and then go to the back of the line, so that the other queue gets its turn."""
     if job := runner.claim(runner.due().filter(queue=queue)):
         # The signal ends this process, even inside a decoder, and the sweep takes it for a crash.
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
         signal.alarm(runner.type_of(job).time_limit_s)
         try:
             runner.run(job)

@@ -147,6 +147,13 @@ class Notification(models.Model):
     recipient = models.ForeignKey(User, models.CASCADE, related_name="notifications")
     patient = models.ForeignKey(User, models.CASCADE, null=True, related_name="+")
     sender = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    about = models.ForeignKey(
+        User,
+        models.SET_NULL,
+        null=True,
+        related_name="+",
+        help_text="A third person whom it names.",
+    )
     kind = models.CharField(max_length=24)
     path = models.CharField(max_length=200)
     created_at = models.DateTimeField(default=timezone.now)
@@ -168,5 +175,6 @@ class Notification(models.Model):
     def text(self) -> str:
         return _wording()[self.kind].format(
             sender=isolated(str(self.sender or "Your cardiologist")),
+            about=isolated(str(self.about)),
             patient=isolated(str(self.patient)),
         )

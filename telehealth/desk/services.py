@@ -104,6 +104,4 @@ def refer(
         )
     record = reverse("patient", args=[patient.pk])
     notify([colleague], news.REFERRED, record, patient=patient, sender=actor)
-    privacy = reverse("privacy")
-    notify([patient], news.CARE_SHARED, privacy, patient=patient, sender=colleague)
     return referral

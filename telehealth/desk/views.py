@@ -13,12 +13,14 @@ from django.views.decorators.http import require_POST
 
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor, get_patient
-from telehealth.audit.services import audit
+from telehealth.accounts.services import audit_named
+from telehealth.audit.services import audit, audit_each
 from telehealth.core.pagination import uncounted_page_of
 from telehealth.desk import forms, services
 from telehealth.desk import policy as desk_policy
 from telehealth.desk.models import EMERGENCIES, MAX_NOTE_CHARACTERS
 from telehealth.recordings import policy
+from telehealth.recordings.services import audit_recording
 from telehealth.recordings.views import exam_page
 
 
@@ -30,6 +32,7 @@ def request_exam(request: HttpRequest, pk: UUID) -> HttpResponse:
         services.request_exam(actor=user, patient=patient, **form.cleaned_data)
         messages.success(request, "The request is sent.")
         return redirect("patient", patient.pk)
+    audit_named(user, patient)
     context = {"patient": patient, "form": form, "title": "Request an exam at home"}
     return render(request, "desk/form.html", context)
 
@@ -52,6 +55,7 @@ def request_retake(request: HttpRequest, pk: UUID) -> HttpResponse:
         )
         messages.success(request, "The retake is asked for, and the recording is marked as read.")
         return redirect("home")
+    audit_recording("recording.read", user, recording)
     title = f"Ask for a retake: {recording.get_kind_display().lower()}"
     context = {"patient": recording.patient, "form": form, "title": title}
     return render(request, "desk/form.html", context)
@@ -116,6 +120,7 @@ def refer(request: HttpRequest, pk: UUID) -> HttpResponse:
         else:
             messages.success(request, f"{referral.colleague.name} can now see the record.")
             return redirect("home") if referral.hands_over else redirect("patient", patient.pk)
+    audit_named(user, patient)
     context = {"patient": patient, "form": form, "title": "Refer to a colleague"}
     return render(request, "desk/form.html", context)
 
@@ -124,8 +129,10 @@ def notifications(request: HttpRequest) -> HttpResponse:
     """Those on the page count as read once it has been shown."""
     user = actor(request)
     page = uncounted_page_of(
-        request, desk_policy.notifications(user).select_related("patient", "sender")
+        request, desk_policy.notifications(user).select_related("patient", "sender", "about")
     )
+    named = (one.patient_id for one in page if one.patient_id and one.patient_id != user.pk)
+    audit_each("record.list", actor=user, patient_ids=named)
     new = [notification.pk for notification in page if not notification.read_at]
     user.notifications.filter(pk__in=new).update(read_at=timezone.now())
     return render(request, "desk/notifications.html", {"page": page})

@@ -1,5 +1,8 @@
 """The registry, for people."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema, extend_schema_view
@@ -8,6 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from devices.models import Calibration, Unit
+from telehealth.accounts.models import User
+from telehealth.accounts.services import audit_people
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import validated
 from telehealth.hardware import policy, serializers
@@ -24,6 +29,9 @@ class DeviceViewSet(PolicyViewSet):
     def get_queryset(self) -> QuerySet[Unit]:
         wanted = validated(serializers.DeviceFilterSerializer, self.request.query_params)
         return policy.units(self.user).filter(**wanted)
+
+    def audit_read(self, rows: Sequence[Any], *, is_list: bool) -> None:
+        """A unit's JSON does not say who holds it."""
 
     @extend_schema(
         request={"multipart/form-data": serializers.MatchSerializer},
@@ -50,3 +58,6 @@ class CalibrationViewSet(PolicyViewSet):
     def get_queryset(self) -> QuerySet[Calibration]:
         wanted = validated(serializers.CalibrationFilterSerializer, self.request.query_params)
         return policy.calibrations(self.user).filter(**wanted)
+
+    def audit_read(self, rows: Sequence[Any], *, is_list: bool) -> None:
+        audit_people(self.user, User.objects.filter(pk__in={row.made_by_id for row in rows}))

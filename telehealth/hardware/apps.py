@@ -1,3 +1,5 @@
+from importlib import import_module
+
 from django.apps import AppConfig
 
 
@@ -8,4 +10,5 @@ class HardwareConfig(AppConfig):
         from telehealth.hardware.uses import name_device
         from telehealth.recordings.hooks import recording_created
 
+        import_module("telehealth.hardware.receivers")
         recording_created.connect(name_device)

@@ -16,6 +16,7 @@ from django.views.decorators.http import require_POST
 from devices.models import DeviceModel, Unit
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
+from telehealth.accounts.services import audit_people
 from telehealth.audit.services import audit
 from telehealth.core.pagination import page_of
 from telehealth.core.spreadsheets import SpreadsheetForm, read_sheet
@@ -34,7 +35,9 @@ def units(request: HttpRequest) -> HttpResponse:
         return render(request, "hardware/my_devices.html", {"units": policy.units(user)})
     search = search_term(request)
     page = page_of(request, selectors.with_loans(selectors.matching(policy.units(user), search)))
-    context = {"page": page, "rows": selectors.summaries(page), "search": search}
+    rows = selectors.summaries(page)
+    audit_people(user, (row.holder for row in rows))
+    context = {"page": page, "rows": rows, "search": search}
     return render(request, "hardware/units.html", context)
 
 
@@ -50,6 +53,7 @@ def unit(request: HttpRequest, pk: UUID, secret: str = "") -> HttpResponse:
         "can_match": policy.matchable_units(user).filter(pk=pk).exists(),
         "secret": secret,
     }
+    named = [selectors.holder_of(found)]
     if user.is_admin:
         search = search_term(request)
         people = User.objects.filter(
@@ -58,7 +62,10 @@ def unit(request: HttpRequest, pk: UUID, secret: str = "") -> HttpResponse:
             is_active=True,
         )
         loans = found.loans.select_related("holder")
-        context |= {"search": search, "people": people[:10] if search else [], "loans": loans}
+        matches = list(people[:10]) if search else []
+        named += [*matches, *(loan.holder for loan in loans)]
+        context |= {"search": search, "people": matches, "loans": loans}
+    audit_people(user, named)
     return render(request, "hardware/unit.html", context)
 
 
@@ -157,6 +164,7 @@ def revoke_token(request: HttpRequest, pk: UUID, token_pk: UUID) -> HttpResponse
 def export_units(request: HttpRequest) -> HttpResponse:
     admin = actor(request, Role.ADMIN)
     audit("device.export", actor=admin)
+    audit_people(admin, User.objects.filter(loans__isnull=False, loans__returned_at=None))
     return HttpResponse(
         importing.export_units(policy.units(admin)),
         content_type="text/csv; charset=utf-8",
@@ -190,6 +198,7 @@ def import_units(request: HttpRequest) -> HttpResponse:
             name = confirming or secrets.token_hex(16)
             cache.set(_preview_key(admin, name), upload, _PREVIEW_S)
             shown = (plan.changed + plan.added)[:_PREVIEW_ROWS]
+            audit_people(admin, (entry.lend_to for entry in shown))
             context = {"plan": plan, "shown": shown, "upload": name, "is_stale": confirming}
             return render(request, "hardware/import_preview.html", context)
     except ValidationError as error:

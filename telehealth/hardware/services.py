@@ -27,7 +27,7 @@ def save_unit(*, actor: User | None, unit: Unit) -> None:
     _save(unit)
     audit("device.save", actor=actor, object_id=unit.pk)
     if unit.status in (Unit.Status.LOST, Unit.Status.RETIRED):
-        _revoke_all(actor, unit)
+        revoke_tokens(actor, unit)
     if unit.status != Unit.Status.IN_SERVICE:
         _cut_off(unit)
 
@@ -64,7 +64,7 @@ def take_back(*, actor: User | None, unit: Unit) -> None:
     """Its tokens go too: the last holder may have a copy, and must not record for the next."""
     loan = open_loan(Unit.objects.select_for_update().get(pk=unit.pk))
     if loan:
-        _revoke_all(actor, unit)
+        revoke_tokens(actor, unit)
         loan.returned_at = max(timezone.now(), loan.lent_at)
         loan.save(update_fields=["returned_at"])
         _audit_loan("device.return", actor, loan)
@@ -91,7 +91,7 @@ def revoke_token(*, actor: User | None, token: DeviceToken) -> None:
         _cut_off(token.unit)
 
 
-def _revoke_all(actor: User | None, unit: Unit) -> None:
+def revoke_tokens(actor: User | None, unit: Unit) -> None:
     for token in unit.tokens.filter(revoked_at=None):
         revoke_token(actor=actor, token=token)
 

@@ -19,6 +19,7 @@ from telehealth.recordings import policy
 from telehealth.reports.document import document
 from telehealth.reports.exchange import fhir
 from telehealth.reports.pdf import render_pdf
+from telehealth.visits.models import ChatMessage
 
 _STAFF_KEYS = ("cardiologist", "referrer", "colleague")
 
@@ -42,7 +43,10 @@ def _held(person: User) -> Holdings:
     """What staff wrote about their patients is the patients' data, not theirs."""
     if person.is_cardiologist or person.is_admin:
         return {User: {person.pk}, ApiToken: set(person.api_tokens.values_list("pk", flat=True))}
-    return holdings(User.objects.filter(pk=person.pk))
+    held = holdings(User.objects.filter(pk=person.pk))
+    # What they wrote as a guest hangs from another's visit, but is their data too.
+    written = ChatMessage.objects.filter(author=person).values_list("pk", flat=True)
+    return held | {ChatMessage: {*held.get(ChatMessage, ()), *written}}
 
 
 def _add_table(

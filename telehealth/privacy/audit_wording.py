@@ -35,6 +35,7 @@ _SENTENCES = {
     "recording.list": "Saw your recordings in a list",
     "recording.listen": "Listened to a recording as it was made",
     "recording.review": "Marked a recording as read or unread",
+    "report.list": "Saw your reports in a list",
     "study.consent": "Recorded your consent to a study",
     "study.download": "Downloaded a study's data, which holds yours without your name",
     "study.export": "Copied your study data, without your name, for research",
@@ -48,6 +49,7 @@ _SENTENCES = {
     "visit.end": "Ended a visit",
     "visit.invite": "Invited a guest to a visit",
     "visit.join": "Joined a visit",
+    "visit.list": "Saw your visits in a list",
     "visit.move": "Moved a visit",
     "visit.uninvite": "Withdrew a guest's invitation",
 }

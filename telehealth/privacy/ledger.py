@@ -62,6 +62,7 @@ DOWNLOADED = {
     "studies.Participant": Download(without=("date_shift_days",)),
     "studies.Reference": Download(),
     "visits.ChatMessage": Download(),
+    "visits.Offer": Download(),
     "visits.Visit": Download(),
 }
 

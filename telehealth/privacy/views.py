@@ -12,27 +12,34 @@ from django.views.decorators.http import require_POST
 
 from telehealth.accounts import policy
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.services import audit_person
+from telehealth.accounts.services import audit_named, audit_people, audit_person
 from telehealth.core.files import file_response
+from telehealth.desk import news as desk_news
 from telehealth.desk.notifying import care_team
 from telehealth.privacy import copies, erasure
 from telehealth.privacy.forms import DeclineForm, EraseForm
 from telehealth.privacy.models import COPY_KEPT_FOR, DataCopy, ErasureRequest
 
+_CARE_CHANGES_SHOWN = 10
+
 
 def privacy(request: HttpRequest) -> HttpResponse:
     user = policy.actor(request)
     user.notifications.filter(path=request.path, read_at=None).update(read_at=timezone.now())
+    changes = user.notifications.filter(kind__in=desk_news.CARE_CHANGES)
     context: dict[str, object] = {
         "copy": DataCopy.objects.filter(person=user).first(),
         "erasure": user.erasure_requests.first(),
         "care_team": care_team(user),
+        "care_changes": changes.select_related("sender", "patient", "about")[:_CARE_CHANGES_SHOWN],
         "recordings_days": settings.KEEP_RECORDINGS_DAYS,
         "inactive_days": settings.KEEP_INACTIVE_PATIENTS_DAYS,
     }
     if user.is_admin:
+        waiting = ErasureRequest.objects.filter(declined_at=None).select_related("person")
+        audit_people(user, (asked.person for asked in waiting))
         context |= {
-            "waiting": ErasureRequest.objects.filter(declined_at=None).select_related("person"),
+            "waiting": waiting,
             "idle_minutes": settings.SESSION_COOKIE_AGE // 60,
             "two_factor": settings.REQUIRE_STAFF_TWO_FACTOR,
         }
@@ -79,6 +86,7 @@ def erase_person(request: HttpRequest, pk: UUID) -> HttpResponse:
         erasure.decline_request(actor=admin, patient=person, **decline.cleaned_data)
         messages.success(request, "The patient is told why their record is kept.")
         return redirect("privacy")
+    audit_named(admin, person)
     context = {
         "person": person,
         "erase": erase,

@@ -20,7 +20,7 @@ from telehealth.core.events import announce
 from telehealth.core.jobs.attempt import Attempt, SupersededError
 from telehealth.core.jobs.runner import CRASHED
 from telehealth.core.jobs.types import JobType, Rank
-from telehealth.recordings import hooks
+from telehealth.recordings import attention, hooks
 from telehealth.recordings.chosen_models import chosen_models
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.services import ANALYSIS_JOB, announce_change, request_analysis
@@ -129,7 +129,6 @@ def _finish(analysis: Analysis, result: dict[str, Any], files: Mapping[str, str]
     finished = _unfinished(analysis.pk).update(
         status=result["status"],
         result=result,
-        is_flagged=bool(analysis.recording.exam_kind.flags(result)),
         progress=1,
         step="",
         finished_at=timezone.now(),
@@ -137,6 +136,7 @@ def _finish(analysis: Analysis, result: dict[str, Any], files: Mapping[str, str]
     )
     if finished:
         analysis.refresh_from_db()
-        hooks.analysis_finished.send(Analysis, analysis=analysis)
+        new_flags = attention.weigh(analysis)
+        hooks.analysis_finished.send(Analysis, analysis=analysis, new_flags=new_flags)
         announce_change(analysis.recording)
     return bool(finished)

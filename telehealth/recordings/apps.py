@@ -1,11 +1,13 @@
 from django.apps import AppConfig
 from prometheus_client import REGISTRY
 
+from telehealth.core.collecting import DatabaseCollector
+
 
 class RecordingsConfig(AppConfig):
     name = "telehealth.recordings"
 
     def ready(self) -> None:
-        from telehealth.recordings.metrics import WorkCollector
+        from telehealth.recordings.metrics import work_metrics
 
-        REGISTRY.register(WorkCollector())
+        REGISTRY.register(DatabaseCollector(work_metrics))

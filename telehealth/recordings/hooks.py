@@ -13,7 +13,7 @@ recording_created = Signal()
 """With `recording` and `actor`. A receiver may refuse it by raising `ValidationError`."""
 
 analysis_finished = Signal()
-"""With `analysis`."""
+"""With `analysis`, and the `new_flags` that it raises and the result before it did not."""
 
 visits_recorded_in: list[Callable[[User], QuerySet[Any]]] = []
 """Each gives the visits to which a person may add recordings."""

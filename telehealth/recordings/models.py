@@ -55,6 +55,7 @@ class Recording(models.Model):
     )
     created_at = models.DateTimeField(default=timezone.now)
     reviewed_at = models.DateTimeField(null=True)
+    was_read = models.BooleanField(default=False, help_text="At any time, even if now unread.")
 
     class Meta:
         ordering = ["-created_at", "id"]
@@ -135,7 +136,7 @@ class Analysis(models.Model):
     attempts = models.PositiveSmallIntegerField(default=0)
     result = models.JSONField(null=True)
     is_flagged = models.BooleanField(default=False)
-
+    """By its own result, or by an earlier one that no cardiologist had seen."""
     raw_sound = models.FileField(max_length=200, blank=True)
     sound = models.FileField(max_length=200, blank=True)
     table = models.FileField(max_length=200, blank=True)

@@ -1,5 +1,6 @@
 """Who may hear, annotate and analyse which recording, and what of its result they may see."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -9,7 +10,7 @@ from django.shortcuts import get_object_or_404
 from telehealth.accounts.models import User
 from telehealth.exams.registry import clinician_keys
 from telehealth.recordings import hooks
-from telehealth.recordings.models import Annotation, AnnotationRevision, Recording
+from telehealth.recordings.models import Analysis, Annotation, AnnotationRevision, Recording
 
 
 def recordings(user: User) -> QuerySet[Recording]:
@@ -85,3 +86,13 @@ def visit_to_record_in(user: User, pk: object) -> Any:
     """The visit, or None if the user may not add a recording to it."""
     found = (visits(user).filter(pk=pk).first() for visits in hooks.visits_recorded_in)
     return next(filter(None, found), None)
+
+
+def may_analyse(user: User, recording: Recording, options: Mapping[str, Any]) -> bool:
+    """Once a result has been read, only the care team can change it. Anyone may retry a failure."""
+    if user.is_cardiologist or not (recording.was_read or recording.reviewed_at):
+        return True
+    analysis = recording.analysis
+    return options == recording.options and (
+        analysis is None or analysis.status == Analysis.Status.ERROR
+    )

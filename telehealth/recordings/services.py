@@ -2,11 +2,11 @@
 
 import hashlib
 import secrets
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import transaction
@@ -18,7 +18,7 @@ from telehealth.audit.services import audit, audit_each
 from telehealth.core.events import announce
 from telehealth.core.jobs.types import add_job
 from telehealth.queues import BATCH, LIVE
-from telehealth.recordings import hooks
+from telehealth.recordings import hooks, policy
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.options import checked_options
 from telehealth.recordings.quotas import check_room
@@ -70,13 +70,19 @@ def upload_recording(
             if same is None:
                 add_recording(recording, actor)
                 request_analysis(recording=recording, actor=None)
-            elif same.options != options:
+            elif same.options != options and not _is_resent(same, options):
                 request_analysis(recording=same, actor=actor, options=options)
             kept = same is None
     finally:
         if not kept:
             recording.original.delete(save=False)
     return same or recording, kept
+
+
+def _is_resent(recording: Recording, options: Mapping[str, Any]) -> bool:
+    """Whether it is the first upload over again, which must not undo a cardiologist's change."""
+    first = recording.analyses.last()
+    return recording.was_read and first is not None and first.options == options
 
 
 def store_original(recording: Recording, file: "File[Any]", suffix: str) -> None:
@@ -114,8 +120,17 @@ def request_analysis(
         if current.analysis.options != wanted:
             raise ValidationError("An analysis is under way. Try again when it has ended.")
         return current.analysis
+    if actor and not policy.may_analyse(actor, current, wanted):
+        raise PermissionDenied(
+            "A cardiologist has read this result, so only the care team can analyse it again."
+        )
+    has_unseen_flag = bool(
+        current.analysis and current.analysis.is_flagged and not current.reviewed_at
+    )
     recording.options = wanted
-    recording.analysis = analysis = Analysis.objects.create(recording=recording, options=wanted)
+    recording.analysis = analysis = Analysis.objects.create(
+        recording=recording, options=wanted, is_flagged=has_unseen_flag
+    )
     recording.save(update_fields=["options", "analysis"])
     if actor:
         audit_recording("recording.analyse", actor, recording)
@@ -131,15 +146,24 @@ def queue_for(recording: Recording) -> str:
 
 
 @transaction.atomic
-def mark_reviewed(*, actor: User, recording: Recording, reviewed: bool) -> None:
+def mark_reviewed(*, actor: User | None, recording: Recording, reviewed: bool) -> None:
     recording.reviewed_at = timezone.now() if reviewed else None
-    recording.save(update_fields=["reviewed_at"])
+    recording.was_read |= reviewed
+    recording.save(update_fields=["reviewed_at", "was_read"] if reviewed else ["reviewed_at"])
     audit_recording("recording.review", actor, recording)
     announce_change(recording)
 
 
 def audit_recording(action: str, actor: User | None, recording: Recording) -> None:
     audit(action, actor=actor, patient_id=recording.patient_id, object_id=recording.pk)
+
+
+def audit_shown(thing: str, actor: User, recordings: Sequence[Recording], *, is_list: bool) -> None:
+    """For the API's lists and single rows, which belong to these recordings."""
+    if is_list:
+        audit_recordings(f"{thing}.list", actor, recordings)
+    else:
+        audit_recording(f"{thing}.read", actor, recordings[0])
 
 
 def announce_change(recording: Recording) -> None:

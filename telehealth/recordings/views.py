@@ -9,8 +9,9 @@ from django.urls import reverse
 
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, patients
+from telehealth.accounts.services import audit_named
 from telehealth.exams.registry import exam_kind
-from telehealth.recordings import policy
+from telehealth.recordings import attention, policy
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import audit_recording
 
@@ -27,6 +28,7 @@ def record(request: HttpRequest) -> HttpResponse:
 
 def record_for(request: HttpRequest, pk: UUID) -> HttpResponse:
     patient = get_object_or_404(patients(actor(request)), pk=pk)
+    audit_named(actor(request), patient)
     return render(request, "recordings/record.html", {"patient": patient})
 
 
@@ -54,5 +56,6 @@ def _result_context(user: User, recording: Recording) -> dict[str, Any]:
         "kind": kind,
         "analysis": analysis,
         "result": result,
+        "earlier_flags": attention.earlier_flags(recording) if user.is_cardiologist else [],
         "figures": figures(result) if result and result["status"] == "ok" else [],
     }

@@ -79,6 +79,7 @@ class InvitationForm(ParticipantForm):
         field: Any = self.fields["patient"]
         field.queryset = free
         field.widget.choices = [(one.pk, f"{one.name} ({one.email})") for one in found]
+        self.matches = list(found)
         field.help_text = "The first ten who match." if found else "No other patient matches."
 
 

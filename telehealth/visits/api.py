@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,8 +12,8 @@ from telehealth.accounts.policy import actor
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import validated
 from telehealth.visits import invitations, policy, scheduling, serializers
-from telehealth.visits.models import Visit
-from telehealth.visits.serializers import VisitSerializer
+from telehealth.visits.models import Offer, Visit
+from telehealth.visits.serializers import OfferSerializer, VisitSerializer
 
 
 @extend_schema_view(list=extend_schema(parameters=[serializers.VisitFilterSerializer]))
@@ -26,15 +27,29 @@ class VisitViewSet(PolicyViewSet):
         wanted = validated(serializers.VisitFilterSerializer, self.request.query_params)
         return policy.listed_visits(self.user).filter(**wanted)
 
-    @extend_schema(request=serializers.BookingSerializer, responses={201: VisitSerializer})
+    def audit_read(self, rows: Sequence[Any], *, is_list: bool) -> None:
+        if is_list:
+            scheduling.audit_visits(self.user, rows)
+        else:
+            scheduling.audit_visit("visit.read", self.user, rows[0])
+
+    @extend_schema(
+        request=serializers.BookingSerializer,
+        responses={201: VisitSerializer, 202: OfferSerializer},
+    )
     def create(self, request: Request) -> Response:
-        """Book a visit, and email its people. For cardiologists and admins."""
+        """Book a visit, and email its people. For cardiologists and admins.
+
+        A new patient whose address is a guest's must accept first, and the answer is then 202.
+        """
         user = actor(request, Role.CARDIOLOGIST, Role.ADMIN)
         booking = validated(serializers.BookingSerializer, request.data, context={"user": user})
         if newcomer := booking.pop("new_patient", None):
             visit = invitations.book_new_patient(actor=user, **newcomer, **booking)
         else:
             visit = scheduling.book_visit(actor=user, **booking)
+        if isinstance(visit, Offer):
+            return Response(OfferSerializer(visit).data, status=202)
         return Response(VisitSerializer(visit).data, status=201)
 
     @extend_schema(request=serializers.VisitTimeSerializer)
@@ -69,4 +84,5 @@ class VisitViewSet(PolicyViewSet):
     def _change(self, service: Any, form: Any = None) -> Response:
         visit = self.get_object()
         given = validated(form, self.request.data) if form else {}
+        self.audit_read([visit], is_list=False)  # the answer shows it, even if nothing changes
         return Response(VisitSerializer(service(actor=self.user, visit=visit, **given)).data)

@@ -6,13 +6,13 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.services import create_person, update_person
+from telehealth.accounts.services import create_person
 from telehealth.audit.models import AuditEvent
 from telehealth.audit.services import audit
 from telehealth.core.events import announce, recheck_access
-from telehealth.visits import links
+from telehealth.visits import links, offers
 from telehealth.visits.mail import Notice, notify
-from telehealth.visits.models import Visit
+from telehealth.visits.models import Offer, Visit
 from telehealth.visits.policy import require_role
 from telehealth.visits.scheduling import audit_visit, book_visit, locked_open
 
@@ -23,7 +23,7 @@ _MOST_INVITATIONS = 10
 @transaction.atomic
 def book_new_patient(
     *, actor: User, name: str, email: str, time_zone: str = "", **booking: Any
-) -> Visit:
+) -> Visit | Offer:
     """Make the account and book its first visit. Its email carries the link that opens it."""
     patient = User.objects.filter(email=email.strip().lower()).first()
     if patient is None:
@@ -31,7 +31,7 @@ def book_new_patient(
             actor=actor, email=email, name=name, role=Role.PATIENT, time_zone=time_zone
         )
     elif patient.role == Role.GUEST and patient.is_active:  # once somebody's relative
-        update_person(actor=actor, person=patient, name=name, role=Role.PATIENT)
+        return offers.make_offer(actor=actor, guest=patient, name=name, **booking)
     else:
         raise ValidationError(
             "That email address already has an account. Choose the patient from the list, "

@@ -106,7 +106,9 @@ class Seat(models.Model):
 
 class ChatMessage(models.Model):
     visit = models.ForeignKey(Visit, models.CASCADE, related_name="chat")
-    author = models.ForeignKey(User, models.CASCADE, related_name="+")
+    author = models.ForeignKey(
+        User, models.SET_NULL, null=True, related_name="+", help_text="Null once they are erased."
+    )
     key = models.UUIDField(help_text="Chosen by the sender, so that a resent message counts once.")
     text = models.TextField(max_length=MAX_CHAT_CHARACTERS)
     created_at = models.DateTimeField(auto_now_add=True)
@@ -117,3 +119,22 @@ class ChatMessage(models.Model):
 
     def __str__(self) -> str:
         return f"Chat message {self.pk}"
+
+
+class Offer(models.Model):
+    """A first visit, for someone who has only been a guest. Nothing changes until they accept."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    guest = models.ForeignKey(User, models.CASCADE, related_name="offers")
+    name = models.CharField(max_length=150, help_text="As the inviter typed it.")
+    cardiologist = models.ForeignKey(User, models.PROTECT, related_name="+")
+    inviter = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    starts_at = models.DateTimeField()
+    duration_minutes = models.PositiveSmallIntegerField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["starts_at", "id"]
+
+    def __str__(self) -> str:
+        return f"Offer {self.pk}"

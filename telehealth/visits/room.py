@@ -74,7 +74,7 @@ def chat_after(visit: Visit, last_id: int) -> list[dict[str, Any]]:
             "id": message.pk,
             "key": message.key,
             "author": message.author_id,
-            "author_name": message.author.name,
+            "author_name": message.author.name if message.author else "An erased account",
             "text": message.text,
             "sent_at": message.created_at,
         }

@@ -1,6 +1,8 @@
 """Booking, moving, cancelling and ending visits, and reminding people of them."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
+from uuid import UUID, uuid4
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -9,7 +11,7 @@ from django.utils import timezone
 
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.services import grant_care
-from telehealth.audit.services import audit
+from telehealth.audit.services import audit, audit_each
 from telehealth.core.events import announce, recheck_access
 from telehealth.visits.mail import Notice, notify
 from telehealth.visits.models import LONGEST_MINUTES, Visit
@@ -29,18 +31,19 @@ def book_visit(
     cardiologist: User,
     starts_at: datetime | None = None,
     duration_minutes: int = 20,
+    pk: UUID | None = None,
 ) -> Visit:
     """Without a time it starts now. The cardiologist joins the patient's care team."""
     now = timezone.now()
     visit = Visit(
+        pk=pk or uuid4(),
         patient=patient,
         cardiologist=cardiologist,
         starts_at=starts_at or now,
         duration_minutes=duration_minutes,
         reminded_at=now,
     )
-    _check_start(visit.starts_at)
-    _check_free(visit)
+    check_bookable(visit)
     grant_care(actor=actor, patient=patient, cardiologist=cardiologist)
     visit.save()
     audit_visit("visit.book", actor, visit)
@@ -134,6 +137,12 @@ def audit_visit(action: str, actor: User | None, visit: Visit) -> None:
     audit(action, actor=actor, patient_id=visit.patient_id, object_id=visit.pk)
 
 
+def audit_visits(actor: User, visits: Iterable[Visit]) -> None:
+    """One event for each patient whose visits a list showed to someone else."""
+    others = (visit.patient_id for visit in visits if visit.patient_id != actor.pk)
+    audit_each("visit.list", actor=actor, patient_ids=others)
+
+
 def _close(visit: Visit, status: str) -> Visit:
     visit.status = status
     visit.revision += 1
@@ -142,6 +151,11 @@ def _close(visit: Visit, status: str) -> Visit:
     if visit.guest_id:
         recheck_access(visit.guest_id)
     return visit
+
+
+def check_bookable(visit: Visit) -> None:
+    _check_start(visit.starts_at)
+    _check_free(visit)
 
 
 def _check_start(starts_at: datetime) -> None:

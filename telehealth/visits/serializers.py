@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from telehealth.accounts.models import validate_time_zone
 from telehealth.visits import policy
-from telehealth.visits.models import LONGEST_MINUTES, SHORTEST_MINUTES, Visit
+from telehealth.visits.models import LONGEST_MINUTES, SHORTEST_MINUTES, Offer, Visit
 
 
 class VisitSerializer(serializers.ModelSerializer[Visit]):
@@ -19,6 +19,21 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
             *("id", "patient", "patient_name", "cardiologist", "cardiologist_name", "guest_name"),
             *("starts_at", "duration_minutes", "status", "consented_at", "created_at"),
         ]
+
+
+class OfferSerializer(serializers.ModelSerializer[Offer]):
+    """The visit that will be booked, under this id, if the owner of the address accepts."""
+
+    patient = serializers.UUIDField(source="guest_id")
+    patient_name = serializers.CharField(source="name")
+    cardiologist_name = serializers.CharField(source="cardiologist.name")
+    guest_name = serializers.CharField(default="", allow_blank=True)
+    status = serializers.CharField(default="invited")
+    consented_at = serializers.DateTimeField(default=None, allow_null=True)
+
+    class Meta:
+        model = Offer
+        fields = VisitSerializer.Meta.fields
 
 
 class VisitFilterSerializer(serializers.Serializer[Any]):

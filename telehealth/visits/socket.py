@@ -18,7 +18,7 @@ from telehealth.recordings.streaming import live
 from telehealth.visits import exams, ice, policy, room
 from telehealth.visits import socket_messages as messages
 from telehealth.visits.models import HEARTBEAT_S
-from telehealth.visits.scheduling import closed_reason
+from telehealth.visits.scheduling import audit_visit, closed_reason
 
 _LEFT_ON_PURPOSE = (1000, 1001)
 
@@ -41,6 +41,7 @@ class RoomSocket(PersonSocket):
         self._configure_at = 0.0
         self._put_out = False
         self._reading = asyncio.Lock()
+        await in_database(audit_visit, "visit.read", self.user, self.visit)
 
     async def on_join(self, message: dict[str, Any]) -> None:
         joining = messages.read(messages.Join, message)

@@ -2,10 +2,10 @@ from celery import shared_task
 
 from telehealth.accounts.models import User
 from telehealth.celery import app
-from telehealth.visits import mail, scheduling
+from telehealth.visits import mail, offers, scheduling
 from telehealth.visits.models import Visit
 
-JOBS = (mail.NOTICE,)
+JOBS = (mail.NOTICE, offers.EMAIL)
 
 
 @shared_task
@@ -19,6 +19,7 @@ def send_notice(visit_id: str, person_id: str, notice: str) -> None:
 def sweep() -> None:
     scheduling.send_due_reminders()
     scheduling.end_forgotten_visits()
+    offers.delete_lapsed()
 
 
 app.add_periodic_task(60, sweep.s(), name="sweep visits", expires=60)

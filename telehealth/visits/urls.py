@@ -22,6 +22,7 @@ urlpatterns = [
         views.invitation,
         name="visit_invitation",
     ),
+    path("visits/offers/<uuid:pk>/<slug:token>/", views.offer, name="visit_offer"),
     path("self-test/", self_test.self_test, name="self_test"),
     path("self-test/reading/", self_test.reading, name="self_test_reading"),
     path("self-test/simulated-heart.wav", self_test.simulated_heart, name="simulated_heart"),

@@ -10,35 +10,44 @@ from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
+from django.utils.crypto import constant_time_compare
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
+from telehealth.accounts.services import audit_people
 from telehealth.core.pagination import page_of
 from telehealth.hardware.policy import exams_for
 from telehealth.recordings.policy import recordings
 from telehealth.recordings.services import audit_recordings
-from telehealth.visits import invitations, links, policy, room, scheduling
+from telehealth.visits import invitations, links, offers, policy, room, scheduling
 from telehealth.visits.forms import BookingForm, GuestForm, InvitationForm, NewPatientForm, TimeForm
-from telehealth.visits.models import Visit
+from telehealth.visits.models import Offer, Visit
 
 _ARRANGERS = (Role.CARDIOLOGIST, Role.ADMIN)
 
 
 def visits(request: HttpRequest) -> HttpResponse:
-    found, past = policy.listed_visits(actor(request)), "past" in request.GET
+    user = actor(request)
+    found, past = policy.listed_visits(user), "past" in request.GET
     booked = {"status": Visit.Status.BOOKED}
     found = found.exclude(**booked).reverse() if past else found.filter(**booked)
     page = page_of(request, found.prefetch_related("seats"))
-    return render(request, "visits/list.html", {"page": page, "past": past})
+    scheduling.audit_visits(user, page)
+    offered = offers.waiting().filter(cardiologist__in=policy.bookable_cardiologists(user))
+    return render(request, "visits/list.html", {"page": page, "past": past, "offers": offered})
 
 
 def book(request: HttpRequest) -> HttpResponse:
     user = actor(request, *_ARRANGERS)
     initial = {"patient": request.GET.get("patient")}
     form = BookingForm(request.POST or None, user=user, initial=initial)
-    return _book(request, form, scheduling.book_visit, "Book a visit")
+    response = _book(request, form, scheduling.book_visit, "Book a visit")
+    if response.status_code == 200:
+        audit_people(user, policy.bookable_patients(user))
+    return response
 
 
 def book_new_patient(request: HttpRequest) -> HttpResponse:
@@ -47,10 +56,18 @@ def book_new_patient(request: HttpRequest) -> HttpResponse:
 
 
 def _book(
-    request: HttpRequest, form: forms.Form, service: Callable[..., Visit], title: str
+    request: HttpRequest, form: forms.Form, service: Callable[..., Visit | Offer], title: str
 ) -> HttpResponse:
     user = actor(request)
-    if visit := _submit(form, service, actor=user, cardiologist=user):
+    visit = _submit(form, service, actor=user, cardiologist=user)
+    if isinstance(visit, Offer):
+        messages.info(
+            request,
+            "That address has a guest's account. Its owner will get an email, "
+            "and the visit is booked when they accept.",
+        )
+        return redirect("visits")
+    if visit:
         messages.success(request, f"The visit is booked, and {visit.patient} will get an email.")
         return redirect(visit)
     return render(request, "visits/book.html", {"form": form, "title": title})
@@ -73,9 +90,8 @@ def visit(request: HttpRequest, pk: UUID) -> HttpResponse:
     if role in (Role.PATIENT, Role.CARDIOLOGIST):
         made = list(recordings(user).filter(visit=found).select_related("analysis"))
         audit_recordings("recording.list", user, made)
-        if chat := room.chat_after(found, 0):
-            scheduling.audit_visit("visit.read", user, found)
-        context |= {"recordings": made, "chat": chat}
+        context |= {"recordings": made, "chat": room.chat_after(found, 0)}
+    scheduling.audit_visit("visit.read", user, found)
     return render(request, "visits/visit.html", context)
 
 
@@ -102,6 +118,7 @@ def visit_room(request: HttpRequest, pk: UUID) -> HttpResponse:
     found = policy.get_room(user, pk)
     if not found.is_open:
         return redirect(found)
+    scheduling.audit_visit("visit.read", user, found)
     context = {
         "visit": found,
         "patient": found.patient,
@@ -129,6 +146,40 @@ def invitation(request: HttpRequest, pk: UUID, person_id: UUID, token: str) -> H
         return redirect(found)
     context = {"form": form, "person": person, "visit": found}
     return render(request, "visits/invitation.html", context)
+
+
+@login_not_required
+@sensitive_post_parameters("password")
+def offer(request: HttpRequest, pk: UUID, token: str) -> HttpResponse:
+    found = offers.waiting().filter(pk=pk).first()
+    if not (found and constant_time_compare(token, offers.token_for(found))):
+        return render(request, "visits/offer_void.html", status=404)
+    person, is_newcomer = found.guest, links.is_newcomer(found.guest)
+    form_class = InvitationForm if is_newcomer else forms.Form
+    form = form_class(
+        request.POST if "accept" in request.POST else None, initial={"time_zone": person.time_zone}
+    )
+    try:
+        if "decline" in request.POST:
+            offers.decline(offer=found)
+            messages.success(request, "You have said no. Nothing has changed.")
+            return redirect("home")
+        if form.is_valid():
+            booked = offers.accept(offer=found, **form.cleaned_data)
+            if is_newcomer:
+                person.refresh_from_db()
+                auth.login(request, person)
+            if booked is None:
+                messages.warning(
+                    request,
+                    "You are now a patient, but that time has passed or is taken. "
+                    "Ask the clinic for a new one.",
+                )
+            return redirect(booked or "home")
+    except ValidationError as error:
+        messages.error(request, error.messages[0])
+    with timezone.override(person.zone):
+        return render(request, "visits/offer.html", {"offer": found, "form": form})
 
 
 def _submit(form: forms.Form, service: Callable[..., Any], **arguments: Any) -> Any:

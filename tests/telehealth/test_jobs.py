@@ -1,7 +1,10 @@
 """The job runner, on a type of job made for the test."""
 
 import errno
+import multiprocessing
 import re
+import signal
+import threading
 from datetime import timedelta
 from unittest import mock
 
@@ -10,6 +13,7 @@ from django.core.files.storage import default_storage
 from django.utils import timezone
 
 from telehealth.audit.models import AuditEvent
+from telehealth.core import tasks
 from telehealth.core.jobs import runner
 from telehealth.core.jobs.types import JobType, Rank, add_job, job_types
 from telehealth.core.models import Job
@@ -64,6 +68,16 @@ def test_a_worker_that_was_thought_dead_cannot_finish_and_leaves_no_file(chore):
     assert not Job.objects.exists()
 
 
+def test_a_job_past_its_time_limit_ends_its_process(monkeypatch):
+    monkeypatch.setattr(runner, "claim", lambda among: Job(name="test.endless"))
+    monkeypatch.setattr(runner, "run", lambda job: threading.Event().wait(120))
+    monkeypatch.setitem(job_types(), "test.endless", JobType("", "", print, time_limit_s=1))
+    worker = multiprocessing.get_context("fork").Process(target=tasks.work, args=["batch"])
+    worker.start()
+    worker.join()
+    assert worker.exitcode == -signal.SIGALRM
+
+
 def test_a_recording_goes_before_research_that_was_ordered_earlier(cast):
     add_job("studies.export", 1)
     add_job("recordings.analyse", 2)
@@ -78,13 +92,17 @@ def test_a_job_of_an_app_that_is_gone_fails_and_blocks_nothing(chore):
     assert chore.perform.call_count == 1
 
 
-def test_an_admin_sees_retries_and_discards_failed_jobs(cast, chore):
+def test_an_admin_sees_retries_and_discards_failed_jobs(cast, chore, settings):
     chore.perform.side_effect = ValueError
     jobs = [add_job(chore.name, number) for number in range(3)]
     run_to_the_end()
     admin = client_for(cast.admin)
     assert "3 jobs have failed" in admin.get("/", follow=True).text
     assert admin.get("/jobs/").text.count("Test chore") == 3
+    settings.METRICS_TOKEN = "test"
+    metrics = admin.get("/metrics", headers={"Authorization": "Bearer test"}).text
+    assert 'auricle_jobs{status="failed"} 3.0' in metrics
+    assert 'auricle_analyses{status="ok"} 0.0' in metrics
 
     chore.perform.reset_mock(side_effect=True)
     admin.post(f"/jobs/{jobs[0].pk}/", {"discard": ""})

@@ -6,6 +6,7 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 from django.core.files.base import ContentFile
@@ -20,6 +21,7 @@ from tests.stack import ROOT, client_for
 from tests.telehealth.jobs import run_jobs
 from tests.telehealth.samples import analysed
 from tests.telehealth.studies.samples import a_study, enrolled, unzipped
+from tests.toy_exam import kind as toy_kind
 from tests.toy_exam.demo import hum_wav
 
 TOY = "tests.toy_exam"
@@ -126,3 +128,12 @@ def test_the_command_takes_its_flag(tmp_path):
         check=True,
     )
     assert "Sharpness 1.10" in " ".join(done.stdout.split())
+
+
+@pytest.mark.parametrize("name", ["ear", "much_too_long", "a b"])
+def test_a_name_that_is_taken_or_unfit_is_refused(toy, monkeypatch, name):
+    renamed = replace(toy_kind.HUM, pipeline=replace(toy_kind.HUM.pipeline, kind=name))
+    monkeypatch.setattr(toy_kind, "KINDS", [renamed])
+    forget_kinds()
+    with pytest.raises(ValueError, match=r"toy_exam\.kind: the exam .* needs a name of its own"):
+        registry.exam_kinds()

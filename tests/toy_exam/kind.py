@@ -18,7 +18,9 @@ HUM = ExamKind(
     label="Humming test",
     pipeline=Pipeline("hum", measure_hum, keys=("pitch_hz", "sharpness"), max_rate_hz=2_000),
     measures=(
-        Measure("pitch_hz", "Pitch", "{:.0f}", "Hz", Audience.EVERYONE, Coding("Pitch", "Hz", "Hz")),
+        Measure(
+            "pitch_hz", "Pitch", "{:.0f}", "Hz", Audience.EVERYONE, Coding("Pitch", "Hz", "Hz")
+        ),
         Measure("sharpness", "Sharpness", "{:.2f}", audience=Audience.CLINICIANS),
     ),
     devices=("earphones",),

@@ -16,7 +16,9 @@ from django.conf import settings
 from django.db import DatabaseError, connection, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
+from prometheus_client.core import Metric
 
+from telehealth.core.collecting import counts_by_status
 from telehealth.core.jobs.attempt import Attempt, HopelessError, SupersededError, held
 from telehealth.core.jobs.deleting import delete_files
 from telehealth.core.jobs.types import JobType, job_types, wake
@@ -37,6 +39,10 @@ def due() -> QuerySet[Job]:
 
 def failed() -> QuerySet[Job]:
     return Job.objects.filter(status=Job.Status.FAILED).order_by("-alive_at", "id")
+
+
+def job_metrics() -> Iterator[Metric]:
+    yield counts_by_status("auricle_jobs", "Jobs that are not done.", Job)
 
 
 def type_of(job: Job) -> JobType:

@@ -1,4 +1,5 @@
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import QuerySet
@@ -15,7 +16,7 @@ from telehealth.core.files import file_response
 from telehealth.recordings import policy
 from telehealth.recordings.models import Analysis
 from telehealth.recordings.serializers import AnalysisSerializer, OfRecordingSerializer
-from telehealth.recordings.services import audit_recording, audit_recordings
+from telehealth.recordings.services import audit_recording, audit_shown
 
 
 @extend_schema_view(list=extend_schema(parameters=[OfRecordingSerializer]))
@@ -30,13 +31,8 @@ class AnalysisViewSet(PolicyViewSet):
         found = Analysis.objects.filter(recording__in=policy.recordings(self.user), **wanted)
         return found.select_related("recording")
 
-    def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        page = self.paginate_queryset(self.get_queryset()) or []
-        audit_recordings("recording.list", self.user, [analysis.recording for analysis in page])
-        return self.get_paginated_response(self.get_serializer(page, many=True).data)
-
-    def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        return Response(self.get_serializer(self._audited("recording.read")).data)
+    def audit_read(self, rows: Sequence[Any], *, is_list: bool) -> None:
+        audit_shown("recording", self.user, [row.recording for row in rows], is_list=is_list)
 
     @extend_schema(responses={(200, "audio/wav"): bytes})
     @action(detail=True, content_negotiation_class=AnyContent)

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,7 +12,7 @@ from telehealth.core.api import validated
 from telehealth.recordings import annotating, policy, serializers
 from telehealth.recordings.models import Annotation
 from telehealth.recordings.serializers import AnnotationSerializer, RevisionSerializer
-from telehealth.recordings.services import audit_recording, audit_recordings
+from telehealth.recordings.services import audit_recording, audit_shown
 
 
 @extend_schema_view(list=extend_schema(parameters=[serializers.OfRecordingSerializer]))
@@ -25,13 +26,8 @@ class AnnotationViewSet(PolicyViewSet):
         wanted = validated(serializers.OfRecordingSerializer, self.request.query_params)
         return policy.annotations(self.user).filter(**wanted).select_related("author", "recording")
 
-    def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        page = self.paginate_queryset(self.get_queryset()) or []
-        audit_recordings("annotation.list", self.user, [note.recording for note in page])
-        return self.get_paginated_response(self.get_serializer(page, many=True).data)
-
-    def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        return Response(self.get_serializer(self._read()).data)
+    def audit_read(self, rows: Sequence[Any], *, is_list: bool) -> None:
+        audit_shown("annotation", self.user, [row.recording for row in rows], is_list=is_list)
 
     @extend_schema(
         request=serializers.NewAnnotationSerializer, responses={201: AnnotationSerializer}

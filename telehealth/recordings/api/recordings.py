@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
@@ -32,16 +33,13 @@ class RecordingViewSet(PolicyViewSet):
         wanted = validated(serializers.RecordingFilterSerializer, self.request.query_params)
         return policy.recordings(self.user).filter(**wanted).select_related("analysis")
 
+    def audit_read(self, rows: Sequence[Any], *, is_list: bool) -> None:
+        services.audit_shown("recording", self.user, rows, is_list=is_list)
+
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         rows: Any = KeysFirst(self.get_queryset(), ("analysis",))
         page = self.paginate_queryset(rows) or []
-        services.audit_recordings("recording.list", self.user, page)
         return self.get_paginated_response(self.get_serializer(page, many=True).data)
-
-    def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        recording = self.get_object()
-        services.audit_recording("recording.read", self.user, recording)
-        return Response(self.get_serializer(recording).data)
 
     @extend_schema(
         request={"multipart/form-data": serializers.UploadSerializer},
@@ -52,6 +50,8 @@ class RecordingViewSet(PolicyViewSet):
         recording, created = services.upload_recording(
             actor=self.user, **self._new(serializers.UploadSerializer)
         )
+        if not created:
+            self.audit_read([recording], is_list=False)
         return Response(self.get_serializer(recording).data, status=201 if created else 200)
 
     @extend_schema(request=serializers.StreamSerializer, responses={201: RecordingSerializer})
@@ -66,6 +66,7 @@ class RecordingViewSet(PolicyViewSet):
     def finish(self, request: Request, pk: str) -> Response:
         """End your own stream with what has been stored, when its socket cannot."""
         recording = store.finish_stream(policy.get_own_stream(self.user, pk).pk)
+        self.audit_read([recording], is_list=False)
         return Response(self.get_serializer(recording).data)
 
     @extend_schema(request=serializers.AnalyseSerializer, responses={202: AnalysisSerializer})
@@ -77,6 +78,7 @@ class RecordingViewSet(PolicyViewSet):
             actor=self.user,
             **validated(serializers.AnalyseSerializer, request.data),
         )
+        self.audit_read([analysis.recording], is_list=False)
         return Response(AnalysisSerializer(analysis, context={"user": self.user}).data, status=202)
 
     @extend_schema(request=serializers.ReviewedSerializer)

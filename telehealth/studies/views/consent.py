@@ -39,6 +39,7 @@ def taking_part(request: HttpRequest, pk: UUID) -> HttpResponse:
 def leave(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = actor(request)
     participant = get_object_or_404(policy.participations(user), pk=pk)
+    enrolment.audit_participants("study.read", user, [participant])
     if not user.is_patient:
         title, submit = f"Withdraw {participant.patient.name}?", "Withdraw"
     elif participant.enrolled_at:

@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from telehealth.accounts.policy import actor
+from telehealth.accounts.services import audit_people
 from telehealth.studies import adherence, enrolment, policy, registry
 from telehealth.studies.cohort import load_cases
 from telehealth.studies.comparing import match_case, quantities
@@ -20,12 +21,15 @@ def invite(request: HttpRequest, pk: UUID) -> HttpResponse:
     admin, study = policy.get_study(request, pk, to_manage=True)
     search = search_text(request)
 
+    form = InvitationForm(posted(request), study=study, search=search)
+    audit_people(admin, form.matches)
+
     def save(**details: Any) -> str:
         return enrolment.invite(actor=admin, study=study, **details).get_absolute_url()
 
     return form_page(
         request,
-        InvitationForm(posted(request), study=study, search=search),
+        form,
         save,
         template="studies/invite.html",
         search=search,
@@ -79,6 +83,7 @@ def withdraw(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = actor(request)
     found = policy.get_participant(user, pk)
     policy.require_manager(user)
+    enrolment.audit_participants("study.read", user, [found])
     return confirm_page(
         request,
         partial(enrolment.withdraw, actor=user, participant=found),

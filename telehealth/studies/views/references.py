@@ -51,6 +51,7 @@ def delete_reference(request: HttpRequest, pk: UUID, reference_pk: UUID) -> Http
     user = actor(request)
     participant = policy.get_participant(user, pk)
     reference = get_object_or_404(participant.references, pk=reference_pk)
+    audit_participants("study.read", user, [participant])
     return confirm_page(
         request,
         partial(references.delete_reference, actor=user, reference=reference),
@@ -93,7 +94,8 @@ def import_page(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 def import_template(request: HttpRequest, pk: UUID) -> HttpResponse:
-    _, study = policy.get_study(request, pk)
+    user, study = policy.get_study(request, pk)
+    audit_participants("study.read", user, study.participants.consenting())
     header = ["participant", "date", "time", *Reference.VALUES]
     header += ["finding", "posture", "device", "stethoscope_file"]
     rows = ([one.pseudonym] for one in study.participants.consenting())

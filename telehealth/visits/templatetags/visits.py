@@ -3,6 +3,7 @@ from django import template
 from telehealth.accounts.models import User
 from telehealth.visits import policy
 from telehealth.visits.models import Visit
+from telehealth.visits.scheduling import audit_visits
 
 register = template.Library()
 
@@ -10,7 +11,9 @@ register = template.Library()
 @register.simple_tag
 def next_visits(user: User, count: int) -> list[Visit]:
     found = policy.listed_visits(user).filter(status=Visit.Status.BOOKED)
-    return list(found.prefetch_related("seats")[:count])
+    shown = list(found.prefetch_related("seats")[:count])
+    audit_visits(user, shown)
+    return shown
 
 
 @register.filter

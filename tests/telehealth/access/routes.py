@@ -64,6 +64,7 @@ PAGES = {
     ("visit", (ADMIN,)): """
         visit visit_cancel visit_resend api:visit-detail api:visit-cancel api:visit-guest
     """,
+    ("offer forged", NO_ONE): "visit_offer",
     ("visit patient forged", NO_ONE): "visit_invitation",
     ("device_model", (ADMIN,)): "edit_device_model",
     ("unit", NO_ONE): "match_device api:device-match",
@@ -90,8 +91,31 @@ PAGES = {
     ("model", (ADMIN,)): "model use_model remove_model",
 }
 
-KEYED = {"metrics", "visit_invitation", "api:this-device", "api:device-upload", "api:device-stream"}
+KEYED = {
+    "metrics",
+    "visit_invitation",
+    "visit_offer",
+    "api:this-device",
+    "api:device-upload",
+    "api:device-stream",
+}
 """Opened by a secret of their own and by no login. Their own tests show that they open."""
+
+NOT_THE_PATIENTS = {
+    "job",
+    "device_model",
+    "unit",
+    "device_token",
+    "study",
+    "export",
+    "listening_test",
+    "trial",
+    "model",
+}
+"""Every other object is part of the patient's record, so that showing it is a read of that."""
+
+AUDITED_AS_A_WHOLE = {"audit": "audit.read", "audit_export": "audit.export"}
+"""Reading the log adds one event, not one for each patient whose events it showed."""
 
 LOGIN_PREFIX = "accounts/"
 """django-allauth's pages, each of which acts only on the account that asks."""
@@ -104,3 +128,7 @@ SOCKETS = {
     "ws/v1/devices/<uuid:pk>/virtual/": ("unit", "patient"),
     "ws/v1/device/recordings/<uuid:pk>/stream/": ("stream", None),
 }
+
+
+READ_BY_SOCKET = {"recording", "visit"}
+"""The other sockets only take sound in, or play a virtual board."""

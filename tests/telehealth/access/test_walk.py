@@ -5,6 +5,7 @@ from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from telehealth.audit.models import AuditEvent
 from telehealth.core.discovery import patterns_from_apps
 from tests.stack import client_for
 from tests.telehealth.access import routes, world
@@ -36,10 +37,12 @@ def addresses(objects):
 
 
 def answer(client, method, address):
-    """Whatever the request changed is undone."""
+    """Whatever the request changed is undone. The answer's `events` are what it audited."""
     with transaction.atomic():
+        last = AuditEvent.objects.order_by("pk").last().pk
         kind = "application/json" if "/api/" in address else "application/x-www-form-urlencoded"
         response = client.generic(method, address, "{}" if "/api/" in address else "", kind)
+        response.events = list(AuditEvent.objects.filter(pk__gt=last))
         transaction.set_rollback(True)
     return response
 
@@ -47,6 +50,28 @@ def answer(client, method, address):
 def gets_in(response):
     to_login = response.get("Location", "").startswith(reverse("account_login"))
     return not to_login and response.status_code not in (401, 403, 404, 405, 410)
+
+
+def is_unaudited_read(name, response, reader, objects):
+    """A patient's own name, visits and settings are no secret from them, and need no event."""
+    if not 200 <= response.status_code < 300:
+        return False
+    patient, own = objects["patient"], {*objects} - routes.NOT_THE_PATIENTS - {"guest", "offer"}
+    if response.streaming:
+        is_read = True
+    elif reader == patient:
+        clinical = {"recording", "stream", "analysis", "annotation", "report"}
+        is_read = bool(clinical & {*KNOWN[name][0]}) or world.FINDING.encode() in response.content
+    else:
+        traces = [world.NAME, world.FINDING, patient.email, objects["participant"].pseudonym]
+        traces += [str(objects[each].pk) for each in own]
+        shown = response.content.decode("latin1")
+        is_read = bool(own & {*KNOWN[name][0]}) or any(trace in shown for trace in traces)
+    return is_read and not any(
+        event.actor_id == reader.pk
+        and (event.patient_id == patient.pk or event.action == routes.AUDITED_AS_A_WHOLE.get(name))
+        for event in response.events
+    )
 
 
 def test_the_walk_knows_every_route():
@@ -58,7 +83,8 @@ def test_the_walk_knows_every_route():
 def test_every_url(cast):
     objects = world.all_objects(cast)
     strangers = {who: client_for(getattr(cast, who, None)) for who in routes.STRANGERS}
-    owners = [client_for(user) for user in (cast.patient, cast.cardiologist, cast.admin)]
+    insiders = (cast.patient, cast.cardiologist, cast.admin, objects["guest"])
+    owners = {user: client_for(user) for user in insiders}
     forger = Client(enforce_csrf_checks=True)
     forger.force_login(cast.patient)
     faults = []
@@ -73,9 +99,16 @@ def test_every_url(cast):
                 private += [world.NAME, cast.patient.email]
             shown = "".join(each.content.decode("latin1") for each in answers if not each.streaming)
             faults += [(name, who, f"sees {text}") for text in private if text in shown]
+        seen = [
+            (user, answer(owners[user], method, address)) for user in owners for method in methods
+        ]
+        faults += [
+            (name, user.role, each.request["REQUEST_METHOD"], "reads with no audit event")
+            for user, each in seen
+            if is_unaudited_read(name, each, user, objects)
+        ]
         # Otherwise a wrong address would pass for a well-guarded one.
-        opens = (gets_in(answer(owner, method, address)) for method in methods for owner in owners)
-        if name not in routes.KEYED and not any(opens):
+        if name not in routes.KEYED and not any(gets_in(each) for _, each in seen):
             faults.append((name, "opens for no one"))
         if gets_in(forger.post(address, {"field": "value"})):
             faults.append((name, "takes a POST with no CSRF token"))
@@ -103,3 +136,7 @@ def test_every_socket(stack, cast, route):
         with stack.socket(address, getattr(cast, owner)) as socket:
             socket.send('{"type": "ping"}')
             assert socket.recv(60)
+        reads = AuditEvent.objects.filter(
+            actor=getattr(cast, owner), patient=cast.patient, action__endswith=".read"
+        )
+        assert reads.exists() == (name in routes.READ_BY_SOCKET)

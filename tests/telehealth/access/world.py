@@ -1,21 +1,26 @@
 """One patient's record with one of everything in it."""
 
+import uuid
+
 from django.core.files.base import ContentFile
 from django.utils import timezone
 
 from devices.models import Calibration
 from telehealth.accounts import mail
-from telehealth.accounts.services import create_token
+from telehealth.accounts.services import create_person, create_token
 from telehealth.core.models import Job
 from telehealth.desk.models import ExamRequest, SymptomReport
 from telehealth.hardware import services as hardware
 from telehealth.privacy import copies
+from telehealth.privacy.erasure import request_erasure
 from telehealth.privacy.models import DataCopy
 from telehealth.recordings.annotating import add_annotation
 from telehealth.recordings.streaming.store import start_stream
 from telehealth.reports.services import start_report
 from telehealth.studies import exporting, listening, registry
 from telehealth.studies.models import Trial
+from telehealth.visits import invitations, room
+from telehealth.visits.offers import make_offer
 from telehealth.visits.scheduling import book_visit
 from tests.telehealth.hardware.samples import unit_of
 from tests.telehealth.jobs import run_jobs
@@ -62,7 +67,17 @@ def all_objects(cast):
     run_jobs("privacy.")
     mail.send(mail.WELCOME, patient, caused_by=cardiologist)
     Job.objects.filter(name=mail.WELCOME.name).update(status="failed")
+    request_erasure(patient=patient)
+    relative = create_person(actor=None, email="g@test.example", name="Test Guest", role="guest")
+    invitations.invite_guest(actor=patient, visit=made["visit"], name="Aunt", email=relative.email)
+    room.take_seat(user=relative, visit=made["visit"], page=uuid.uuid4(), media={})
+    room.admit(actor=cardiologist, visit=made["visit"], person_id=relative.pk)
+    patient.recordings.filter(pk=recording.pk).update(visit=made["visit"])
     return made | {
+        "guest": relative,
+        "offer": make_offer(
+            actor=cast.admin, guest=relative, name="New", cardiologist=cast.other_cardiologist
+        ),
         "patient": patient,
         "job": Job.objects.get(status="failed"),
         "analysis": recording.analysis,

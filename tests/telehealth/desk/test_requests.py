@@ -19,7 +19,9 @@ def finished(patient, kind="ear", status="ok", *, flagged=False, recording=None,
     result = {"status": status, "message": "Keep still.", "warnings": []}
     recording.analysis = recording.analyses.create(status=status, is_flagged=flagged, result=result)
     recording.save()
-    analysis_finished.send(Analysis, analysis=recording.analysis)
+    analysis_finished.send(
+        Analysis, analysis=recording.analysis, new_flags={"murmur"} if flagged else set()
+    )
     return recording
 
 
@@ -85,8 +87,8 @@ def test_a_retake_offers_the_analysis_advice_and_replaces_the_open_request(cast,
     assert b"record your heart again" in client_for(cast.patient).get("/").content
 
 
-def test_a_flag_is_told_once_and_never_to_the_patient(cast):
-    finished(cast.patient, recording=finished(cast.patient, flagged=True), flagged=True)
+def test_a_flag_is_told_to_the_care_team_and_never_to_the_patient(cast):
+    finished(cast.patient, flagged=True)
     assert (news(cast.cardiologist), news(cast.patient)) == (["flagged"], [])
     doctor = client_for(cast.cardiologist)
     assert b"> new<" in doctor.get("/").content
@@ -116,7 +118,7 @@ def test_a_referral_shares_the_record_and_a_handover_gives_it_up(cast, asked):
     assert doctor.post(f"{record}refer/", form | {"colleague": cast.admin.pk}).status_code == 200
     doctor.post(f"{record}refer/", form)
     assert b"A second opinion?" in colleague.get(record).content
-    assert (news(cast.other_cardiologist), news(cast.patient)[-1]) == (["referred"], "care_shared")
+    assert (news(cast.other_cardiologist), news(cast.patient)[-1]) == (["referred"], "care_joined")
 
     tomorrow = timezone.now() + timedelta(days=1)
     visit = cast.patient.visits.create(cardiologist=cast.cardiologist, starts_at=tomorrow)
@@ -125,6 +127,7 @@ def test_a_referral_shares_the_record_and_a_handover_gives_it_up(cast, asked):
     visit.delete()
     doctor.post(f"{record}refer/", form)
     assert doctor.get(record).status_code == 404
+    assert "left your care team" in client_for(cast.patient).get("/messages/").text
     assert b"Test Patient" not in doctor.get("/messages/").content
     assert ExamRequest.objects.get().cardiologist == cast.other_cardiologist
 

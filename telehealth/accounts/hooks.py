@@ -1,0 +1,9 @@
+"""Where higher apps join in. Each signal is sent inside the change's transaction."""
+
+from django.dispatch import Signal
+
+care_changed = Signal()
+"""With `actor`, `patient`, `cardiologist`, and whether they `joined` or left."""
+
+switched_off = Signal()
+"""With `actor` and `person`. Whatever lets a program act for them must end for good."""

@@ -1,0 +1,40 @@
+"""Choosing a new password, with an offer to end the API tokens that the old one may have made."""
+
+from typing import Any
+
+from allauth.account import forms as allauth
+from django import forms
+from django.db import transaction
+
+from telehealth.accounts.models import User
+from telehealth.accounts.services import revoke_all_tokens
+
+
+class _EndingTokens(forms.Form):
+    user: User
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if self.user and (count := self.user.api_tokens.count()):
+            self.fields["end_tokens"] = forms.BooleanField(
+                label=f"Also end my API tokens ({count})",
+                label_suffix="",
+                help_text="A program with a token can use your account without your password. "
+                "End them if someone else may have got in.",
+                initial=True,
+                required=False,
+            )
+
+    @transaction.atomic
+    def save(self) -> None:
+        super().save()  # type: ignore[misc]
+        if self.cleaned_data.get("end_tokens"):
+            revoke_all_tokens(actor=self.user, person=self.user)
+
+
+class ResetForm(_EndingTokens, allauth.ResetPasswordKeyForm):
+    pass
+
+
+class ChangeForm(_EndingTokens, allauth.ChangePasswordForm):
+    pass
