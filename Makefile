@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 INSTALL := $(PIP) install --constraint constraints.txt
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
-PARTS := test-browser test-sqlite test-postgres test-hospital test-rest lint
+PARTS := test-browser test-sqlite test-postgres test-hospital test-rest test-releases lint
 
 # The tests start many processes, and each would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -32,8 +32,11 @@ test-sqlite: .venv/.developing
 test-hospital: .venv/.developing
 	$(PYTEST) tests/hospital
 
+test-releases: .venv/.developing
+	$(PYTEST) tests/releases
+
 test-rest: .venv/.developing
-	$(PYTEST) $(addprefix --ignore tests/,browser devices hospital telehealth)
+	$(PYTEST) $(addprefix --ignore tests/,browser devices hospital releases telehealth)
 
 # The checks load the settings, which need a data folder; theirs stays inside .venv.
 lint: export AURICLE_DATA_DIR := .venv/check-data

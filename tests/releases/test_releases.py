@@ -1,0 +1,31 @@
+"""Every release's data opens here, and its routes, replies and flags hold."""
+
+import runpy
+import subprocess
+import sys
+
+import pytest
+
+from tests.conftest import ROOT
+
+pytestmark = pytest.mark.timeout(900)
+
+
+def test_its_data_folder_its_backup_and_its_flags(release):
+    done = subprocess.run(
+        [sys.executable, release / "check.py"], cwd=ROOT, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_its_backup_on_postgresql(release, postgres_url, tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    check = runpy.run_path(str(release / "check.py"))
+    check["ENVIRONMENT"]["AURICLE_DATABASE_URL"] = postgres_url
+    folder = tmp_path / "restored"
+    done = check["auricle"]("restore", str(release / "backup.zip"), AURICLE_DATA_DIR=str(folder))
+    assert done.returncode == 0, done.stderr
+    checks = list(check["check_data"](folder))
+    assert checks
+    assert [(name, fault) for name, fault in checks if fault] == []
+    assert not (folder / "auricle.sqlite3").exists()
