@@ -126,7 +126,7 @@ def test_a_cut_keeps_the_seat_and_the_exam_but_a_closed_page_does_not(enter, cas
     patient = enter(cast.patient, patient.page)
     assert patient.room["exam"]["running"]
     patient.close(1001)
-    state = receive(doctor, "room")
+    state = receive(doctor, "room", lambda message: not message["exam"]["running"])
     assert state["people"][0]["page"] is None
     assert "was closed" in state["exam"]["reason"]
     send(doctor, "exam.start", kind="ear")
