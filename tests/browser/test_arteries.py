@@ -155,14 +155,14 @@ def test_a_cardiologist_leads_the_exam_in_a_visit(open_page, cast, tmp_path):
 
 def test_a_cardiologist_reads_the_trend_and_corrects_an_exam(open_page, cast):
     add_demo(cast.patient, cast.cardiologist)
-    eventually(lambda: Analysis.objects.filter(status="ok").count() == 5, 180)
+    eventually(lambda: Analysis.objects.filter(status="ok").count() == 6, 180)
     page = open_page(cast.cardiologist, f"/patients/{cast.patient.pk}/")
     page.get_by_role("link", name="Artery trends").click()
-    expect(page.locator("[data-sites=neck-wrist] .point")).to_have_count(5)
+    expect(page.locator("[data-sites=neck-wrist] .point")).to_have_count(6)
     expect(page.locator("[data-sites=wrist-ankle]")).to_be_hidden()
     check_page(page, "artery-dashboard")
 
-    page.locator("#exams a").nth(1).click()
+    page.locator("#exams a").nth(2).click()
     expect(page.locator("[data-figure=pwv_m_s]")).to_contain_text("6.8")
     expect(page.locator("#result")).to_contain_text("RSD")
     expect(page.locator("#waves .scatterlayer .trace")).to_have_count(8)
