@@ -1,5 +1,6 @@
 """The two public sets of chest recordings: PhysioNet/CinC 2016 and CirCor DigiScope 2022."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -44,6 +45,7 @@ class ChestRecord(Record):
     site: str | None = None
     murmur_timing: str | None = None
     murmur_grade: int | None = None
+    diastolic_murmur: bool = False
     diagnosis: str | None = None
 
     def states(self) -> Floats:
@@ -57,6 +59,26 @@ class ChestRecord(Record):
             raise DatasetError(f"{self.states_path} is not a table of heart states.") from error
         rows = rows[np.isin(rows[:, 2], list(_STATE_NAMES.values())) & (rows[:, 1] > rows[:, 0])]
         return rows[np.argsort(rows[:, 0], kind="stable")]
+
+
+def whole_cycles(states: Floats) -> Floats:
+    """The centres of S1, S2 and the next S1, for each unbroken cycle of annotated states."""
+    start_s, end_s, state = states.T
+    rows = np.flatnonzero(state[:-4] == S1)[:, None] + np.arange(4)
+    in_order = (state[rows + 1] == state[rows] % DIASTOLE + 1).all(axis=1)
+    unbroken = (np.abs(start_s[rows + 1] - end_s[rows]) < 0.01).all(axis=1)
+    return ((start_s + end_s) / 2)[rows[in_order & unbroken, :1] + np.array([0, 2, 4])]
+
+
+def states_of(s1_s: Floats, s2_s: Floats, half_widths_s: Sequence[float]) -> Floats:
+    """Annotated states for known sounds. Where two crowd each other, both are made shorter."""
+    centres_s = np.column_stack([s1_s, s2_s]).ravel()
+    room_s = 0.38 * np.diff(centres_s, prepend=-np.inf, append=np.inf)
+    halves_s = np.minimum(
+        np.resize(half_widths_s, len(centres_s)), np.minimum(room_s[:-1], room_s[1:])
+    )
+    edges_s = np.column_stack([centres_s - halves_s, centres_s + halves_s]).ravel()
+    return np.column_stack([edges_s[:-1], edges_s[1:], np.arange(len(edges_s) - 1) % 4 + S1])
 
 
 def load_chest(data_dir: Path, split: Split | None = None) -> list[ChestRecord]:
@@ -103,6 +125,8 @@ def load_circor(data_dir: Path, split: Split | None = None) -> list[ChestRecord]
                 visit_murmur=label,
                 site=site,
                 murmur_timing=row["Systolic murmur timing"].lower() if systolic else None,
+                diastolic_murmur=heard
+                and row.get("Diastolic murmur timing", "") not in ("", "nan"),
                 murmur_grade=len(row["Systolic murmur grading"].split("/")[0])
                 if systolic
                 else None,

@@ -1,8 +1,18 @@
 """The University of Michigan Heart Sound and Murmur Library (Judge and Mangrulkar)."""
 
+import re
 from pathlib import Path
 
 from ml.datasets.records import Record, find_folder, sound_files
+
+_TITLES = {
+    "systolic_murmur": "sys_mur|sys__dia_mur|eject_mur",
+    "diastolic_murmur": "dias?_mur",
+    "s3": "_s3",
+    "s4": "_s4",
+    "click": "click",
+    "split_s2": "(split|spilt)_s2",
+}
 
 
 def load_michigan(data_dir: Path) -> list[Record]:
@@ -12,3 +22,8 @@ def load_michigan(data_dir: Path) -> list[Record]:
         Record(path.stem, path, f"michigan/{path.stem}", split="test")
         for path in sound_files(folder)
     ]
+
+
+def expected_findings(record: Record) -> list[str]:
+    """What the recording's title says that it holds. The library spells one split "spilt"."""
+    return [name for name, words in _TITLES.items() if re.search(words, record.name)]

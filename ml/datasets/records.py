@@ -4,7 +4,7 @@ import csv
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import cycle
+from itertools import count
 from pathlib import Path
 from typing import Literal, TypeVar
 
@@ -15,6 +15,7 @@ from signals.audio import Floats, resample
 
 Split = Literal["train", "validation", "test"]
 SPLITS: tuple[Split, ...] = ("train", "validation", "test")
+FOLDS = 5
 SOUND_SUFFIXES = (".flac", ".wav", ".ogg")
 _DEAL: list[Split] = [
     "test" if turn in (1, 8, 15) else "validation" if turn in (3, 11, 18) else "train"
@@ -35,6 +36,8 @@ class Record:
     person: str
     split: Split = field(default="train", kw_only=True)
     """Loaders set it with `split_by_person`."""
+    fold: int = field(default=0, kw_only=True)
+    """The person's place among `FOLDS` for cross-validation, which cut across the splits."""
 
     def read(self, rate_hz: int) -> Floats:
         """The first channel, as float32 at the given rate."""
@@ -59,10 +62,13 @@ def split_by_person(
     strata: dict[str, str] = {}
     for record in records:
         strata[record.person] = max(strata.get(record.person, ""), stratum(record))
-    turns = {name: cycle(_DEAL) for name in strata.values()}
+    counters = {name: count() for name in strata.values()}
     people = sorted(strata, key=lambda person: hashlib.sha256(person.encode()).digest())
-    splits = {person: next(turns[strata[person]]) for person in people}
-    dealt = [replace(record, split=splits[record.person]) for record in records]
+    turns = {person: next(counters[strata[person]]) for person in people}
+    dealt = [
+        replace(each, split=_DEAL[turns[each.person] % len(_DEAL)], fold=turns[each.person] % FOLDS)
+        for each in records
+    ]
     return [record for record in dealt if split in (None, record.split)]
 
 

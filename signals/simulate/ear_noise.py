@@ -48,7 +48,7 @@ class EarNoise:
         self, count: int, rate_hz: int, rng: np.random.Generator, ambient: Floats | None = None
     ) -> Floats:
         """`count` samples of the sum. `ambient` takes the place of synthetic speech."""
-        rumble = _coloured(count, rate_hz, rng.uniform(8, 40), rng.uniform(1, 3.5), rng)
+        rumble = coloured_noise(count, rate_hz, rng.uniform(8, 40), rng.uniform(1, 3.5), rng)
         sources = [
             (self.rumble_snr_db, rumble),
             (self.hiss_snr_db, rng.standard_normal(count, np.float32)),
@@ -56,7 +56,9 @@ class EarNoise:
         if self.hum_snr_db is not None:
             sources.append((self.hum_snr_db, _hum(count, rate_hz, self.mains_hz, rng)))
         if self.friction_snr_db is not None:
-            rubbing = _coloured(count, rate_hz, log_uniform(rng, 15, 150), rng.uniform(1, 4), rng)
+            rubbing = coloured_noise(
+                count, rate_hz, log_uniform(rng, 15, 150), rng.uniform(1, 4), rng
+            )
             sources.append((self.friction_snr_db, rubbing * _bursts(count, rate_hz, 0.25, rng)))
         if self.speech_snr_db is not None:
             speech = _speech(count, rate_hz, rng) if ambient is None else np.resize(ambient, count)
@@ -66,7 +68,7 @@ class EarNoise:
         return np.sum([sound * 10 ** (-snr_db / 20) for snr_db, sound in sources], axis=0)
 
 
-def _coloured(
+def coloured_noise(
     count: int, rate_hz: int, corner_hz: float, exponent: float, rng: np.random.Generator
 ) -> Floats:
     """Noise whose power falls as frequency to the `exponent` above the corner."""

@@ -20,9 +20,14 @@ _RATE_HZ = 2000
 
 
 def simulate_stylised_heart(
-    *, duration_s: float, heart_rate_bpm: float, seed: int, murmur: Murmur | None = None
+    *,
+    duration_s: float,
+    heart_rate_bpm: float,
+    seed: int,
+    murmur: Murmur | None = None,
+    plain: bool = False,
 ) -> SimulatedHeart:
-    """A random one at 2 kHz, which may have a third or fourth sound, a click or a split S2."""
+    """A random one at 2 kHz, which unless `plain` may have a gallop, a click or a split S2."""
     rng = np.random.default_rng(seed)
     period_s = 60 / heart_rate_bpm
     systole_s = min(usual_systole_s(period_s) * rng.uniform(0.8, 1.12), 0.47 * period_s)
@@ -52,7 +57,7 @@ def simulate_stylised_heart(
     s2_pitch_hz = pitch_hz * rng.choice([1, rng.uniform(1, 1.8)])
     s2_width_s = width_s * rng.uniform(0.6, 1.1)
     second = bursts(s2_s, s2_pitch_hz, s2_width_s)
-    if rng.random() < 0.15:
+    if rng.random() < 0.15 and not plain:
         second += 0.6 * bursts(s2_s + rng.uniform(0.03, 0.07), s2_pitch_hz, s2_width_s)
     sound = bursts(s1_s, pitch_hz, width_s) + rng.lognormal(-0.2, 0.55) * second
     extras = [
@@ -60,7 +65,7 @@ def simulate_stylised_heart(
         (s1_s - rng.uniform(0.08, 0.14), pitch_hz * 0.65, 0.025),
         (s1_s + systole_s * rng.uniform(0.25, 0.65), rng.uniform(100, 250), 0.006),
     ]
-    if heart_rate_bpm < 100 and rng.random() < 0.35:
+    if heart_rate_bpm < 100 and rng.random() < 0.35 and not plain:
         sound += rng.uniform(0.15, 0.5) * bursts(*extras[rng.integers(len(extras))])
 
     noise_level = 10 ** rng.uniform(-4, -1.2)

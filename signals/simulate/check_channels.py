@@ -1,0 +1,79 @@
+"""Paths on which nothing is trained, for scoring. They are built unlike those in `channels`:
+in the time domain, at 2 kHz or more, and with real codecs.
+"""
+
+import io
+
+import av
+import numpy as np
+from scipy import signal
+
+from signals.audio import Floats, resample
+
+RATE_HZ = 2000
+_CODEC_RATE_HZ = 16_000
+_PINK_HZ = (4, 16, 64, 256)
+
+
+def linear_ear(chest: Floats, rng: np.random.Generator, *, brown: bool = False) -> Floats:
+    """A resonance that rings for 25 to 70 ms, a direct path 25 dB under it, and two echoes.
+
+    The noise is 18 to 28 dB under the whole. It is pink, or else brown, which leaves more of the
+    murmur band clear.
+    """
+    time_s = np.arange(RATE_HZ // 2) / RATE_HZ
+    ring = np.sin(2 * np.pi * rng.uniform(22, 42) * time_s)
+    ring *= np.exp(-time_s / rng.uniform(0.025, 0.07))
+    response = ring / np.abs(np.fft.rfft(ring)).max()
+    response[0] += 10 ** (-25 / 20)
+    echoes = np.zeros(RATE_HZ // 10)
+    echoes[0], echoes[rng.integers(20, 120, 2)] = 1, rng.uniform(-0.4, 0.4, 2)
+    ear = signal.fftconvolve(chest, np.convolve(response, echoes))[: len(chest)]
+    return _with_noise(ear, rng.uniform(18, 28), rng, (20,) if brown else _PINK_HZ)
+
+
+def coded_phone(chest: Floats, rng: np.random.Generator) -> Floats:
+    """A phone's bass cut, noise, a gain that drops at once and recovers slowly, and Opus or AAC."""
+    bass = signal.butter(2, rng.uniform(80, 150), "highpass", fs=RATE_HZ, output="sos")
+    sound = _with_noise(signal.sosfilt(bass, chest), rng.uniform(15, 30), rng, _PINK_HZ)
+    recovery = np.arange(len(sound)) / (rng.uniform(0.15, 0.6) * RATE_HZ)
+    level = np.exp(np.maximum.accumulate(np.log(np.abs(sound) + 1e-3) + recovery) - recovery)
+    sound = sound / np.maximum(level, 0.05) ** 0.6
+    codec, container = (("libopus", "ogg"), ("aac", "mp4"))[rng.integers(2)]
+    return _through_codec(0.5 * sound / np.abs(sound).max(), codec, container)
+
+
+def low_passed(chest: Floats, rng: np.random.Generator) -> Floats:
+    """Everything above 60 Hz filtered off, by a filter of order 4 to 8 run both ways."""
+    steep = signal.butter(rng.integers(4, 9), 60, fs=RATE_HZ, output="sos")
+    return signal.sosfiltfilt(steep, chest).astype(np.float32)
+
+
+def _with_noise(
+    sound: Floats, snr_db: float, rng: np.random.Generator, corners_hz: tuple[int, ...]
+) -> Floats:
+    poles = 1 - 2 * np.pi * np.array(corners_hz) / RATE_HZ
+    noise = sum(
+        signal.lfilter([(1 - pole**2) ** 0.5], [1, -pole], rng.normal(size=len(sound)))
+        for pole in poles
+    )
+    mixed = sound + noise * np.std(sound) / np.std(noise) * 10 ** (-snr_db / 20)
+    return (0.9 * mixed / np.abs(mixed).max()).astype(np.float32)
+
+
+def _through_codec(sound: Floats, codec: str, container: str) -> Floats:
+    samples = resample(sound.astype(np.float32), RATE_HZ, _CODEC_RATE_HZ)
+    frame = av.AudioFrame.from_ndarray(samples[None], format="fltp", layout="mono")
+    frame.sample_rate, frame.pts = _CODEC_RATE_HZ, 0
+    file = io.BytesIO()
+    with av.open(file, "w", container) as output:
+        quick = {"compression_level": "1"} if codec == "libopus" else {"aac_coder": "fast"}
+        stream = output.add_stream(codec, rate=_CODEC_RATE_HZ, layout="mono", options=quick)
+        assert isinstance(stream, av.AudioStream)
+        stream.bit_rate = 24_000
+        output.mux([*stream.encode(frame), *stream.encode(None)])
+    file.seek(0)
+    with av.open(file, "r") as coded:
+        frames = list(coded.decode(audio=0))
+    decoded = np.concatenate([each.to_ndarray()[0] for each in frames]).astype(np.float32)
+    return np.resize(resample(decoded, frames[0].sample_rate, RATE_HZ), len(sound))
