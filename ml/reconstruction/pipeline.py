@@ -24,9 +24,9 @@ _GAIN = 0.25
 def reconstruct(audio: Audio) -> Audio:
     """Each channel as a stethoscope would have heard it, at the input's rate, length and timing.
 
-    The two-stage network of Asclepius (§4.3, Chen et al. 2024), trained on simulated ear sound.
-    It can erase a murmur that the ear signal barely holds: see `murmur_band_audible`. The level
-    follows the input's, and is lowered if it would clip.
+    A network trained on simulated ear sound sets filters that are applied to the real sound, so
+    a murmur that the ear did not hold is not restored. The level follows the input's, and is
+    lowered if it would clip.
     """
     sound = _at_own_rate(audio)
     return replace(audio, samples=sound / np.abs(sound).max(initial=1))

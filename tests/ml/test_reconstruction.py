@@ -5,6 +5,7 @@ import pytest
 from scipy import signal
 
 from ml.datasets.asclepius import load_cycles
+from ml.heart.pipeline import analyze_heart
 from ml.reconstruction import pipeline as reconstruction
 from ml.reconstruction.evaluation.tables import streamed
 from ml.reconstruction.pipeline import (
@@ -13,7 +14,6 @@ from ml.reconstruction.pipeline import (
     reconstruct_live,
 )
 from signals.audio import Audio
-from signals.pcg.murmur_band import murmur_band_audible
 from signals.pcg.similarity import compare
 from signals.simulate.ear_channel import MILD, Pulse
 from tests.ear_sounds import NOISY, RATE_HZ, chest_and_ear
@@ -94,12 +94,19 @@ def test_a_live_window_must_hold_the_next_frame():
         reconstruct_live(Audio.mono(np.zeros(4000), 2000), start_frame=10, next_frame=5)
 
 
-@pytest.mark.parametrize(("channel", "audible"), [(MILD, True), (NOISY, False)])
-def test_a_murmur_is_judged_only_when_its_band_is_above_the_noise(channel, audible):
-    heart, _, ear = chest_and_ear(channel=channel, murmur="holosystolic")
-    assert murmur_band_audible(Audio.mono(ear, RATE_HZ), heart.s1_s, heart.s2_s) is audible
+def test_above_160_hz_no_part_of_the_beat_is_turned_up_or_down():
+    pulse = Pulse.random(np.random.default_rng(2))
+    first, second = reconstruction.reconstruct_stages(
+        chest_and_ear(channel=replace(MILD, pulse=pulse))[2]
+    )
+    treble = signal.butter(8, 170, "highpass", fs=RATE_HZ, output="sos")
+    before, change = (signal.sosfiltfilt(treble, x)[500:-500] for x in (first, second - first))
+    assert np.std(second - first) > 0.1 * np.std(first)
+    assert np.std(change) < 0.02 * np.std(before)
 
 
-def test_no_beats_means_no_judgement():
-    ear = Audio.mono(chest_and_ear()[2], RATE_HZ)
-    assert not murmur_band_audible(ear, np.empty(0), np.empty(0))
+def test_hiss_in_the_murmur_band_is_not_shaped_into_a_murmur():
+    _, _, ear = chest_and_ear(channel=NOISY)
+    values = analyze_heart(Audio.mono(restored(ear), RATE_HZ), kind="chest").values
+    assert values["heart_rate_bpm"] == pytest.approx(68, abs=2)
+    assert values["murmur"] != "present"

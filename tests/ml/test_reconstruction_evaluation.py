@@ -4,16 +4,22 @@ from ml.core.report import EvaluationJob
 from ml.datasets.records import Record
 from ml.reconstruction.evaluation.tables import evaluate, murmur_table
 from ml.reconstruction.evaluation.trials import Trial
+from signals.pcg.similarity import Similarity
 
 
-def test_a_refused_reconstruction_loses_its_murmur():
-    record = Record("a", Path("a.wav"), "p")
-    verdicts = [(True, True), (True, False), (True, None), (True, None)]
-    verdicts += [(False, True), *[(False, False)] * 4]
-    trials = [Trial(record, False, True, [], [], *verdict) for verdict in verdicts]
-    rows = {name: cells for name, *cells in murmur_table(trials).rows}
-    assert rows["All"] == rows["Murmur band audible"] == [4, 0.25, 5, 0.2, 2]
-    assert rows["Murmur cannot be judged"] == [0, None, 0, None, 0]
+def test_murmurs_kept_and_invented_are_counted_by_route():
+    verdicts = [(True, True, True), (True, True, False), (True, False, False), (True, False, False)]
+    verdicts += [(False, False, True), *[(False, False, False)] * 4]
+    stage = Similarity(0.9, 0, 0, 0, 0)
+    trials = [
+        Trial(Record("a", Path("a.wav"), str(person)), "linear ear", False, [stage], [], *verdict)
+        for person, verdict in enumerate(verdicts)
+    ]
+    rows = {(route, name): cells[:2] for route, name, *cells in murmur_table(trials).rows}
+    assert rows["linear ear", "Kept"] == [4, 0.25]
+    assert rows["linear ear", "Kept, of those found in the ear"] == [2, 0.5]
+    assert rows["linear ear", "Invented"] == [5, 0.2]
+    assert rows["damped ear", "Kept"] == [0, None]
 
 
 def test_the_evaluation_scores_each_stage_and_draws_the_real_cycles(shared_data, tmp_path):

@@ -16,10 +16,12 @@ from ml.reconstruction.training import fit as reconstruction_fit
 from ml.reconstruction.training import tuning as reconstruction_tuning
 from ml.reconstruction.training.examples import LENGTH, Example, Part
 from ml.reconstruction.training.fit import batch_loss, fit_reconstructor
+from ml.reconstruction.training.layers import BINS, HOP, WINDOW, Stft
 from ml.reconstruction.training.loss import PaperLoss, ReconstructionLoss, murmur_error
-from ml.reconstruction.training.network import BINS, HOP, WINDOW, Reconstructor, Stft
+from ml.reconstruction.training.network import Reconstructor
+from ml.reconstruction.training.paper_network import PaperNetwork
 from ml.reconstruction.training.recipe import train
-from ml.reconstruction.training.weights import load_pretrained
+from ml.reconstruction.training.weights import export, load_pretrained, save_parameters
 from signals.audio import resample
 from signals.pcg.ear_input import prepare
 from tests.ear_sounds import RATE_HZ, chest_and_ear
@@ -62,12 +64,26 @@ def test_damaged_parameters_are_a_clear_error(tmp_path, monkeypatch):
         load_pretrained()
 
 
-@pytest.mark.parametrize("loss_type", [PaperLoss, ReconstructionLoss])
-def test_each_loss_falls_with_training(loss_type, tmp_path):
+def test_a_model_stored_in_the_first_releases_form_is_served_and_can_be_tuned(
+    tmp_path, monkeypatch
+):
+    torch.manual_seed(0)
+    stored = PaperNetwork()
+    save_parameters(stored, tmp_path)
+    export(stored, tmp_path)
+    monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(tmp_path))
+    assert isinstance(load_pretrained(), PaperNetwork)
+    assert_served_like(load_pretrained())
+
+
+@pytest.mark.parametrize(
+    ("build", "loss_type"), [(PaperNetwork, PaperLoss), (Reconstructor, ReconstructionLoss)]
+)
+def test_each_loss_falls_with_training(build, loss_type, tmp_path):
     _, chest, ear = chest_and_ear(6)
     example = Example(ear[20 : LENGTH + 20], chest[:LENGTH])
     torch.manual_seed(0)
-    network, job = Reconstructor((32, 32, 32, 32)), TrainingJob(tmp_path, tmp_path)
+    network, job = build((32, 32, 32, 32)), TrainingJob(tmp_path, tmp_path)
     before = batch_loss(network, loss_type(), [example], "cpu").item()
     fit_reconstructor(
         network, lambda rng: example, job, steps=12, learning_rate=4e-3, loss_type=loss_type

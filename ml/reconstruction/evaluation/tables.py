@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 from tqdm import tqdm
 
+from ml.core.estimates import COLUMNS, estimate, estimate_share
 from ml.core.report import Cell, EvaluationJob, Table
 from ml.datasets.asclepius import Cycle, load_cycles
 from ml.datasets.chest import load_circor, load_physionet
 from ml.datasets.michigan import load_michigan
 from ml.reconstruction.evaluation.plots import plot_stages
-from ml.reconstruction.evaluation.trials import Trial, run_trials
+from ml.reconstruction.evaluation.trials import ROUTES, Trial, run_trials
 from ml.reconstruction.pipeline import (
     LIVE_HISTORY_S,
     reconstruct,
@@ -22,7 +23,7 @@ from signals.audio import Audio, Floats
 from signals.pcg.ear_input import RATE_HZ
 from signals.pcg.similarity import Similarity, compare
 
-_MICHIGAN_CHANNELS = 8
+_MICHIGAN_CHANNELS = 4
 _STAGES = ["Raw", "Stage one", "Stage two"]
 _SCORES = [f"{stage} match" for stage in _STAGES] + [f"{stage} spectral dB" for stage in _STAGES]
 _SCORES += ["RMSE %", "Silent RMSE %"]
@@ -50,23 +51,27 @@ def evaluate(job: EvaluationJob) -> list[Table]:
 
 def murmur_table(trials: Sequence[Trial]) -> Table:
     """A murmur whose reconstruction the screen refuses counts as lost."""
-    groups = {
-        "All": trials,
-        "CirCor": [trial for trial in trials if _label(trial, "subset") == "circor"],
-        "PhysioNet 2016": [trial for trial in trials if _label(trial, "subset") != "circor"],
-        "Murmur band audible": [trial for trial in trials if trial.audible],
-        "Murmur cannot be judged": [trial for trial in trials if not trial.audible],
+    groups: dict[str, Callable[[Trial], bool]] = {
+        "Kept": lambda trial: trial.murmur_before,
+        "Kept, of those found in the ear": lambda trial: (
+            trial.murmur_before and trial.murmur_in_ear
+        ),
+        "Invented": lambda trial: not trial.murmur_before,
     }
     rows: list[list[Cell]] = []
-    for name, group in groups.items():
-        row: list[Cell] = [name]
-        for before in (True, False):
-            after = [bool(trial.murmur_after) for trial in group if trial.murmur_before == before]
-            row += [len(after), float(np.mean(after)) if after else None]
-        rows.append([*row, sum(trial.murmur_after is None for trial in group)])
-    columns = ["Recordings", "Screened positive", "Kept", "Screened negative", "Invented"]
-    title = "Murmurs through the simulated channel"
-    return Table("reconstruction_murmurs", title, [*columns, "Refused after"], rows)
+    for route in ROUTES:
+        own = [trial for trial in trials if trial.route == route]
+        for name, belongs in groups.items():
+            rows.append(
+                [route, *estimate_share(name, filter(belongs, own), lambda t: t.murmur_after)]
+            )
+        rows.append([route, *estimate("Envelope match", own, _mean_match)])
+    title = "Murmurs through the simulated channels"
+    return Table("reconstruction_murmurs", title, ["Route", *COLUMNS], rows)
+
+
+def _mean_match(trials: Sequence[Trial]) -> float:
+    return float(np.mean([trial.stages[-1].envelope_match for trial in trials]))
 
 
 def streamed(stream: Audio, step_frames: int) -> Floats:
@@ -92,9 +97,9 @@ def _cycle_table(cycles: Sequence[Cycle]) -> Table:
 
 def _simulated_table(trials: Sequence[Trial], offered: int) -> Table:
     groups: dict[str, Callable[[Trial], bool]] = {
-        "All": lambda trial: True,
-        "Channel without pulse": lambda trial: not trial.pulse,
-        "Channel with pulse": lambda trial: trial.pulse,
+        "Linear ear": lambda trial: trial.route == "linear ear",
+        "Damped ear without pulse": lambda trial: trial.route == "damped ear" and not trial.pulse,
+        "Damped ear with pulse": lambda trial: trial.pulse,
         "CirCor, no murmur": lambda trial: _label(trial, "murmur") is False,
         "CirCor, murmur": lambda trial: _label(trial, "murmur") is True,
         "PhysioNet, normal": lambda trial: _label(trial, "abnormal") is False,
@@ -104,7 +109,8 @@ def _simulated_table(trials: Sequence[Trial], offered: int) -> Table:
     for name, belongs in groups.items():
         stages = [trial.stages for trial in trials if belongs(trial)]
         rows.append([name, len(stages), *_means(stages)])
-    title = f"Simulated channel ({offered - len(trials)} of {offered} chest originals refused)"
+    refused = offered - len(trials) // len(ROUTES)
+    title = f"Simulated channels ({refused} of {offered} chest originals refused)"
     return Table("reconstruction_simulated", title, ["Recordings", "Count", *_SCORES], rows)
 
 
@@ -115,7 +121,7 @@ def _teaching_table(teaching: dict[str, list[Trial]]) -> Table:
         row: list[Cell] = [name, len(trials), *_means([trial.stages for trial in trials])]
         row += np.mean(between, axis=0).tolist() if trials else [None] * len(_STAGES)
         row += [sum(trial.murmur_before for trial in trials)]
-        rows.append([*row, sum(bool(trial.murmur_after) for trial in trials)])
+        rows.append([*row, sum((trial.murmur_after) for trial in trials)])
     columns = ["Recording", "Channels", *_SCORES, *(f"{s} between sounds" for s in _STAGES)]
     columns += ["Murmur before", "Murmur after"]
     title = "Each finding, through simulated channels"

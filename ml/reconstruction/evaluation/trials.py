@@ -1,4 +1,4 @@
-"""Sending chest recordings through the simulated ear and the reconstruction, and screening both."""
+"""Sending chest recordings through simulated ears and the reconstruction, and screening both."""
 
 import zlib
 from collections.abc import Sequence
@@ -6,17 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ml.core.committee import unmet
 from ml.datasets.records import Record
-from ml.heart.screening import screen
-from ml.heart.track import Track, follow_heart, heart_model
+from ml.datasets.simulated_ear import Route
+from ml.heart.pipeline import analyze_heart
 from ml.reconstruction.pipeline import reconstruct_stages
-from signals.audio import Audio, Floats
+from signals.audio import Audio, resample
 from signals.pcg.ear_input import RATE_HZ
-from signals.pcg.features import prepare
-from signals.pcg.murmur_band import murmur_band_audible
 from signals.pcg.similarity import Similarity, compare, match_between_sounds
+from signals.simulate import check_channels
 from signals.simulate.ear_channel import EarChannel, simulate_ear
 
+ROUTES: tuple[Route, ...] = ("linear ear", "damped ear")
 _LONGEST = 30 * RATE_HZ
 
 
@@ -25,50 +26,48 @@ class Trial:
     """One chest recording, sent through one random channel and reconstructed."""
 
     record: Record
+    route: Route
     pulse: bool
-    audible: bool
     stages: Sequence[Similarity]
     """The raw ear sound, stage one and stage two, each against the chest sound."""
     between_sounds: Sequence[float]
     murmur_before: bool
-    murmur_after: bool | None
-    """None if the screen refuses the reconstruction."""
+    murmur_in_ear: bool
+    murmur_after: bool
+    """False too if the screen refuses the reconstruction."""
+
+    @property
+    def person(self) -> str:
+        return self.record.person
 
 
 def run_trials(record: Record, seed: int, channels: int) -> list[Trial]:
     """No trials if the chest recording itself is refused: then there is nothing to restore."""
     chest = record.read(RATE_HZ)[:_LONGEST]
-    original, murmur_before = _screened(chest)
-    if murmur_before is None:
+    with unmet(record.fold):
+        original = analyze_heart(Audio.mono(chest, RATE_HZ), kind="chest").values
+    if original.get("heard") != "sounds":
         return []
-    s1_s, s2_s = original.beats.s1_s, original.beats.s2_s
+    s1_s, s2_s = np.array(original["s1_s"]), np.array(original["s2_s"])
     rng = np.random.default_rng([seed, zlib.crc32(record.name.encode())])
     trials = []
-    for _ in range(channels):
+    for route in ROUTES * channels:
         channel = EarChannel.random(rng)
-        ear = simulate_ear(chest, RATE_HZ, channel, rng, s1_s=s1_s, s2_s=s2_s)
+        if route == "damped ear":
+            ear = simulate_ear(chest, RATE_HZ, channel, rng, s1_s=s1_s, s2_s=s2_s)
+        else:
+            fast = check_channels.linear_ear(resample(chest, RATE_HZ, check_channels.RATE_HZ), rng)
+            ear = resample(fast, check_channels.RATE_HZ, RATE_HZ)
         sounds = [ear, *reconstruct_stages(ear)]
         stages = [compare(sound, chest, RATE_HZ) for sound in sounds]
-        heard_s = s1_s + channel.delay_s, s2_s + channel.delay_s
-        trials.append(
-            Trial(
-                record,
-                pulse=channel.pulse is not None,
-                audible=murmur_band_audible(Audio.mono(ear, RATE_HZ), *heard_s),
-                stages=stages,
-                between_sounds=[
-                    match_between_sounds(sound, chest, stage.lag_s, np.concatenate([s1_s, s2_s]))
-                    for sound, stage in zip(sounds, stages, strict=True)
-                ],
-                murmur_before=murmur_before,
-                murmur_after=_screened(sounds[-1])[1],
-            )
-        )
+        with unmet(record.fold):
+            in_ear = analyze_heart(Audio.mono(ear, RATE_HZ), kind="ear").values
+            after = analyze_heart(Audio.mono(sounds[-1], RATE_HZ), kind="chest").values
+        between = [
+            match_between_sounds(sound, chest, stage.lag_s, np.concatenate([s1_s, s2_s]))
+            for sound, stage in zip(sounds, stages, strict=True)
+        ]
+        found = (values["murmur"] == "present" for values in (original, in_ear, after))
+        pulse = route == "damped ear" and channel.pulse is not None
+        trials.append(Trial(record, route, pulse, stages, between, *found))
     return trials
-
-
-def _screened(sound: Floats) -> tuple[Track, bool | None]:
-    """The sound as a chest recording, and whether it has a murmur: None if it is refused."""
-    model = heart_model("chest")
-    track = follow_heart(prepare(sound, RATE_HZ), model)
-    return track, screen(track, model).murmur_probability >= 0.5 if track.usable else None

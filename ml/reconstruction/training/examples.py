@@ -13,6 +13,7 @@ from ml.datasets.chest import S1, S2, ChestRecord, load_chest
 from ml.datasets.noise import load_noise
 from signals.audio import Floats
 from signals.pcg.ear_input import BLOCK, RATE_HZ
+from signals.simulate.channels import through
 from signals.simulate.ear_channel import EarChannel, delayed, simulate_ear
 from signals.simulate.ear_noise import log_uniform, unit_rms
 
@@ -97,6 +98,7 @@ class SimulatedExamples:
         channel = EarChannel.random(rng)
         index = int(np.searchsorted(self.chances, rng.random() * self.chances[-1]))
         annotated = self.annotated[index]
+        resonant = channel.pulse is None and rng.random() < 0.7
         pulsing = channel.pulse is not None and annotated is not None
         beats = annotated if annotated and pulsing else self.whole[index]
         beats = _stretch(beats, rng)
@@ -112,8 +114,12 @@ class SimulatedExamples:
             )
         ambient = self.ambient[rng.integers(len(self.ambient))] if rng.random() < 0.6 else None
         s1_s, s2_s = (beats.s1_s, beats.s2_s) if pulsing else (None, None)
-        ear = simulate_ear(chest, RATE_HZ, channel, rng, s1_s=s1_s, s2_s=s2_s, ambient=ambient)
-        chest, parts = (delayed(x, RATE_HZ, channel.delay_s) for x in (chest, beats.parts()))
+        if resonant:
+            ear, delay_s = through("resonant_ear", chest, rng, ambient=ambient)
+        else:
+            ear = simulate_ear(chest, RATE_HZ, channel, rng, s1_s=s1_s, s2_s=s2_s, ambient=ambient)
+            delay_s = channel.delay_s
+        chest, parts = (delayed(x, RATE_HZ, delay_s) for x in (chest, beats.parts()))
         if rng.random() < 0.12 and (cycle := _one_cycle(beats.s1_s, rng)):
             # Noise and hum that repeat with the beat, and a step at each join, as in a looped clip.
             start = rng.integers(LENGTH)

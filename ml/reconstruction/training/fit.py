@@ -12,8 +12,9 @@ from ml.core.loop import fit, mixed_precision
 from ml.core.muon import Muon
 from ml.reconstruction.pipeline import MODEL_NAME
 from ml.reconstruction.training.examples import Example
+from ml.reconstruction.training.layers import HOP
 from ml.reconstruction.training.loss import PaperLoss, ReconstructionLoss
-from ml.reconstruction.training.network import HOP, Reconstructor
+from ml.reconstruction.training.network import Network
 from signals.pcg.ear_input import RATE_HZ, prepare
 from signals.simulate.ear_noise import unit_rms
 
@@ -22,7 +23,7 @@ _AUDIBLE = signal.butter(2, 18, "highpass", fs=RATE_HZ, output="sos")
 
 
 def fit_reconstructor(
-    network: Reconstructor,
+    network: Network,
     draw: Callable[[np.random.Generator], Example],
     job: TrainingJob,
     *,
@@ -44,7 +45,7 @@ def fit_reconstructor(
 
 
 def batch_loss(
-    network: Reconstructor, loss: PaperLoss, examples: Sequence[Example], device: str
+    network: Network, loss: PaperLoss, examples: Sequence[Example], device: str
 ) -> Tensor:
     """The loss of the sound as it is served: with the ear's running level put back."""
     rows = []

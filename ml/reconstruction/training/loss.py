@@ -11,7 +11,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from ml.reconstruction.training.examples import Part
-from ml.reconstruction.training.network import BINS, HOP, WINDOW, Stft
+from ml.reconstruction.training.layers import BINS, HOP, WINDOW, Stft
 from signals.pcg.ear_input import RATE_HZ
 
 _ENVELOPE_STEP = 4

@@ -1,215 +1,174 @@
-"""The two-stage network that turns ear sound into chest sound (Asclepius §4.3, Chen et al. 2024).
+"""The network that turns ear sound into chest sound by filtering it, and in no other way.
 
-A U-Net corrects the spectrogram's magnitudes, an inverse STFT with the ear's phase makes a
-waveform, and a second U-Net refines that. It differs from the paper's in three ways. Frequencies
-are channels, which is several times cheaper than 2-D convolution. Nothing is normalised over the
-whole input, so a sample depends only on its surroundings and live sound equals offline sound. And
-the waveform stage only filters and gates, so that inverting the input exactly inverts the output.
+Stage one is an equaliser. It is minimum-phase, so it also takes out the canal's ringing, and it is
+set from the last three seconds, so it treats every part of a beat alike. Stage two turns the bass
+up and down within the beat, which removes the pulse's thumps. Above 160 Hz it changes nothing.
+There a murmur stands over the background just as it did in the ear, and none can be painted in.
 """
 
 import math
-from itertools import pairwise
 
+import numpy as np
 import torch
+from scipy import signal
 from torch import Tensor, nn
 from torch.nn import functional
 
-WINDOW = 64
-HOP = 16
-BINS = WINDOW // 2 + 1
+from ml.reconstruction.training.layers import BINS, HOP, WINDOW, SpectrogramUNet, Stft, fold
+from ml.reconstruction.training.paper_network import PaperNetwork
+from signals.pcg.ear_input import BLOCK, RATE_HZ
+
+_SIZE = 4 * BLOCK
+_HZ = np.fft.rfftfreq(_SIZE, 1 / RATE_HZ)
+_KNOTS_HZ = np.concatenate([[0, 8], np.geomspace(14, 400, 20), [440, 470, 500]])
+_RECALL = np.interp(np.arange(26), [-1, 2, 12, 26], [0, 1, 1, 0])[::-1]
+"""The weight of each frame in the running spectrum, up to `_AHEAD` frames from now."""
+_AHEAD = 2
+_BASS_EDGES_HZ = (18, 32, 55, 100)
+_GATE_LIMIT_HZ = 140
 
 
-class Stft(nn.Module):
-    """A Hann-window transform as a convolution, which ONNX Runtime runs fast."""
+class _Constant(nn.Module):
+    """Multiplies by a fixed matrix."""
 
-    basis: Tensor
+    matrix: Tensor
 
-    def __init__(self, window: int, hop: int, bins: int) -> None:
+    def __init__(self, matrix: np.ndarray) -> None:
         super().__init__()
-        self.window, self.hop, self.bins = window, hop, bins
-        angle = 2 * math.pi / window * torch.outer(torch.arange(bins), torch.arange(window))
-        taper = torch.hann_window(window) / math.sqrt(3 * window / 8)
-        basis = torch.cat([angle.cos(), -angle.sin()]) * taper
-        self.register_buffer("basis", basis[:, None], persistent=False)
+        self.register_buffer("matrix", torch.tensor(matrix.copy()).float(), persistent=False)
 
-    def forward(self, sound: Tensor) -> tuple[Tensor, Tensor]:
-        """(batch, 1, samples) to the real and imaginary parts, each (batch, bins, frames)."""
-        parts = functional.conv1d(sound, self.basis, None, self.hop, (self.window - self.hop) // 2)
-        return parts[:, : self.bins], parts[:, self.bins :]
+    def forward(self, x: Tensor) -> Tensor:
+        return x @ self.matrix
 
-    def power(self, sound: Tensor) -> Tensor:
-        real, imaginary = self(sound)
-        return real * real + imaginary * imaginary
 
-    def inverse(self, real: Tensor, imaginary: Tensor) -> Tensor:
-        """Needs every bin, and a hop of at most a third of the window."""
-        weights = torch.full((self.window // 2 + 1, 1, 1), 2 * self.hop / self.window)
-        weights[0] = weights[-1] = self.hop / self.window
-        basis = self.basis * weights.repeat(2, 1, 1).to(self.basis.device)
-        parts = torch.cat([real, imaginary], 1)
-        return functional.conv_transpose1d(
-            parts, basis, None, self.hop, (self.window - self.hop) // 2
+class _Filters(nn.Module):
+    """Filters of 129 taps with no delay, from (batch, samples) to (batch, samples, filters)."""
+
+    def __init__(self, taps: np.ndarray) -> None:
+        super().__init__()
+        toeplitz = np.stack([np.pad(taps, ((0, 0), (at, 31 - at))).T for at in range(32)], 1)
+        self.count, self.apply_to = len(taps), _Constant(toeplitz.reshape(160, -1))
+
+    def forward(self, sound: Tensor) -> Tensor:
+        rows = functional.pad(sound, (64, 64)).reshape(sound.shape[0], -1, 32)
+        frames = torch.cat([rows[:, at : at - 4 or None] for at in range(5)], 2)
+        return self.apply_to(frames).reshape(sound.shape[0], -1, self.count)
+
+
+class Equaliser(nn.Module):
+    """Divides by the running spectrum, and multiplies by the one that the chest likely had."""
+
+    recall: Tensor
+
+    def __init__(self, hidden: int = 128) -> None:
+        super().__init__()
+        bins, knots = len(_HZ), len(_KNOTS_HZ)
+        forward = np.fft.rfft(np.diag(signal.get_window("hann", 2 * BLOCK)), _SIZE) / BLOCK**0.5
+        self.analyse = _Constant(np.hstack([forward.real, forward.imag]))
+        units = np.vstack([np.eye(bins), 1j * np.eye(bins)])
+        self.synthesise = _Constant(np.fft.irfft(units) * BLOCK**0.5)
+        spread = np.array([np.interp(_HZ, _KNOTS_HZ, row) for row in np.eye(knots)])
+        self.spread, self.pool = _Constant(spread), _Constant(spread.T / spread.sum(1))
+        self.cepstrum = _Constant(np.fft.irfft(np.eye(bins))[:, :BLOCK])
+        lifter = np.append(1, 2 * signal.get_window(("tukey", 0.4), 2 * BLOCK)[BLOCK + 1 :])
+        phasors = np.fft.rfft(np.diag(lifter), _SIZE)
+        self.minimum_phase = _Constant(np.hstack([phasors.real, phasors.imag]))
+        self.register_buffer(
+            "recall", torch.tensor(_RECALL.copy()).float()[None, None, :, None], False
         )
 
-
-class _Residual(nn.Module):
-    def __init__(self, width: int, dilation: int = 1, *, causal: bool = False) -> None:
-        super().__init__()
-        self.padding = (2 * dilation, 0) if causal else (dilation, dilation)
-        self.norm = nn.LayerNorm(width)
-        self.dilation = dilation
-        self.spread = nn.Linear(3 * width, width)
-        self.mix = nn.Linear(width, width)
-
-    def forward(self, features: Tensor) -> Tensor:
-        """Features are (batch, frames, channels), so that a convolution is one matrix product."""
-        padded, step = functional.pad(self.norm(features), (0, 0, *self.padding)), self.dilation
-        taps = torch.cat([padded[:, : -2 * step], padded[:, step:-step], padded[:, 2 * step :]], 2)
-        return features + self.mix(functional.relu(self.spread(taps)))
-
-
-def _fold(features: Tensor, factor: int) -> Tensor:
-    """Fewer frames with more channels."""
-    return features.reshape(features.shape[0], -1, features.shape[2] * factor)
-
-
-def _unfold(features: Tensor, factor: int) -> Tensor:
-    return features.reshape(features.shape[0], -1, features.shape[2] // factor)
-
-
-class _Memory(nn.Module):
-    """Adds the mean of the last three seconds: the noise floor, the channel and any murmur."""
-
-    def __init__(self, width: int, frames: int = 24) -> None:
-        super().__init__()
-        self.frames = frames
-        self.norm = nn.LayerNorm(width)
-        self.note = nn.Linear(width, width)
-        self.recall = nn.Linear(width, width)
-
-    def forward(self, features: Tensor) -> Tensor:
-        notes = functional.relu(self.note(self.norm(features))).float()
-        counted = torch.cat([notes, torch.ones_like(notes[..., :1])], 2)
-        totals = functional.pad(counted, (0, 0, self.frames, 0)).cumsum(1)
-        recent = totals[:, self.frames :] - totals[:, : -self.frames]
-        return features + self.recall(recent[..., :-1] / recent[..., -1:])
-
-
-class SpectrogramUNet(nn.Module):
-    """Four scales, with frames 16 to 128 ms apart. The coarsest looks only backwards."""
-
-    def __init__(self, inputs: int, widths: tuple[int, ...]) -> None:
-        super().__init__()
-        steps = list(pairwise(widths))
-        self.entry = nn.Linear(inputs, widths[0])
-        self.encoders = nn.ModuleList(_Residual(fine) for fine, _ in steps)
-        self.downs = nn.ModuleList(nn.Linear(2 * fine, coarse) for fine, coarse in steps)
-        self.middle = nn.Sequential(
-            _Residual(widths[-1], causal=True),
-            _Memory(widths[-1]),
-            _Residual(widths[-1], 3, causal=True),
-            _Residual(widths[-1], causal=True),
+        self.notice = nn.Sequential(nn.Linear(3 * knots, hidden), nn.ReLU(), nn.Linear(hidden, 48))
+        self.think = nn.Sequential(
+            *(nn.Linear(2 * knots + 49, hidden), nn.ReLU(), nn.Linear(hidden, hidden), nn.ReLU())
         )
-        self.ups = nn.ModuleList(nn.Linear(coarse, 2 * fine) for fine, coarse in steps)
-        self.decoders = nn.ModuleList(
-            nn.Sequential(_Residual(fine), _Residual(fine, causal=level > 0))
-            for level, (fine, _) in enumerate(steps)
+        self.choose = nn.Linear(hidden, 2 * knots)
+        chest = np.log((_KNOTS_HZ + 2) / (_KNOTS_HZ + 30) / (1 + (_KNOTS_HZ / 70) ** 2))
+        nn.init.zeros_(self.choose.weight)
+        self.choose.bias.data = torch.tensor(np.append(chest, np.zeros(knots))).float()
+
+    def forward(self, ear: Tensor) -> Tensor:
+        bins, knots = len(_HZ), len(_KNOTS_HZ)
+        blocks = functional.pad(ear, (BLOCK, BLOCK)).reshape(ear.shape[0], -1, BLOCK)
+        parts = self.analyse(torch.cat([blocks[:, :-1], blocks[:, 1:]], 2))
+        real, imaginary = parts[..., :bins], parts[..., bins:]
+        power = real * real + imaginary * imaginary
+        weight = self._recent(torch.ones_like(power[..., :1]))
+        mean_power = self._recent(power) / weight + 1e-6
+        spectrum = mean_power.log() / 2
+        coarse = self.pool(spectrum)
+
+        # How each band rises and falls tells the heart from steady noise.
+        swing = ((self.pool(power) + 1e-6).log() / 2 - coarse).clamp(min=-6)
+        before = functional.pad(swing, (0, 0, 1, 0))[:, :-1]
+        noticed = self.notice(torch.cat([swing, before, coarse / 2 + 1], 2)).relu()
+        habits = self._recent(torch.cat([swing, noticed], 2)) / weight
+        choice = self.choose(self.think(torch.cat([coarse / 2 + 1, habits, weight / 10], 2)))
+        wanted, detail = (
+            self.spread(choice[..., :knots]),
+            self.spread(choice[..., knots:].sigmoid()),
         )
-        self.exit = nn.LayerNorm(widths[0])
+        smooth = self.spread(coarse)
+        logs = self.minimum_phase(self.cepstrum(wanted - smooth - detail * (spectrum - smooth)))
 
-    def forward(self, features: Tensor) -> Tensor:
-        features, skips = self.entry(features), []
-        for encoder, down in zip(self.encoders, self.downs, strict=True):
-            skips.append(encoder(features))
-            features = down(_fold(skips[-1], 2))
-        features = self.middle(features)
-        for up, decoder in zip(self.ups[::-1], self.decoders[::-1], strict=True):
-            features = decoder(skips.pop() + _unfold(up(features), 2))
-        return self.exit(features)
+        gain, angle = logs[..., :bins].clamp(max=15).exp(), logs[..., bins:]
+        kept = (mean_power * gain * gain).sum(2, keepdim=True) / mean_power.sum(2, keepdim=True)
+        gain = gain / (kept + 1e-12).sqrt()
+        cosine, sine = gain * angle.cos(), gain * angle.sin()
+        filtered = torch.cat(
+            [real * cosine - imaginary * sine, real * sine + imaginary * cosine], 2
+        )
+        pieces = self.synthesise(filtered).split(BLOCK, 2)
+        overlapped = sum(functional.pad(x, (0, 0, at, 3 - at)) for at, x in enumerate(pieces))
+        return overlapped[:, 1:-3].flatten(1)  # type: ignore[index]
 
-
-class _Gate(nn.Module):
-    """Scales each channel by 0 to 2, from the channels' sizes and the first stage's features."""
-
-    def __init__(self, width: int, context: int, frames_per_hop: int) -> None:
-        super().__init__()
-        self.frames_per_hop = frames_per_hop
-        self.listen = nn.Linear(width, width)
-        self.steer = nn.Linear(context, width * frames_per_hop)
-        self.think = _Residual(width)
-
-    def forward(self, waves: Tensor, context: Tensor) -> Tensor:
-        steering = _unfold(self.steer(context), self.frames_per_hop)
-        return 2 * waves * torch.sigmoid(self.think(self.listen(waves.abs()) + steering))
-
-
-class _Filter(nn.Module):
-    """A linear convolution over three frames, with no bias."""
-
-    def __init__(self, inputs: int, outputs: int) -> None:
-        super().__init__()
-        self.taps = nn.Linear(3 * inputs, outputs, bias=False)
-
-    def forward(self, waves: Tensor) -> Tensor:
-        padded = functional.pad(waves, (0, 0, 1, 1))
-        return self.taps(torch.cat([padded[:, :-2], waves, padded[:, 2:]], 2))
-
-
-class WaveformUNet(nn.Module):
-    """Two scales, with frames 8 and 16 ms apart, and a gain for each millisecond."""
-
-    def __init__(self, context: int, fine: int = 32, coarse: int = 48) -> None:
-        super().__init__()
-        self.entry = _Filter(2 * 8, fine)
-        self.down = _Filter(2 * fine, coarse)
-        self.coarse_gate = _Gate(coarse, context, 1)
-        self.up = _Filter(coarse, 2 * fine)
-        self.fine_gate = _Gate(fine, context, 2)
-        self.exit = _Filter(fine, 8)
-        self.gain = nn.Linear(context, HOP // 4)
-        for weight in (self.exit.taps.weight, self.gain.weight, self.gain.bias):
-            nn.init.zeros_(weight)
-
-    def forward(self, draft: Tensor, ear: Tensor, context: Tensor) -> Tensor:
-        gain = self.gain(context).float().reshape(draft.shape[0], 1, -1)
-        draft = draft * functional.interpolate(2 * gain.sigmoid(), scale_factor=4.0, mode="linear")
-        fine = self.entry(_fold(torch.cat([draft, ear], 1).transpose(1, 2), 8))
-        coarse = self.coarse_gate(self.down(_fold(fine, 2)), context)
-        fine = self.fine_gate(fine + _unfold(self.up(coarse), 2), context)
-        return draft + self.exit(fine).float().reshape(draft.shape[0], 1, -1)
+    def _recent(self, values: Tensor) -> Tensor:
+        padded = functional.pad(values, (0, 0, len(_RECALL) - 1 - _AHEAD, _AHEAD))
+        if self.training:  # The same sum, as a product whose gradient is quick.
+            frames = values.shape[1]
+            rows = functional.pad(self.recall.flatten(), (0, frames)).repeat(frames)
+            return rows[: frames * padded.shape[1]].reshape(frames, -1) @ padded
+        return functional.conv2d(padded[:, None], self.recall)[:, 0]
 
 
 class Reconstructor(nn.Module):
     """Takes `signals.pcg.ear_input.prepare`'s sound, as (batch, samples)."""
 
-    def __init__(self, widths: tuple[int, ...] = (96, 96, 128, 128)) -> None:
+    def __init__(self, widths: tuple[int, ...] = (64, 64, 96, 96)) -> None:
         super().__init__()
+        self.equaliser = Equaliser()
         self.stft = Stft(WINDOW, HOP, BINS)
-        self.long, self.short = Stft(128, HOP, 21), Stft(24, HOP // 2, 13)
-        self.spectrogram = SpectrogramUNet(BINS + 21 + 2 * 13, widths)
-        self.magnitudes = nn.Linear(widths[0], 2 * BINS)
-        self.waveform = WaveformUNet(widths[0])
-        nn.init.zeros_(self.magnitudes.weight)
+        self.long, self.short = Stft(96, HOP, 12), Stft(24, HOP // 2, 10)
+        self.context = SpectrogramUNet(BINS + 12 + 2 * 10, widths, memory=False)
+        self.gains = nn.Linear(widths[0], 4 * len(_BASS_EDGES_HZ))
+        for weight in self.gains.parameters():
+            nn.init.zeros_(weight)
+        under = np.array([_low_pass(edge_hz) for edge_hz in _BASS_EDGES_HZ])
+        self.bass = _Filters(np.diff(under, axis=0, prepend=0))
+        self.limit = _Filters(_low_pass(_GATE_LIMIT_HZ)[None])
 
     def stages(self, ear: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         """Stage one's magnitudes (batch, bins, frames), its waveform, and stage two's waveform."""
         with torch.autocast(ear.device.type, enabled=False):
-            # Tilting the spectrum keeps the loud bass from leaking into the faint murmur band.
-            ear = ear[:, None]
-            ear = 3 * (ear - 0.9 * functional.pad(ear, (1, 0))[..., :-1])
-            real, imaginary = self.stft(ear)
-            power = real * real + imaginary * imaginary + 1e-7
-            views = [power, self.long.power(ear), self.short.power(ear)]
-            wide, long, short = ((view + 1e-6).log().transpose(1, 2) / 3 + 1 for view in views)
-        context = self.spectrogram(torch.cat([wide, long, _fold(short, 2)], 2))
-        logs = self.magnitudes(context).float().transpose(1, 2)
+            draft = self.equaliser(ear)
+            tilted = (draft - 0.8 * functional.pad(draft, (1, 0))[:, :-1])[:, None]
+            views = [self.stft.power(draft[:, None]), self.long.power(ear[:, None])]
+            views.append(self.short.power(3 * tilted))
+            wide, long, short = ((view + 1e-5).log().transpose(1, 2) / 3 + 1 for view in views)
+        context = self.context(torch.cat([wide, long, fold(short, 2)], 2))
+        logits = self.gains(context).float().reshape(ear.shape[0], -1, len(_BASS_EDGES_HZ))
         with torch.autocast(ear.device.type, enabled=False):
-            # What the ear holds is scaled, and what it lacks is added.
-            gains, heard = (2 * logs).clamp(max=7).exp(), power.sqrt()
-            magnitude = gains[:, :BINS] * heard + 0.05 * gains[:, BINS:]
-            draft = self.stft.inverse(real * (magnitude / heard), imaginary * (magnitude / heard))
-        return magnitude, draft[:, 0], self.waveform(draft, ear, context)[:, 0]
+            steps = (8 * torch.sigmoid(2 * logits - math.log(7)) - 1).transpose(1, 2)
+            changes = functional.interpolate(steps, scale_factor=4.0, mode="linear").transpose(1, 2)
+            sound = draft + self.limit((changes * self.bass(draft)).sum(2))[..., 0]
+        return (views[0] + 1e-7).sqrt(), draft, sound
 
     def forward(self, ear: Tensor) -> tuple[Tensor, Tensor]:
         """The waveform after each stage."""
         return self.stages(ear)[1:]
+
+
+Network = Reconstructor | PaperNetwork
+
+
+def _low_pass(edge_hz: float) -> np.ndarray:
+    return signal.firwin(129, edge_hz, fs=RATE_HZ)

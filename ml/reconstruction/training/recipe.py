@@ -9,7 +9,7 @@ from ml.reconstruction.training.network import Reconstructor
 from ml.reconstruction.training.tuning import fine_tune
 from ml.reconstruction.training.weights import export, save_parameters
 
-_STEPS = 3900
+_STEPS = 6000
 
 
 def train(job: TrainingJob) -> None:
@@ -19,6 +19,6 @@ def train(job: TrainingJob) -> None:
     examples = SimulatedExamples(job.data_dir)
     torch.manual_seed(job.seed)
     network = Reconstructor()
-    fit_reconstructor(network, examples.draw, job, steps=_STEPS, learning_rate=4e-3)
+    fit_reconstructor(network, examples.draw, job, steps=_STEPS, learning_rate=3e-3)
     save_parameters(network, job.out_dir)
     export(network, job.out_dir)

@@ -12,11 +12,11 @@ import torch
 
 from ml.core.job import TrainingJob
 from ml.core.report import Cell, Table
-from ml.datasets.pairs import load_pairs
+from ml.datasets.pairs import Pair, load_pairs
 from ml.datasets.records import DatasetError
 from ml.reconstruction.training.examples import LENGTH, Example, SimulatedExamples
 from ml.reconstruction.training.fit import fit_reconstructor
-from ml.reconstruction.training.network import Reconstructor
+from ml.reconstruction.training.network import Network
 from ml.reconstruction.training.weights import export, load_pretrained
 from signals.audio import Floats
 from signals.pcg.alignment import AlignmentError, align
@@ -37,7 +37,7 @@ class _Piece:
 def fine_tune(job: TrainingJob, pairs_dir: Path) -> None:
     """Tune once without each person, to score them, and then on everyone, for the model."""
     pretrained = load_pretrained()
-    pieces = _aligned_pieces(pairs_dir, pretrained)
+    pieces = _aligned_pieces(load_pairs(pairs_dir, job.channels), pretrained)
     people = sorted({piece.person for piece in pieces})
     if len(people) < 2:
         raise DatasetError(
@@ -67,9 +67,9 @@ def fine_tune(job: TrainingJob, pairs_dir: Path) -> None:
         print("Fine-tuning did not help the people left out. Keep the model you have.")
 
 
-def _aligned_pieces(pairs_dir: Path, network: Reconstructor) -> list[_Piece]:
+def _aligned_pieces(pairs: Sequence[Pair], network: Network) -> list[_Piece]:
     pieces = []
-    for pair in load_pairs(pairs_dir):
+    for pair in pairs:
         ear, chest = pair.read(RATE_HZ)
         try:
             # The reconstruction has the ear's timing, and looks much more like the chest.
@@ -94,11 +94,11 @@ def _rehearsal(data_dir: Path) -> SimulatedExamples | None:
 
 
 def _tuned(
-    pretrained: Reconstructor,
+    pretrained: Network,
     pieces: Sequence[_Piece],
     simulated: SimulatedExamples | None,
     job: TrainingJob,
-) -> Reconstructor:
+) -> Network:
     """Half of each batch is simulated, so that healthy volunteers do not untrain murmurs."""
 
     def draw(rng: np.random.Generator) -> Example:
@@ -118,7 +118,7 @@ def _tuned(
     return network
 
 
-def _score(pieces: Sequence[_Piece], pretrained: Reconstructor, tuned: Reconstructor) -> Floats:
+def _score(pieces: Sequence[_Piece], pretrained: Network, tuned: Network) -> Floats:
     rows = []
     for piece in pieces:
         sounds = piece.ear, _run(pretrained, piece.ear), _run(tuned, piece.ear)
@@ -130,6 +130,6 @@ def _score(pieces: Sequence[_Piece], pretrained: Reconstructor, tuned: Reconstru
 
 
 @torch.no_grad()
-def _run(network: Reconstructor, ear: Floats) -> Floats:
+def _run(network: Network, ear: Floats) -> Floats:
     sound, level = prepare(ear)
     return (network(torch.from_numpy(sound)[None])[1][0].numpy() * level)[: len(ear)]

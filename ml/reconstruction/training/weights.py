@@ -14,34 +14,35 @@ import torch
 from ml.core.export import export_onnx
 from ml.core.runtime import SHIPPED_DIR, WeightsError
 from ml.reconstruction.pipeline import MODEL_NAME
-from ml.reconstruction.training.network import Reconstructor
+from ml.reconstruction.training.network import Network, Reconstructor
+from ml.reconstruction.training.paper_network import PaperNetwork
 from signals.pcg.ear_input import BLOCK
 
 _PARAMETERS = f"{MODEL_NAME}.npz"
 
 
-def export(network: Reconstructor, folder: Path, settings: Mapping[str, Any] | None = None) -> None:
+def export(network: Network, folder: Path, settings: Mapping[str, Any] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Constant folding")
         example, path = torch.zeros(1, 16 * BLOCK), folder / f"{MODEL_NAME}.onnx"
         export_onnx(network, example, path, free_axes=[1], settings=settings)
 
 
-def save_parameters(network: Reconstructor, folder: Path) -> None:
+def save_parameters(network: Network, folder: Path) -> None:
     """Save at half precision, which changes the sound by about a thousandth."""
     halves = {name: value.half().numpy() for name, value in network.state_dict().items()}
     np.savez_compressed(folder / _PARAMETERS, **halves)
 
 
-def load_pretrained() -> Reconstructor:
+def load_pretrained() -> Network:
     """The network trained on simulation: from `$AURICLE_WEIGHTS_DIR`, or else the shipped one.
 
     Fine-tuning saves no parameters, so this network has never heard a clinic's people.
     """
     path = Path(os.environ.get("AURICLE_WEIGHTS_DIR") or SHIPPED_DIR) / _PARAMETERS
-    network = Reconstructor()
     try:
         with np.load(path if path.exists() else SHIPPED_DIR / _PARAMETERS) as arrays:
+            network = PaperNetwork() if "magnitudes.weight" in arrays else Reconstructor()
             network.load_state_dict({name: torch.from_numpy(arrays[name]) for name in arrays})
     except (OSError, ValueError, EOFError, RuntimeError, BadZipFile, zlib.error) as error:
         raise WeightsError(
