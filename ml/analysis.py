@@ -19,6 +19,7 @@ logger = logging.getLogger(__name__)
 _HEART_KEYS = (
     *("heart_rate_bpm", "s1_s", "s2_s", "systole_ms", "diastole_ms", "sdnn_ms", "rmssd_ms"),
     *("murmur_probability", "abnormal_probability", "anomaly_score"),
+    *("murmur", "findings", "rhythm"),
 )
 
 
@@ -115,14 +116,43 @@ def analyze(
     kind: str,
     path_length_m: float | None = None,
     enrol: Sequence[str | os.PathLike[str]] = (),
+    channels: Sequence[str] = (),
 ) -> dict[str, Any]:
     """Analyse one recording, and return what `auricle analyze --json` prints for it.
 
-    A bad file gives the status `error`, not an exception.
+    `kind` is `ear`, `chest`, `aog` or `fit`. `path_length_m` is for `aog`, and `enrol` for `fit`.
+    `channels` picks the signals of a WFDB or EDF record by name. A bad file gives the status
+    `error`, not an exception. A value that could not be measured is None.
+
+    Every result has `file`, `kind`, `status` (`ok`, `poor_signal` or `error`), `message`,
+    `warnings`, `duration_s` and `versions`. Each kind adds these, and more that its page in the
+    manual lists:
+
+    ear, chest
+        `murmur`: `present`, `absent`, or `unknown` with a `murmur_reason`.
+        `findings`: from `systolic_murmur`, `diastolic_murmur`, `s3`, `s4`, `click`, `split_s2`.
+        `rhythm`: `regular`, `ectopic`, `possible_af`, or `unknown` with a `rhythm_reason`.
+        `heart_rate_bpm`, `systole_ms`, `diastole_ms`, `sdnn_ms`, `rmssd_ms`.
+        `s1_s`, `s2_s`: the time of each heart sound.
+        `murmur_probability`, `abnormal_probability`, `anomaly_score`.
+    aog
+        `pwv_m_s`, `pulse_transit_ms`, `aix_percent`, `radial_aix_percent`, `heart_rate_bpm`.
+    fit
+        `seal`, `earprint_distance`, `same_wearer`.
+
+    >>> import pathlib, tempfile, soundfile
+    >>> from signals.simulate.heart import simulate_heart
+    >>> heart = simulate_heart(duration_s=20, rate_hz=4000, heart_rate_bpm=72, seed=1)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "heart.wav")
+    ...     soundfile.write(file, heart.audio.samples[0], 4000)
+    ...     result = analyze(file, kind="chest")
+    >>> round(result["heart_rate_bpm"]), result["rhythm"], result["murmur"]
+    (72, 'regular', 'absent')
     """
     if kind not in PIPELINES:
         raise ValueError(f"Unknown kind {kind!r}. Choose one of: {', '.join(PIPELINES)}.")
-    options: dict[str, Any] = {}
+    options: dict[str, Any] = {"channel": [channels] if isinstance(channels, str) else channels}
     if kind == "aog":
         options["path_length_m"] = path_length_m
     if kind == "fit":
@@ -134,7 +164,12 @@ def analyze(
 def analyze_file(
     path: Path, pipeline: Pipeline, *, options: Options, progress: Progress = no_progress
 ) -> FileAnalysis:
-    """Decode a file and run a pipeline on it. A fault gives the status `error`."""
+    """Decode a file and run a pipeline on it. A fault gives the status `error`.
+
+    The option `channel` lists the signals to read, and the rest are the pipeline's.
+    """
+    options = dict(options)
+    channels = options.pop("channel", None) or ()
 
     def within_pipeline(fraction: float, step: str) -> None:
         progress(0.1 + 0.85 * fraction, step)
@@ -142,7 +177,7 @@ def analyze_file(
     decoded = None
     try:
         progress(0.0, "Reading the recording")
-        decoded = decode(path, max_rate_hz=pipeline.max_rate_hz)
+        decoded = decode(path, max_rate_hz=pipeline.max_rate_hz, channels=channels)
         outcome = pipeline.run(replace(decoded.audio, warnings=()), options, within_pipeline)
     except (AudioError, WeightsError) as error:
         outcome = Outcome("error", str(error))

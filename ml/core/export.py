@@ -11,6 +11,13 @@ from torch import Tensor, nn
 from ml.core.runtime import write_manifest
 
 
+class Committee(nn.ModuleList):
+    """One network for each fold, in the form that `ml.core.committee` serves."""
+
+    def forward(self, features: Tensor) -> Tensor:
+        return torch.stack([member(features) for member in self], dim=1)
+
+
 def export_onnx(
     network: nn.Module,
     example: Tensor,

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import torch
 from torch import Tensor, nn
+from torch.nn import functional
 from tqdm import tqdm
 
 from ml.core.job import TrainingError, TrainingJob
@@ -100,6 +101,12 @@ def _saving_on_interrupt(save: Callable[[], None]) -> Iterator[None]:
     except KeyboardInterrupt:
         save()
         raise
+
+
+def binary_loss(logit: Tensor, target: Tensor, weight: Tensor | float = 1.0) -> Tensor:
+    """Cross-entropy, in which a target of NaN counts for nothing."""
+    known = (~target.isnan() * weight).float()
+    return functional.binary_cross_entropy_with_logits(logit, target.nan_to_num().float(), known)
 
 
 def mixed_precision(device: str) -> torch.autocast:

@@ -20,7 +20,7 @@ import numpy as np
 from signals.audio import Floats
 
 SHIPPED_DIR = Path(__file__).parents[1] / "weights"
-EAR_MODELS = ("heart_ear", "cycle_ear", "reconstruction", "cairdio_autoencoder")
+EAR_MODELS = ("beats", "screen", "rhythm", "reconstruction", "cairdio_autoencoder")
 
 
 class WeightsError(Exception):
@@ -33,6 +33,11 @@ class Model:
     version: str
     settings: Mapping[str, Any]
     session: Any
+
+    @property
+    def input_width(self) -> int:
+        """The length of the first input's last axis."""
+        return self.session.get_inputs()[0].shape[-1]
 
     def run(self, *inputs: Floats) -> list[Floats]:
         """Run the network on its inputs, in their exported order."""
@@ -61,12 +66,30 @@ def load_model(name: str) -> Model:
     """The named model, loaded once in each process: a session must not cross a fork."""
     if loader := _replacements.get({}).get(name):
         return loader()
-    override = os.environ.get("AURICLE_WEIGHTS_DIR")
-    if override and not Path(override).is_dir():
-        raise WeightsError(f"AURICLE_WEIGHTS_DIR names {override}, which is not a folder.")
-    overridden = override and (Path(override) / f"{name}.onnx").exists()
-    folder = Path(override) if override and overridden else SHIPPED_DIR
+    folder = Path(os.environ["AURICLE_WEIGHTS_DIR"]) if is_replaced(name) else SHIPPED_DIR
     return _load(folder / f"{name}.onnx", os.getpid())
+
+
+def is_replaced(name: str) -> bool:
+    """Whether `$AURICLE_WEIGHTS_DIR` holds a model of this name."""
+    if not (folder := os.environ.get("AURICLE_WEIGHTS_DIR")):
+        return False
+    if not Path(folder).is_dir():
+        raise WeightsError(f"AURICLE_WEIGHTS_DIR names {folder}, which is not a folder.")
+    return (Path(folder) / f"{name}.onnx").exists()
+
+
+@contextmanager
+def weights_from(folder: Path) -> Iterator[None]:
+    """Within the block, the whole process takes its models from this folder where it has them."""
+    before = os.environ.get("AURICLE_WEIGHTS_DIR")
+    os.environ["AURICLE_WEIGHTS_DIR"] = str(folder)
+    try:
+        yield
+    finally:
+        del os.environ["AURICLE_WEIGHTS_DIR"]
+        if before is not None:
+            os.environ["AURICLE_WEIGHTS_DIR"] = before
 
 
 def preload(names: Iterable[str]) -> None:

@@ -1,12 +1,11 @@
 """Choosing what to listen to when a recording has both ears."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ml.core.runtime import Model
 from ml.heart.motion import without_motion
-from ml.heart.track import Track, follow_heart
+from ml.heart.track import Track, follow_channel
 from signals.audio import Audio
-from signals.pcg.features import prepare
 
 
 @dataclass(frozen=True)
@@ -20,10 +19,8 @@ class EarTrack:
 def best_ear_track(ears: Audio, model: Model) -> EarTrack:
     """The clearest of the distinct channels, or two ears without their motion if that helps."""
 
-    def follow(audio: Audio) -> EarTrack:
-        return EarTrack(audio, follow_heart(prepare(audio.samples[0], audio.rate_hz), model))
-
-    candidates = (follow(Audio.mono(samples, ears.rate_hz)) for samples in ears.samples)
+    each = (replace(ears, samples=samples[None]) for samples in ears.samples)
+    candidates = (EarTrack(ear, follow_channel(ear, 0, model)) for ear in each)
     best = max(candidates, key=lambda ear: ear.track.merit)
     cleaned = without_motion(ears, best.track, model) if len(ears.samples) > 1 else None
     return EarTrack(cleaned.audio, cleaned.track, motion_removed=True) if cleaned else best

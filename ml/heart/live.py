@@ -6,9 +6,9 @@ from typing import Literal
 import numpy as np
 
 from ml.heart.ears import best_ear_track
-from ml.heart.track import SHORTEST_S, follow_heart, heart_model
+from ml.heart.track import SHORTEST_S, follow_channel, heart_model
 from signals.audio import Audio
-from signals.pcg.features import RATE_HZ, prepare
+from signals.pcg.features import RATE_HZ
 from signals.pcg.quality import Kind, advice, main_reason
 from signals.pcg.rhythm import measure_rhythm
 
@@ -37,7 +37,7 @@ def read_live(audio: Audio, *, kind: Kind) -> LiveReading:
     if kind == "ear":
         track = best_ear_track(Audio(channels, RATE_HZ), model).track
     else:
-        tracks = (follow_heart(prepare(samples, RATE_HZ), model) for samples in channels)
+        tracks = (follow_channel(Audio(channels, RATE_HZ), n, model) for n in range(len(channels)))
         track = max(tracks, key=lambda track: track.merit)
 
     remedy = advice(main_reason(track.no_heart), kind)
@@ -47,7 +47,7 @@ def read_live(audio: Audio, *, kind: Kind) -> LiveReading:
     return LiveReading(
         "good" if good else "fair",
         "Your heartbeat is clear. Keep still." if good else remedy,
-        round(measure_rhythm(track.beats.cycles_s).heart_rate_bpm, 1),
-        tuple(track.beats.s1_s.round(3).tolist()),
-        tuple(track.beats.s2_s.round(3).tolist()),
+        round(measure_rhythm(track.beats.intervals_s).heart_rate_bpm, 1),
+        () if track.pulse else tuple(track.beats.s1_s.round(3).tolist()),
+        () if track.pulse else tuple(track.beats.s2_s.round(3).tolist()),
     )

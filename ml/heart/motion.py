@@ -37,11 +37,12 @@ def without_motion(ears: Audio, as_heard: Track, model: Model) -> Cleaned | None
     """The heart in the first two channels, or None if `as_heard`, the better ear, should stand."""
     sound = resample(ears.samples[:2], ears.rate_hz, RATE_HZ)
     sound = sound - sound.mean(axis=1, keepdims=True)
+    gaps = [span for span in as_heard.no_heart if span.reason == "gap"]
 
     def follow(kept: Floats, removed: Floats) -> Cleaned | None:
         ear, motion = (both[np.argmax(both.std(axis=1))] for both in (kept, removed))
-        track = follow_heart(prepare(ear, RATE_HZ), model)
-        if not track.usable or _keeps_time_with(track.beats.s1_s, motion):
+        track = follow_heart(prepare(ear, RATE_HZ), model, gaps)
+        if not track.usable or track.pulse or _keeps_time_with(track.beats.s1_s, motion):
             return None
         restored = resample(np.pad(ear, (0, 2)), RATE_HZ, ears.rate_hz)[: ears.samples.shape[1]]
         return Cleaned(Audio.mono(restored, ears.rate_hz), track)
@@ -78,7 +79,7 @@ def _separated(sound: Floats, as_heard: Track, follow: Follow) -> Cleaned | None
 
 
 def _better(track: Track, than: Track) -> bool:
-    return not than.usable or track.merit[1] > _WORTHWHILE * than.merit[1]
+    return not than.usable or track.merit[-1] > _WORTHWHILE * than.merit[-1]
 
 
 def _keeps_time_with(beats_s: Floats, motion: Floats) -> bool:

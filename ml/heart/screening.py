@@ -1,62 +1,94 @@
-"""Murmur, abnormality and anomaly scores for a track whose beats have been found."""
+"""Murmurs and other findings: a network reads the picture of the beat, and measurement checks it.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+A murmur is `present` when the network hears one and the picture shows it. It is `absent` only
+when neither does, and the picture would have shown a faint one.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 from scipy import special
 
-from ml.core.runtime import Model, load_model
-from ml.heart.track import Track
+from ml.core.committee import opinion
+from ml.core.runtime import load_model
 from signals.audio import Floats
-from signals.pcg.cycle import cycle_phases, cycle_picture, murmur_timing, stack_cycles
-from signals.pcg.features import log_power
-from signals.pcg.labels import Head
-from signals.pcg.spectrogram import log_spectrograms
+from signals.pcg import murmurs
+from signals.pcg.labels import FINDINGS, QUESTIONS
+from signals.pcg.murmurs import Phase, Turbulence
+from signals.pcg.picture import LOW_BANDS, Picture
+from signals.pcg.quality import Kind
+
+MODEL_NAME = "screen"
+Answer = Literal["present", "absent", "unknown"]
+Doubt = Literal[
+    "pulse", "narrow_band", "muffled", "noisy", "few_beats", "borderline", "site_missed"
+]
+INAUDIBLE: tuple[Doubt, ...] = ("pulse", "narrow_band", "muffled", "noisy")
+"""The doubts under which a low probability would reassure falsely."""
+
+# These were chosen on the people outside the test split.
+_UNLIKELY = {"chest": 0.3, "ear": 0.2}
+_FAINTEST_DB = -8.0
+_LEAST_TREBLE_DB = -45.0
+_FEWEST_BEATS = 4
+_LEAST_RISE_DB, _TREBLE_RISE_DB = 1.0, 8.0
+_BRIEF_SOUNDS = ((0.6, 2.0), (0.25, 12.0))
+"""A probability and a prominence in dB that together are enough."""
 
 
 @dataclass(frozen=True)
 class Screening:
-    murmur_probability: float
-    abnormal_probability: float
-    murmur_timing: str | None
-    """None unless a murmur is likely."""
-    evidence_plot: dict[str, Any]
+    murmur: Answer
+    doubt: Doubt | None = None
+    """Why it is `unknown`."""
+    murmur_probability: float | None = None
+    abnormal_probability: float | None = None
+    faintest_db: float | None = None
+    loudest: Turbulence | None = None
+    """The murmur, if there is one; of two, the one that stands higher."""
+    evidence_s: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """For each finding, a cycle in which to hear it."""
 
 
-def screen(track: Track, model: Model) -> Screening:
-    """Screen a usable track with the model that segmented it."""
-    cycle_name = model.settings.get("cycle_model")
-    opinions = opinions_of(track, load_model(cycle_name) if cycle_name else None)
-    murmur = calibrated(opinions["murmur"], model.settings["murmur"])
-    abnormal = calibrated(opinions["abnormal"], model.settings["abnormal"])
-    edges = track.beats.cycle_edges
-    evidence = special.expit(track.logits[:, [Head.EVIDENCE]])
-    profile = stack_cycles(evidence, edges).mean(axis=0)[:, 0]
-    phases, s2_phase = cycle_phases(edges)
-    order = np.argsort(phases)
-    plot = {
-        "phase": phases[order].round(3).tolist(),
-        "evidence": profile[order].astype(float).round(3).tolist(),
-        "s2_phase": round(s2_phase, 3),
-    }
-    return Screening(murmur, abnormal, murmur_timing(profile) if murmur >= 0.5 else None, plot)
+def logits_of(picture: Picture) -> dict[str, float]:
+    logits = opinion(load_model(MODEL_NAME), picture.features())
+    return dict(zip(QUESTIONS, logits.tolist(), strict=True))
 
 
-def opinions_of(track: Track, cycle_model: Model | None) -> dict[str, list[float]]:
-    """Each question's uncalibrated logits: the frame network's, then the cycle network's."""
-    logits = track.logits[track.heart_frames].astype(float)
-    attention = special.softmax(logits[:, Head.ATTENTION])
-    opinions = [[attention @ logits[:, Head.MURMUR], logits[:, Head.ABNORMAL].mean()]]
-    if cycle_model:
-        opinions.append(cycle_model.run(typical_beat(track)[None])[0][0].mean(axis=0))
-    murmur, abnormal = np.array(opinions).T.tolist()
-    return {"murmur": murmur, "abnormal": abnormal}
-
-
-def typical_beat(track: Track) -> Floats:
-    return cycle_picture(stack_cycles(log_power(track.power), track.beats.cycle_edges))
+def screen(
+    picture: Picture,
+    kind: Kind,
+    *,
+    narrow_band: bool = False,
+    scores: Mapping[str, float] | None = None,
+) -> Screening:
+    """`scores` are another model's `murmur` and `abnormal` probabilities, to use instead."""
+    logits, fitted = logits_of(picture), load_model(MODEL_NAME).settings[kind]
+    scores = scores or {name: calibrated([logits[name]], fitted[name]) for name in fitted}
+    probability, faintest_db = scores["murmur"], murmurs.faintest_murmur_db(picture)
+    found = _murmurs(picture, logits, probability)
+    doubt = None if found else _doubt(picture, kind, probability, faintest_db, narrow_band)
+    places = {f"{each.phase}_murmur": (each.points, each.band) for each in found}
+    if len(picture.cycles_s) >= _FEWEST_BEATS:
+        for name in FINDINGS[2:]:
+            needed_db = [db for least, db in _BRIEF_SOUNDS if special.expit(logits[name]) >= least]
+            if needed_db:
+                sound = murmurs.brief_sound(picture, name)
+                if sound.prominence_db >= min(needed_db):
+                    places[name] = np.array([sound.point]), sound.band
+    cycles_s = {name: murmurs.telling_cycle(picture, *places[name]) for name in places}
+    withheld = doubt in INAUDIBLE and probability < 0.5
+    return Screening(
+        "present" if found else "unknown" if doubt else "absent",
+        doubt,
+        None if withheld else probability,
+        None if withheld else scores["abnormal"],
+        faintest_db,
+        max(found, key=lambda each: each.rise_db, default=None),
+        {name: (max(0.0, cycle[0] - 0.1), cycle[2] + 0.1) for name, cycle in cycles_s.items()},
+    )
 
 
 def calibrated(opinions: Sequence[float], weights: Sequence[float]) -> float:
@@ -64,17 +96,43 @@ def calibrated(opinions: Sequence[float], weights: Sequence[float]) -> float:
     return float(special.expit(np.dot([*opinions, 1.0], weights)))
 
 
-def anomaly_score(sound: Floats) -> float:
-    """Cairdio's autoencoder error on prepared sound. One normal recording in 20 is above 1."""
-    model = load_model("cairdio_autoencoder")
-    return mean_output(model, sound) / model.settings["unusual_error"]
+def _murmurs(picture: Picture, logits: Mapping[str, float], probability: float) -> list[Turbulence]:
+    if probability < 0.5:
+        return []
+    phases: tuple[Phase, ...] = ("systolic", "diastolic")
+    least = min(0.0, max(logits[f"{phase}_murmur"] for phase in phases))
+    heard = [murmurs.turbulence(picture, p) for p in phases if logits[f"{p}_murmur"] >= least]
+    return [each for each in heard if each.rise_db >= _LEAST_RISE_DB]
 
 
-def cairdio_probability(sound: Floats) -> float:
-    """The probability of an abnormal heart by Cairdio's own classifier, the baseline."""
-    model = load_model("cairdio_classifier")
-    return calibrated([mean_output(model, sound)], model.settings["abnormal"])
+def _doubt(
+    picture: Picture, kind: Kind, probability: float, faintest_db: float, narrow_band: bool
+) -> Doubt | None:
+    """Why no murmur can be ruled out, when none was found."""
+    if narrow_band:
+        return "narrow_band"
+    if murmurs.treble_db(picture) < _LEAST_TREBLE_DB:
+        return "muffled"
+    if faintest_db > _FAINTEST_DB:
+        return "noisy"
+    if len(picture.cycles_s) < _FEWEST_BEATS:
+        return "few_beats"
+    return "borderline" if probability >= _UNLIKELY[kind] or _in_the_treble(picture) else None
 
 
-def mean_output(model: Model, sound: Floats) -> float:
-    return float(model.run(log_spectrograms(sound))[0].mean())
+def _in_the_treble(picture: Picture) -> bool:
+    """Whether something like a murmur lies above 440 Hz, where the network cannot hear.
+
+    It must stand over the end of diastole: a phone's gain control lifts the hiss most there.
+    """
+    if picture.level_db.shape[1] == LOW_BANDS:
+        return False
+    late: Floats = np.median(picture.level_db[murmurs.clear_points(picture, "diastolic")[-8:]], 0)
+    for phase in ("systolic", "diastolic"):
+        heard = murmurs.turbulence(picture, phase, from_band=LOW_BANDS)
+        if (
+            heard.certain
+            and heard.rise_db - (late - picture.quiet_db)[heard.band] > _TREBLE_RISE_DB
+        ):
+            return True
+    return False

@@ -26,6 +26,10 @@ class Beats:
     """Rows of S1, S2 and the next S1, for the cycles sure enough to measure."""
     cycle_edges: Floats
     """For the same cycles, the five frames at which their four states start and end."""
+    intervals_s: Floats
+    """Rows of one sure S1 and the next, with no bad span between. They need no S2."""
+    unsure_share: float
+    """Of the intervals outside bad spans, those left out because a beat was not sure."""
 
 
 def find_beats(
@@ -35,11 +39,13 @@ def find_beats(
     *,
     no_heart: Sequence[BadSpan],
     spikes: Sequence[BadSpan],
+    pulse: bool = False,
 ) -> Beats:
     """Time each sound of the path in prepared sound.
 
     A sound in a `no_heart` span is dropped. One under a spike is kept, but like any unsure sound
-    it is left out of the cycles from which rate and variability are measured.
+    it is left out of the cycles from which rate and variability are measured. A `pulse` is too
+    slow a wave to be timed by its envelope.
     """
     frames = len(state_probability)
     times_s, support = np.zeros(len(path.states)), np.zeros(len(path.states))
@@ -51,21 +57,30 @@ def find_beats(
         weight = state_probability[np.clip(near, 0, frames - 1), state] * inside + 1e-6 * inside
         centres_s = (weight * near).sum(axis=1) / weight.sum(axis=1) / FRAME_RATE_HZ
         support[own] = weight.max(axis=1) * ~touches(no_heart, centres_s, centres_s)
-        times_s[own] = refine(sound, centres_s, support[own] > _TRUSTED)
+        times_s[own] = centres_s if pulse else refine(sound, centres_s, support[own] > _TRUSTED)
 
     heard = (support > _HEARD) & (times_s >= 0) & (times_s < len(sound) / RATE_HZ)
     # The recording's ends may cut a sound, which would move its centre.
-    trusted = heard & (support > _TRUSTED) & (path.edges[:-1] > 0) & (path.edges[1:] < frames)
-    trusted &= ~touches(spikes, times_s, times_s)
-    firsts = np.flatnonzero(path.states[:-4] == State.S1)[:, None]
-    firsts = firsts[trusted[firsts + np.array([0, 2, 4])].all(axis=1)]
-    cycles_s = times_s[firsts + np.array([0, 2, 4])]
-    whole = ~touches([*no_heart, *spikes], cycles_s[:, 0], cycles_s[:, 2])
+    inner = (path.edges[:-1] > 0) & (path.edges[1:] < frames)
+    trusted = heard & (support > _TRUSTED) & inner & ~touches(spikes, times_s, times_s)
+    bad = [*no_heart, *spikes]
+
+    firsts = np.flatnonzero(path.states[:-4] == State.S1)[:, None] + np.array([0, 2, 4])
+    firsts = firsts[trusted[firsts].all(axis=1)]
+    firsts = firsts[~touches(bad, times_s[firsts[:, 0]], times_s[firsts[:, 2]])]
+
+    # A beat of which nothing was heard is the decoder's way through a pause.
+    beats = np.flatnonzero((path.states == State.S1) & inner & (heard | np.roll(heard, -2)))
+    pairs = np.column_stack([beats[:-1], beats[1:]])
+    pairs = pairs[~touches(bad, times_s[pairs[:, 0]], times_s[pairs[:, 1]])]
+    sure = trusted[pairs].all(axis=1)
     return Beats(
-        times_s[heard & (path.states == State.S1)],
-        times_s[heard & (path.states == State.S2)],
-        cycles_s[whole],
-        path.edges[firsts[whole] + np.arange(5)] - 0.5,
+        s1_s=times_s[heard & (path.states == State.S1)],
+        s2_s=times_s[heard & (path.states == State.S2)],
+        cycles_s=times_s[firsts],
+        cycle_edges=path.edges[firsts[:, :1] + np.arange(5)] - 0.5,
+        intervals_s=times_s[pairs[sure]],
+        unsure_share=float(np.mean(~sure)) if len(sure) else 1.0,
     )
 
 

@@ -28,21 +28,11 @@ class Head:
 
     STATE = slice(0, 4)
     SOURCE = slice(4, 12)
-    CLEAR = 12
-    """That an annotator would have been sure enough to mark this frame."""
-    EVIDENCE = 13
-    """That a murmur sounds in this very frame."""
-    MURMUR = 14
-    ATTENTION = 15
-    """The frame's weight when MURMUR is pooled over a recording."""
-    ABNORMAL = 16
-    COUNT = 17
+    PULSE = 12
+    """That the heart is heard as a pulse alone. State S1 then marks the pulse."""
+    COUNT = 13
 
 
-MURMUR_SPANS = {
-    "early-systolic": (0.0, 0.55),
-    "mid-systolic": (0.2, 0.8),
-    "late-systolic": (0.45, 1.0),
-    "holosystolic": (0.0, 1.0),
-}
-"""The part of the silence between S1 and S2 that each timing fills."""
+FINDINGS = ("systolic_murmur", "diastolic_murmur", "s3", "s4", "click", "split_s2")
+QUESTIONS = ("murmur", *FINDINGS, "abnormal")
+"""The screening network's outputs, in order."""

@@ -23,6 +23,7 @@ _CAUSES = {
     "rubbing": "rubbing or crackling",
     "movement": "footsteps or other movement",
     "noise": "background noise",
+    "gap": "sound that was lost",
 }
 _PLACING = {
     "ear": "Press the earphones in until they seal, and sit still.",
@@ -35,6 +36,7 @@ _ADVICE = {
     "rubbing": "Keep hands, hair and clothes off the cable and the sensor.",
     "movement": "Sit down and keep still.",
     "noise": "Move to a quieter place.",
+    "gap": "Check the plug and the connection, and keep the screen on.",
 }
 
 
@@ -53,6 +55,20 @@ def no_heart_spans(source_probability: Floats, duration_s: float) -> list[BadSpa
             Source(1 + int(np.argmax(source_probability[start:end, 1:].sum(axis=0)))).name.lower(),
         )
         for start, end in runs(bad)
+    ]
+
+
+def dropouts(samples: Floats, rate_hz: int) -> list[BadSpan]:
+    """Where the sound stops dead for 60 ms or more, as when lost samples are filled with zeros."""
+    hop = rate_hz // FRAME_RATE_HZ
+    steps = np.diff(samples)
+    power = np.square(steps[: len(steps) // hop * hop]).reshape(-1, hop).mean(axis=1)
+    # A clean simulation is silent for much of each beat, and then nothing is 50 dB under that.
+    dead = power < 1e-5 * np.quantile(power, 0.2)
+    return [
+        BadSpan(start * hop / rate_hz, end * hop / rate_hz, "gap")
+        for start, end in runs(dead)
+        if end - start >= 3
     ]
 
 

@@ -14,15 +14,16 @@ from telehealth.cli.modelling import (
 
 MODELS = {
     "chest": "segmentation, quality and screening of chest recordings, beside their baselines",
-    "ear": "the same through the simulated ear, and on the real ear cycles",
-    "transfer": "screening of each PhysioNet set by a network trained without that set",
+    "ear": "the same through simulated ears, and on the real ear recordings",
+    "rhythm": "rate and possible fibrillation, at real beat times through a simulated ear",
+    "transfer": "screening through a path, or of a data set, left out of training",
     "reconstruction": "chest sound from ear sound",
     "artery": "pulse wave velocity and augmentation index",
     "earbud": "seal, earprint, motion removal and gestures",
     "records": "beats, rate and reconstruction on a folder of WFDB or EDF records",
 }
 _MODULES = {
-    **{name: f"ml.heart.evaluation.{name}" for name in ("chest", "ear", "transfer")},
+    **{name: f"ml.heart.evaluation.{name}" for name in ("chest", "ear", "rhythm", "transfer")},
     **{name: f"ml.{name}.evaluation.tables" for name in ("reconstruction", "artery", "earbud")},
     "records": "ml.reconstruction.evaluation.records.tables",
 }

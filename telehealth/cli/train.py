@@ -15,8 +15,11 @@ from telehealth.cli.modelling import (
 )
 
 MODELS = {
-    "chest": "segmentation, quality and screening of chest recordings",
-    "ear": "the same for ear recordings, starting from the chest model in --out",
+    "beats": "finding beats, and telling a heart from other sound",
+    "screen": "murmurs and other findings, from the picture of the beat",
+    "rhythm": "possible fibrillation, from beat times",
+    "chest": "beats and then screen",
+    "ear": "the same networks as chest, going on from the checkpoints in --out",
     "cairdio": "Cairdio's classifier and autoencoder",
     "springer": "the logistic-regression HSMM baseline",
     "reconstruction": "chest sound from ear sound",
@@ -24,7 +27,7 @@ MODELS = {
     "earprint": "telling wearers apart",
 }
 _MODULES = {
-    **{name: f"ml.heart.training.{name}" for name in ("chest", "ear", "cairdio", "springer")},
+    **{name: f"ml.heart.training.{name}" for name in MODELS},
     "reconstruction": "ml.reconstruction.training.recipe",
     "notch": "ml.artery.training.notch",
     "earprint": "ml.earbud.training.earprint",

@@ -13,7 +13,7 @@ from ml.heart.evaluation.scores import BeatCount, annotated_centres, count_beats
 from ml.heart.pipeline import analyze_heart
 from signals.audio import Audio, Floats
 from signals.ear.periodic import remove_aperiodic
-from signals.pcg.rhythm import Rhythm, measure_rhythm
+from signals.pcg.rhythm import measure_rhythm
 from signals.simulate.ear_channel import EarChannel, simulate_ear
 from signals.simulate.ear_noise import EarNoise
 from signals.simulate.footsteps import simulate_two_ears
@@ -99,10 +99,17 @@ def _longest_stretch(record: ChestRecord) -> Floats:
     return stretch[stretch[:, 1] <= stretch[:1, 0] + _LONGEST_S]
 
 
-def _true_rhythm(states: Floats) -> Rhythm:
+def _true_values(states: Floats) -> dict[str, float | None]:
     s1_s, s2_s = annotated_centres(states)
     following = np.minimum(np.searchsorted(s2_s, s1_s[:-1]), len(s2_s) - 1)
-    return measure_rhythm(np.column_stack([s1_s[:-1], s2_s[following], s1_s[1:]]))
+    rhythm = measure_rhythm(np.column_stack([s1_s[:-1], s1_s[1:]]))
+    systole_ms = 1000 * float(np.median(s2_s[following] - s1_s[:-1]))
+    return {
+        "heart_rate_bpm": rhythm.heart_rate_bpm,
+        "systole_ms": systole_ms,
+        "diastole_ms": 60_000 / rhythm.heart_rate_bpm - systole_ms,
+        "sdnn_ms": rhythm.sdnn_ms,
+    }
 
 
 def _changed(outcomes: list[Outcome], at_rest: list[Outcome]) -> str:
@@ -118,13 +125,13 @@ def _score(outcomes: list[Outcome], cases: list[Case]) -> list[Cell]:
     beats, wrong = BeatCount(), 0
     errors: dict[str, list[float]] = {"systole_ms": [], "diastole_ms": [], "sdnn_ms": []}
     for outcome, case in zip(outcomes, cases, strict=True):
-        values, truth = outcome.values, _true_rhythm(case.states)
+        values, truth = outcome.values, _true_values(case.states)
         beats += count_beats(values.get("s1_s") or [], values.get("s2_s") or [], case.states)
         if outcome.status != "ok":
             continue
-        wrong += abs(values["heart_rate_bpm"] / truth.heart_rate_bpm - 1) > 0.1
+        wrong += abs(values["heart_rate_bpm"] / truth["heart_rate_bpm"] - 1) > 0.1
         for key, found in errors.items():
-            if values[key] is not None and getattr(truth, key) is not None:
-                found.append(abs(values[key] - getattr(truth, key)))
+            if values[key] is not None and truth[key] is not None:
+                found.append(abs(values[key] - truth[key]))
     medians = [float(np.median(found)) if found else None for found in errors.values()]
     return [beats.f1, *medians, sum(outcome.status != "ok" for outcome in outcomes), wrong]

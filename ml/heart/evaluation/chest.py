@@ -1,23 +1,37 @@
-"""Scoring the chest pipeline on real recordings."""
+"""Scoring the chest pipeline on real recordings, and through a simulated phone."""
 
 from ml.core.report import EvaluationJob, Table
-from ml.heart.evaluation.cases import heart_cases, no_heart_cases
-from ml.heart.evaluation.plots import save_plots
-from ml.heart.evaluation.tables import (
-    abnormal_table,
-    murmur_table,
-    quality_table,
-    segmentation_table,
+from ml.heart.evaluation.cases import (
+    cross_validated_records,
+    murmur_records,
+    no_heart_cases,
+    run_cases,
+    split_records,
 )
-from signals.pcg.quality import Kind
+from ml.heart.evaluation.murmurs import patient_table, recording_table
+from ml.heart.evaluation.outside import teaching_table, valve_table, where_present
+from ml.heart.evaluation.plots import save_plots
+from ml.heart.evaluation.tables import abnormal_table, quality_table, segmentation_table
 
 
-def evaluate(job: EvaluationJob, kind: Kind = "chest") -> list[Table]:
-    cases = heart_cases(job, kind)
-    save_plots(cases, job.out_dir / f"{kind}.png")
+def evaluate(job: EvaluationJob) -> list[Table]:
+    cases = run_cases(split_records(job), "chest", "chest", job.seed, baselines=True)
+    others = [record for record in cross_validated_records(job) if record.split != job.split]
+    everyone = cases + run_cases(others, "chest", "chest", job.seed)
+    save_plots(everyone, job.out_dir / "chest.png")
+    records = murmur_records(job)
+    routes = {
+        "chest": everyone,
+        "phone": run_cases(
+            [r for r in records if r.murmur or r.split == job.split], "phone", "chest", job.seed
+        ),
+        "low-passed": run_cases([r for r in records if r.murmur], "low-passed", "chest", job.seed),
+    }
     return [
-        segmentation_table(cases, kind),
-        quality_table(cases, no_heart_cases(job, kind), kind),
-        murmur_table(cases, kind),
-        abnormal_table(cases, kind),
+        segmentation_table(cases, "chest"),
+        quality_table(cases, no_heart_cases(job, "chest"), "chest"),
+        patient_table(everyone, job.split),
+        recording_table(routes, "chest", job.split),
+        abnormal_table(cases, "chest"),
+        *where_present(job, valve_table, teaching_table),
     ]

@@ -1,33 +1,28 @@
-"""Scoring the ear pipeline: through the simulated ear, and on the real ear cycles."""
+"""Scoring the ear pipeline: through simulated ears, and on the few real ear recordings."""
 
-import numpy as np
+from ml.core.report import EvaluationJob, Table
+from ml.datasets.simulated_ear import Route
+from ml.heart.evaluation.cases import murmur_records, no_heart_cases, run_cases, split_records
+from ml.heart.evaluation.murmurs import recording_table
+from ml.heart.evaluation.outside import real_cycles_table, traced_table, where_present
+from ml.heart.evaluation.plots import save_plots
+from ml.heart.evaluation.tables import abnormal_table, quality_table, segmentation_table
 
-from ml.core.report import Cell, EvaluationJob, Table
-from ml.datasets.asclepius import load_cycles
-from ml.heart.evaluation import chest
-from ml.heart.pipeline import analyze_heart
-from signals.audio import Audio
-
-_RATE_HZ = 2000
+_ROUTES: tuple[Route, ...] = ("linear ear", "linear ear, brown noise", "damped ear")
 
 
 def evaluate(job: EvaluationJob) -> list[Table]:
-    return [*chest.evaluate(job, "ear"), real_cycles_table(job)]
-
-
-def real_cycles_table(job: EvaluationJob) -> Table:
-    rows: list[list[Cell]] = []
-    for cycle in load_cycles(job.data_dir, _RATE_HZ):
-        ear = analyze_heart(Audio.mono(cycle.ear, _RATE_HZ), kind="ear")
-        reference = analyze_heart(Audio.mono(cycle.chest, _RATE_HZ), kind="chest")
-        lags_ms: list[Cell] = [None, None]
-        if ear.status == reference.status == "ok":
-            for index, key in enumerate(("s1_s", "s2_s")):
-                gaps_s = np.subtract.outer(ear.values[key], reference.values[key])
-                nearest_s = gaps_s[np.arange(len(gaps_s)), np.abs(gaps_s).argmin(axis=1)]
-                lags_ms[index] = round(1000 * float(np.median(nearest_s)))
-        rates_bpm = 60 / cycle.period_s, ear.values["heart_rate_bpm"]
-        rows.append([cycle.name, ear.status, *rates_bpm, *lags_ms])
-    columns = ["Cycle", "Status", "True rate (bpm)", "Measured rate (bpm)"]
-    columns += ["S1 after the chest's (ms)", "S2 after the chest's (ms)"]
-    return Table("ear_real_cycles", "Real ear cycles, each repeated 20 times", columns, rows)
+    cases = run_cases(split_records(job), "damped ear", "ear", job.seed, baselines=True)
+    save_plots(cases, job.out_dir / "ear.png")
+    records = murmur_records(job)
+    routes = {str(route): run_cases(records, route, "ear", job.seed) for route in _ROUTES}
+    routes["low-passed"] = run_cases(
+        [r for r in records if r.murmur], "low-passed", "ear", job.seed
+    )
+    return [
+        segmentation_table(cases, "ear"),
+        quality_table(cases, no_heart_cases(job, "ear"), "ear"),
+        recording_table(routes, "ear", job.split),
+        abnormal_table(cases, "ear"),
+        *where_present(job, real_cycles_table, traced_table),
+    ]

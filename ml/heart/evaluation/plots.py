@@ -8,14 +8,19 @@ from matplotlib.figure import Figure
 from sklearn.metrics import roc_curve
 
 from ml.heart.evaluation.cases import Case
-from ml.heart.evaluation.tables import abnormal_scores, murmur_scores
+from ml.heart.evaluation.murmurs import visits_of
+from ml.heart.evaluation.tables import abnormal_scores
 
 
 def save_plots(cases: Sequence[Case], path: Path) -> None:
     figure = Figure(figsize=(14, 4.6), layout="constrained")
     roc, calibration, rate = figure.subplots(1, 3)
+    visits = visits_of(cases)
     for name, (labels, given) in {
-        "Murmur, by patient": murmur_scores(cases),
+        "Murmur, by patient": (
+            [each.truth == "Present" for each in visits],
+            [each.highest for each in visits],
+        ),
         "Abnormal": abnormal_scores(cases, "abnormal_probability"),
         "Abnormal, by Cairdio's classifier": abnormal_scores(cases, "cairdio_abnormal_probability"),
     }.items():

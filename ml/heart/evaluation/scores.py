@@ -64,11 +64,9 @@ def share(hits: ArrayLike) -> float | None:
     return float(np.mean(np.asarray(hits))) if np.size(hits) else None
 
 
-def murmur_call(probabilities: Sequence[float | None]) -> str:
-    """One patient's class from their recordings' probabilities, with None for each refusal."""
-    if any(probability is not None and probability >= 0.5 for probability in probabilities):
-        return "Present"
-    return "Unknown" if None in probabilities else "Absent"
+def murmur_call(answers: Sequence[str]) -> str:
+    """One patient's class from their recordings' `murmur`."""
+    return next((name for name in ("Present", "Unknown") if name.lower() in answers), "Absent")
 
 
 def weighted_accuracy(truth: Sequence[str], calls: Sequence[str]) -> float:

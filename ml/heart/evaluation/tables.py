@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from ml.core.estimates import estimate
 from ml.core.outcome import Outcome
 from ml.core.report import Cell, Table
 from ml.heart.evaluation.cases import SEGMENTERS, Case
-from ml.heart.evaluation.scores import BeatCount, auroc, murmur_call, share, weighted_accuracy
+from ml.heart.evaluation.scores import BeatCount, auroc, share
 
 
 def segmentation_table(cases: Sequence[Case], kind: str) -> Table:
@@ -23,15 +24,21 @@ def segmentation_table(cases: Sequence[Case], kind: str) -> Table:
     rows: list[list[Cell]] = []
     for name, belongs in groups.items():
         group = [case for case in scored if belongs(case)]
-        scores = [sum((case.beats[each] for case in group), BeatCount()).f1 for each in SEGMENTERS]
+        scores = [_f1(group, each) for each in SEGMENTERS]
         close = [
             abs(case.values["heart_rate_bpm"] - case.true_rate_bpm) <= 5
             for case in group
             if case.ok and case.true_rate_bpm
         ]
-        rows.append([name, len(group), *scores, share(close)])
+        interval = estimate(name, group, lambda some: _f1(some, SEGMENTERS[0]))[3:]
+        rows.append([name, len(group), *scores, share(close), *interval])
     columns = ["Recordings", "Count", *SEGMENTERS, "Auricle's rate within 5 bpm"]
+    columns += ["Auricle's F1, 95% from", "To"]
     return Table(f"{kind}_segmentation", "Beat F1, refusals counted", columns, rows)
+
+
+def _f1(cases: Sequence[Case], segmenter: str) -> float | None:
+    return sum((case.beats[segmenter] for case in cases), BeatCount()).f1
 
 
 def quality_table(cases: Sequence[Case], noise: Iterable[tuple[str, Outcome]], kind: str) -> Table:
@@ -45,60 +52,6 @@ def quality_table(cases: Sequence[Case], noise: Iterable[tuple[str, Outcome]], k
             groups["No heart, all real sounds"].append(outcome.status != "ok")
     rows: list[list[Cell]] = [[name, len(g), share(g)] for name, g in sorted(groups.items())]
     return Table(f"{kind}_quality", "Refusals", ["Recordings", "Count", "Refused"], rows)
-
-
-def murmur_patients(cases: Sequence[Case]) -> list[tuple[str, list[float | None]]]:
-    """Each CirCor visit's label and its recordings' probabilities, None where there is none."""
-    visits = defaultdict(list)
-    for case in cases:
-        if case.record.visit_murmur:
-            key = (case.record.visit, case.record.visit_murmur)
-            visits[key].append(case.values.get("murmur_probability"))
-    return [(label, probabilities) for (_, label), probabilities in visits.items()]
-
-
-def murmur_scores(cases: Sequence[Case]) -> tuple[list[bool], list[float]]:
-    """Present or not, and the highest probability, for each visit. No probability counts as 0."""
-    patients = murmur_patients(cases)
-    return (
-        [label == "Present" for label, _ in patients],
-        [max(p or 0.0 for p in probabilities) for _, probabilities in patients],
-    )
-
-
-def murmur_table(cases: Sequence[Case], kind: str) -> Table:
-    patients = murmur_patients(cases)
-    truth = np.array([label for label, _ in patients])
-    calls = np.array([murmur_call(probabilities) for _, probabilities in patients])
-    present, highest = (np.array(column) for column in murmur_scores(cases))
-    known = truth != "Unknown"
-    draws = np.random.default_rng(0).integers(len(truth), size=(500, len(truth)))
-    spread = [weighted_accuracy(truth[draw].tolist(), calls[draw].tolist()) for draw in draws]
-    timed = [
-        case.values["murmur_timing"] == case.record.murmur_timing
-        for case in cases
-        if case.record.murmur_timing and case.values.get("murmur_timing")
-    ]
-    judged = [case.values.get("murmur_probability") is not None for case in cases if case.ok]
-    rows: list[list[Cell]] = [
-        ["Weighted accuracy", len(truth), weighted_accuracy(truth.tolist(), calls.tolist())],
-        ["Its standard error, by bootstrap", len(truth), float(np.std(spread))],
-        ["AUROC, Present against the rest", len(truth), auroc(present, highest)],
-        ["AUROC, Present against Absent", int(known.sum()), auroc(present[known], highest[known])],
-        *(
-            [
-                f"{label} called {label}",
-                int(np.sum(truth == label)),
-                share(calls[truth == label] == label),
-            ]
-            for label in ("Present", "Unknown", "Absent")
-        ),
-        ["Timing right, of the murmur recordings found", len(timed), share(timed)],
-        ["Usable recordings in which a murmur could be judged", len(judged), share(judged)],
-    ]
-    return Table(
-        f"{kind}_murmur", "Murmurs in CirCor, by patient", ["Score", "Count", "Value"], rows
-    )
 
 
 def abnormal_scores(

@@ -1,7 +1,6 @@
-"""What the abnormality score is worth on a sensor and a population that training never had.
+"""What the screen is worth through a kind of path, or on a data set, that training never had.
 
-PhysioNet's sets differ in both sensor and class balance, so a model can score by recognising the
-set. This trains the small cycle network once without each set, on annotated beats.
+It trains one member without that path or set, and without two folds of people, on annotated beats.
 """
 
 from pathlib import Path
@@ -9,30 +8,56 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 
 from ml.core.job import TrainingJob
 from ml.core.report import Cell, EvaluationJob, Table
-from ml.datasets.chest import load_physionet
-from ml.heart.evaluation.scores import auroc, share
-from ml.heart.training.clips import chest_clip, heart_clips
-from ml.heart.training.cycle_fit import CyclePictures, train_cycle_network
+from ml.heart.evaluation.scores import auroc
+from ml.heart.training.screen import train_member
+from ml.heart.training.screen_examples import make_examples
+from signals.pcg.labels import QUESTIONS
+
+_STEPS, _SCALE = 500, 0.35
+_PATHS = ("stethoscope", "phone", "damped_ear", "resonant_ear")
 
 
 def evaluate(job: EvaluationJob) -> list[Table]:
-    training = CyclePictures(heart_clips(job.data_dir, job.seed), job.seed, views=2)
-    records = [record for record in load_physionet(job.data_dir) if record.good_quality]
-    rows: list[list[Cell]] = []
-    for subset in sorted({record.subset for record in records}):
-        with TemporaryDirectory() as folder:
-            run = TrainingJob(job.data_dir, Path(folder), job.seed)
-            network = train_cycle_network(training, run, name=subset, members=1, without=subset)
-        # None of this set was trained on, so all of it can be scored.
-        own = job.limited([record for record in records if record.subset == subset])
-        views = CyclePictures([chest_clip(record) for record in own], job.seed, views=1)
-        with torch.no_grad():
-            logits = network(torch.from_numpy(views.pictures))[:, 0, 1].numpy()
-        truth = np.array([clip.abnormal == 1 for clip in views.clips])
-        sensitivity, specificity = share(logits[truth] >= 0), share(logits[~truth] < 0)
-        rows.append([subset, len(truth), sensitivity, specificity, auroc(truth, logits)])
-    columns = ["Set left out", "Recordings", "Sensitivity", "Specificity", "AUROC"]
-    return [Table("transfer", "Abnormal hearts in a set left out of training", columns, rows)]
+    examples = make_examples(job.data_dir, job.seed, scale=0.03 if job.limit else _SCALE)
+    unmet, real = examples.fold < 2, ~examples.made
+
+    def logits(allowed: NDArray[np.bool_]) -> np.ndarray:
+        with TemporaryDirectory() as folder, torch.enable_grad():
+            run = TrainingJob(job.data_dir, Path(folder), job.seed, steps=job.limit or _STEPS)
+            network = train_member(examples, allowed, run, name="transfer")
+        batches = torch.from_numpy(examples.features).split(1024)
+        return torch.cat([network(batch.float()).detach() for batch in batches]).numpy()
+
+    def score(given: np.ndarray, question: str, among: NDArray[np.bool_]) -> float | None:
+        truth = examples.labels[:, QUESTIONS.index(question)]
+        among = among & ~np.isnan(truth)
+        return auroc(truth[among], given[among, QUESTIONS.index(question)])
+
+    with_all = logits(~unmet)
+    paths: list[list[Cell]] = []
+    for path in _PATHS:
+        among = unmet & real & (examples.subset == "circor") & (examples.path == path)
+        without = logits(~unmet & (examples.path != path))
+        paths.append(
+            [path, int(among.sum()), *(score(x, "murmur", among) for x in (with_all, without))]
+        )
+    sets: list[list[Cell]] = []
+    for subset in sorted(set(examples.subset.tolist()) - {"circor", "simulated"}):
+        among = real & (examples.subset == subset) & np.isin(examples.path, ["none", "stethoscope"])
+        sets.append(
+            [subset, int(among.sum()), score(logits(examples.subset != subset), "abnormal", among)]
+        )
+    columns = ["Path", "Pictures", "AUROC, trained through it", "AUROC, left out"]
+    return [
+        Table("transfer_paths", "Murmurs through a path left out of training", columns, paths),
+        Table(
+            "transfer",
+            "Abnormal hearts in a set left out of training",
+            ["Set left out", "Pictures", "AUROC"],
+            sets,
+        ),
+    ]

@@ -68,7 +68,9 @@ def test_beats_match_by_kind_within_60_ms_inside_annotated_spans():
 
 
 def test_murmur_scores_follow_the_challenge():
-    calls = [murmur_call(each) for each in ([0.5, None], [0.4, None], [0.1, 0.49])]
+    calls = [
+        murmur_call(each) for each in (["present", "unknown"], ["absent", "unknown"], ["absent"])
+    ]
     assert calls == ["Present", "Unknown", "Absent"]
     assert weighted_accuracy(["Present", "Absent", "Unknown"], calls) == pytest.approx(5 / 9)
     assert auroc([0, 0, 1, 1], [0.1, 0.5, 0.5, 0.9]) == 0.875

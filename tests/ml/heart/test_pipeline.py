@@ -1,49 +1,23 @@
-import json
+import doctest
 
 import numpy as np
 import pytest
 import soundfile
 
+import ml.analysis
 from ml.core.report import EvaluationJob
 from ml.core.runtime import WeightsError, write_manifest
 from ml.datasets.chest import load_circor
 from ml.datasets.noise import load_noise
 from ml.heart import wording
-from ml.heart.evaluation.ear import real_cycles_table
+from ml.heart.evaluation.outside import real_cycles_table
 from ml.heart.evaluation.scores import BeatCount, count_beats
 from ml.heart.live import read_live
-from ml.heart.pipeline import analyze_heart
 from signals.audio import Audio, resample
 from signals.pcg.filters import band_pass
 from signals.pcg.labels import Source
-from signals.simulate.distractors import SIMULATED_SOURCES, simulate_distractor
-from signals.simulate.ear_channel import MILD, simulate_ear
-from signals.simulate.heart import simulate_heart
-
-RATE_HZ = 2000
-
-
-def heart(bpm=72, duration_s=15, **options):
-    return simulate_heart(
-        duration_s=duration_s, rate_hz=RATE_HZ, heart_rate_bpm=bpm, seed=7, **options
-    )
-
-
-def heard_at(kind, simulated):
-    sound = simulated.audio.samples[0]
-    if kind == "ear":
-        sound = simulate_ear(sound, RATE_HZ, MILD, np.random.default_rng(0))
-    return sound
-
-
-def analyze(*channels, kind="chest", rate_hz=RATE_HZ):
-    outcome = analyze_heart(Audio(np.array(channels, dtype=np.float32), rate_hz), kind=kind)
-    json.dumps([outcome.values, outcome.plots], allow_nan=False)
-    return outcome
-
-
-def noise(source, duration_s=15):
-    return simulate_distractor(source, duration_s=duration_s, rate_hz=RATE_HZ, seed=2**32)
+from signals.simulate.distractors import SIMULATED_SOURCES
+from tests.ml.heart.hearts import RATE_HZ, analyze, heard_at, heart, noise
 
 
 @pytest.mark.parametrize("kind", ["chest", "ear"])
@@ -95,7 +69,9 @@ def test_no_heart_gives_advice_and_no_numbers(kind, source):
     outcome = analyze(noise(source) if source else np.full(10_000, 0.3), kind=kind)
     assert outcome.status == "poor_signal"
     assert "record again" in outcome.message
-    assert {key for key, value in outcome.values.items() if value is not None} == {"bad_spans"}
+    given = {key for key, value in outcome.values.items() if value}
+    assert given - {"bad_spans"} == {"murmur", "murmur_reason", "rhythm", "rhythm_reason"}
+    assert outcome.values["murmur"] == outcome.values["rhythm"] == "unknown"
 
 
 @pytest.mark.parametrize("kind", ["chest", "ear"])
@@ -112,6 +88,12 @@ def test_four_sites_each_get_a_result_and_the_patient_gets_the_worst():
     assert [track["status"] for track in tracks] == ["ok", "poor_signal", "poor_signal", "ok"]
     assert tracks[0]["murmur_probability"] < 0.5 < tracks[3]["murmur_probability"]
     assert outcome.values["murmur_probability"] == tracks[3]["murmur_probability"]
+    assert [track["murmur"] for track in tracks] == ["absent", "unknown", "unknown", "present"]
+    assert (outcome.values["murmur"], outcome.values["findings"]) == (
+        "present",
+        ["systolic_murmur"],
+    )
+    assert outcome.values["evidence"][0]["channel"] == 3
     assert tracks[3]["site"] == "mitral"
     assert wording.site_missed(1) in outcome.warnings
     assert outcome.sound.samples.any(axis=1).tolist() == [True, True, False, True]
@@ -136,7 +118,7 @@ def test_the_ear_says_when_a_murmur_cannot_be_judged():
     outcome = analyze(muffled + hiss, kind="ear")
     assert outcome.status == "ok"
     assert outcome.values["murmur_probability"] is None
-    assert {wording.MURMUR_INAUDIBLE, wording.EAR_UNVALIDATED} <= {*outcome.warnings}
+    assert {wording.murmur_inaudible("ear"), wording.EAR_UNVALIDATED} <= {*outcome.warnings}
 
 
 def test_the_better_ear_is_used():
@@ -179,12 +161,12 @@ def test_bad_input_is_an_error_that_names_the_cause():
 
 
 def test_damaged_weights_are_a_clear_error(tmp_path, monkeypatch):
-    path = tmp_path / "heart_chest.onnx"
+    path = tmp_path / "beats.onnx"
     path.write_bytes(b"a whole download")
     write_manifest(path)
     path.write_bytes(b"a whole")
     monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(tmp_path))
-    with pytest.raises(WeightsError, match=r"heart_chest\.onnx is damaged"):
+    with pytest.raises(WeightsError, match=r"beats\.onnx is damaged"):
         analyze(heart().audio.samples[0])
 
 
@@ -210,3 +192,7 @@ def test_a_poor_live_window_coaches_and_gives_no_numbers(sound, coaching):
     reading = read_live(Audio.mono(sound, RATE_HZ), kind="ear")
     assert (reading.quality, reading.heart_rate_bpm, reading.s1_s) == ("poor", None, ())
     assert coaching in reading.coaching
+
+
+def test_the_example_in_the_docstring_of_analyze_runs():
+    assert doctest.testmod(ml.analysis) == (0, 5)

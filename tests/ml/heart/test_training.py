@@ -5,25 +5,36 @@ import numpy as np
 import pytest
 import torch
 
+from ml.core.committee import opinion, unmet
 from ml.core.export import export_onnx
 from ml.core.job import TrainingError, TrainingJob
 from ml.core.loop import fit
 from ml.core.runtime import load_model
-from ml.heart.training import chest, ear
-from ml.heart.training.batches import Sampler
+from ml.datasets.chest import load_chest
+from ml.datasets.records import FOLDS
+from ml.heart.screening import calibrated
+from ml.heart.training import screen
+from ml.heart.training.beat_examples import Sampler
+from ml.heart.training.beat_network import BeatNet
 from ml.heart.training.cairdio_networks import CairdioAutoencoder, CairdioClassifier
 from ml.heart.training.clips import heart_clips, noise_clips
-from ml.heart.training.cycle_network import CycleNet
-from ml.heart.training.frame_network import HeartNet
+from ml.heart.training.rhythm import train as train_rhythm
+from ml.heart.training.screen_calibration import fitted
+from ml.heart.training.screen_examples import make_examples
+from ml.heart.training.screen_network import ScreenNet
+from signals.pcg import irregularity, picture
+from signals.pcg.features import FEATURES
+from signals.pcg.irregularity import pattern
 from signals.pcg.labels import Source, State
+from signals.simulate.rhythms import fibrillating_intervals, sinus_intervals
 from telehealth.cli import main
 
 
 @pytest.mark.parametrize(
     ("build", "shape", "free_axis"),
     [
-        (HeartNet, [1, 200, 40], 1),
-        (lambda: CycleNet(2), [1, 3, 24, 40], 0),
+        (BeatNet, [1, 200, FEATURES], 1),
+        (ScreenNet, [1, picture.POINTS, picture.FEATURES], 0),
         (CairdioClassifier, [1, 64, 128], 0),
         (CairdioAutoencoder, [1, 64, 128], 0),
     ],
@@ -70,7 +81,7 @@ def test_a_damaged_checkpoint_is_a_clear_error(tmp_path):
 
 
 def test_labels_stay_on_their_sounds_through_augmentation(downloads):
-    sampler = Sampler(heart_clips(downloads, 0), noise_clips(downloads, 0), add_murmurs=True)
+    sampler = Sampler(heart_clips(downloads, 0), noise_clips(downloads, 0), [])
     batch = sampler.batch(np.random.default_rng(0), 48, 300)
     loudness = batch["features"][:, :, 2:6].mean(axis=2)
     level = {state: np.median(loudness[batch["state"] == state]) for state in State}
@@ -79,18 +90,70 @@ def test_labels_stay_on_their_sounds_through_augmentation(downloads):
     assert (batch["state"][batch["source"] > Source.HEART] == -1).all()
 
 
+def test_a_made_murmur_is_labelled_and_a_person_stays_in_one_fold(downloads):
+    examples = make_examples(downloads, 0, scale=0.5)
+    murmur, systolic, diastolic = examples.labels[:, :3].T
+    assert np.isfinite(examples.features).all()
+    assert (diastolic[examples.made] == 1).any()
+    assert not (diastolic[~examples.made] == 1).any()
+    assert (murmur[(systolic == 1) | (diastolic == 1)] == 1).all()
+    records = load_chest(downloads)
+    assert len({(each.person, each.fold) for each in records}) == len({r.person for r in records})
+
+
 def test_every_heart_model_trains_and_is_served(downloads, tmp_path, monkeypatch):
     # Networks this young find no beats to calibrate on.
-    monkeypatch.setattr("ml.heart.training.recipe.calibrate", lambda rows: {})
+    monkeypatch.setattr(screen, "calibrate", lambda *_: {})
+    monkeypatch.setattr(
+        screen, "make_examples", lambda *given, scale: make_examples(*given, scale=0.2)
+    )
     for model in ("chest", "ear", "cairdio", "springer"):
         options = ["--data", str(downloads), "--out", str(tmp_path), "--steps", "2"]
         assert main(["train", model, *options]) == 0
     monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(tmp_path))
     trained = {path.stem: load_model(path.stem).settings for path in tmp_path.glob("*.onnx")}
-    assert len(trained) == 7
-    assert trained["heart_chest"]["least_clarity"] == chest.LEAST_CLARITY
-    assert trained["heart_ear"]["least_clarity"] == ear.LEAST_CLARITY
+    assert len(trained) == 5
+    assert 0 < trained["beats"]["least_clarity"] < 1
     assert trained["cairdio_autoencoder"]["unusual_error"] > 0
+
+
+def test_calibration_puts_the_murmurs_over_the_decision_point(downloads):
+    records = load_chest(downloads)
+    rows = [
+        (
+            record,
+            dict.fromkeys(
+                ("murmur", "abnormal"), n % 3 + 5.0 * bool(record.murmur or record.abnormal)
+            ),
+        )
+        for n, record in enumerate(records)
+    ]
+    weights = fitted(rows)
+    for record, logits in rows:
+        question = "murmur" if record.visit else "abnormal"
+        raised = calibrated([logits[question]], weights[question]) >= 0.5
+        assert raised == bool(record.murmur or record.abnormal)
+
+
+def test_the_rhythm_network_trains_and_is_served(shared_data, tmp_path, monkeypatch):
+    train_rhythm(TrainingJob(shared_data, tmp_path, steps=60))
+    monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(tmp_path))
+    rng, logits = np.random.default_rng(0), []
+    for make in (fibrillating_intervals, sinus_intervals):
+        beats_s = np.cumsum(make(rng, 70, 0.8))
+        features = pattern(np.column_stack([beats_s[:-1], beats_s[1:]]))
+        logits.append(opinion(load_model("rhythm"), features)[0])
+    assert logits[0] > 0 > logits[1]
+
+
+def test_an_evaluation_asks_only_the_member_that_never_met_the_person():
+    model, features = load_model("rhythm"), np.ones(irregularity.FEATURES)
+    members = []
+    for fold in range(FOLDS):
+        with unmet(fold):
+            members.append(opinion(model, features)[0])
+    assert len(set(members)) == FOLDS
+    assert opinion(model, features)[0] == pytest.approx(np.mean(members))
 
 
 def test_evaluate_writes_tables_and_plots(downloads, tmp_path, capsys):
@@ -105,11 +168,26 @@ def test_evaluate_writes_tables_and_plots(downloads, tmp_path, capsys):
 
 
 @pytest.mark.parametrize(
+    ("model", "table"),
+    [("ear", "ear_murmur_recordings"), ("rhythm", "rhythm"), ("transfer", "transfer_paths")],
+)
+def test_each_evaluation_runs_on_the_public_data(model, table, shared_data, tmp_path):
+    assert (
+        main(
+            ["evaluate", model, "--data", str(shared_data), "--out", str(tmp_path), "--limit", "4"]
+        )
+        == 0
+    )
+    assert len((tmp_path / f"{table}.csv").read_text().splitlines()) > 3
+
+
+@pytest.mark.parametrize(
     ("command", "complaint"),
     [
         (["train", "chest"], "CirCor is not in"),
-        (["train", "ear"], "auricle train chest"),
+        (["train", "ear"], "CirCor is not in"),
         (["evaluate", "chest"], "CirCor is not in"),
+        (["evaluate", "rhythm"], "rhythms/minutes.csv"),
     ],
 )
 def test_commands_name_what_is_missing(command, complaint, tmp_path, capsys):
@@ -119,6 +197,6 @@ def test_commands_name_what_is_missing(command, complaint, tmp_path, capsys):
 
 def test_training_without_pytorch_names_the_extra(tmp_path, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "torch", None)
-    monkeypatch.delitem(sys.modules, "ml.heart.training.chest")
-    assert main(["train", "chest", "--data", str(tmp_path), "--out", str(tmp_path)]) == 1
+    monkeypatch.delitem(sys.modules, "ml.heart.training.rhythm")
+    assert main(["train", "rhythm", "--data", str(tmp_path), "--out", str(tmp_path)]) == 1
     assert '".[train]"' in capsys.readouterr().err

@@ -2,11 +2,9 @@ import numpy as np
 import pytest
 
 from signals.pcg.beats import refine
-from signals.pcg.cycle import POSITIONS, murmur_timing
 from signals.pcg.hsmm import LONGEST, decode, viterbi
 from signals.pcg.labels import Source
 from signals.pcg.quality import no_heart_spans
-from signals.pcg.rhythm import measure_rhythm
 from signals.pcg.spans import BadSpan, touches
 from signals.simulate.heart import simulate_heart
 
@@ -42,36 +40,6 @@ def test_refinement_times_intervals_to_a_millisecond_or_two():
     assert np.std(refined_s - heart.s1_s) < 0.0015
 
 
-def cycles(intervals_s, start_s=0.0):
-    s1_s = start_s + np.append(0, np.cumsum(intervals_s))
-    return np.column_stack([s1_s[:-1], s1_s[:-1] + 0.3, s1_s[1:]])
-
-
-def test_variability_matches_its_definition_and_skips_gaps():
-    rhythm = measure_rhythm(np.vstack([cycles([0.8, 0.82, 0.8]), cycles([0.9, 0.92], 10)]))
-    assert rhythm.sdnn_ms == pytest.approx(np.std([800, 820, 800, 900, 920], ddof=1))
-    assert rhythm.rmssd_ms == pytest.approx(20)
-    assert (rhythm.systole_ms, rhythm.diastole_ms) == pytest.approx((300, 548))
-
-
-def test_too_few_beats_give_no_variability():
-    rhythm = measure_rhythm(cycles([0.8, 0.82]))
-    assert (rhythm.sdnn_ms, rhythm.rmssd_ms) == (None, None)
-
-
-@pytest.mark.parametrize(
-    ("intervals_s", "flags"),
-    [
-        ([0.8, 0.86, 0.9, 0.86] * 4, ()),
-        ([1.4] * 10, ("slow",)),
-        ([0.5] * 10, ("fast",)),
-        ([0.8, 0.5, 1.1, 0.8] * 4, ("irregular",)),
-    ],
-)
-def test_rhythm_flags(intervals_s, flags):
-    assert measure_rhythm(cycles(intervals_s)).flags == flags
-
-
 def test_a_stretch_touches_spans_that_are_nested_or_out_of_order():
     spans = [BadSpan(8, 9, "voice"), BadSpan(1, 5, "noise"), BadSpan(2, 3, "spike")]
     start_s, end_s = np.array([(0, 0.9), (0, 1), (4, 4), (5, 7), (7, 10), (9, 10)]).T
@@ -86,17 +54,3 @@ def test_bad_spans_name_their_cause_and_ignore_flickers():
     (span,) = no_heart_spans(np.eye(len(Source))[sources], 10)
     assert span.reason == "voice"
     assert (span.start_s, span.end_s) == pytest.approx((5, 7), abs=0.1)
-
-
-@pytest.mark.parametrize(
-    ("start", "end", "timing"),
-    [
-        (1, 2, "holosystolic"),
-        (1, 1.5, "early-systolic"),
-        (1.25, 1.75, "mid-systolic"),
-        (1.5, 2, "late-systolic"),
-        (3, 3.5, "diastolic"),
-    ],
-)
-def test_murmur_timing(start, end, timing):
-    assert murmur_timing(0.7 * (np.clip(POSITIONS, start, end) == POSITIONS)) == timing

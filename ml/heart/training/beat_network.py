@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor, nn
 
-from signals.pcg.features import BANDS_HZ
+from signals.pcg.features import FEATURES
 from signals.pcg.labels import Head
 
 
@@ -39,16 +39,16 @@ class Residual(nn.Module):
         return x
 
 
-class HeartNet(nn.Module):
+class BeatNet(nn.Module):
     """A dilated U-Net over time that sees 3 s either way, and the mean of its whole input.
 
-    It takes log band powers shaped (batch, frames, bands), with frames a multiple of 4, and
+    It takes `frame_features` shaped (batch, frames, FEATURES), with frames a multiple of 4, and
     gives logits shaped (batch, frames, Head.COUNT).
     """
 
     def __init__(self, narrow: int = 64, wide: int = 96) -> None:
         super().__init__()
-        self.fine = nn.Sequential(Layer(2 * len(BANDS_HZ), narrow, 1), Residual(narrow, 1, 2))
+        self.fine = nn.Sequential(Layer(2 * FEATURES, narrow, 1), Residual(narrow, 1, 2))
         self.middle = nn.Sequential(Layer(narrow, narrow, 3, stride=2), Residual(narrow, 1))
         self.coarse = nn.Sequential(Layer(narrow, wide, 3, stride=2), Residual(wide, 1, 2, 4))
         self.context = nn.Conv2d(wide, wide, 1)
@@ -58,10 +58,10 @@ class HeartNet(nn.Module):
         self.head = nn.Conv2d(narrow, Head.COUNT, 1)
         self.double_rate = nn.Upsample(scale_factor=(1.0, 2.0))
 
-    def forward(self, log_power: Tensor) -> Tensor:
+    def forward(self, features: Tensor) -> Tensor:
         # With each band's mean removed, the sensor's frequency response drops out.
-        contrast = log_power - log_power.mean(dim=1, keepdim=True)
-        x = torch.cat([contrast, (log_power + 3.5) / 3], dim=2).unsqueeze(1).permute(0, 3, 1, 2)
+        contrast = features - features.mean(dim=1, keepdim=True)
+        x = torch.cat([contrast, (features + 3.5) / 3], dim=2).unsqueeze(1).permute(0, 3, 1, 2)
         fine = self.fine(x)
         middle = self.middle(fine)
         coarse = self.coarse(middle)

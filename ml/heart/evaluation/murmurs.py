@@ -1,0 +1,115 @@
+"""The tables of murmurs found, missed and falsely alarmed."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ml.core.estimates import COLUMNS, estimate, estimate_share
+from ml.core.report import Cell, Table
+from ml.heart.evaluation.cases import Case
+from ml.heart.evaluation.scores import auroc, murmur_call, weighted_accuracy
+
+
+@dataclass(frozen=True)
+class Visit:
+    person: str
+    truth: str
+    call: str
+    highest: float
+    """Of its recordings' probabilities. One that has none counts as 0."""
+
+
+def visits_of(cases: Sequence[Case]) -> list[Visit]:
+    groups = defaultdict(list)
+    for case in cases:
+        if case.record.visit_murmur:
+            groups[case.person, case.record.visit_murmur, case.record.visit].append(case)
+    return [
+        Visit(person, truth, murmur_call([_answer(case) for case in own]), max(map(_score, own)))
+        for (person, truth, _), own in groups.items()
+    ]
+
+
+def patient_table(cases: Sequence[Case], split: str) -> Table:
+    def accuracy(visits: Sequence[Visit]) -> float:
+        return weighted_accuracy([each.truth for each in visits], [each.call for each in visits])
+
+    def ranking(visits: Sequence[Visit]) -> float | None:
+        return auroc(
+            [each.truth == "Present" for each in visits], [each.highest for each in visits]
+        )
+
+    rows: list[list[Cell]] = []
+    for people, own in _by_people(cases, split).items():
+        visits = visits_of(own)
+        found = [estimate("Weighted accuracy", visits, accuracy)]
+        found.append(estimate("AUROC, Present against the rest", visits, ranking))
+        for truth, call in [
+            *((x, x) for x in ("Present", "Unknown", "Absent")),
+            ("Present", "Absent"),
+        ]:
+            group = [visit for visit in visits if visit.truth == truth]
+            found.append(
+                estimate_share(f"{truth} called {call}", group, lambda v, c=call: v.call == c)
+            )  # type: ignore[misc]
+        rows += [[people, *row] for row in found]
+    return Table("chest_murmur", "Murmurs in CirCor, by patient", ["People", *COLUMNS], rows)
+
+
+def recording_table(routes: Mapping[str, Sequence[Case]], kind: str, split: str) -> Table:
+    rows = [
+        [route, people, *row]
+        for route, cases in routes.items()
+        for people, own in _by_people(cases, split).items()
+        for row in _recording_rows(own)
+        if row[1]
+    ]
+    title = "Murmurs in CirCor, by recording"
+    return Table(f"{kind}_murmur_recordings", title, ["Route", "People", *COLUMNS], rows)
+
+
+def found_at_95(cases: Sequence[Case]) -> float | None:
+    """The share of murmurs that outscore 95% of the recordings of people with none."""
+    murmurs = [_score(case) for case in cases if case.record.murmur]
+    healthy = [_score(case) for case in cases if case.record.visit_murmur == "Absent"]
+    return float(np.mean(murmurs > np.quantile(healthy, 0.95))) if murmurs and healthy else None
+
+
+def _recording_rows(cases: Sequence[Case]) -> list[list[Cell]]:
+    murmurs = [case for case in cases if case.record.murmur]
+    healthy = [case for case in cases if case.record.visit_murmur == "Absent"]
+    found = [case for case in murmurs if _answer(case) == "present" and case.record.murmur_timing]
+    return [
+        estimate_share("Murmurs found", murmurs, lambda case: _answer(case) == "present"),
+        estimate_share("Murmurs called absent", murmurs, lambda case: _answer(case) == "absent"),
+        estimate_share("Healthy alarmed", healthy, lambda case: _answer(case) == "present"),
+        estimate_share("Healthy cleared", healthy, lambda case: _answer(case) == "absent"),
+        estimate("Found at 95% specificity", murmurs + healthy if healthy else [], found_at_95),
+        estimate_share("Healthy with a gallop, click or split named", healthy, _has_brief_sound),
+        estimate_share(
+            "Found, and its timing named", found, lambda case: case.values["murmur_timing"]
+        ),
+        estimate_share(
+            "Named timing is the annotator's",
+            [case for case in found if case.values["murmur_timing"]],
+            lambda case: case.values["murmur_timing"] == case.record.murmur_timing,
+        ),
+    ]
+
+
+def _by_people(cases: Sequence[Case], split: str) -> dict[str, Sequence[Case]]:
+    return {"Cross-validated": cases, split.title(): [c for c in cases if c.record.split == split]}
+
+
+def _has_brief_sound(case: Case) -> bool:
+    return any(not name.endswith("murmur") for name in case.values.get("findings", ()))
+
+
+def _answer(case: Case) -> str:
+    return case.values.get("murmur") or "unknown"
+
+
+def _score(case: Case) -> float:
+    return case.values.get("murmur_probability") or 0.0

@@ -1,0 +1,120 @@
+"""Real recordings from other sensors, on which nothing is trained or calibrated."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+from tqdm import tqdm
+
+from ml.core.estimates import COLUMNS, estimate_share
+from ml.core.report import Cell, EvaluationJob, Table
+from ml.datasets.asclepius import load_cycles
+from ml.datasets.bmd_hs import load_bmd_hs
+from ml.datasets.in_ear import load_traced
+from ml.datasets.michigan import expected_findings, load_michigan
+from ml.datasets.records import DatasetError
+from ml.heart.pipeline import analyze_heart
+from signals.audio import Audio
+
+_RATE_HZ = 2000
+
+
+@dataclass(frozen=True)
+class _Adult:
+    person: str
+    phases: frozenset[str]
+    findings: frozenset[str]
+    """Over all of their recordings."""
+    cleared: bool
+
+    @property
+    def flagged(self) -> bool:
+        return bool(self.findings & {"systolic_murmur", "diastolic_murmur"})
+
+
+def where_present(job: EvaluationJob, *makers: Callable[[EvaluationJob], Table]) -> Iterator[Table]:
+    """The tables whose data is at hand."""
+    for make in makers:
+        try:
+            yield make(job)
+        except DatasetError as error:
+            print(f"{error} Its table is left out.", file=sys.stderr)
+
+
+def valve_table(job: EvaluationJob) -> Table:
+    results = defaultdict(list)
+    for record in tqdm(job.limited(load_bmd_hs(job.data_dir)), "BMD-HS", mininterval=2):
+        outcome = analyze_heart(Audio.mono(record.read(_RATE_HZ), _RATE_HZ), kind="chest")
+        results[record.person, record.phases].append(outcome.values)
+    adults = [
+        _Adult(
+            *key,
+            frozenset(name for values in own for name in values["findings"]),
+            all(values["murmur"] == "absent" for values in own),
+        )
+        for key, own in results.items()
+    ]
+    systolic = [each for each in adults if "systolic" in each.phases]
+    diastolic = [each for each in adults if each.phases == {"diastolic"}]
+    healthy = [each for each in adults if not each.phases]
+    rows = [
+        estimate_share("A systolic lesion: flagged", systolic, lambda each: each.flagged),
+        estimate_share("Only a diastolic one: flagged", diastolic, lambda each: each.flagged),
+        estimate_share(
+            "Only a diastolic one: named",
+            diastolic,
+            lambda each: "diastolic_murmur" in each.findings,
+        ),
+        estimate_share(
+            "Any lesion: absent at every site", systolic + diastolic, lambda each: each.cleared
+        ),
+        estimate_share("Healthy: alarmed", healthy, lambda each: each.flagged),
+    ]
+    return Table("chest_bmd_hs", "Adults with valve disease (BMD-HS), by person", COLUMNS, rows)
+
+
+def teaching_table(job: EvaluationJob) -> Table:
+    rows: list[list[Cell]] = []
+    for record in job.limited(load_michigan(job.data_dir)):
+        values = analyze_heart(Audio.mono(record.read(_RATE_HZ), _RATE_HZ), kind="chest").values
+        named = [
+            ", ".join(each) or "none" for each in (expected_findings(record), values["findings"])
+        ]
+        rows.append([record.name, *named, values["murmur"], values["murmur_timing"]])
+    columns = ["Recording", "Its title says", "Named", "Murmur", "Timing"]
+    return Table("chest_michigan", "Teaching recordings (Michigan)", columns, rows)
+
+
+def traced_table(job: EvaluationJob) -> Table:
+    rows: list[list[Cell]] = []
+    for record in load_traced(job.data_dir):
+        sound = record.read(_RATE_HZ)
+        slow = signal.sosfiltfilt(signal.butter(4, 12, fs=_RATE_HZ, output="sos"), sound)
+        slow += np.random.default_rng(job.seed).normal(0, 0.02 * slow.std(), len(slow))
+        for band, version in (("Whole", sound), ("Under 12 Hz", slow)):
+            values = analyze_heart(Audio.mono(version, _RATE_HZ), kind="ear").values
+            measured = [values[key] for key in ("heart_rate_bpm", "heard", "murmur")]
+            rows.append([record.name, band, record.ecg_rate_bpm, *measured])
+    columns = ["Recording", "Band", "ECG (bpm)", "Measured (bpm)", "Heard", "Murmur"]
+    return Table("ear_traced", "Real in-ear pulses, traced from plots", columns, rows)
+
+
+def real_cycles_table(job: EvaluationJob) -> Table:
+    rows: list[list[Cell]] = []
+    for cycle in load_cycles(job.data_dir, _RATE_HZ):
+        ear = analyze_heart(Audio.mono(cycle.ear, _RATE_HZ), kind="ear")
+        reference = analyze_heart(Audio.mono(cycle.chest, _RATE_HZ), kind="chest")
+        lags_ms: list[Cell] = [None, None]
+        if ear.status == reference.status == "ok":
+            for index, key in enumerate(("s1_s", "s2_s")):
+                gaps_s = np.subtract.outer(ear.values[key], reference.values[key])
+                nearest_s = gaps_s[np.arange(len(gaps_s)), np.abs(gaps_s).argmin(axis=1)]
+                lags_ms[index] = round(1000 * float(np.median(nearest_s)))
+        rates_bpm = 60 / cycle.period_s, ear.values["heart_rate_bpm"]
+        rows.append([cycle.name, ear.status, *rates_bpm, *lags_ms])
+    columns = ["Cycle", "Status", "True rate (bpm)", "Measured rate (bpm)"]
+    columns += ["S1 after the chest's (ms)", "S2 after the chest's (ms)"]
+    return Table("ear_real_cycles", "Real ear cycles, each repeated 20 times", columns, rows)

@@ -1,0 +1,58 @@
+"""Naming the rhythm: regular, early beats, possible fibrillation, or not known."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from ml.core.committee import opinion
+from ml.core.runtime import load_model
+from signals.audio import Floats
+from signals.pcg.irregularity import follows, pattern
+from signals.pcg.rhythm import Rhythm
+
+MODEL_NAME = "rhythm"
+Name = Literal["regular", "ectopic", "possible_af", "unknown"]
+Doubt = Literal["few_beats", "unclear_beats", "uneven"]
+
+_FEWEST_PAIRS, _SHORTEST_S = 14, 12.0
+_STRETCH = 110
+"""The most intervals judged at once. Fibrillation can come and go within a long recording."""
+_LIKELY, _UNLIKELY = 0.5, 0.25
+_LEAST_EARLY_SHARE = 0.03
+_MOST_UNSURE_SHARE = 0.3
+
+
+@dataclass(frozen=True)
+class Verdict:
+    name: Name
+    doubt: Doubt | None = None
+    """Why it is `unknown`."""
+    af_probability: float | None = None
+
+
+def enough_to_judge(intervals_s: Floats) -> bool:
+    return follows(intervals_s).sum() >= _FEWEST_PAIRS and np.diff(intervals_s).sum() >= _SHORTEST_S
+
+
+def name_rhythm(intervals_s: Floats, rhythm: Rhythm, unsure_share: float) -> Verdict:
+    """`unsure_share` is that of the intervals left out because a beat could not be trusted.
+
+    Faint beats are the early ones, so where many are left out, the rest look too regular.
+    """
+    stretches = np.array_split(intervals_s, -(-len(intervals_s) // _STRETCH))
+    model = load_model(MODEL_NAME)
+    logits = [opinion(model, pattern(each))[0] for each in stretches if enough_to_judge(each)]
+    if not logits:
+        return Verdict("unknown", "few_beats")
+    # The more stretches there are, the likelier that one of them misleads.
+    af = float(special.expit(max(np.mean(logits), max(logits) - np.log(len(logits)))))
+    early = rhythm.early.sum() >= 2 and rhythm.early.mean() >= _LEAST_EARLY_SHARE
+    if unsure_share > _MOST_UNSURE_SHARE:
+        return Verdict("unknown", "unclear_beats")
+    if af >= _LIKELY:
+        return Verdict("possible_af", None, af)
+    if af >= _UNLIKELY or (not early and ("irregular" in rhythm.flags or len(rhythm.pauses_s))):
+        return Verdict("unknown", "uneven", af)
+    return Verdict("ectopic" if early else "regular", None, af)

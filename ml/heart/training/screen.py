@@ -1,0 +1,73 @@
+"""Training the network that screens the picture of the beat: one member for each fold."""
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor
+
+from ml.core.export import Committee, export_onnx
+from ml.core.job import TrainingJob
+from ml.core.loop import binary_loss, fit
+from ml.core.muon import Muon
+from ml.core.runtime import weights_from, write_manifest
+from ml.datasets.records import FOLDS
+from ml.heart.screening import MODEL_NAME
+from ml.heart.training.screen_calibration import calibrate
+from ml.heart.training.screen_examples import Examples, make_examples
+from ml.heart.training.screen_network import ScreenNet
+from signals.pcg.labels import QUESTIONS
+
+_STEPS = 1600
+"""The people with a murmur are few. Much longer, and the network learns them by heart."""
+_BATCH, _LEARNING_RATE = 96, 4e-3
+_WEIGHTS = {"murmur": 4.0, "abnormal": 0.3}
+
+
+def train(job: TrainingJob) -> None:
+    """A run of fewer steps also takes fewer examples."""
+    scale = min(1, (job.steps or _STEPS) / _STEPS + 0.01)
+    examples = make_examples(job.data_dir, job.seed, scale=scale)
+    members = [
+        train_member(examples, examples.fold != n, job.share(1 / FOLDS), name=f"{MODEL_NAME}-{n}")
+        for n in range(FOLDS)
+    ]
+    path, example = job.out_dir / f"{MODEL_NAME}.onnx", torch.from_numpy(examples.features[:1])
+    export_onnx(Committee(members), example.float(), path, free_axes=[0])
+    with weights_from(job.out_dir):
+        settings = calibrate(job.data_dir, job.seed, scale)
+    write_manifest(path, settings)
+
+
+def train_member(
+    examples: Examples, allowed: NDArray[np.bool_], job: TrainingJob, *, name: str
+) -> ScreenNet:
+    torch.manual_seed(job.seed + sum(name.encode()))
+    network, pool = ScreenNet(), np.flatnonzero(allowed)
+    weights = np.tile([_WEIGHTS.get(question, 1.0) for question in QUESTIONS], (len(allowed), 1))
+    weights[examples.made, 0] *= 0.4
+
+    def batch_loss(rng: np.random.Generator) -> Tensor:
+        """Each picture is blended with another, and both their labels count (mixup)."""
+        chosen = rng.choice(pool, _BATCH)
+        blend = rng.beta(0.3, 0.3, (_BATCH, 1))
+        arrays = (examples.features[chosen], examples.labels[chosen], weights[chosen], blend)
+        features, labels, weight, share = (
+            torch.from_numpy(x).float().to(job.device) for x in arrays
+        )
+        features = torch.lerp(features.roll(1, 0), features, share[..., None])
+        features = features + 0.2 * (torch.randn_like(features) + torch.randn_like(features[:, :1]))
+        logits = network(features)
+        other = binary_loss(logits, labels.roll(1, 0), weight.roll(1, 0) * (1 - share))
+        return binary_loss(logits, labels, weight * share) + other
+
+    optimiser = Muon(network.to(job.device), _LEARNING_RATE, weight_decay=0.2)
+    fit(
+        network,
+        batch_loss,
+        job,
+        name=name,
+        steps=_STEPS,
+        learning_rate=_LEARNING_RATE,
+        optimiser=optimiser,
+    )
+    return network

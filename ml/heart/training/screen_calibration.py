@@ -1,0 +1,74 @@
+"""Turning the screening network's logits into probabilities, on beats found as they are served."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+from tqdm import tqdm
+
+from ml.core.calibration import fit_calibration
+from ml.core.committee import unmet
+from ml.datasets.chest import S1, S2, ChestRecord, load_chest
+from ml.heart.screening import logits_of
+from ml.heart.track import follow_heart, heart_model
+from signals.pcg.features import RATE_HZ, prepare
+from signals.pcg.picture import take_picture
+from signals.pcg.quality import Kind
+from signals.simulate.channels import through
+
+_MOST_ALARMED = 0.035
+"""Of the recordings of people with no murmur."""
+_ADULT_SHARE = 0.12
+
+Row = tuple[ChestRecord, dict[str, float]]
+
+
+def calibrate(data_dir: Path, seed: int, scale: float) -> dict[str, dict[str, list[float]]]:
+    """A slope and an intercept for each kind and score.
+
+    The test people are left out, and each of the others is judged by the member that never met
+    them.
+    """
+    rng = np.random.default_rng([seed, 5])
+    draws = {person: rng.random() for person in sorted({r.person for r in load_chest(data_dir)})}
+    records = [
+        record
+        for record in load_chest(data_dir)
+        if record.split != "test" and record.visit_murmur != "Unknown"
+        if draws[record.person]
+        < max(scale, 0.03) * (1 if record.visit else _ADULT_SHARE / scale**0.5)
+    ]
+    return {kind: fitted(list(_rows(records, kind, rng))) for kind in get_args(Kind)}
+
+
+def fitted(rows: Sequence[Row]) -> dict[str, list[float]]:
+    """A murmur is calibrated as it is used: for a patient, at the site where it is likeliest."""
+    visits: dict[tuple[str, bool], float] = {}
+    for record, logits in rows:
+        if record.visit:
+            key = (record.visit, record.visit_murmur == "Present")
+            visits[key] = max(visits.get(key, -np.inf), logits["murmur"])
+    slope, intercept = fit_calibration([[x] for x in visits.values()], [key[1] for key in visits])
+    healthy = [logits["murmur"] for record, logits in rows if record.visit_murmur == "Absent"]
+    intercept = min(intercept, round(-slope * float(np.quantile(healthy, 1 - _MOST_ALARMED)), 5))
+    adults = [
+        ([logits["abnormal"]], record.abnormal) for record, logits in rows if not record.visit
+    ]
+    return {"murmur": [slope, intercept], "abnormal": fit_calibration(*zip(*adults, strict=True))}
+
+
+def _rows(records: Sequence[ChestRecord], kind: Kind, rng: np.random.Generator) -> Iterator[Row]:
+    model = heart_model(kind)
+    for record in tqdm(records, f"calibrating for the {kind}", mininterval=2):
+        sound = record.read(RATE_HZ)[: 30 * RATE_HZ]
+        if kind == "ear":
+            states = record.states()
+            s1_s, s2_s = (states[states[:, 2] == state, :2].mean(axis=1) for state in (S1, S2))
+            family = ("damped_ear", "resonant_ear")[rng.integers(2)]
+            sound, _ = through(family, sound, rng, s1_s=s1_s, s2_s=s2_s)
+        track = follow_heart(prepare(sound, RATE_HZ), model)
+        if track.usable and not track.pulse:
+            with unmet(record.fold):
+                logits = logits_of(take_picture(track.sound, track.beats.cycles_s))
+            yield record, logits

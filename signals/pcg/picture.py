@@ -1,0 +1,173 @@
+"""One picture of the beat: power by frequency and by phase of the cycle, over all beats.
+
+A murmur is noise that comes back with each beat. Averaging waves would cancel it. Averaging power
+lifts it out of the background, and the scatter between beats says how faint a one would show.
+Nothing here is trained.
+"""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
+
+from signals.audio import Floats
+from signals.pcg.features import RATE_HZ
+from signals.pcg.whitening import whiten
+
+_PROBES_HZ = (
+    *((25,), (45,), (70,), (100,), (135,), (170,), (205, 240), (280, 320), (360, 400)),
+    *((460, 500, 540, 580), (640, 680, 720, 760)),
+)
+BANDS_HZ = np.array([np.mean(probes) for probes in _PROBES_HZ])
+LOW_BANDS = 9
+"""The bands under 420 Hz, which a recording at 1 kHz holds, and all that the network sees."""
+TREBLE_RATE_HZ = 2000
+FEATURES = 5 * LOW_BANDS + 4
+
+SYSTOLE_POINTS, POINTS = 28, 64
+"""From the centre of S1 to that of S2, and on to the next S1."""
+_DIASTOLE_POINTS = (20, 4, 12)
+_HOP_S, _WINDOW_S, _SHORT_WINDOW_S = 0.004, 0.048, 0.024
+_MOST_BEATS = 240
+_DEEPEST = 1e-5
+"""Nothing counts from more than 50 dB under the picture's loudest point."""
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """Levels are in dB and shaped (points, bands). Each band has a zero of its own."""
+
+    level_db: Floats
+    error_db: Floats
+    """The standard error of each level."""
+    low_db: Floats
+    """The lower quartile over the beats."""
+    high_db: Floats
+    colour_db: Floats
+    """Add this to a band's levels for those of the recording itself, against its loudest point."""
+    time_s: Floats
+    """Of each point, after the centre of S1, in the typical cycle."""
+    systole_s: float
+    period_s: float
+    power: Floats
+    """Each beat's own, shaped (beats, points, bands), with outliers held down."""
+    cycles_s: Floats
+
+    @property
+    def quiet_db(self) -> Floats:
+        """Each band's level in its own quietest eighth of the cycle."""
+        return ndimage.uniform_filter1d(self.level_db, POINTS // 8, axis=0, mode="wrap").min(axis=0)
+
+    def features(self) -> Floats:
+        """What the screening network sees, shaped (points, FEATURES)."""
+        level, low, high = (x[:, :LOW_BANDS] for x in (self.level_db, self.low_db, self.high_db))
+        since_s2_s = self.time_s - self.systole_s
+        clocks_s = np.column_stack([self.time_s, np.abs(since_s2_s), self.period_s - self.time_s])
+        columns = (
+            (level - self.quiet_db[:LOW_BANDS]) / 8 - 0.5,
+            (level - level.max(axis=0)) / 10 + 1,
+            (low - level) / 4 + 1,
+            (high - level) / 3,
+            np.maximum(level + self.colour_db[:LOW_BANDS], -80) / 20 + 1.5,
+            np.minimum(clocks_s, 0.25) * 10 - 1.5,
+            np.full((POINTS, 1), 4 / np.sqrt(min(len(self.cycles_s), 30)) - 1),
+        )
+        return np.hstack(columns).astype(np.float32)
+
+
+def take_picture(sound: Floats, cycles_s: Floats, treble: Floats | None = None) -> Picture:
+    """Lay the cycles of prepared sound over one another. They are rows of S1, S2 and the next S1.
+
+    `treble` is the same sound at `TREBLE_RATE_HZ`, for the bands up to 800 Hz.
+    """
+    if len(cycles_s) > _MOST_BEATS:
+        cycles_s = cycles_s[np.linspace(0, len(cycles_s) - 1, _MOST_BEATS).astype(int)]
+    edges_s = _cell_edges(cycles_s)
+    first, last = max(0, int((edges_s.min() - 0.1) * RATE_HZ)), int((edges_s.max() + 0.1) * RATE_HZ)
+    own, own_edges_s = sound[first:last], edges_s - first / RATE_HZ
+    white = whiten(own)
+    power = _cell_power(white, RATE_HZ, own_edges_s, 0, LOW_BANDS)
+    gain = _mean_power(own) / _mean_power(white)
+    power += _DEEPEST * np.median(power, axis=0).max() + 1e-30
+    if treble is not None:
+        # Differences keep the loud bass from leaking into the faint treble.
+        steep = np.diff(treble, 3, prepend=treble[:2], append=treble[-1:])
+        upper = _cell_power(steep, TREBLE_RATE_HZ, edges_s, LOW_BANDS, len(BANDS_HZ))
+        lift = (2 * np.sin(np.pi * BANDS_HZ[LOW_BANDS:] / TREBLE_RATE_HZ)) ** 6
+        upper = upper / lift + 1e-8 * (np.median(power, axis=0) * gain).max()
+        power, gain = np.concatenate([power, upper], axis=2), np.append(gain, np.ones(len(lift)))
+
+    ordered, beats = np.sort(power, axis=0), len(power)
+    low, median, high = (ordered[round((beats - 1) * share)] for share in (0.25, 0.5, 0.75))
+    power = np.minimum(power, 4 * median).astype(np.float32)
+    mean = power.mean(axis=0)
+    spread = np.maximum(power.std(axis=0) / mean, 0.3) if beats > 2 else np.ones_like(mean)
+    typical_s = np.median(edges_s - edges_s[:, :1], axis=0)
+    return Picture(
+        level_db=10 * np.log10(mean),
+        error_db=4.34 * spread / np.sqrt(beats),
+        low_db=10 * np.log10(low),
+        high_db=10 * np.log10(high),
+        colour_db=10 * np.log10(gain / (mean * gain).max()),
+        time_s=(typical_s[:-1] + typical_s[1:]) / 2,
+        systole_s=float(typical_s[SYSTOLE_POINTS]),
+        period_s=float(typical_s[-1]),
+        power=power,
+        cycles_s=cycles_s,
+    )
+
+
+def _cell_edges(cycles_s: Floats) -> Floats:
+    """The start of diastole keeps its time from S2, and the end from S1, however long it lasts."""
+    s1_s, s2_s, next_s = cycles_s.T
+    diastole_s = next_s - s2_s
+    early_s = s2_s + np.minimum(0.26, 0.55 * diastole_s)
+    late_s = next_s - np.minimum(0.18, 0.33 * diastole_s)
+    knots_s = (s1_s, s2_s, early_s, late_s, next_s)
+    parts = [
+        np.linspace(knots_s[index], knots_s[index + 1], count, endpoint=False)
+        for index, count in enumerate((SYSTOLE_POINTS, *_DIASTOLE_POINTS))
+    ]
+    return np.vstack([*parts, next_s]).T
+
+
+def _cell_power(sound: Floats, rate_hz: int, edges_s: Floats, first: int, last: int) -> Floats:
+    """The mean power of the bands from `first` to `last` in each cell: (beats, points, bands)."""
+    basis, pooling = _basis(rate_hz, first, last)
+    hop = round(_HOP_S * rate_hz)
+    frames = sliding_window_view(np.pad(sound.astype(np.float32), len(basis) // 2), len(basis))
+    power = np.square(np.ascontiguousarray(frames[::hop]) @ basis) @ pooling
+    total = np.vstack([np.zeros(last - first), np.cumsum(power, axis=0, dtype=float)])
+    at = np.clip(edges_s / _HOP_S + 0.5, 0, len(power) - 1e-6)
+    whole = at.astype(int)
+    sums = total[whole] + (at - whole)[..., None] * power[whole]
+    return np.maximum(np.diff(sums, axis=1), 0) / np.maximum(np.diff(at), 1e-3)[..., None]
+
+
+def _mean_power(sound: Floats) -> Floats:
+    """Each low band's mean power, through a window long enough to keep the bass out of the rest."""
+    frames = sliding_window_view(np.pad(sound, (0, max(0, 128 - len(sound)))), 128)[::64]
+    power = np.abs(np.fft.rfft(frames * np.blackman(128).astype(np.float32))) ** 2
+    hz = np.fft.rfftfreq(128, 1 / RATE_HZ)
+    spectrum = np.sqrt(power).mean(axis=0) ** 2 + 1e-30
+    return np.array([np.interp(probes, hz, spectrum).mean() for probes in _PROBES_HZ[:LOW_BANDS]])
+
+
+@cache
+def _basis(rate_hz: int, first: int, last: int) -> tuple[Floats, Floats]:
+    """From a frame to each probe's cosine and sine parts, and from their squares to the bands."""
+    time_s = (np.arange(round(_WINDOW_S * rate_hz)) - round(_WINDOW_S * rate_hz) // 2) / rate_hz
+    columns, bands = [], []
+    for band, probes_hz in enumerate(_PROBES_HZ[first:last]):
+        width_s = _WINDOW_S if probes_hz[0] < 80 else _SHORT_WINDOW_S
+        taper = np.where(np.abs(time_s) < width_s / 2, np.cos(np.pi * time_s / width_s) ** 2, 0)
+        taper /= np.sqrt(len(probes_hz) * rate_hz * np.sum(taper**2))
+        for hz in probes_hz:
+            columns += [
+                taper * np.cos(2 * np.pi * hz * time_s),
+                taper * np.sin(2 * np.pi * hz * time_s),
+            ]
+            bands += [band, band]
+    return np.array(columns, np.float32).T, np.eye(last - first, dtype=np.float32)[bands]

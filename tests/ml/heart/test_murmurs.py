@@ -1,0 +1,126 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+
+import ml
+from ml.core.committee import unmet
+from ml.core.export import export_onnx
+from ml.datasets.chest import load_circor
+from ml.datasets.michigan import expected_findings, load_michigan
+from ml.datasets.simulated_ear import by_route
+from ml.heart.pipeline import analyze_heart
+from signals.audio import Audio
+from signals.pcg.labels import Source
+from signals.simulate.check_channels import coded_phone, linear_ear, low_passed
+from tests.ml.heart.hearts import RATE_HZ, analyze, heart, noise
+
+
+@pytest.mark.parametrize(("kind", "path"), [("ear", linear_ear), ("chest", coded_phone)])
+@pytest.mark.parametrize(
+    ("murmur", "findings"),
+    [(None, []), ("mid-systolic", ["systolic_murmur"]), ("diastolic", ["diastolic_murmur"])],
+)
+def test_findings_through_paths_that_were_not_trained_on(kind, path, murmur, findings):
+    simulated = heart(duration_s=25, murmur=murmur)
+    values = analyze(path(simulated.audio.samples[0], np.random.default_rng(1)), kind=kind).values
+    assert (values["murmur"], values["findings"]) == ("present" if murmur else "absent", findings)
+    assert values["murmur_reason"] is None
+    for evidence in values["evidence"]:
+        assert (
+            np.sum((simulated.s2_s > evidence["start_s"]) & (simulated.s2_s < evidence["end_s"]))
+            == 1
+        )
+
+
+@pytest.mark.parametrize("kind", ["ear", "chest"])
+def test_a_muffled_heart_is_never_cleared(kind):
+    values = analyze(
+        low_passed(heart().audio.samples[0], np.random.default_rng(0)), kind=kind
+    ).values
+    assert (values["murmur"], values["murmur_probability"]) == ("unknown", None)
+    assert "100 Hz" in values["murmur_reason"]
+
+
+def test_a_speech_codec_too_few_beats_or_a_missed_site_rule_nothing_out():
+    audio = heart().audio
+    assert analyze_heart(audio, kind="chest").values["murmur"] == "absent"
+    for sound, cause in [
+        (replace(audio, narrow_band=True), "codec"),
+        (heart(duration_s=3.2).audio, "few beats"),
+        (Audio(np.array([audio.samples[0], noise(Source.ENGINE)]), RATE_HZ), "A site"),
+    ]:
+        values = analyze_heart(sound, kind="chest").values
+        assert values["murmur"] == "unknown"
+        assert cause in values["murmur_reason"]
+
+
+def test_real_murmurs_are_found_through_an_ear_and_never_cleared_when_muffled(shared_data):
+    records = [record for record in load_circor(shared_data, "test") if record.murmur][::3]
+    answers = {"linear ear": [], "low-passed": []}
+    for record in records:
+        for route, given in answers.items():
+            with unmet(record.fold):
+                given.append(analyze(by_route(record, route, 0)[0], kind="ear").values["murmur"])
+    assert answers["linear ear"].count("present") > 0.7 * len(records)
+    assert "absent" not in answers["low-passed"]
+
+
+@pytest.mark.parametrize(
+    ("name", "kind", "allowed"),
+    [
+        ("ear_murmur", "ear", {"present"}),
+        ("muffled_murmur", "ear", {"present", "unknown"}),
+        ("muffled_murmur", "chest", {"present", "unknown"}),
+    ],
+)
+def test_murmurs_that_were_once_cleared(shared_data, name, kind, allowed):
+    file = shared_data.parent / "failing" / "sound" / f"{name}.flac"
+    assert ml.analyze(file, kind=kind)["murmur"] in allowed
+
+
+def test_each_teaching_recordings_finding_is_named(shared_data):
+    for record in load_michigan(shared_data):
+        values = analyze(record.read(RATE_HZ)).values
+        assert values["findings"] == expected_findings(record), record.name
+        if "mid_sys_mur" in record.name:
+            assert values["murmur_timing"] in ("mid-systolic", None)
+
+
+def test_the_picture_of_the_beat_shows_the_murmur():
+    beat = analyze(heart(murmur="holosystolic").audio.samples[0]).plots["beat"]
+    rise_db = np.array(beat["rise_db"])[beat["bands_hz"].index(170)]
+    middle = np.searchsorted(beat["time_ms"], [beat["systole_ms"] / 2, 0.7 * beat["period_ms"]])
+    assert rise_db[middle[0]] > 15 > 3 > rise_db[middle[1]]
+
+
+class FirstReleaseFrames(torch.nn.Module):
+    """The inputs and outputs of release 1's frame network, for a heart at exactly 75 bpm."""
+
+    def forward(self, log_power):
+        frame = torch.ones_like(log_power[..., 0]).cumsum(1) % 40
+        state = (frame[..., None] >= torch.tensor([6, 15, 20])).sum(2)
+        states = 8.0 * (state[..., None] == torch.arange(4))
+        rest = torch.tensor([8.0, *[0] * 9, 2, 0, -1]).expand(*state.shape, 13)
+        return torch.cat([states, rest], 2)
+
+
+class FirstReleaseCycles(torch.nn.Module):
+    def forward(self, pictures):
+        return 0 * pictures.reshape(-1, 1, 3 * 24 * 40)[..., :2] + 1
+
+
+def test_heart_models_that_a_clinic_trained_with_the_first_release_still_run(tmp_path, monkeypatch):
+    settings = {"least_clarity": 0.7, "cycle_model": "cycle_chest"}
+    settings |= {"murmur": [0.5, 0.5, 0], "abnormal": [0.5, 0.5, 0]}
+    frames, cycles = tmp_path / "heart_chest.onnx", tmp_path / "cycle_chest.onnx"
+    export_onnx(
+        FirstReleaseFrames(), torch.zeros(1, 400, 40), frames, free_axes=[1], settings=settings
+    )
+    export_onnx(FirstReleaseCycles(), torch.zeros(1, 3, 24, 40), cycles, free_axes=[0])
+    monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(tmp_path))
+    outcome = analyze(heart(75, duration_s=10, variability=0).audio.samples[0])
+    assert {"heart_chest", "cycle_chest"} <= set(outcome.versions)
+    assert outcome.values["murmur_probability"] == pytest.approx(1 / (1 + np.exp(-1.5)), abs=1e-3)
+    assert outcome.values["abnormal_probability"] == pytest.approx(0.5, abs=1e-3)
