@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 from ml.core.outcome import Outcome, Progress, no_progress
 from ml.core.runtime import WeightsError
 from signals.audio import Audio
-from signals.decode import AudioError, Decoded, decode
+from signals.decode import AudioError, ChannelChoiceError, Decoded, decode
 
 logger = logging.getLogger(__name__)
 
@@ -179,6 +179,8 @@ def analyze_file(
         progress(0.0, "Reading the recording")
         decoded = decode(path, max_rate_hz=pipeline.max_rate_hz, channels=channels)
         outcome = pipeline.run(replace(decoded.audio, warnings=()), options, within_pipeline)
+    except ChannelChoiceError as error:
+        outcome = Outcome("error", str(error), values={"channel_names": list(error.names)})
     except (AudioError, WeightsError) as error:
         outcome = Outcome("error", str(error))
     except Exception as error:  # a fault of ours must not stop the files after this one

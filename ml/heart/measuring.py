@@ -40,7 +40,7 @@ def measure(track: Track, audio: Audio, channel: int, kind: Kind, model: Model) 
     if not track.usable:
         return refusal(wording.refused(track.obstacle, kind), list(track.no_heart))
     rhythm = measure_rhythm(track.beats.intervals_s)
-    series = {"intervals": plots.intervals(track.beats.intervals_s, rhythm)}
+    series = {"beat_intervals": plots.intervals(track.beats.intervals_s, rhythm)}
     if track.pulse:
         screening, sounds = Screening("unknown", "pulse"), {"heard": "pulse"}
     else:

@@ -156,7 +156,7 @@ def _combine_sites(clearest: Outcome, sites: list[Outcome]) -> Outcome:
             "murmur_reason": wording.murmur_reason("site_missed", "chest"),
         }
     warnings = dict.fromkeys([*clearest.warnings, *map(wording.site_missed, missed)])
-    plots = {**worst.plots, "intervals": clearest.plots["intervals"]}
+    plots = {**worst.plots, "beat_intervals": clearest.plots["beat_intervals"]}
     plots["tracks"] = [dict(site.plots) for site in sites]
     return replace(clearest, values=values, warnings=tuple(warnings), plots=plots)
 

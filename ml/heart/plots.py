@@ -14,7 +14,7 @@ _EMPTY_DB = 2.0
 
 
 def beat(picture: Picture, screening: Screening) -> dict[str, Any]:
-    """`beat` has a row for each band and a column for each point of the cycle."""
+    """`beat_picture` has a row for each band and a column for each point of the cycle."""
     rise_db = picture.level_db - picture.quiet_db
     bands = max(LOW_BANDS, 1 + np.flatnonzero(rise_db.max(axis=0) > _EMPTY_DB).max(initial=0))
     evidence = np.full(len(rise_db), 0.0)
@@ -23,7 +23,7 @@ def beat(picture: Picture, screening: Screening) -> dict[str, Any]:
             screening.murmur_probability or 0
         )
     return {
-        "beat": {
+        "beat_picture": {
             "time_ms": _listed(1000 * picture.time_s, 1),
             "bands_hz": _listed(BANDS_HZ[:bands], 0),
             "rise_db": _listed(rise_db.T[:bands], 1),

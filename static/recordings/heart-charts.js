@@ -1,4 +1,4 @@
-// The heart review page's three charts.
+// The heart review page's charts of the sound.
 
 import { axis, COLOURS, draw, plainText } from "../core/plots.js";
 import { annotationTitle } from "./annotations.js";
@@ -21,7 +21,7 @@ function heading(x, text, color) {
 
 function sounds(times, name, yaxis, [startS, endS], labelled) {
   const x = (times ?? []).filter((time) => time >= startS && time <= endS);
-  const color = COLOURS[name.toLowerCase()];
+  const color = COLOURS[name.toLowerCase()] ?? COLOURS.main;
   return {
     x,
     y: x.map(() => 1.02),
@@ -64,7 +64,9 @@ export function drawWaves(target, { series, rows, range, recording, annotations 
     const stepS = (series.end_s - series.start_s) / wave.length;
     return [
       line(wave, series.start_s, stepS, heard ? COLOURS.main : COLOURS.second, { yaxis }),
-      sounds(beats.s1_s, "S1", yaxis, range, labelled),
+      beats.heard === "pulse"
+        ? sounds(beats.beats_s, "Pulse", yaxis, range, true)
+        : sounds(beats.s1_s, "S1", yaxis, range, labelled),
       sounds(beats.s2_s, "S2", yaxis, range, labelled),
     ];
   });
@@ -96,13 +98,13 @@ export function drawWaves(target, { series, rows, range, recording, annotations 
   });
 }
 
-export function drawBeat(target, { wave, envelope, start_ms: startMs, step_ms: stepMs }) {
+export function drawBeat(target, { wave, envelope, origin, start_ms: startMs, step_ms: stepMs }) {
   const outline = { fill: "tozeroy", fillcolor: "rgba(11, 100, 112, 0.12)" };
   return draw(target, [
     line(envelope, startMs, stepMs, COLOURS.second, { name: "Median envelope", ...outline }),
     line(wave, startMs, stepMs, COLOURS.main, { name: "Mean wave" }),
   ], {
-    xaxis: axis("Milliseconds from S1"),
+    xaxis: axis(`Milliseconds from ${origin}`),
     yaxis: axis("", { tickvals: [] }),
     showlegend: true,
     legend: { orientation: "h", y: 1.15 },
@@ -127,5 +129,42 @@ export function drawEvidence(target, { phase, evidence, s2_phase: s2 }) {
     yaxis: axis("Evidence", { range: [0, 1.02] }),
     shapes: [0, s2, 1].map((at) => band(at, at, COLOURS.second)),
     margin: { l: 52, r: 14, t: 22, b: 38 },
+  });
+}
+
+/** Power over the quiet phase, by pitch and time in the beat. A rise that may be chance is blank. */
+export function drawPicture(target, picture) {
+  const { time_ms: x, bands_hz: bands, rise_db: rise, error_db: error } = picture;
+  const { systole_ms: s2, period_ms: period } = picture;
+  const z = rise.map((row, band) => row.map((db, at) => db > 2 * error[band][at] ? db : 0));
+  const text = rise.map((row, band) =>
+    row.map((db, at) => `${bands[band]} Hz: ${db.toFixed(0)} ± ${error[band][at].toFixed(1)} dB`)
+  );
+  const ticks = [[0, "S1"], [s2 / 2, "systole"], [s2, "S2"], [(period + s2) / 2, "diastole"]];
+  const rows = bands.map((_, index) => index);
+  return draw(target, [{
+    type: "heatmap",
+    x,
+    y: rows,
+    z,
+    text,
+    zmin: 0,
+    zmax: 24,
+    colorscale: [[0, "#ffffff"], [0.2, "#fbd98a"], [0.55, "#d9543a"], [1, "#3a0d3f"]],
+    colorbar: { title: { text: "dB" }, thickness: 10, outlinewidth: 0, xpad: 4 },
+    hovertemplate: "%{text}<extra></extra>",
+  }], {
+    xaxis: axis("", {
+      tickvals: ticks.map(([at]) => at),
+      ticktext: ticks.map(([, name]) => name),
+      tickangle: 0,
+      showgrid: false,
+    }),
+    yaxis: axis("Hz", {
+      tickvals: rows.filter((row) => row % 2 === 0),
+      ticktext: bands.filter((_, row) => row % 2 === 0),
+      showgrid: false,
+    }),
+    shapes: [0, s2].map((at) => band(at, at, COLOURS.second)),
   });
 }

@@ -3,13 +3,15 @@
 import { api } from "../core/api.js";
 import { element, isShortcut } from "../core/dom.js";
 import { onSpan } from "./chart-spans.js";
-import { drawBeat, drawEvidence, drawWaves } from "./heart-charts.js";
+import { drawBeat, drawEvidence, drawPicture, drawWaves } from "./heart-charts.js";
 import { Player } from "./player.js";
 import { annotations, report, watcher } from "./review.js";
+import { RhythmPanel } from "./rhythm-panel.js";
 
 const part = (id) => document.getElementById(id);
 const sourceInput = (name) => part("source").querySelector(`[value=${name}]`);
 const player = new Player();
+const rhythm = new RhythmPanel((startS, endS) => hear(startS, endS));
 const view = {
   recording: null,
   series: null,
@@ -120,8 +122,16 @@ function followSound() {
 }
 
 function showEvidence() {
-  const evidence = (view.plots?.tracks?.[channel()] ?? view.plots)?.murmur_evidence;
+  const plots = view.plots?.tracks?.[channel()] ?? view.plots ?? {};
+  const picture = plots.beat_picture;
+  const evidence = !picture && plots.murmur_evidence; // all that a result of release 1 has
+  part("picture-card").hidden = !picture;
   part("evidence-card").hidden = !evidence;
+  rhythm.show(plots.beat_intervals);
+  if (picture) {
+    part("picture-beats").textContent = picture.beats;
+    drawPicture(part("picture"), picture);
+  }
   if (evidence) drawEvidence(part("evidence"), evidence);
   if (part("beat").layout && !part("beat-card").hidden) Plotly.Plots.resize(part("beat"));
 }
@@ -135,6 +145,32 @@ function chooseSound() {
   return load({ beat: true });
 }
 
+function hear(startS, endS, track = channel()) {
+  view.startS = Math.max(0, (startS + endS - spanS()) / 2);
+  const isOther = track !== channel();
+  part("channel").value = track;
+  if (isOther) chooseSound();
+  else load();
+  player.playSpan(startS, endS);
+}
+
+/** A finding's link ends in `#t=START,END`, and perhaps `&track=N`. */
+function hearFragment(fragment) {
+  const asked = new URLSearchParams(fragment.slice(1));
+  const [startS, endS] = (asked.get("t") ?? "").split(",").map(Number);
+  const track = [...part("channel").options].find(({ value }) => value === asked.get("track"));
+  if (startS < endS) hear(startS, endS, track && Number(track.value));
+}
+
+part("result").addEventListener("click", (event) => {
+  const link = event.target.closest("[data-hear]");
+  if (!link || !view.recording) return;
+  event.preventDefault();
+  hearFragment(link.hash);
+  part("waves").scrollIntoView({ block: "nearest" });
+});
+
+let linked = location.hash;
 part("span").value = innerWidth < 700 ? "4" : "8";
 watcher.whenAnalysed(async (recording) => {
   const { files, result } = recording.analysis;
@@ -154,6 +190,8 @@ watcher.whenAnalysed(async (recording) => {
   view.plots = null;
   const plots = files.plots && api("GET", files.plots).catch(report);
   await chooseSound();
+  hearFragment(linked);
+  linked = "";
   view.plots = await plots;
   showEvidence();
 });
@@ -168,7 +206,8 @@ addEventListener("resize", () => {
 watcher.on("annotations", redraw);
 annotations.on("show", ({ onset_s: onsetS }) => view.recording && (player.timeS = onsetS));
 player.on("change", followSound);
-player.on("error", report);
+// A page opened from a link may not play until it is touched. The playhead waits at the span.
+player.on("error", (error) => error.name === "NotAllowedError" || report(error));
 part("span").onchange = () => {
   view.startS = player.timeS - 0.05 * spanS();
   load();

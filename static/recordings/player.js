@@ -11,6 +11,7 @@ export class Player extends Emitter {
   #splitter;
   #chain;
   #channel = 0;
+  #endTimer;
 
   constructor() {
     super();
@@ -28,6 +29,7 @@ export class Player extends Emitter {
   }
 
   set timeS(timeS) {
+    clearInterval(this.#endTimer);
     this.#audio.currentTime = timeS;
     this.emit("change");
   }
@@ -43,7 +45,15 @@ export class Player extends Emitter {
     if (playing) this.#play();
   }
 
+  /** Play from one time to another, and stop. */
+  playSpan(startS, endS) {
+    this.timeS = startS;
+    if (!this.playing) this.toggle();
+    this.#endTimer = setInterval(() => this.playing && this.timeS >= endS && this.toggle(), 20);
+  }
+
   toggle() {
+    clearInterval(this.#endTimer);
     if (this.playing) return this.#audio.pause();
     if (!this.#context) {
       this.#context = new AudioContext();

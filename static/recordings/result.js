@@ -29,10 +29,17 @@ export function followResult(target, watcher) {
     text.textContent = `${step}…`;
     target.querySelector("progress").value = progress;
   });
-  target.onclick = (event) => {
-    if (!event.target.matches("[data-retry]")) return;
-    api("POST", `recordings/${watcher.id}/analyse/`, {}).catch((error) =>
-      event.target.after(element("p", { className: "notice error" }, error.message))
+  const analyse = (control, body) =>
+    api("POST", `recordings/${watcher.id}/analyse/`, body).catch((error) =>
+      control.after(element("p", { className: "notice error" }, error.message))
     );
+  target.onclick = (event) => {
+    if (event.target.matches("[data-retry]")) analyse(event.target, {});
+  };
+  target.onsubmit = (event) => {
+    if (!event.target.matches("[data-channels]")) return;
+    event.preventDefault();
+    const channel = new FormData(event.target).getAll("channel");
+    analyse(event.target, { options: { ...watcher.recording.options, channel } });
   };
 }

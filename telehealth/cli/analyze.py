@@ -118,6 +118,8 @@ def _readable(result: Mapping[str, Any]) -> str:
     lines = [f"{result['file']}: {_STATUS[result['status']]}"]
     if result["message"]:
         lines.append(f"  {result['message']}")
+    if result["status"] == "ok":
+        lines += [f"  {said}" for said in exam_kind(result["kind"]).statements(result)]
     lines += [
         f"  {figure.label:<28}{figure.text} {figure.unit}".rstrip()
         for figure in exam_kind(result["kind"]).figures(result)

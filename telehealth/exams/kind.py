@@ -9,6 +9,7 @@ from signals.audio import Audio
 from telehealth.exams.measures import Audience, Figure, Measure
 from telehealth.exams.options import Option
 from telehealth.exams.plots import Mark, Plot, Row
+from telehealth.exams.statements import Statement
 
 Result = Mapping[str, Any]
 Exam = Mapping[str, Any]
@@ -54,6 +55,14 @@ class Pages:
 
 
 @dataclass(frozen=True)
+class ExtraPlot:
+    name: str
+    label: str
+    is_possible: Callable[[Result], bool]
+    draw: Callable[[StoredAnalysis], Plot | None]
+
+
+@dataclass(frozen=True)
 class Drawing:
     """The plots that a report can include."""
 
@@ -63,6 +72,7 @@ class Drawing:
     beat: Callable[[StoredAnalysis], Plot | None]
     start_s: Callable[[Result], float] = lambda result: 0
     """Where the waveform begins, unless an annotation places it."""
+    extras: tuple[ExtraPlot, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -129,6 +139,8 @@ class ExamKind:
     )
     flags: Callable[[Result], Sequence[str]] = lambda result: ()
     """A name for each reason why a cardiologist should see a result first."""
+    statements: Callable[[Result], Sequence[Statement]] = lambda result: ()
+    """A result that worked, in a clinician's words, with the weightiest first."""
     clinician_keys: tuple[str, ...] = ()
     """Keys of a result or its plots, at any depth, to hide as a clinicians' measure is."""
     is_clinical: bool = True
@@ -150,6 +162,9 @@ class ExamKind:
     def figures(self, values: Result) -> list[Figure]:
         """Of the measures that are among the keys. A stored result may be older than a measure."""
         return [one.figure(values[one.key]) for one in self.measures if one.key in values]
+
+    def is_detail(self, figure: Figure) -> bool:
+        return any(one.is_detail for one in self.measures if one.key == figure.key)
 
     def patient_figures(self, values: Result) -> list[Figure]:
         shown = {one.key for one in self.measures if one.audience is Audience.EVERYONE}

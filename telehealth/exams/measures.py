@@ -50,6 +50,8 @@ class Measure:
     """With one, it is in FHIR bundles."""
     is_trended: bool = False
     """Whether the patient's page charts it over time."""
+    is_detail: bool = False
+    """Whether the review page keeps it out of the first view."""
 
     def figure(self, value: Any) -> Figure:
         if isinstance(value, bool):

@@ -27,6 +27,14 @@ class Option:
         return f"--{self.name.replace('_', '-')}"
 
 
+CHANNEL = Option(
+    "channel",
+    is_list=True,
+    metavar="NAME",
+    help="a signal of a WFDB or EDF record, or a channel's number from 1; it may be repeated",
+)
+
+
 def number(text: str) -> float:
     """A flag's value, with a decimal point or a decimal comma."""
     try:

@@ -1,7 +1,7 @@
 """A report's plot as JSON, so that a signed report keeps it without the recording.
 
-A plot is a `title`, an `axis` label, a `range`, `rows` of evenly spaced `values` from -100 to 100,
-`marks` as [place, text], and perhaps a shaded `span`.
+A plot is a `title`, an `axis` label, a `range`, `rows` of evenly spaced `values` from -100 to 100
+(null in a gap), `marks` as [place, text], and perhaps a shaded `span`.
 """
 
 from collections.abc import Sequence

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import json
 from typing import TYPE_CHECKING
 
-from telehealth.exams.kind import Drawing
+import numpy as np
+
+from telehealth.exams.kind import Drawing, ExtraPlot
 from telehealth.exams.plots import Mark, Plot, Row, plot, row
 from telehealth.heart import series
 
@@ -13,6 +16,7 @@ if TYPE_CHECKING:
 
 _MOST_TRACKS = 4
 _LONGEST_MARKED_S = 8
+_STRIP_S, _STRIP_POINTS, _LEAST_TOP_MS = 60, 1_200, 1_500
 
 
 def _waves(analysis: Analysis, start_s: float, end_s: float) -> tuple[list[Row], list[Mark]]:
@@ -42,8 +46,30 @@ def _heartbeat(analysis: Analysis) -> Plot | None:
                 row(f"{label}: mean wave", beat["wave"]),
                 row("Median envelope", beat["envelope"]),
             ]
-            return plot("Averaged beat", "Milliseconds from S1", span_ms, rows, [[0, "S1"]])
+            axis = f"Milliseconds from {beat['origin']}"
+            return plot("Averaged beat", axis, span_ms, rows, [[0, beat["origin"]]])
     return None
+
+
+def _rhythm_strip(analysis: Analysis) -> Plot | None:
+    """A minute of sound over its intervals, on a scale from zero so that an even rhythm is flat."""
+    with analysis.plots.open("rb") as file:
+        intervals = json.load(file)["beat_intervals"]
+    starts_s, ends_s = np.array(intervals["start_s"]), np.array(intervals["end_s"])
+    duration_s = analysis.recording.duration_s or ends_s[-1]
+    first_s = max(0.0, min(float(starts_s[0]), duration_s - _STRIP_S))
+    span_s = [first_s, min(duration_s, first_s + _STRIP_S)]
+    times_s = np.linspace(span_s[0], span_s[1], _STRIP_POINTS)
+    holder = np.searchsorted(starts_s, times_s, side="right") - 1
+    inside = (holder >= 0) & (times_s < ends_s[holder])
+    lengths_ms = 1000 * (ends_s - starts_s)[holder]
+    shown_ms = lengths_ms[inside]
+    levels = (200 * lengths_ms / max(_LEAST_TOP_MS, shown_ms.max()) - 100).round().astype(int)
+    steps = {
+        "label": f"Interval between beats, from {shown_ms.min():.0f} to {shown_ms.max():.0f} ms",
+        "values": [int(one) if known else None for one, known in zip(levels, inside, strict=True)],
+    }
+    return plot("Rhythm strip", "Seconds", span_s, [*_waves(analysis, *span_s)[0][:1], steps], [])
 
 
 def _tracks(analysis: Analysis) -> dict[int, str]:
@@ -55,5 +81,6 @@ DRAWING = Drawing(
     is_possible=lambda analysis: bool(analysis.raw_sound),
     waves=_waves,
     beat=_heartbeat,
-    start_s=lambda result: (result.get("s1_s") or [0])[0] - 0.3,
+    start_s=lambda result: (result.get("s1_s") or result.get("beats_s") or [0])[0] - 0.3,
+    extras=(ExtraPlot("rhythm", "Rhythm strip", lambda result: "rhythm" in result, _rhythm_strip),),
 )

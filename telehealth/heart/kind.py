@@ -4,37 +4,40 @@ from dataclasses import replace
 from functools import partial
 
 from ml.analysis import PIPELINES
-from telehealth.exams.kind import Exam, ExamKind, Pages, Quantity, Reporting, Result, Studying
+from telehealth.exams.kind import Exam, ExamKind, Pages, Quantity, Reporting, Studying
 from telehealth.exams.measures import HEART_RATE, Audience, Measure
+from telehealth.exams.options import CHANNEL
+from telehealth.heart import findings
 from telehealth.heart.drawing import DRAWING
 from telehealth.heart.live import live_readers
 
+_score = partial(Measure, form="{:.2f}", audience=Audience.CLINICIANS, is_detail=True)
+_steady = partial(Measure, form="{:.1f}", unit="ms", audience=Audience.CLINICIANS, is_detail=True)
 _MEASURES = (
     replace(HEART_RATE, is_trended=True),
     Measure("systole_ms", "Systole", "{:.0f}", "ms"),
     Measure("diastole_ms", "Diastole", "{:.0f}", "ms"),
     Measure("sdnn_ms", "SDNN", "{:.1f}", "ms"),
     Measure("rmssd_ms", "RMSSD", "{:.1f}", "ms", is_trended=True),
-    Measure(
-        "murmur_probability",
-        "Murmur probability",
-        "{:.2f}",
-        audience=Audience.CLINICIANS,
-        is_trended=True,
-    ),
-    Measure("abnormal_probability", "Abnormal probability", "{:.2f}", audience=Audience.CLINICIANS),
-    Measure("anomaly_score", "Anomaly score", "{:.2f}", audience=Audience.CLINICIANS),
+    _steady("normal_sdnn_ms", "SDNN without early beats"),
+    _steady("normal_rmssd_ms", "RMSSD without early beats"),
+    _score("early_beat_share", "Share of early beats"),
+    _score("af_probability", "Fibrillation probability"),
+    _score("murmur_probability", "Murmur probability", is_trended=True),
+    _score("abnormal_probability", "Abnormal probability"),
+    _score("anomaly_score", "Anomaly score"),
 )
-
-
-def _flags(result: Result) -> list[str]:
-    high = [
-        name for name in ("murmur", "abnormal") if (result.get(f"{name}_probability") or 0) >= 0.5
-    ]
-    return [*high, *(f"{flag} rhythm" for flag in result.get("rhythm_flags") or ())]
+_ANSWERS = (
+    *("murmur", "murmur_reason", "findings", "murmur_timing", "murmur_shape", "murmur_pitch_hz"),
+    *("murmur_level_db", "faintest_murmur_db", "rhythm", "rhythm_reason", "pauses"),
+)
+_EVIDENCE = ("evidence", "early_beats_s", "murmur_evidence", "beat_picture", "beat_intervals")
 
 
 def _notes(exam: Exam, for_clinician: bool) -> list[str | None]:
+    if exam["murmur"]:
+        return [f"Automatic: {said}" for said in findings.statements({**exam, **exam["values"]})]
+    # Signed under release 1, or read by the patient, for whom the answers are null.
     timing, rhythm = exam["murmur_timing"], exam["rhythm_flags"]
     return [
         timing and f"Automatic murmur timing: {timing}.",
@@ -45,8 +48,10 @@ def _notes(exam: Exam, for_clinician: bool) -> list[str | None]:
 _heart_exam = partial(
     ExamKind,
     measures=_MEASURES,
-    flags=_flags,
-    clinician_keys=("murmur_timing", "murmur_evidence", "screening", "baselines"),
+    options=(CHANNEL,),
+    flags=findings.flags,
+    statements=findings.statements,
+    clinician_keys=(*_ANSWERS, *_EVIDENCE, "screening", "baselines"),
     keeps_raw_sound=True,
     preload=("ml.heart.pipeline", "ml.heart.live", "ml.reconstruction.pipeline"),
 )
@@ -57,7 +62,7 @@ _PAGES = Pages(
     task="record your heart",
     button="Record my heart",
 )
-_REPORTING = Reporting(details=("murmur_timing", "rhythm_flags"), notes=_notes, drawing=DRAWING)
+_REPORTING = Reporting(details=(*_ANSWERS, "rhythm_flags"), notes=_notes, drawing=DRAWING)
 
 EAR = _heart_exam(
     label="Heart sound (earphones)",
@@ -70,7 +75,10 @@ EAR = _heart_exam(
     studying=Studying(
         "Heart sound",
         columns=("heart_rate_bpm", "systole_ms", "diastole_ms", "sdnn_ms", "rmssd_ms"),
-        screening_columns=("murmur_probability", "abnormal_probability", "anomaly_score"),
+        screening_columns=(
+            *("murmur_probability", "abnormal_probability", "anomaly_score", "murmur", "findings"),
+            *("faintest_murmur_db", "rhythm", "af_probability", "early_beat_share"),
+        ),
         quantities=(
             Quantity("ear_heart_rate", "Heart rate (ear)", "bpm", "ear", "heart_rate_bpm"),
         ),

@@ -49,16 +49,16 @@ def beat_view(analysis: Analysis, *, source: str, channel: int) -> dict[str, Any
     """The averaged beat of the first two minutes; empty where no beats were found."""
     result, files = analysis.result or {}, _files(analysis)
     result = next((own for own in result.get("tracks", ()) if own["channel"] == channel), result)
-    if not result.get("s1_s") or not result.get("heart_rate_bpm"):
+    beats_s = result.get("s1_s") or result.get("beats_s")
+    if not beats_s or not result.get("heart_rate_bpm"):
         return {}
     samples = _channel(_read(files.get(source, files["raw"]), 0, _AVERAGED_S), channel)
     after_s = 60 / result["heart_rate_bpm"] - _BEFORE_S1_S
-    beat = display.average_beat(
-        samples, _RATE_HZ, result["s1_s"], before_s=_BEFORE_S1_S, after_s=after_s
-    )
+    beat = display.average_beat(samples, _RATE_HZ, beats_s, before_s=_BEFORE_S1_S, after_s=after_s)
     if beat is None:
         return {}
     return {
+        "origin": "S1" if result.get("s1_s") else "the pulse",
         "start_ms": -1000 * _BEFORE_S1_S,
         "step_ms": 1000 / _RATE_HZ,
         "wave": _listed(beat[0]),

@@ -69,7 +69,7 @@ def _add_table(
                 ):
                     shutil.copyfileobj(stored, packed)
     if found:
-        shown = policy.shown_result(person, found)
+        shown = policy.shown_within(person, found)
         archive.writestr(f"data/{model._meta.label_lower}.json", _json(shown))
 
 

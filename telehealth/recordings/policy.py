@@ -82,6 +82,20 @@ def shown_result(user: User, result: Any) -> Any:
     return result
 
 
+def shown_within(user: User, stored: Any) -> Any:
+    """Rows of any table, with `shown_result` applied to each result that lies in them.
+
+    Outside a result the same word can mean something else: a report's `findings` are its text.
+    """
+    if isinstance(stored, list):
+        return [shown_within(user, item) for item in stored]
+    if not isinstance(stored, dict):
+        return stored
+    if stored.keys() >= {"kind", "status", "versions"}:
+        return shown_result(user, stored)
+    return {key: shown_within(user, value) for key, value in stored.items()}
+
+
 def visit_to_record_in(user: User, pk: object) -> Any:
     """The visit, or None if the user may not add a recording to it."""
     found = (visits(user).filter(pk=pk).first() for visits in hooks.visits_recorded_in)

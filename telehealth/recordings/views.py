@@ -50,12 +50,14 @@ def _result_context(user: User, recording: Recording) -> dict[str, Any]:
     analysis = recording.analysis
     result = policy.shown_result(user, analysis.result if analysis else None)
     kind = recording.exam_kind
-    figures = kind.figures if user.is_cardiologist else kind.patient_figures
+    figures_of = kind.figures if user.is_cardiologist else kind.patient_figures
+    figures = figures_of(result) if result and result["status"] == "ok" else []
     return {
         "recording": recording,
         "kind": kind,
         "analysis": analysis,
         "result": result,
         "earlier_flags": attention.earlier_flags(recording) if user.is_cardiologist else [],
-        "figures": figures(result) if result and result["status"] == "ok" else [],
+        "figures": [figure for figure in figures if not kind.is_detail(figure)],
+        "details": [figure for figure in figures if kind.is_detail(figure)],
     }

@@ -31,11 +31,11 @@ def svg(plot: Plot) -> str:
     for index, row in enumerate(plot["rows"]):
         top = _TOP + _ROW * index
         xs = np.linspace(x(first), x(last), len(row["values"]))
-        ys = top + _LABEL + (100 - np.array(row["values"])) / 200 * (_ROW - _LABEL - 3)
-        points = " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(xs, ys, strict=True))
-        parts.append(
-            f'<polyline points="{points}" fill="none" stroke="{_WAVE}" stroke-linejoin="round"/>'
-        )
+        ys = top + _LABEL + (100 - np.array(row["values"], float)) / 200 * (_ROW - _LABEL - 3)
+        for run in np.ma.clump_unmasked(np.ma.masked_invalid(ys)):
+            points = " ".join(f"{a:.1f},{b:.1f}" for a, b in zip(xs[run], ys[run], strict=True))
+            look = f'fill="none" stroke="{_WAVE}" stroke-linejoin="round"'
+            parts.append(f'<polyline points="{points}" {look}/>')
         parts.append(_text(_MARGIN, top + 12, row["label"], anchor="start"))
     parts.append(f'<path d="M{x(first)} {bottom}H{x(last)}" stroke="{_GREY}"/>')
     for tick in _ticks(first, last):

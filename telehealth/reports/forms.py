@@ -63,7 +63,7 @@ class DraftForm(forms.Form):
             "plots": [
                 key
                 for recording in recordings
-                for name in plots.NAMES
+                for name in plots.available(recording)
                 if self._sent("plots", key := f"{recording.pk}:{name}")
             ],
         }
@@ -82,8 +82,8 @@ class DraftForm(forms.Form):
                 recording,
                 recording.pk in chosen,
                 [
-                    (key := f"{recording.pk}:{name}", plots.NAMES[name], key in report.plots)
-                    for name in plots.available(recording)
+                    (key := f"{recording.pk}:{name}", label, key in report.plots)
+                    for name, label in plots.available(recording).items()
                 ],
                 [(note, note.pk in quoted) for note in notes if note.recording_id == recording.pk],
             )

@@ -4,22 +4,29 @@ from telehealth.exams.kind import Drawing
 from telehealth.exams.plots import Plot, plot
 from telehealth.recordings.models import Analysis, Annotation, Recording
 
-NAMES = {"wave": "Waveform", "beat": "Averaged beat"}
+_NAMES = {"wave": "Waveform", "beat": "Averaged beat"}
 _SPAN_S = 4.0
 
 
-def available(recording: Recording) -> list[str]:
+def available(recording: Recording) -> dict[str, str]:
+    """The label of each plot that can be drawn, by name."""
     analysis, drawing = recording.analysis, recording.exam_kind.reporting.drawing
     if not (analysis and analysis.result and drawing and drawing.is_possible(analysis)):
-        return []
-    return list(NAMES) if analysis.status == Analysis.Status.OK else ["wave"]
+        return {}
+    if analysis.status != Analysis.Status.OK:
+        return {"wave": _NAMES["wave"]}
+    extras = (extra for extra in drawing.extras if extra.is_possible(analysis.result))
+    return _NAMES | {extra.name: extra.label for extra in extras}
 
 
 def named(analysis: Analysis, name: str) -> Plot | None:
     drawing = _drawing(analysis)
     if name == "beat":
         return drawing.beat(analysis)
-    return _waves(analysis, NAMES[name], drawing.start_s(analysis.result or {}), _SPAN_S)
+    for extra in drawing.extras:
+        if extra.name == name:
+            return extra.draw(analysis)
+    return _waves(analysis, _NAMES[name], drawing.start_s(analysis.result or {}), _SPAN_S)
 
 
 def around(analysis: Analysis, annotation: Annotation) -> Plot | None:

@@ -65,12 +65,16 @@ def for_cardiologists(cases: Sequence[Case]) -> dict[str, bytes]:
     screened = {name: one for name, one in studied_kinds().items() if one.screening_columns}
     keys = dict.fromkeys(key for one in screened.values() for key in one.screening_columns)
     rows = (
-        [case.participant.pseudonym, number, *map(exam.value, keys)]
+        [case.participant.pseudonym, number, *(_cell(exam.value(key)) for key in keys)]
         for case in cases
         for number, exam in enumerate(case.exams, 1)
         if exam.recording.kind in screened
     )
     return {"screening.csv": write_csv(["participant", "exam", *keys], rows)}
+
+
+def _cell(value: object) -> object:
+    return " ".join(value) if isinstance(value, list) else value
 
 
 def _participants(study: Study, cases: Sequence[Case]) -> Rows:

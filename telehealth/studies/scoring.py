@@ -87,12 +87,11 @@ def _live_channels(recording: Recording, scratch: Path) -> Audio:
 
 
 def _has_murmur(sound: Floats) -> bool | None:
-    """The screen's verdict on it as a chest recording, or None if it is refused."""
+    """The screen's verdict on it as a chest recording, or None if it cannot tell."""
     from ml.heart.pipeline import analyze_heart
 
     outcome = analyze_heart(Audio.mono(sound, RATE_HZ), kind="chest")
-    probability = outcome.values.get("murmur_probability")
-    return None if probability is None else bool(probability >= 0.5)
+    return {"present": True, "absent": False}.get(outcome.values.get("murmur") or "")
 
 
 def try_model(model: TunedModel, filling: Filling) -> None:

@@ -12,7 +12,8 @@ RATE_HZ = 2_000
 
 def heart_sound(recording: Recording, scratch: Path) -> Audio:
     """The original's channels below 1 kHz. Raises `AudioError` if it is unreadable or silent."""
-    audio = decode(local_original(recording, scratch), max_rate_hz=RATE_HZ).audio
+    path, chosen = local_original(recording, scratch), recording.options.get("channel", ())
+    audio = decode(path, max_rate_hz=RATE_HZ, channels=chosen).audio
     if not audio.distinct_channels():
         raise AudioError("It is silent.")
     return audio

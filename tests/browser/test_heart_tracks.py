@@ -7,6 +7,7 @@ from signals.simulate.distractors import simulate_distractor
 from signals.simulate.heart import simulate_heart
 from telehealth.core.wav import wav_bytes
 from tests.browser.chromium import check_page
+from tests.browser.test_rhythm import expect_to_stop_at
 from tests.telehealth.samples import uploaded
 
 
@@ -24,20 +25,30 @@ def four_sites():
 def test_four_sites_are_reviewed_side_by_side(open_page, cast):
     recording = uploaded(cast.patient, four_sites(), is_simulated=True)
     page = open_page(cast.cardiologist, recording.get_absolute_url())
-    expect(page.get_by_role("row", name="mitral")).to_contain_text("holosystolic")
+    expect(page.get_by_role("row", name="mitral")).to_contain_text("Holosystolic")
     expect(page.get_by_role("row", name="pulmonic")).to_contain_text("No usable heartbeat")
     for name in ("1 Aortic", "2 Pulmonic", "3 Tricuspid", "4 Mitral"):
         expect(page.locator("#waves")).to_contain_text(name)
-    expect(page.locator("#evidence-card h2")).to_contain_text("Mitral")
-    expect(page.locator("#evidence .xtick")).to_have_text(["S1", "systole", "S2", "diastole", "S1"])
+    expect(page.locator("#picture-card h2")).to_contain_text("Mitral")
+    expect(page.locator("#picture .xtick")).to_have_text(["S1", "systole", "S2", "diastole"])
     check_page(page, "review-four-tracks")
 
-    def strongest_evidence():
-        return page.locator("#evidence").evaluate("(chart) => Math.max(...chart.data[0].y)")
+    def mid_systole_db():
+        return page.locator("#picture").evaluate(
+            """({ data: [{ x, z }], layout }) => {
+                const point = x.findIndex((ms) => ms > layout.xaxis.tickvals[1]);
+                return Math.max(...z.slice(4).map((band) => band[point]));
+            }"""
+        )
 
-    assert strongest_evidence() > 0.5
+    assert mid_systole_db() > 10
     page.get_by_label("Track", exact=True).select_option("1 Aortic")
-    assert strongest_evidence() < 0.5
+    assert mid_systole_db() < 5
     page.get_by_label("Track", exact=True).select_option("2 Pulmonic")
-    expect(page.locator("#evidence-card")).to_be_hidden()
+    expect(page.locator("#picture-card")).to_be_hidden()
     expect(page.locator("#beat-card")).to_be_hidden()
+
+    page.get_by_role("link", name="Hear it on track 4").click()
+    expect(page.get_by_label("Track", exact=True)).to_have_value("3")
+    (span,) = recording.analyses.get().result["evidence"]
+    expect_to_stop_at(page, span["end_s"])

@@ -12,6 +12,7 @@ from signals.simulate.heart import simulate_heart
 from signals.simulate.sonar import simulated_exam
 from telehealth.cli import main
 from tests.audio_files import encode
+from tests.record_files import write_wfdb
 from tests.stack import ROOT
 
 HEART = simulate_heart(duration_s=10, rate_hz=4000, heart_rate_bpm=72, seed=5)
@@ -39,7 +40,7 @@ def test_a_bad_file_does_not_stop_the_rest(run, tmp_path):
     assert [result["status"] for result in results] == ["error", "ok", "error", "poor_signal"]
     for result in (results[0], results[3]):
         assert result["message"]
-        assert not any(result[key] for key in PIPELINES["chest"].keys)
+        assert all(result[key] in (None, [], "unknown") for key in PIPELINES["chest"].keys)
     assert run("--kind", "chest", "heart.wav", "silent.wav")[0] == 0
 
 
@@ -108,3 +109,12 @@ def test_probe_writes_its_sound(tmp_path, exam, channels):
     written = soundfile.info(tmp_path / "probe.wav")
     assert (written.samplerate, written.channels) == (48_000, channels)
     assert main(["probe", exam, str(tmp_path / "no" / "probe.wav")]) == 1
+
+
+def test_a_records_channel_is_chosen_by_name_and_findings_are_in_words(run, tmp_path, capsys):
+    sound = HEART.audio.samples[0]
+    write_wfdb(tmp_path / "one.hea", {"ECG": sound[::-1], "Chest": sound}, HEART.audio.rate_hz)
+    status, (result,) = run("--kind", "chest", "one.hea")
+    assert (status, result["channel_names"]) == (1, ["ECG", "Chest"])
+    assert main(["analyze", "--kind", "chest", "--channel", "chest", "one.hea"]) == 0
+    assert "No murmur heard" in capsys.readouterr().out

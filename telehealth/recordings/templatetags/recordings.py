@@ -1,12 +1,14 @@
 """What pages ask about the kinds of exam."""
 
+from collections.abc import Sequence
 from uuid import UUID
 
 from django import template
 
-from telehealth.exams.kind import ExamKind
+from telehealth.exams.kind import ExamKind, Result
 from telehealth.exams.measures import Figure
 from telehealth.exams.registry import clinical_kinds, exam_kind
+from telehealth.exams.statements import Statement
 from telehealth.recordings import views
 from telehealth.recordings.models import Recording
 
@@ -26,6 +28,11 @@ def as_kind(name: str) -> ExamKind:
 @register.filter
 def exam_page(name: str, patient_id: UUID) -> str:
     return views.exam_page(name, patient_id)
+
+
+@register.filter
+def statements(result: Result, kind: str) -> Sequence[Statement]:
+    return exam_kind(kind).statements(result)
 
 
 @register.filter

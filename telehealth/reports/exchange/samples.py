@@ -2,8 +2,9 @@
 
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO
 
 import numpy as np
@@ -11,9 +12,12 @@ import soundfile
 from django.core.exceptions import ValidationError
 
 from signals.audio import Floats
+from signals.decode import AudioError, decode
 from signals.decode.compressed import open_compressed
 from signals.decode.containers import AIFF, WAV, identify
 from signals.decode.pcm import open_pcm
+from signals.decode.source import Faults, Source
+from telehealth.recordings.analysing import local_original
 from telehealth.recordings.models import Recording
 
 FULL_SCALE_16 = 1 << 15
@@ -47,21 +51,36 @@ def read_samples(recording: Recording) -> Iterator[Samples]:
         )
     frames, lowest, highest, is_16_bit = 0, 0.0, 0.0, True
     with tempfile.TemporaryFile() as spool:
-        with recording.original.open("rb") as file:
-            container = identify(file)
-            pcm = container in (WAV, AIFF)
-            with (
-                open_pcm(file, recording.size_bytes) if pcm else open_compressed(file, container)
-            ) as source:
-                for block in source.blocks:
-                    block = np.nan_to_num(block, posinf=0, neginf=0)
-                    spool.write(block.tobytes())
-                    frames += len(block)
-                    lowest = min(lowest, float(block.min()))
-                    highest = max(highest, float(block.max()))
-                    is_16_bit = is_16_bit and not np.any(block * FULL_SCALE_16 % 1)
+        with recording.original.open("rb") as file, _opened(recording, file) as source:
+            for block in source.blocks:
+                block = np.nan_to_num(block, posinf=0, neginf=0)
+                spool.write(block.tobytes())
+                frames += len(block)
+                lowest = min(lowest, float(block.min()))
+                highest = max(highest, float(block.max()))
+                is_16_bit = is_16_bit and not np.any(block * FULL_SCALE_16 % 1)
         is_16_bit = is_16_bit and lowest >= -1 and highest < 1
         yield Samples(source.rate_hz, source.channels, frames, lowest, highest, is_16_bit, spool)
+
+
+def _opened(recording: Recording, file: IO[bytes]) -> AbstractContextManager[Source]:
+    container = identify(file)
+    if container in (WAV, AIFF):
+        return open_pcm(file, recording.size_bytes)
+    if container.demuxer:
+        return open_compressed(file, container)
+    # A research record gives its chosen signals, scaled as they were for the analysis.
+    with tempfile.TemporaryDirectory() as scratch:
+        try:
+            audio = decode(
+                local_original(recording, Path(scratch)),
+                max_rate_hz=recording.rate_hz or 0,
+                channels=recording.options.get("channel", ()),
+            ).audio
+        except AudioError as error:
+            raise ValidationError(f"{error} Download the original instead.") from error
+    blocks = iter([np.ascontiguousarray(audio.samples.T, np.float32)])
+    return nullcontext(Source(audio.rate_hz, len(audio.samples), False, blocks, Faults()))
 
 
 def wav_file(recording: Recording) -> IO[bytes]:

@@ -6,9 +6,11 @@ import numpy as np
 
 from ml.heart.pipeline import analyze_heart
 from signals.audio import Audio
+from signals.simulate.check_channels import linear_ear
 from signals.simulate.distractors import simulate_distractor
 from signals.simulate.ear_channel import MILD, simulate_ear
 from signals.simulate.heart import simulate_heart
+from signals.simulate.retiming import retime
 
 RATE_HZ = 2000
 
@@ -24,6 +26,15 @@ def heard_at(kind, simulated):
     if kind == "ear":
         sound = simulate_ear(sound, RATE_HZ, MILD, np.random.default_rng(0))
     return sound
+
+
+def at_intervals(lengths_s):
+    """A heart through an ear that was not trained on, with its early beats faint."""
+    rng, own = np.random.default_rng(1), heart()
+    cycles_s = np.column_stack([own.s1_s[:-1], own.s2_s[: len(own.s1_s) - 1], own.s1_s[1:]])
+    beats_s = np.cumsum([0.3, *lengths_s])
+    sound = retime(own.audio.samples[0], RATE_HZ, cycles_s, beats_s, beats_s[-1] + 0.6, rng).sound
+    return linear_ear(sound, rng)
 
 
 def analyze(*channels, kind="chest", rate_hz=RATE_HZ):

@@ -89,7 +89,7 @@ def test_each_teaching_recordings_finding_is_named(shared_data):
 
 
 def test_the_picture_of_the_beat_shows_the_murmur():
-    beat = analyze(heart(murmur="holosystolic").audio.samples[0]).plots["beat"]
+    beat = analyze(heart(murmur="holosystolic").audio.samples[0]).plots["beat_picture"]
     rise_db = np.array(beat["rise_db"])[beat["bands_hz"].index(170)]
     middle = np.searchsorted(beat["time_ms"], [beat["systole_ms"] / 2, 0.7 * beat["period_ms"]])
     assert rise_db[middle[0]] > 15 > 3 > rise_db[middle[1]]

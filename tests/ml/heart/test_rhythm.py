@@ -16,19 +16,8 @@ from ml.heart.live import read_live
 from ml.heart.pipeline import analyze_heart
 from signals.audio import Audio
 from signals.simulate import rhythms
-from signals.simulate.check_channels import linear_ear
 from signals.simulate.ear_pulse import simulate_ear_pulse
-from signals.simulate.retiming import retime
-from tests.ml.heart.hearts import RATE_HZ, analyze, heart
-
-
-def at_intervals(lengths_s):
-    """A heart through an ear that was not trained on, with its early beats faint."""
-    rng, own = np.random.default_rng(1), heart()
-    cycles_s = np.column_stack([own.s1_s[:-1], own.s2_s[: len(own.s1_s) - 1], own.s1_s[1:]])
-    beats_s = np.cumsum([0.3, *lengths_s])
-    sound = retime(own.audio.samples[0], RATE_HZ, cycles_s, beats_s, beats_s[-1] + 0.6, rng).sound
-    return linear_ear(sound, rng)
+from tests.ml.heart.hearts import RATE_HZ, analyze, at_intervals, heart
 
 
 def test_faint_early_beats_are_counted_and_left_out_of_normal_variability():
@@ -38,7 +27,7 @@ def test_faint_early_beats_are_counted_and_left_out_of_normal_variability():
     assert values["heart_rate_bpm"] == pytest.approx(75, abs=1)
     assert values["early_beat_share"] == pytest.approx(0.2, abs=0.03)
     assert values["normal_sdnn_ms"] < 15 < 150 < values["sdnn_ms"]
-    assert sum(outcome.plots["intervals"]["early"]) == len(values["early_beats_s"])
+    assert sum(outcome.plots["beat_intervals"]["early"]) == len(values["early_beats_s"])
 
 
 @pytest.mark.parametrize("bpm", [55, 90, 150])

@@ -31,7 +31,7 @@ def exam(cast):
 @pytest.fixture
 def found(monkeypatch):
     """The status and values in it replace the pipeline's, as another model's would."""
-    changes = {"murmur_probability": 0.1, "abnormal_probability": 0.1, "rhythm_flags": []}
+    changes = {"murmur_probability": 0.1, "abnormal_probability": 0.9, "rhythm_flags": []}
     analyze_file = analysing.analyze_file
 
     def changed(*args, **kwargs):

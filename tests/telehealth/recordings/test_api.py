@@ -95,7 +95,10 @@ def test_the_result_is_the_commands_but_patients_get_no_scores(cast):
     assert plain["result"].keys() == full.keys()
     assert plain["result"]["heart_rate_bpm"] == full["heart_rate_bpm"]
     assert plain["result"]["murmur_probability"] is plain["result"]["anomaly_score"] is None
-    assert patient.get(plain["files"]["plots"]).json()["murmur_evidence"] is None
+    assert (full["murmur"], full["findings"]) == ("absent", [])
+    for key in ("murmur", "findings", "evidence", "rhythm", "rhythm_reason", "af_probability"):
+        assert plain["result"][key] is None
+    assert not any(patient.get(plain["files"]["plots"]).json().values())
 
 
 def test_lists_are_paged_and_hold_only_ones_own(cast):
