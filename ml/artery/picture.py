@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
@@ -16,14 +15,6 @@ _PLOT_WIDTH, _PLOT_HEIGHT = 435, 140
 _INK, _LINE, _FAILED = "#1f2933", "#1d5fa8", "#b3261e"
 
 Curves = Sequence[tuple[ArrayLike, ArrayLike]]
-
-
-def save_picture(plots: Mapping[str, Any], message: str, path: Path) -> bool:
-    """Write the picture of an outcome's `plots`; False, and no file, if they hold no stages."""
-    if "stages" not in plots:
-        return False
-    path.write_text(stages_svg(plots["stages"], message), encoding="utf-8")
-    return True
 
 
 def stages_svg(stages: Mapping[str, Any], message: str) -> str:

@@ -67,4 +67,26 @@ async function drawTrend(target) {
   );
 }
 
+async function drawCuff(target) {
+  const taken = series.flatMap((one) => one.times.map((at, n) => [at, one.cuff_mmhg[n]]))
+    .filter(([, cuff]) => cuff).sort();
+  target.closest("section").hidden = !taken.length;
+  if (!taken.length) return;
+  await new Promise(requestAnimationFrame); // until the other charts have taken their columns
+  const line = (name, end) => ({
+    name,
+    x: taken.map(([at]) => at),
+    y: taken.map(([, cuff]) => cuff[end]),
+    mode: "lines+markers",
+    line: { color: COLOURS.main, width: 1 },
+    marker: { symbol: end ? "triangle-up" : "triangle-down", size: 9 },
+  });
+  draw(target, [line("Systolic", 0), line("Diastolic", 1)], {
+    height: 260,
+    xaxis: axis("", { type: "date", range: dateRange() }),
+    yaxis: axis("mmHg"),
+  });
+}
+
+drawCuff(document.getElementById("cuff"));
 document.querySelectorAll("[data-key]").forEach(drawTrend);

@@ -55,4 +55,5 @@ async function attempt(from) {
 }
 
 part("again").onclick = () => attempt(sensor ? "far" : "plug");
-attempt("plug");
+// For a repeat, the earphones are still in place.
+attempt(new URLSearchParams(location.search).has("repeat") ? "still" : "plug");

@@ -1,6 +1,7 @@
 // Everything before the recording: the illustrated steps, the warning, and the set-up check.
 
 import { say } from "../core/dom.js";
+import { readCuff } from "./cuff.js";
 import { copyOf, showOnly, sitesOf } from "./parts.js";
 import { checkSetup } from "./setup.js";
 import { TapeForm } from "./tape.js";
@@ -88,7 +89,10 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
   }
 
   let index = STEPS.indexOf(from ?? STEPS[0]);
-  let pathLengthM = index > STEPS.indexOf("measure") ? await tape.save() : null;
+  let pathLengthM = null;
+  if (index > STEPS.indexOf("measure")) {
+    await tape.save().then((metres) => pathLengthM = metres, () => index = 0);
+  }
   let checked = null;
   while (true) {
     const step = STEPS[index];
@@ -105,6 +109,7 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
       if (choice === "back") index--;
       else if (step !== "warn") {
         if (step === "measure") pathLengthM = await tape.save();
+        if (step === "still") readCuff(form.elements);
         index++;
       } else {
         checked = await check();
@@ -122,7 +127,13 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
   stage.replaceChildren();
   return {
     ...checked,
-    options: { sites: tape.sites, posture, path_length_m: pathLengthM, tones_hz: setup.tones_hz },
+    options: {
+      sites: tape.sites,
+      posture,
+      path_length_m: pathLengthM,
+      tones_hz: setup.tones_hz,
+      ...readCuff(form.elements),
+    },
     capture: {
       setup_passed: !setup.fault,
       setup_fault: setup.fault,

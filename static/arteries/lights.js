@@ -1,4 +1,4 @@
-// A streaming exam as everyone sees it: each site's light and wave, and the count of good beats.
+// A streaming exam as everyone sees it: each site's light and wave, and how precise it is so far.
 
 import { copyOf, sitesOf } from "./parts.js";
 
@@ -25,16 +25,18 @@ export function showLights({ watcher, stage, signal, role }) {
     [far, near].forEach((site, index) => setText(rows[index].querySelector("strong"), site));
   }
 
-  function show({ sites, wave_rate_hz: rateHz, good_beats: good, wanted_beats: wanted, advice }) {
+  function show({ sites, wave_rate_hz: rateHz, good_beats: good, advice, ...precision }) {
     sites.forEach(({ green, wave }, index) => {
       light(rows[index], green);
       const x = (sample) => 600 - (wave.length - 1 - sample) / rateHz * 600 / SHOWN_S;
       const points = wave.map((height, sample) => `${x(sample)},${85 - 70 * height}`);
       rows[index].querySelector("polyline").setAttribute("points", points.join(" "));
     });
-    Object.assign(root.querySelector("progress"), { max: wanted, value: good });
-    const count = good > wanted ? `${good}. Nearly there` : `${good} of ${wanted}`;
-    setText(part("beats"), `Good beats: ${count}`);
+    root.querySelector("progress").value = precision.progress;
+    const margin = precision.margin_m_s
+      ? `, precise to ±${precision.margin_m_s.toFixed(1)} m/s`
+      : "";
+    setText(part("beats"), `Good beats: ${good}${margin}`);
     setText(part("advice"), advice);
     clearTimeout(stale);
     stale = setTimeout(() => {

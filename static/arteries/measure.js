@@ -1,4 +1,4 @@
-// The recording itself: keep the tones on until the server has enough good beats.
+// The recording itself: keep the tones on until the server has a precise answer.
 
 const LONGEST_S = 180;
 const READINGS_TO_BELIEVE_A_FAULT = 4;

@@ -5,6 +5,7 @@ import { isShortcut, viewer } from "../core/dom.js";
 import { onSpan } from "../recordings/chart-spans.js";
 import { annotations, report, watcher } from "../recordings/review.js";
 import { drawAverages, drawPerBeat, drawWaves } from "./charts.js";
+import { readCuff } from "./cuff.js";
 import { showLights } from "./lights.js";
 
 const part = (id) => document.getElementById(id);
@@ -44,6 +45,8 @@ async function show({ analysis }) {
   part("arteries").hidden = !plots;
   shown = plots && { sites: plots.sites, beats: result.beats, durationS: result.duration_s };
   if (!plots) return;
+  part("stages").hidden = !plots.stages;
+  if (plots.stages) part("stages").querySelector("img").src = `stages.svg?of=${analysis.id}`;
   const averaged = result.status === "ok" && plots.sites.some((site) => site.average);
   const timed = Boolean(result.pulse_transit_ms && result.beats.length);
   part("averages").parentElement.hidden = !averaged;
@@ -62,10 +65,11 @@ function fillSettings({ options }) {
   fields.sites.value = options.sites ?? "neck-wrist";
   fields.posture.value = options.posture ?? "";
   fields.method.value = options.method ?? "foot";
+  for (const name of ["systolic_mmhg", "diastolic_mmhg"]) fields[name].value = options[name] ?? "";
   settings.parentElement.hidden = false;
 }
 
-function analyseAgain(event) {
+async function analyseAgain(event) {
   event.preventDefault();
   const { path_cm: path, sites, posture, method } = settings.elements;
   const options = {
@@ -74,11 +78,12 @@ function analyseAgain(event) {
     sites: sites.value,
     posture: posture.value || undefined,
     method: method.value,
+    ...readCuff(settings.elements),
   };
   if (path.value && !(options.path_length_m >= 0.15 && options.path_length_m <= 1.5)) {
-    return report(new Error("Give the path in centimetres, from 15 to 150."));
+    throw new Error("Give the path in centimetres, from 15 to 150.");
   }
-  api("POST", `recordings/${watcher.id}/analyse/`, { options }).then(() => report({}), report);
+  await api("POST", `recordings/${watcher.id}/analyse/`, { options });
 }
 
 let live = null;
@@ -101,7 +106,7 @@ watcher.whenAnalysed((recording) => show(recording).catch(report));
 annotations.on("show", ({ onset_s: onsetS }) => moveTo(onsetS - 1));
 if (settings) {
   watcher.whenAnalysed(fillSettings);
-  settings.onsubmit = analyseAgain;
+  settings.onsubmit = (event) => analyseAgain(event).then(() => report({}), report);
 }
 document.addEventListener("keydown", (event) => {
   const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];

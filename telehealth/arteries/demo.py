@@ -42,12 +42,13 @@ def add_demo(patient: User, cardiologist: User) -> None:
             seed=seed,
             scene=Scene(movements=seed % 2),
         )
+        cuff = {"systolic_mmhg": 142 - 3 * seed, "diastolic_mmhg": 88 - 2 * seed}
         recording, _ = upload_recording(
             actor=patient,
             patient=patient,
             kind="aog",
             file=ContentFile(wav_bytes(audio), name="simulated-aog.wav"),
-            options={"path_length_m": PATH_LENGTH_M, "posture": "sitting"},
+            options={"path_length_m": PATH_LENGTH_M, "posture": "sitting", **cuff},
             is_simulated=True,
         )
         at = timezone.now() - timedelta(days=days_ago)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from telehealth.exams.kind import Drawing
+from telehealth.exams.kind import Drawing, Result
 from telehealth.exams.plots import Mark, Plot, Row, plot, row
 
 if TYPE_CHECKING:
@@ -20,6 +20,21 @@ def _waves(analysis: Analysis, start_s: float, end_s: float) -> tuple[list[Row],
         span = slice(round(start_s * site["rate_hz"]), round(end_s * site["rate_hz"]))
         rows.append(row(site["site"].capitalize(), site["displacement"][span]))
     return rows, []
+
+
+def _accepted(analysis: Analysis) -> Plot | None:
+    """The longest run of good beats, so that no movement elsewhere flattens the line."""
+    runs = {site["site"]: site["accepted"] for site in _sites(analysis) if site.get("accepted")}
+    if not runs:
+        return None
+    first = next(iter(runs.values()))
+    span_s = [first["start_s"], first["start_s"] + len(first["wave"]) / first["rate_hz"]]
+    rows = [row(site.capitalize(), run["wave"]) for site, run in runs.items()]
+    return plot("Accepted beats", "Seconds", span_s, rows, [])
+
+
+def _first_good_beat_s(result: Result) -> float:
+    return next((b["foot_s"] - 0.3 for b in result.get("beats") or () if not b["rejected"]), 0)
 
 
 def _pulses(analysis: Analysis) -> Plot | None:
@@ -46,4 +61,10 @@ def _sites(analysis: Analysis) -> list[dict[str, Any]]:
         return json.load(file)["sites"]
 
 
-DRAWING = Drawing(is_possible=lambda analysis: bool(analysis.plots), waves=_waves, beat=_pulses)
+DRAWING = Drawing(
+    is_possible=lambda analysis: bool(analysis.plots),
+    waves=_waves,
+    beat=_pulses,
+    start_s=_first_good_beat_s,
+    strip=_accepted,
+)

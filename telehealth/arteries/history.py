@@ -6,16 +6,15 @@ Only like is compared with like: the same sites, the same posture, and real apar
 import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 from uuid import UUID
 
+from ml.artery.repeats import Combined, combine
 from signals.aog.sites import SITE_PAIRS, SitePair
 from telehealth.arteries.kind import POSTURES
+from telehealth.arteries.notes import SITTING
 from telehealth.recordings.models import Analysis
-
-SITTING = timedelta(hours=1)
-"""Exams this close together repeat one measurement; further apart, the arteries may differ."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +41,9 @@ class Exam:
     path_length_m: float | None
     pwv_m_s: float | None
     pwv_interval_m_s: list[float] | None
+    whole_interval_m_s: list[float] | None
+    """With the tape's error, which a result of release 1 lacks."""
+    cuff_mmhg: list[float] | None
     aix_percent: float | None
     """The wrist's alone: another site's cannot be compared with it."""
     radial_aix_percent: float | None
@@ -69,6 +71,13 @@ class Series:
     @property
     def pwv(self) -> Spread | None:
         return spread(exam.pwv_m_s for exam in self.exams)
+
+    @property
+    def combined(self) -> Combined:
+        """For one sitting: its median, and whether it wants another measurement."""
+        timed = [exam for exam in self.exams if exam.pwv_m_s]
+        intervals = [exam.whole_interval_m_s for exam in timed if exam.whole_interval_m_s]
+        return combine([exam.pwv_m_s for exam in timed if exam.pwv_m_s], intervals)
 
     @property
     def aix(self) -> Spread | None:
@@ -130,6 +139,8 @@ def _exam(analysis: Analysis) -> Exam:
         path_length_m=result["path_length_m"],
         pwv_m_s=result["pwv_m_s"],
         pwv_interval_m_s=result["pwv_interval_m_s"],
+        whole_interval_m_s=result.get("pwv_interval_with_tape_m_s"),
+        cuff_mmhg=result.get("cuff_mmhg"),
         aix_percent=result["aix_percent"] if result["index_site"] == "wrist" else None,
         radial_aix_percent=result["radial_aix_percent"],
         heart_rate_bpm=result["heart_rate_bpm"],

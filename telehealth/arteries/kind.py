@@ -2,10 +2,12 @@
 
 import argparse
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from ml.analysis import PIPELINES
 from signals.aog.sites import SITE_PAIRS
+from telehealth.arteries import notes
 from telehealth.arteries.drawing import DRAWING
 from telehealth.arteries.live import live_readers
 from telehealth.exams.kind import (
@@ -22,6 +24,8 @@ from telehealth.exams.measures import HEART_RATE, Audience, Coding, Measure
 from telehealth.exams.options import Option, number
 
 POSTURES = {"sitting": "Sitting", "lying": "Lying down"}
+CUFF = ("systolic_mmhg", "diastolic_mmhg")
+_pressure = partial(Coding, unit="mmHg", ucum="mm[Hg]")
 
 
 def tone_pair(text: str) -> tuple[float, float]:
@@ -34,21 +38,27 @@ def tone_pair(text: str) -> tuple[float, float]:
 def _check_options(options: Mapping[str, Any]) -> None:
     from ml.artery.pipeline import check_options  # not at the top: it is slow to load
 
-    check_options(**options)
+    check_options(**ARTERY.pipeline_options(options))
+    if options.keys() & set(CUFF):
+        high, low = (options.get(name, 0) for name in CUFF)
+        if not (50 <= high <= 300 and 20 <= low <= 200 and low < high):
+            raise ValueError(
+                "A blood pressure needs systolic_mmhg, from 50 to 300, and a lower "
+                "diastolic_mmhg, from 20 to 200."
+            )
 
 
 def _with_circumstances(analysis: StoredAnalysis, result: dict[str, Any]) -> dict[str, Any]:
     if analysis.recording.capture.get("setup_passed") is False:
         result["warnings"].append("The earphones failed the set-up check, and the exam went ahead.")
-    return result | {"posture": analysis.options.get("posture")}
+    cuff = [analysis.options[name] for name in CUFF if name in analysis.options]
+    return result | {"posture": analysis.options.get("posture"), "cuff_mmhg": cuff or None}
 
 
-def _facts(exam: Exam) -> list[str | None]:
-    return [
-        exam["posture"],
-        exam["site_pair"] and exam["site_pair"].replace("-", " to "),
-        exam["path_length_m"] and f"path {exam['path_length_m']:.2f} m",
-    ]
+def _draw_failure(plots: Mapping[str, Any], message: str) -> str | None:
+    from ml.artery.picture import stages_svg
+
+    return stages_svg(plots["stages"], message) if "stages" in plots else None
 
 
 def _disclaimer(result: Result) -> str:
@@ -68,7 +78,7 @@ def _absence(exam: Exam, key: str) -> tuple[str, str] | None:
     if key == "pwv_m_s" and exam["values"].get("pulse_transit_ms") is not None:
         return "not-performed", "The path length was not measured."
     if key == "aix_percent" and exam["status"] == "ok":
-        return "unknown", "No wave after the notch was found."
+        return "unknown", exam.get("aix_words") or "No wave after the notch was found."
     return None
 
 
@@ -95,6 +105,22 @@ ARTERY = ExamKind(
             coding=Coding("Augmentation index, wave after the notch", "%", "%"),
         ),
         Measure("radial_aix_percent", "Radial AIx (late systolic)", "{:.0f}", "%"),
+        Measure(
+            "cuff_mmhg",
+            "Cuff blood pressure",
+            "{0[0]:.0f}/{0[1]:.0f}",
+            "mmHg",
+            coding=_pressure(
+                "Blood pressure panel with all children optional",
+                loinc="85354-9",
+                category="vital-signs",
+                components=(
+                    _pressure("Systolic blood pressure", loinc="8480-6"),
+                    _pressure("Diastolic blood pressure", loinc="8462-4"),
+                ),
+                is_entered=True,
+            ),
+        ),
     ),
     devices=("earphones", "plug_in_board"),
     options=(
@@ -117,9 +143,11 @@ ARTERY = ExamKind(
             "method", choices=("foot", "paper"), help="`paper` is the published baseline (foot)"
         ),
         Option("posture", choices=tuple(POSTURES), is_for_pipeline=False),
+        *(Option(name, float, is_for_pipeline=False) for name in CUFF),
     ),
     check_options=_check_options,
     amend_result=_with_circumstances,
+    draw_failure=_draw_failure,
     live_readers=live_readers,
     preload=("ml.artery.pipeline", "ml.artery.live"),
     pages=Pages(
@@ -132,8 +160,10 @@ ARTERY = ExamKind(
         route="artery_exam",
     ),
     reporting=Reporting(
-        details=("site_pair", "index_site", "path_length_m", "posture"),
-        facts=_facts,
+        details=notes.DETAILS,
+        facts=notes.facts,
+        notes=notes.notes,
+        together=notes.sitting,
         limit="The artery exam's accuracy is measured in simulation, not yet on people.",
         disclaimer=_disclaimer,
         drawing=DRAWING,

@@ -1,5 +1,6 @@
 """The guided exam's page, and the dashboard of a patient's exams."""
 
+import json
 from datetime import timedelta
 from typing import Any
 from uuid import UUID
@@ -13,6 +14,8 @@ from telehealth.accounts.services import audit_named
 from telehealth.arteries import demo, history
 from telehealth.audit.services import audit
 from telehealth.core.pagination import page_of
+from telehealth.recordings import policy
+from telehealth.recordings.services import audit_recording
 
 _PERIODS = {"3": "3 months", "12": "12 months", "": "All"}
 _MONTH = timedelta(days=30.44)
@@ -23,6 +26,19 @@ def exam(request: HttpRequest, pk: UUID) -> HttpResponse:
     patient = get_patient(user, pk)
     audit_named(user, patient)
     return render(request, "arteries/exam_page.html", {"patient": patient})
+
+
+def stages(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """The picture of where a failed exam went wrong."""
+    user = actor(request)
+    recording = policy.get_recording(user, pk)
+    analysis = recording.analysis
+    audit_recording("recording.read", user, recording)
+    svg = None
+    if analysis and analysis.result and analysis.plots:
+        with analysis.plots.open("rb") as file:
+            svg = recording.exam_kind.draw_failure(json.load(file), analysis.result["message"])
+    return HttpResponse(svg, content_type="image/svg+xml") if svg else HttpResponse(status=204)
 
 
 def simulated(request: HttpRequest) -> HttpResponse:
@@ -53,6 +69,7 @@ def dashboard(request: HttpRequest, pk: UUID) -> HttpResponse:
 def _charted(series: history.Series) -> dict[str, Any]:
     drawn = ("pwv_m_s", "pwv_interval_m_s", "aix_percent", "radial_aix_percent", "heart_rate_bpm")
     return {
+        "cuff_mmhg": [exam.cuff_mmhg for exam in series.exams],
         "label": series.setting.label,
         "sites": series.setting.sites,
         "usual_pwv_m_s": series.setting.pair.usual_pwv_m_s,

@@ -79,15 +79,20 @@ def run(args: argparse.Namespace) -> int:
     # `disable=None` hides the bar when standard error is not a terminal.
     for file in tqdm(args.files, unit="file", leave=False, disable=len(args.files) < 2 or None):
         analysis = analyze_file(Path(file), kind.pipeline, options=options)
-        output = None
+        output = picture = None
         if args.out:
             try:
                 output = _write_output(analysis, args.out, Path(file).stem, taken)
+                if svg := kind.draw_failure(analysis.outcome.plots, analysis.outcome.message):
+                    path = _free_path(args.out, Path(file).stem, "stages.svg", taken)
+                    path.write_text(svg, encoding="utf-8")
+                    picture = str(path)
             except OSError as error:
                 message = f"The output cannot be written in {args.out}: {error.strerror}."
                 outcome = replace(analysis.outcome, status="error", message=message)
                 analysis = replace(analysis, outcome=outcome)
         result = analysis.result(file) | {"output": str(output) if output else None}
+        result |= {"picture": picture} if picture else {}
         failed |= result["status"] == "error"
         tqdm.write(json.dumps(result) if args.json else _readable(result))
         sys.stdout.flush()
@@ -97,20 +102,25 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _write_output(analysis: FileAnalysis, folder: Path, stem: str, taken: set[Path]) -> Path | None:
-    """Write the sound or table, numbering it rather than replace an input or an earlier output."""
     sound, table = analysis.outcome.sound, analysis.outcome.table
     if sound is None and table is None:
         return None
     suffix = "pcg.wav" if sound is not None else f"{analysis.pipeline.kind}.csv"
+    path = _free_path(folder, stem, suffix, taken)
+    if sound is not None:
+        write_sound(path, sound)
+    elif table is not None:
+        write_table(path, table)
+    return path
+
+
+def _free_path(folder: Path, stem: str, suffix: str, taken: set[Path]) -> Path:
+    """Numbered, where it would replace an input or an earlier output."""
     path, copy = folder / f"{stem}.{suffix}", 1
     while path.absolute() in taken:
         copy += 1
         path = folder / f"{stem}-{copy}.{suffix}"
     taken.add(path.absolute())
-    if sound is not None:
-        write_sound(path, sound)
-    elif table is not None:
-        write_table(path, table)
     return path
 
 
@@ -126,6 +136,5 @@ def _readable(result: Mapping[str, Any]) -> str:
         if figure.text is not None
     ]
     lines += [f"  Warning: {warning}" for warning in result["warnings"]]
-    if result["output"]:
-        lines.append(f"  Wrote {result['output']}")
+    lines += [f"  Wrote {result[key]}" for key in ("output", "picture") if result.get(key)]
     return "\n".join(lines) + "\n"

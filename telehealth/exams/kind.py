@@ -72,6 +72,8 @@ class Drawing:
     beat: Callable[[StoredAnalysis], Plot | None]
     start_s: Callable[[Result], float] = lambda result: 0
     """Where the waveform begins, unless an annotation places it."""
+    strip: Callable[[StoredAnalysis], Plot | None] = lambda analysis: None
+    """The waveform, where the kind can choose its whole stretch."""
     extras: tuple[ExtraPlot, ...] = ()
 
 
@@ -85,6 +87,8 @@ class Reporting:
     """Short circumstances, for the line under the exam's title. Empty ones are left out."""
     notes: Callable[[Exam, bool], Sequence[str | None]] = lambda exam, for_clinician: ()
     """Sentences under the figures."""
+    together: Callable[[Sequence[Exam]], Sequence[str]] = lambda exams: ()
+    """More under the last of these, which are the report's exams of this kind up to that one."""
     limit: str = ""
     """A last note on every result that has figures."""
     disclaimer: Callable[[Result], str] = lambda result: ""
@@ -133,7 +137,7 @@ class ExamKind:
     """Its name in the device registry, if that is not its label."""
     options: tuple[Option, ...] = ()
     check_options: Callable[[Mapping[str, Any]], object] = lambda options: None
-    """Raises `ValueError` for pipeline options that do not go together."""
+    """Raises `ValueError` for options that do not go together."""
     amend_result: Callable[[StoredAnalysis, dict[str, Any]], dict[str, Any]] = (
         lambda analysis, result: result
     )
@@ -145,6 +149,8 @@ class ExamKind:
     """Keys of a result or its plots, at any depth, to hide as a clinicians' measure is."""
     is_clinical: bool = True
     """If not, nobody reads, requests or reports it, and someone always waits for its result."""
+    draw_failure: Callable[[Mapping[str, Any], str], str | None] = lambda plots, message: None
+    """From a failed analysis, an SVG picture of where it failed."""
     keeps_raw_sound: bool = False
     """Whether an analysis stores the decoded sound, to be played."""
     live_readers: Callable[[], Sequence[LiveReader]] = lambda: ()

@@ -24,6 +24,10 @@ class Coding:
     loinc: str | None = None
     """Without one, the code is the figure's key, in the clinic's own system."""
     category: str = "exam"
+    components: tuple["Coding", ...] = ()
+    """For a value that is a list, the coding of each item."""
+    is_entered: bool = False
+    """Typed in by a person: no device measured it here, and without it there is no Observation."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,7 @@ class Measure:
     def figure(self, value: Any) -> Figure:
         if isinstance(value, bool):
             value = "yes" if value else "no"
-        elif isinstance(value, list):
+        elif isinstance(value, list) and self.form == "{}":
             value = ", ".join(map(str, value)).replace("_", " ") or "none"
         text = None if value is None else self.form.format(value)
         return Figure(self.key, self.label, text, self.unit)

@@ -24,7 +24,7 @@ def checked_options(kind_name: str, options: Mapping[str, Any] | None) -> dict[s
     if not checked.is_valid():
         raise serializers.ValidationError({"options": checked.errors})
     try:
-        kind.check_options(kind.pipeline_options(checked.validated_data))
+        kind.check_options(checked.validated_data)
     except ValueError as error:
         raise serializers.ValidationError(
             {"options": {"non_field_errors": [str(error)]}}

@@ -31,7 +31,7 @@ def document(report: Report, content: dict[str, Any], reader: User) -> dict[str,
         "plain_conclusion": IN_PLAIN_WORDS[conclusion] if conclusion else "",
         "findings": content["findings"],
         "summary": content["summary"],
-        "exams": [_exam(exam, reader) for exam in content["exams"]],
+        "exams": [_exam(content["exams"][: n + 1], reader) for n in range(len(content["exams"]))],
         "addenda": [
             {
                 "by": f"{isolated(addendum.author_name)}, {_when(addendum.signed_at, reader)}",
@@ -43,9 +43,12 @@ def document(report: Report, content: dict[str, Any], reader: User) -> dict[str,
     }
 
 
-def _exam(exam: Exam, reader: User) -> dict[str, Any]:
-    kind = exam_kind(exam["kind"])
-    exam = policy.shown_result(reader, dict.fromkeys(kind.reporting.details) | exam)
+def _exam(so_far: list[Exam], reader: User) -> dict[str, Any]:
+    """The last of these."""
+    kind = exam_kind(so_far[-1]["kind"])
+    blank = dict.fromkeys(kind.reporting.details)
+    alike = [policy.shown_result(reader, blank | one) for one in so_far if one["kind"] == kind.name]
+    exam = alike[-1]
     allowed = policy.shown_result(reader, dict.fromkeys(exam["values"], True))
     worked = exam["status"] == Analysis.Status.OK and not exam["for_comparison"]
     shown = kind.figures({key: value for key, value in exam["values"].items() if allowed[key]})
@@ -60,6 +63,7 @@ def _exam(exam: Exam, reader: User) -> dict[str, Any]:
         exam["is_simulated"] and "Simulated: this sound comes from a simulator, not a person.",
         not worked and f"No figures. {exam['message']}",
         *kind.reporting.notes(exam, reader.is_cardiologist),
+        *kind.reporting.together(alike),
         *exam["warnings"],
         worked and kind.reporting.limit,
     ]

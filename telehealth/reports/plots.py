@@ -26,7 +26,8 @@ def named(analysis: Analysis, name: str) -> Plot | None:
     for extra in drawing.extras:
         if extra.name == name:
             return extra.draw(analysis)
-    return _waves(analysis, _NAMES[name], drawing.start_s(analysis.result or {}), _SPAN_S)
+    start_s = drawing.start_s(analysis.result or {})
+    return drawing.strip(analysis) or _waves(analysis, _NAMES[name], start_s, _SPAN_S)
 
 
 def around(analysis: Analysis, annotation: Annotation) -> Plot | None:

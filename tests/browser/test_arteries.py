@@ -81,6 +81,11 @@ def test_a_patient_is_guided_through_the_whole_exam(open_page, cast, tmp_path):
     next_step(page, "Put a right earphone on your neck")
     next_step(page, "keep still")
     page.get_by_label("Lying down").check()
+    page.get_by_label("Top number").fill("135")
+    press(page, "Next")
+    expect(page.get_by_role("alert")).to_contain_text("both blood pressure numbers")
+    page.get_by_label("Bottom number").fill("85")
+    check_page(page, "artery-cuff")
     next_step(page, "out of your ears")
     assert tones_played(page) == []
 
@@ -114,6 +119,11 @@ def test_a_patient_is_guided_through_the_whole_exam(open_page, cast, tmp_path):
     expect(page.locator("#averages")).to_contain_text("second wave")
     check_page(page, "artery-review-patient")
 
+    assert result["cuff_mmhg"] == [135, 85]
+    page.get_by_role("link", name="Do measurement 2").click()
+    expect(page.get_by_label("Top number")).to_have_value("135")
+    expect(page.get_by_role("heading", name="keep still")).to_be_visible()
+    page.go_back()
     page.get_by_role("link", name="Measure again").click()
     next_step(page, "Measure from your heart")
     expect(page.get_by_label("Heart to wrist (in)")).to_have_value("28.5")

@@ -7,7 +7,7 @@ import pytest
 from defusedxml import ElementTree
 
 from ml.artery.indices import read_indices
-from ml.artery.picture import save_picture
+from ml.artery.picture import stages_svg
 from ml.artery.reading import read_exam
 from ml.artery.repeats import combine
 from ml.artery.velocity import place_in_range
@@ -17,6 +17,8 @@ from signals.aog.contour import Point
 from signals.aog.sites import site_pair
 from signals.audio import Audio
 from signals.simulate.sonar import Scene, Sensor
+from telehealth.cli import main
+from telehealth.core.wav import wav_bytes
 from tests.ml.test_artery import SWAPPED, analysed, exam
 
 
@@ -104,18 +106,21 @@ def test_accepted_beats_are_drawn_at_their_own_scale():
         (exam(SWAPPED), "timing", None),
     ],
 )
-def test_a_failed_exams_picture_says_where_it_failed(tmp_path, audio, stage, marked):
-    outcome, path = analysed(audio), tmp_path / "stages.svg"
+def test_a_failed_exams_picture_says_where_it_failed(audio, stage, marked):
+    outcome = analysed(audio)
     assert outcome.plots["stages"]["failed"] == stage
-    assert save_picture(outcome.plots, outcome.message, path)
-    words = " ".join(ElementTree.parse(path).getroot().itertext())
+    svg = stages_svg(outcome.plots["stages"], outcome.message)
+    words = " ".join(ElementTree.fromstring(svg).itertext())
     assert f"{marked}: failed here" in words if marked else "failed here" not in words
-    assert path.read_text().count("<polyline") >= 6
+    assert svg.count("<polyline") >= 6
 
 
-def test_a_good_exam_saves_no_picture(tmp_path):
-    assert not save_picture(analysed(exam()).plots, "", tmp_path / "stages.svg")
-    assert not list(tmp_path.iterdir())
+def test_the_command_saves_a_picture_of_a_failed_exam_alone(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, audio in (("good", exam()), ("bad", exam(SWAPPED))):
+        (tmp_path / f"{name}.wav").write_bytes(wav_bytes(audio))
+    main(["analyze", "--kind", "aog", "--out", ".", "good.wav", "bad.wav"])
+    assert [path.name for path in tmp_path.glob("*.svg")] == ["bad.stages.svg"]
 
 
 def test_damaged_upstrokes_are_named(tmp_path, monkeypatch):

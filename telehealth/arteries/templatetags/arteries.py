@@ -1,16 +1,18 @@
 """What the artery templates need inside pages that other apps render."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django import template
+from django.utils import timezone
 
 from signals.aog.sites import SITE_PAIRS
 from telehealth.accounts.models import User
 from telehealth.arteries import demo, history
 from telehealth.arteries.kind import POSTURES
 from telehealth.arteries.lengths import FROM_HEART_CM
+from telehealth.arteries.notes import SITTING
 from telehealth.recordings.models import Recording
 
 register = template.Library()
@@ -41,6 +43,14 @@ def last_posture(patient: User) -> str:
 
 
 @register.simple_tag
+def this_sitting(patient: User) -> Mapping[str, Any]:
+    """The options of an exam in the last hour, whose blood pressure a repeat keeps."""
+    since = timezone.now() - SITTING
+    last = patient.recordings.filter(kind="aog", created_at__gte=since).first()
+    return last.options if last else {}
+
+
+@register.simple_tag
 def artery_facts(recording: Recording, result: Mapping[str, Any]) -> dict[str, Any]:
     """A result's setting and rejected beats, and the exams that it can be compared with."""
     setting = history.Setting(result["site_pair"], result["posture"], recording.is_simulated)
@@ -57,7 +67,8 @@ def artery_facts(recording: Recording, result: Mapping[str, Any]) -> dict[str, A
         if result["method"] != "paper" and any(
             exam.recording_id == recording.pk for exam in sitting.exams
         ):
-            facts |= {"sitting": sitting, "earlier": earlier}
+            is_open = timezone.now() - sitting.exams[0].at < SITTING
+            facts |= {"sitting": sitting, "earlier": earlier, "is_open": is_open}
         earlier = sitting
     return facts
 
@@ -71,3 +82,8 @@ def has_artery_exam(patient: User) -> bool:
 def measured(value: float | str | None, unit: str) -> str:
     """A figure to one decimal with its unit, or a dash where there is none."""
     return f"{value:.1f}{unit}" if isinstance(value, int | float) else "–"
+
+
+@register.filter
+def pressure(cuff_mmhg: Sequence[float] | None) -> str:
+    return "/".join(f"{value:.0f}" for value in cuff_mmhg) if cuff_mmhg else "–"

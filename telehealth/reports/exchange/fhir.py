@@ -138,6 +138,11 @@ class _Builder:
 
     def _observations(self, exam: Exam, is_signed: bool) -> list[Resource]:
         unsigned = "registered" if exam["status"] in Analysis.UNFINISHED else "preliminary"
+        sources = {
+            "device": self._device(exam),
+            "derivedFrom": [self._media(exam)],
+            "note": [{"text": warning} for warning in exam["warnings"]],
+        }
         return [
             self._add(
                 "Observation",
@@ -147,10 +152,7 @@ class _Builder:
                 subject=self._subject,
                 encounter=self.encounter(exam["visit"]),
                 effectiveDateTime=exam["made_at"],
-                device=self._device(exam),
-                derivedFrom=[self._media(exam)],
-                note=[{"text": warning} for warning in exam["warnings"]],
-                **measured(exam, key, coding),
+                **sources | measured(exam, key, coding),
             )
             for key, coding in codings(exam).items()
         ]

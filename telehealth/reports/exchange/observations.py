@@ -20,6 +20,7 @@ def codings(exam: Exam) -> dict[str, Coding]:
         measure.key: measure.coding
         for measure in exam_kind(exam["kind"]).measures
         if measure.coding and measure.audience is not Audience.CLINICIANS
+        if not measure.coding.is_entered or exam["values"].get(measure.key) is not None
     }
 
 
@@ -39,18 +40,36 @@ def measured(exam: Exam, key: str, coding: Coding) -> dict[str, Any]:
     """An Observation's code and category, with either its value or the reason for having none."""
     part: dict[str, Any] = {
         "category": [concept("observation-category", coding.category)],
-        "code": concept(LOINC, coding.loinc, coding.display)
-        if coding.loinc
-        else local_concept(key, coding.display),
+        "code": _code(key, coding),
     }
     value = exam["values"].get(key)
     if value is None:
         code, why = _absence(exam, key)
         return part | {"dataAbsentReason": concept("data-absent-reason", code) | {"text": why}}
-    quantity = {"value": value, "unit": coding.unit, "system": _UCUM, "code": coding.ucum}
+    if coding.components:
+        pairs = zip(coding.components, value, strict=True)
+        part["component"] = [
+            {"code": _code(key, one)} | _quantity(item, one) for one, item in pairs
+        ]
+    else:
+        part |= _quantity(value, coding)
+    if coding.is_entered:
+        by_hand = {"method": {"text": "Entered by hand"}}
+        return part | by_hand | dict.fromkeys(("device", "derivedFrom", "note"))
     kind = exam_kind(exam["kind"])
     method = kind.reporting.method(exam, key) or kind.label
-    return part | {"valueQuantity": quantity, "method": {"text": method}}
+    return part | {"method": {"text": method}}
+
+
+def _code(key: str, coding: Coding) -> dict[str, Any]:
+    if coding.loinc:
+        return concept(LOINC, coding.loinc, coding.display)
+    return local_concept(key, coding.display)
+
+
+def _quantity(value: float, coding: Coding) -> dict[str, Any]:
+    unit = {"unit": coding.unit, "system": _UCUM, "code": coding.ucum}
+    return {"valueQuantity": {"value": value, **unit}}
 
 
 def _absence(exam: Exam, key: str) -> tuple[str, str]:

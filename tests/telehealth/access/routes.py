@@ -48,7 +48,7 @@ PAGES = {
     ("recording", NO_ONE): """
         recording recording_summary heart_series request_retake api:recording-detail
         api:recording-analyse api:recording-review api:recording-original api:recording-wav
-        api:recording-wfdb
+        api:recording-wfdb artery_stages
     """,
     ("stream", NO_ONE): "api:recording-finish",
     ("analysis", NO_ONE): """

@@ -1,5 +1,7 @@
+import html
 from datetime import timedelta
 
+import numpy as np
 import pytest
 from django.utils import timezone
 
@@ -8,6 +10,10 @@ from telehealth.arteries import history
 from telehealth.core.wav import wav_bytes
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import request_analysis
+from telehealth.reports import content
+from telehealth.reports.document import document
+from telehealth.reports.exchange.fhir import bundle
+from telehealth.reports.services import start_report
 from tests.stack import client_for
 from tests.telehealth.jobs import run_analysis
 from tests.telehealth.samples import analysed
@@ -50,6 +56,36 @@ def test_repeatability_compares_like_with_like_within_a_sitting(cast):
             assert client_for(user).get(url).text.count('href="/recordings/') == count
 
 
+def test_a_third_measurement_is_asked_for_and_the_median_is_reported(cast):
+    cuff = {"systolic_mmhg": 150, "diastolic_mmhg": 90}
+    first = exam(cast.patient, 6, hours_ago=0.3, **cuff)
+    assert "Do measurement 2" in page(cast.patient, first)
+    second = exam(cast.patient, 7.9, hours_ago=0.2, scene=Scene(movements=1))
+    shown = page(cast.patient, second)
+    assert "Measure a third time" in shown
+    assert second.analysis.result["pwv_range"] == "may_be_above"
+    assert second.analysis.result["pwv_range_words"] in html.unescape(shown)
+    third = exam(cast.patient, 6.4)
+    assert "Do measurement" not in page(cast.patient, third)
+    median = f"median {third.analysis.result['pwv_m_s']:.1f} m/s"
+    assert median in page(cast.cardiologist, first)
+
+    report = start_report(actor=cast.cardiologist, patient=cast.patient)
+    report.recordings.set([first, second, third])
+    report.plots = [f"{second.pk}:wave"]
+    gathered = content.gather(report)
+    exams = document(report, gathered, cast.cardiologist)["exams"]
+    assert median in " ".join(exams[2]["notes"])
+    assert exams[0]["figures"][-1]["text"] == "150/90"
+    for row in gathered["exams"][1]["plots"][0]["rows"]:
+        assert np.subtract(*np.percentile(row["values"], [90, 10])) > 100
+
+    resources = [entry["resource"] for entry in bundle(cast.patient)["entry"]]
+    (pressure,) = (one for one in resources if "component" in one)
+    assert [one["valueQuantity"]["value"] for one in pressure["component"]] == [150, 90]
+    assert "device" not in pressure
+
+
 def test_the_papers_method_reaches_neither_the_patient_nor_the_trend(cast):
     made = exam(cast.patient)
     options = {**made.options, "method": "paper"}
@@ -65,6 +101,8 @@ def test_half_an_exam_is_called_that_and_the_necks_index_stays_out_of_the_trend(
     shown = page(cast.patient, made)
     assert "Only part of the exam worked" in shown
     assert "metres a second" not in shown
+    picture = client_for(cast.patient).get(f"{made.get_absolute_url()}stages.svg")
+    assert "The exam failed at" in picture.text
     (kept,) = history.exams_of(cast.patient.pk)
     assert (kept.pwv_m_s, kept.aix_percent) == (None, None)
     assert kept.heart_rate_bpm == pytest.approx(68, abs=2)
@@ -77,6 +115,8 @@ def test_half_an_exam_is_called_that_and_the_necks_index_stays_out_of_the_trend(
         ({"path_length_m": "nan"}, "path_length_m|metres"),
         ({"tones_hz": [5000]}, "two tones"),
         ({"tones_hz": [5000, 10000]}, "harmonics"),
+        ({"systolic_mmhg": 120}, "lower diastolic_mmhg"),
+        ({"systolic_mmhg": 80, "diastolic_mmhg": 120}, "lower diastolic_mmhg"),
         ({"posture": "standing"}, "not a valid choice"),
     ],
 )
