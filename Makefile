@@ -66,7 +66,7 @@ $(BIN)/pip:
 
 # pip looks packages up one at a time, which takes minutes, so four fetch the pinned ones first.
 .venv/.developing: pyproject.toml constraints.txt | $(BIN)/pip
-	grep -v '^#' constraints.txt | xargs -n 25 -P 4 $(PIP) download --no-deps --dest .venv/fetched
+	grep -v '^#' constraints.txt | tr '\n' '\0' | xargs -0 -n 25 -P 4 $(PIP) download --no-deps --dest .venv/fetched
 	$(INSTALL) --no-compile --no-deps .venv/fetched/*
 	rm -r .venv/fetched
 	$(INSTALL) --no-compile --editable '.[hospital,train,dev]'

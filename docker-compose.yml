@@ -15,7 +15,7 @@ x-auricle: &auricle
     AURICLE_DATABASE_URL: "postgres://auricle:${POSTGRES_PASSWORD:?run deploy/make-env}@postgres:5432/auricle"
     AURICLE_REDIS_URL: "redis://:${REDIS_PASSWORD:?run deploy/make-env}@redis:6379/0"
     AURICLE_STUN_URLS: "stun:${DOMAIN}:3478"
-    AURICLE_TURN_URLS: "turn:${DOMAIN}:3478 turn:${DOMAIN}:3478?transport=tcp"
+    AURICLE_TURN_URLS: "turn:${DOMAIN}:3478 turn:${DOMAIN}:3478?transport=tcp turns:${DOMAIN}:5349?transport=tcp"
     AURICLE_TURN_SECRET: "${AURICLE_TURN_SECRET:?run deploy/make-env}"
     AURICLE_LOG_LEVEL: "${AURICLE_LOG_LEVEL:-info}"
     # Only the proxy can reach a web server, so the client address that it reports is believed.
@@ -98,12 +98,17 @@ services:
     image: coturn/coturn:4
     restart: unless-stopped
     network_mode: host
+    # Only root can read the proxy's key. The script copies it, and runs coturn as nobody.
+    user: root
+    entrypoint: [/etc/auricle/run-turnserver]
+    environment:
+      DOMAIN: "${DOMAIN:?run deploy/make-env}"
     command:
       - -c
       - /etc/auricle/turnserver.conf
       - "--realm=${DOMAIN:?run deploy/make-env}"
       - "--static-auth-secret=${AURICLE_TURN_SECRET:?run deploy/make-env}"
-    volumes: ["./deploy/turnserver.conf:/etc/auricle/turnserver.conf:ro"]
+    volumes: ["./deploy:/etc/auricle:ro", "certificates:/certificates:ro"]
     healthcheck:
       test: [CMD, turnutils_stunclient, 127.0.0.1]
       interval: 30s

@@ -67,6 +67,10 @@ def generated_secret(name: str, *, length_bytes: int = 48) -> str:
     return path.read_text().strip()
 
 
+def secret_key() -> str:
+    return text("SECRET_KEY") or generated_secret("secret-key")
+
+
 def redis_url() -> str:
     """The configured Redis, or else the embedded one that `auricle serve` last started."""
     embedded = data_dir() / "secrets" / "redis-url"

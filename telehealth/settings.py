@@ -21,7 +21,8 @@ keep_private(DATA_DIR)
 _PACKAGE_DIR = Path(__file__).resolve().parent
 ASSETS_DIR = _PACKAGE_DIR / "assets" if (_PACKAGE_DIR / "assets").is_dir() else _PACKAGE_DIR.parent
 
-SECRET_KEY = env.text("SECRET_KEY") or env.generated_secret("secret-key")
+SECRET_KEY = env.secret_key()
+OLD_SECRET_KEYS = env.words("OLD_SECRET_KEYS")
 DEBUG = env.flag("DEBUG")
 PUBLIC_URL = env.text("PUBLIC_URL", f"http://127.0.0.1:{env.number('PORT', 8000)}").rstrip("/")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", urlsplit(PUBLIC_URL).hostname or "localhost"]
@@ -51,6 +52,7 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
+    "telehealth.core.middleware.release_database",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "telehealth.core.metrics.measure_requests",
@@ -220,6 +222,7 @@ ACCOUNT_EMAIL_VERIFICATION = "none"  # the clinic makes every account; nobody si
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_EMAIL_SUBJECT_PREFIX = "Auricle: "
 ACCOUNT_SESSION_REMEMBER = False
+MFA_ADAPTER = "telehealth.accounts.authenticators.SealingAdapter"
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = "Auricle"
 MFA_TOTP_TOLERANCE = 1  # the code before and after too, for slow hands and phone clocks

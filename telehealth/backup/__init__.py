@@ -4,6 +4,8 @@ manifest.json   the format's version, and the migrations that the rows were stor
 rows/APP.MODEL  one JSON object a line
 files/...       everything in the file storage
 secrets/...     the generated secret key and demo passwords
+
+It may be wrapped as `encryption` describes.
 """
 
 FORMAT_VERSION = 1

@@ -4,11 +4,14 @@ The tables are built as they were when it was made, filled, and then migrated fo
 backup opens in a new release by the same migrations that a running clinic goes through.
 """
 
+import io
 import json
 import zlib
 from pathlib import Path, PurePosixPath
+from typing import IO
 from zipfile import BadZipFile, ZipFile
 
+from allauth.mfa.models import Authenticator
 from django.conf import settings
 from django.core.files import File
 from django.core.files.storage import default_storage
@@ -17,22 +20,36 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 
+from telehealth import environment
+from telehealth.accounts.authenticators import reseal_authenticators
 from telehealth.accounts.models import User
 from telehealth.backup import FORMAT_VERSION, BackupError, rows
+from telehealth.backup.encryption import MAGIC, Decrypting
 
 
-def restore_backup(path: Path) -> int:
+def restore_backup(path: Path, passphrase: str = "") -> int:
     """Returns the number of files restored. After a failure it may simply be run again."""
     try:
-        with ZipFile(path) as archive:
+        with path.open("rb") as file, ZipFile(_plain(file, passphrase)) as archive:
             migrations = _checked_migrations(archive)
             _build_tables(migrations)
             files = _restore_files(archive)
             _restore_rows(archive, migrations)
     except (BadZipFile, zlib.error, EOFError, KeyError) as error:
         raise BackupError(f"{path} is damaged, or is not an Auricle backup: {error}") from error
+    # The generated key is now the backup's, and what is sealed from here on must be sealed with it.
+    settings.SECRET_KEY = environment.secret_key()
     call_command("migrate", verbosity=0)
+    reseal_authenticators(Authenticator)
     return files
+
+
+def _plain(file: IO[bytes], passphrase: str) -> IO[bytes]:
+    if file.read(len(MAGIC)) != MAGIC:
+        return file
+    if not passphrase:
+        raise BackupError("The backup is encrypted. Give its passphrase with --passphrase-file.")
+    return io.BufferedReader(Decrypting(file, passphrase))
 
 
 def _checked_migrations(archive: ZipFile) -> list[rows.Migration]:

@@ -6,7 +6,9 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator
+from contextlib import nullcontext
 from pathlib import Path
+from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from django.conf import settings
@@ -17,15 +19,19 @@ from django.db.models import FileField
 from django.utils import timezone
 
 from telehealth.backup import FORMAT_VERSION, BackupError, rows
+from telehealth.backup.encryption import SHORTEST_PASSPHRASE, Encrypting
 
 
-def write_backup(path: Path) -> tuple[int, list[str]]:
+def write_backup(path: Path, passphrase: str = "") -> tuple[int, list[str]]:
     """Returns the number of files saved, and those that rows name but the storage lacks."""
     if path.exists():
         raise BackupError(f"{path} exists. Choose another name.")
+    if 0 < len(passphrase) < SHORTEST_PASSPHRASE:
+        raise BackupError(f"A passphrase needs at least {SHORTEST_PASSPHRASE} characters.")
     with tempfile.NamedTemporaryFile(dir=path.parent, suffix=".part", delete=False) as draft:
         try:
-            with ZipFile(draft, "w", ZIP_DEFLATED, compresslevel=1) as archive:
+            target: Any = Encrypting(draft, passphrase) if passphrase else nullcontext(draft)
+            with target as file, ZipFile(file, "w", ZIP_DEFLATED, compresslevel=1) as archive:
                 # Rows first: a file is stored before the row that names it, so none is missed.
                 named = _save_rows(archive)
                 saved = _save_files(archive)

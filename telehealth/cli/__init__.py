@@ -26,6 +26,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             os.environ.setdefault(threads, "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # file names may be in any script
+    if sys.platform == "win32" and argv[:1] in (["serve"], ["backup"], ["restore"]):
+        print(f"auricle {argv[0]} needs Linux or macOS. On Windows, use WSL.", file=sys.stderr)
+        return 1
     parser = argparse.ArgumentParser(
         prog="auricle", description="Heart sounds and arterial stiffness through earphones."
     )

@@ -1,16 +1,17 @@
 """Serving a stored file in ranges, without holding it in memory."""
 
 import asyncio
+import contextlib
 import re
 from collections.abc import AsyncIterator
-from typing import IO
+from typing import IO, Any
 
 from django.db.models.fields.files import FieldFile
 from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
 from django.http.response import HttpResponseBase
 from django.utils.http import content_disposition_header
 
-_BLOCK_BYTES = 1 << 18
+from telehealth.core.storage import BLOCK_BYTES
 
 
 def file_response(
@@ -46,7 +47,7 @@ def temporary_response(file: IO[bytes], *, content_type: str, download_as: str) 
 
     async def blocks() -> AsyncIterator[bytes]:
         with file:
-            while block := await asyncio.to_thread(file.read, _BLOCK_BYTES):
+            while block := await asyncio.to_thread(file.read, BLOCK_BYTES):
                 yield block
 
     headers = {
@@ -58,7 +59,11 @@ def temporary_response(file: IO[bytes], *, content_type: str, download_as: str) 
 
 
 async def _blocks(file: FieldFile, start: int, end: int) -> AsyncIterator[bytes]:
-    with await asyncio.to_thread(file.storage.open, file.name or "") as opened:
-        await asyncio.to_thread(opened.seek, start)
-        for position in range(start, end, _BLOCK_BYTES):
-            yield await asyncio.to_thread(opened.read, min(_BLOCK_BYTES, end - position))
+    storage: Any = file.storage
+    blocks = storage.blocks(file.name, start, end)
+    try:
+        while block := await asyncio.to_thread(next, blocks, b""):
+            yield block
+    finally:
+        with contextlib.suppress(ValueError):  # a thread is still in it, and will let go of it
+            blocks.close()

@@ -1,7 +1,8 @@
-"""Headers that every page carries."""
+"""What is done to every answer on its way out."""
 
 from collections.abc import Callable
 
+from django.db import connection
 from django.http import HttpRequest, HttpResponse
 
 View = Callable[[HttpRequest], HttpResponse]
@@ -12,6 +13,18 @@ _CONTENT_SECURITY_POLICY = (
     "media-src 'self' blob:; object-src 'none'; base-uri 'none'; form-action 'self'; "
     "frame-ancestors 'none'"
 )
+
+
+def release_database(get_response: View) -> View:
+    """Django would keep the connection until the last byte has reached a slow client."""
+
+    def respond(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        if not connection.in_atomic_block:
+            connection.close()
+        return response
+
+    return respond
 
 
 def protective_headers(get_response: View) -> View:

@@ -13,6 +13,8 @@ def web_command(*, host: str, port: int) -> list[str]:
         *("--host", host, "--port", str(port), "--lifespan", "off", "--no-access-log"),
         # Sound does not compress, and trying costs more than all the rest of a frame's handling.
         *("--ws-per-message-deflate", "false", "--ws-max-size", str(1 << 20)),
+        # Longer than a proxy keeps an idle connection, or a request could meet one that is closing.
+        *("--timeout-keep-alive", "75"),
         *("--timeout-graceful-shutdown", "4", "--no-server-header", "--log-level", "warning"),
     ]
 

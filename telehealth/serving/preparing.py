@@ -1,11 +1,16 @@
 """Bringing the database up to date before anything serves from it."""
 
+import sys
+
 import django
+from django.apps import apps
 from django.core import checks
 from django.core.management import call_command
 from django.db import OperationalError, connection
 
 from telehealth.serving.processes import ServeError
+
+_LOST = "Put the earlier secret key in AURICLE_OLD_SECRET_KEYS, or have an admin reset them."
 
 Login = tuple[str, str, str]
 """A demo account's role, email address and password."""
@@ -13,6 +18,7 @@ Login = tuple[str, str, str]
 
 def prepare_database(*, demo: bool) -> list[Login]:
     django.setup()
+    from telehealth.accounts.authenticators import reseal_authenticators
     from telehealth.core.checks import check_settings
     from telehealth.serving.first_admin import ensure_admin
 
@@ -20,6 +26,10 @@ def prepare_database(*, demo: bool) -> list[Login]:
         raise ServeError(" ".join(faults))
     try:
         call_command("migrate", verbosity=0)
+        if lost := reseal_authenticators(apps.get_model("mfa.Authenticator")):
+            print(
+                f"People whose two-factor login cannot be checked: {lost}.", _LOST, file=sys.stderr
+            )
         if demo:
             from telehealth.serving.demo import ensure_demo
 

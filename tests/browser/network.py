@@ -1,6 +1,7 @@
 """What stands between the browsers in a test, all on loopback: a wire to cut, and a TURN server."""
 
 import contextlib
+import os
 import shutil
 import socket
 import subprocess
@@ -8,7 +9,7 @@ import threading
 from urllib.parse import urlsplit
 
 from telehealth.serving.embedded_redis import free_port
-from tests.conftest import skip_outside_ci
+from tests.conftest import ROOT, skip_outside_ci
 from tests.stack import eventually
 
 
@@ -77,18 +78,33 @@ def listening(command, port, **options):
             process.terminate()
 
 
+def issue_certificate(folder, domain="localhost"):
+    """Self-signed, where Caddy would keep it. Returns the certificate's file."""
+    (own := folder / "issuer" / domain).mkdir(parents=True, exist_ok=True)
+    command = [
+        *("openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256"),
+        *("-nodes", "-subj", f"/CN={domain}", "-addext", f"subjectAltName=DNS:{domain}"),
+        *("-keyout", own / f"{domain}.key", "-out", own / "new.crt"),
+    ]
+    subprocess.run(command, check=True, capture_output=True)
+    return (own / "new.crt").replace(own / f"{domain}.crt")
+
+
 @contextlib.contextmanager
 def coturn(folder, secret):
-    """Yields its URL."""
+    """The deployment's script and settings, with peers on loopback. Yields its TLS port."""
     if not shutil.which("turnserver"):
         skip_outside_ci("coturn's turnserver is not on PATH; install coturn.")
-    port = free_port()
+    issue_certificate(folder)
+    port, settings = free_port(), folder / "turnserver.conf"
+    shipped = (ROOT / "deploy" / "turnserver.conf").read_text()
+    settings.write_text(shipped.replace("denied-peer-ip=127.", "# "))
     command = [
-        *("turnserver", "-n", "--no-cli", "--no-tls", "--no-dtls", "--realm=auricle.test"),
-        *("--listening-ip=127.0.0.1", f"--listening-port={port}", "--relay-ip=127.0.0.1"),
-        *("--allow-loopback-peers", "--no-multicast-peers", "--relay-threads=1"),
-        *("--use-auth-secret", f"--static-auth-secret={secret}", f"--userdb={folder}/turn.db"),
-        *(f"--pidfile={folder}/turn.pid", "--log-file=stdout"),
+        *(ROOT / "deploy" / "run-turnserver", "-c", settings, "--realm=auricle.test"),
+        *("--listening-ip=127.0.0.1", "--relay-ip=127.0.0.1", "--relay-threads=1"),
+        *(f"--listening-port={free_port()}", f"--tls-listening-port={port}"),
+        *("--allow-loopback-peers", f"--static-auth-secret={secret}", f"--userdb={folder}/turn.db"),
     ]
-    with listening(command, port):
-        yield f"turn:127.0.0.1:{port}"
+    variables = {"DOMAIN": "localhost", "CERTIFICATES": str(folder), "CHECK_EVERY_S": "1"}
+    with listening(command, port, env=os.environ | variables):
+        yield port

@@ -94,9 +94,10 @@ def test_nothing_is_lost_to_a_ten_second_cut_or_a_closed_tab(open_page, stack, c
 
 @pytest.fixture
 def relayed_url(stack, tmp_path):
-    """A second web server, whose calls may only go through coturn."""
+    """A second web server, whose calls may only go through coturn, over TLS."""
     port, secret = free_port(), secrets.token_hex()
-    with network.coturn(tmp_path, secret) as turn:
+    with network.coturn(tmp_path, secret) as tls_port:
+        turn = f"turns:localhost:{tls_port}?transport=tcp"
         relay = {"TURN_URLS": turn, "TURN_SECRET": secret, "TURN_RELAY_ONLY": "1"}
         environment = os.environ | {f"AURICLE_{name}": value for name, value in relay.items()}
         environment["DJANGO_SETTINGS_MODULE"] = "telehealth.settings"
@@ -108,7 +109,7 @@ def relayed_url(stack, tmp_path):
 def test_a_relayed_call_outlasts_a_reload_and_an_idle_minute(relayed_url, open_page, stack, cast):
     visit = room.book(cast)
     patient, doctor = pages = [
-        open_page(person, flags=room.flags(), url=relayed_url)
+        open_page(person, flags=[*room.flags(), "--ignore-certificate-errors"], url=relayed_url)
         for person in (cast.patient, cast.cardiologist)
     ]
     for page in pages:

@@ -1,15 +1,20 @@
 """The deployment's files, checked by the programs that will read them."""
 
+import re
 import shutil
+import ssl
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 import yaml
 
+from telehealth.serving.commands import web_command
+from tests.browser.network import coturn, issue_certificate
 from tests.conftest import skip_outside_ci
 from tests.hospital.layout import clean_environment
-from tests.stack import ROOT
+from tests.stack import ROOT, eventually
 
 
 def run(*command, folder, environment=None):
@@ -58,3 +63,15 @@ def test_caddy_reads_the_proxys_configuration(services, tmp_path):
     ended = run(*adapt, folder=tmp_path, environment=environment)
     assert ended.returncode == 0, ended.stderr
     assert "heart.test.example" in ended.stdout
+    command = web_command(host="127.0.0.1", port=0)
+    proxy_ns = int(re.search(r'"idle_timeout":(\d+)', ended.stdout)[1])
+    assert proxy_ns / 1e9 < int(command[command.index("--timeout-keep-alive") + 1])
+
+
+def test_coturn_serves_the_proxys_certificate_and_its_renewal(services, tmp_path):
+    assert "turns:heart.test.example:5349" in services["web"]["environment"]["AURICLE_TURN_URLS"]
+    with coturn(tmp_path, "secret") as port:
+        served = partial(ssl.get_server_certificate, ("127.0.0.1", port), timeout=5)
+        assert served() == next(tmp_path.rglob("localhost.crt")).read_text()
+        renewed = issue_certificate(tmp_path).read_text()
+        eventually(lambda: served() == renewed)

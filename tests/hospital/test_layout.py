@@ -1,5 +1,6 @@
 """Two web servers and two workers on PostgreSQL, Redis and S3, and what breaks under them."""
 
+import contextlib
 import json
 import shutil
 import zipfile
@@ -80,6 +81,15 @@ def test_an_exam_crosses_from_one_web_server_to_the_other(hospital, patient, car
         "Contents"
     ]
     assert not list(hospital.folder.glob("*/files"))
+
+
+def test_more_stalled_downloads_than_the_pool_holds_stop_nobody(hospital, patient):
+    recording = patient.upload(chest_wav(9) + bytes(24 << 20)).json()["id"]
+    with contextlib.ExitStack() as downloads:
+        for _ in range(22):
+            stalled = patient.http.stream("GET", f"recordings/{recording}/original/")
+            assert downloads.enter_context(stalled).status_code == 200
+        assert patient.http.get("me/").status_code == 200
 
 
 def test_a_visits_analysis_does_not_wait_for_batch_work(hospital, patient):

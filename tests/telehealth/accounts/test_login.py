@@ -3,12 +3,14 @@ import time
 from datetime import timedelta
 
 import pytest
+from allauth.mfa.models import Authenticator
 from allauth.mfa.totp.internal.auth import format_hotp_value, hotp_value
 from django.contrib.sessions.models import Session
 from django.core.cache import cache
 from django.test import Client
 from django.utils import timezone
 
+from telehealth.accounts.authenticators import reseal_authenticators
 from telehealth.accounts.services import create_token
 from telehealth.accounts.sockets import socket_user
 from telehealth.audit.models import AuditEvent
@@ -140,3 +142,22 @@ def test_activity_and_live_sockets_keep_a_session_but_polling_does_not(cast):
         assert left_after(active) > 1700
     assert left_after(lambda: on_socket(client, keep_alive=True), left_s=-1) < 0
     assert not is_in(client)
+
+
+def test_an_authenticator_is_sealed_and_needs_its_key(cast, settings):
+    secret = enrol(log_in(cast.patient))
+    assert secret not in str(list(Authenticator.objects.values_list("data")))
+    first_key = settings.SECRET_KEY = "the first key"
+    assert reseal_authenticators(Authenticator) == 0
+
+    def gets_in():
+        client = log_in(cast.patient)
+        client.post("/accounts/2fa/authenticate/", {"code": code(secret, 1)})
+        return is_in(client)
+
+    settings.SECRET_KEY = "the second key"
+    assert (reseal_authenticators(Authenticator), gets_in()) == (1, False)
+    settings.OLD_SECRET_KEYS = [first_key]
+    assert reseal_authenticators(Authenticator) == 0
+    settings.OLD_SECRET_KEYS = []
+    assert gets_in()
