@@ -3,9 +3,10 @@
 import { api, upload } from "../core/api.js";
 import { Emitter } from "../core/emitter.js";
 import { Socket } from "../core/socket.js";
+import { CLIPPED_LEVEL, plainFrame, scaledFrame, sentRateHz } from "./frames.js";
+import { Resampler } from "./resampler.js";
 import { wavFile } from "./wav.js";
 
-const HEADER_BYTES = 8;
 const MAX_BUFFERED_BYTES = 512 * 1024;
 const SHORTEST_RECORDING_S = 3;
 
@@ -18,10 +19,12 @@ export class Sender extends Emitter {
   #sensor;
   #details;
   #socket;
-  #unacknowledged = []; // of {number, data}
+  #unacknowledged = []; // of {number, data, samples}
   #nextNumber = 0;
   #nextToSend = null; // null until the server is ready
   #origin = null;
+  #resampler = null;
+  #clipped = 0;
   #stopping = false;
   #ended = false;
   #unsubscribe;
@@ -31,7 +34,7 @@ export class Sender extends Emitter {
   static async start(sensor, details) {
     const capture = { ...sensor.settings, ...details.capture, ...sensor.details?.capture };
     details = { ...details, ...sensor.details, capture };
-    const format = { rate_hz: sensor.rateHz, channels: sensor.channels };
+    const format = { rate_hz: sentRateHz(sensor, details), channels: sensor.channels };
     const recording = await api("POST", "recordings/stream/", { ...details, ...format });
     return new Sender(sensor, details, recording);
   }
@@ -46,7 +49,12 @@ export class Sender extends Emitter {
       sensor.on("block", (block) => this.#add(block)),
       sensor.on("ended", (reason) => this.stop(reason)),
     ];
-    const socket = this.#socket = new Socket(`/ws/v1/recordings/${recording.id}/stream/`);
+    if (recording.rate_hz !== sensor.rateHz) {
+      const { rateHz: inHz, channels } = sensor;
+      this.#resampler = new Resampler({ inHz, outHz: recording.rate_hz, channels });
+    }
+    const query = this.#resampler ? "?frames=scaled" : "";
+    const socket = this.#socket = new Socket(`/ws/v1/recordings/${recording.id}/stream/${query}`);
     socket.on("ready", ({ next_frame }) => {
       this.#nextToSend = next_frame;
       this.#acknowledge(next_frame);
@@ -70,7 +78,7 @@ export class Sender extends Emitter {
     this.reason ||= reason;
     this.#stopping = true;
     for (const unsubscribe of this.#unsubscribe) unsubscribe();
-    this.#send();
+    this.#queue(this.#resampler?.flush() ?? []);
     return this.done;
   }
 
@@ -78,15 +86,22 @@ export class Sender extends Emitter {
 
   #add({ first, samples }) {
     this.#origin ??= first;
-    const data = new ArrayBuffer(HEADER_BYTES + samples.byteLength);
-    const header = new DataView(data);
-    header.setUint32(0, this.#nextNumber, true);
-    header.setUint32(4, first - this.#origin, true);
-    new Float32Array(data, HEADER_BYTES).set(samples);
-    this.#unacknowledged.push({ number: this.#nextNumber++, data });
-    this.#send();
+    const block = { first: first - this.#origin, samples };
+    // Filtering rounds off a clipped peak, so it is counted first.
+    for (const sample of samples) this.#clipped += Math.abs(sample) > CLIPPED_LEVEL;
+    this.#queue(this.#resampler?.push(block) ?? [block]);
     const frames = first - this.#origin + samples.length / this.#sensor.channels;
     this.emit("progress", this.seconds = frames / this.#sensor.rateHz);
+  }
+
+  #queue(blocks) {
+    for (const block of blocks) {
+      const number = this.#nextNumber++;
+      const data = (this.#resampler ? scaledFrame : plainFrame)(number, block, this.#clipped);
+      this.#unacknowledged.push({ number, data, samples: block.samples });
+      this.#clipped = 0;
+    }
+    this.#send();
   }
 
   #acknowledge(nextFrame) {
@@ -121,12 +136,15 @@ export class Sender extends Emitter {
 
   // After a cut so long that the server ended the recording, the rest becomes a second one.
   async #saveRemainder() {
-    const { rateHz, channels } = this.#sensor;
-    const blocks = this.#unacknowledged.map(({ data }) => new Float32Array(data, HEADER_BYTES));
+    const { rate_hz: rateHz, channels } = this.recording;
+    const blocks = this.#unacknowledged.map(({ samples }) => samples);
     const seconds = blocks.reduce((sum, block) => sum + block.length, 0) / channels / rateHz;
     if (seconds < SHORTEST_RECORDING_S) return;
     try {
-      await upload("recordings/", { ...this.#details, file: wavFile(blocks, this.#sensor) });
+      await upload("recordings/", {
+        ...this.#details,
+        file: wavFile(blocks, { rateHz, channels }),
+      });
       this.reason += " The rest was saved as a second recording.";
     } catch (error) {
       this.reason += ` The last ${Math.round(seconds)} s could not be saved. ${error.message}`;

@@ -2,6 +2,7 @@
 
 import { Emitter } from "../core/emitter.js";
 import { chosenDevice, playThroughEarphones } from "./devices.js";
+import { CLIPPED_LEVEL } from "./frames.js";
 
 const PROCESSING = ["echoCancellation", "noiseSuppression", "autoGainControl", "voiceIsolation"];
 const BLUETOOTH_NAME = /bluetooth|hands-?free|airpods/i;
@@ -125,7 +126,7 @@ export class Sensor extends Emitter {
     let peak = 0;
     for (const sample of block.samples) peak = Math.max(peak, Math.abs(sample));
     this.#silentFrames = peak ? 0 : this.#silentFrames + block.samples.length / this.channels;
-    if (peak > 0.995) this.#clippedUntil = block.first + 3 * this.rateHz;
+    if (peak > CLIPPED_LEVEL) this.#clippedUntil = block.first + 3 * this.rateHz;
     const advice = [
       ...this.#fixedAdvice,
       this.#silentFrames > 2 * this.rateHz && ADVICE.silent,

@@ -29,8 +29,11 @@ export async function api(method, path, body) {
   return text ? JSON.parse(text) : null;
 }
 
-/** Send a file with other fields, reporting the share sent. Objects are sent as JSON text. */
-export function upload(path, fields, onProgress = () => {}) {
+/**
+ * Send a file with other fields, reporting the share sent. Objects are sent as JSON text.
+ * With `stalledMs`, it fails once nothing has moved for that long.
+ */
+export function upload(path, fields, onProgress = () => {}, stalledMs = 0) {
   const form = new FormData();
   for (const [name, value] of Object.entries(fields)) {
     if (value === undefined || value === null || value === "") continue;
@@ -41,11 +44,19 @@ export function upload(path, fields, onProgress = () => {}) {
     const request = new XMLHttpRequest(); // fetch cannot report an upload's progress
     request.open("POST", `/api/v1/${path}`);
     request.setRequestHeader("X-CSRFToken", csrfToken());
+    let stalled;
+    const watch = () => {
+      clearTimeout(stalled);
+      if (stalledMs) stalled = setTimeout(() => request.abort(), stalledMs);
+    };
+    watch();
+    request.onloadend = () => clearTimeout(stalled);
     request.upload.onprogress = (event) => {
+      watch();
       document.dispatchEvent(new Event("activity")); // a long upload is not idleness
       onProgress(event.loaded / event.total);
     };
-    request.onerror = () => reject(new Error(OFFLINE));
+    request.onerror = request.onabort = () => reject(new Error(OFFLINE));
     request.onload = () =>
       request.status < 300
         ? resolve(JSON.parse(request.responseText || "null"))

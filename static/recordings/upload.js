@@ -1,7 +1,8 @@
-import { upload } from "../core/api.js";
 import { say } from "../core/dom.js";
+import { uploadRecording } from "./resumable.js";
 
 const MAX_BYTES = 512 * 1024 * 1024;
+const WAITING = "The connection is lost. Keep this page open: the upload will carry on by itself.";
 
 /**
  * The options in a kind's own inputs, each of which names one in `data-option`.
@@ -54,7 +55,10 @@ export function mountUpload(form, onSent, moreDetails = () => ({})) {
       const device = form.elements.device?.value;
       if (device) fields.capture = { ...fields.capture, device };
       Object.assign(progress, { hidden: false, value: 0 });
-      const recording = await upload("recordings/", fields, (share) => progress.value = share);
+      const recording = await uploadRecording(fields, (share) => {
+        progress.value = share;
+        say(problem, "");
+      }, () => say(problem, WAITING));
       file.value = "";
       onSent(recording);
     } catch (error) {

@@ -9,6 +9,7 @@ import { Peer } from "./peer.js";
 const STUCK = "The call cannot get through this network. Chat and exams still work.";
 // On a slow device or line, the picture must give way to the heart sound.
 const DURING_EXAM = { width: { ideal: 320 }, frameRate: { ideal: 5 } };
+const DURING_EXAM_BPS = 60_000;
 
 export class Call {
   #room;
@@ -69,6 +70,7 @@ export class Call {
       peer.send({
         audio: silent ? null : tracks.microphone,
         video: media.audio_only ? null : tracks.camera,
+        videoBps: silent ? DURING_EXAM_BPS / this.#others.size : undefined,
       });
       // Two elements, since a <video> that never gets a picture may hold its sound back.
       const [video, audio] = tile.querySelectorAll("video, audio");

@@ -34,7 +34,7 @@ export class Peer extends Emitter {
     return this.#connection?.connectionState === "connected";
   }
 
-  /** Send these tracks, either of which may be null. */
+  /** Send these tracks, either of which may be null, and the video at up to `videoBps`. */
   send(tracks) {
     this.#tracks = tracks;
     this.#queue(() => this.#attach());
@@ -107,6 +107,12 @@ export class Peer extends Emitter {
     for (const { sender, receiver } of this.#connection?.getTransceivers() ?? []) {
       const track = this.#tracks[receiver.track.kind];
       if (sender.track !== track) await sender.replaceTrack(track);
+      const parameters = sender.getParameters();
+      const [encoding] = parameters.encodings;
+      if (track?.kind !== "video" || !encoding) continue;
+      if (encoding.maxBitrate === this.#tracks.videoBps) continue;
+      encoding.maxBitrate = this.#tracks.videoBps;
+      await sender.setParameters(parameters).catch(() => {}); // it then goes on as it was
     }
   }
 

@@ -72,6 +72,7 @@ WITHHELD = {
     "core.Job": "Work that is still to be done for them, such as an email. It holds only ids.",
     "privacy.DataCopy": "The download itself.",
     "recordings.StreamChunk": "Part of a recording that is still being made.",
+    "recordings.UploadPiece": "Part of a file that is still being sent.",
     "studies.Clip": "Cut from a recording that is downloaded. It would unblind a listening test.",
     "studies.PairScore": "A model's score, with automatic murmur findings.",
     "studies.Trial": "A listener's answer.",

@@ -16,6 +16,7 @@ from ml.analysis import FileAnalysis, analyze_file
 from ml.core.outcome import Outcome
 from ml.core.runtime import using
 from ml.outputs import write_sound, write_table
+from signals.decode.wording import CLIPPED
 from telehealth.core.events import announce
 from telehealth.core.jobs.attempt import Attempt, SupersededError
 from telehealth.core.jobs.runner import CRASHED
@@ -24,6 +25,8 @@ from telehealth.recordings import attention, hooks
 from telehealth.recordings.chosen_models import chosen_models
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.services import ANALYSIS_JOB, announce_change, request_analysis
+
+_NOTED_CLIPPING = 8
 
 
 def _analyse(attempt: Attempt, analysis_id: str) -> None:
@@ -56,6 +59,8 @@ def _run(attempt: Attempt, analysis: Analysis) -> None:
         )
     files = _store_outputs(attempt, analysis, done)
     result = kind.amend_result(analysis, done.result(recording.original_name))
+    if recording.clipped_samples >= _NOTED_CLIPPING and CLIPPED not in result["warnings"]:
+        result["warnings"].append(CLIPPED)
     if recording.gaps:
         lost_s = sum(length for _, length in recording.gaps) / (recording.rate_hz or 1)
         result["warnings"].append(f"{lost_s:.2f} s of sound was lost in capture: see the gaps.")

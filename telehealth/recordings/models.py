@@ -48,6 +48,9 @@ class Recording(models.Model):
     next_frame = models.PositiveIntegerField(default=0)
     next_sample = models.BigIntegerField(default=0)
     gaps = models.JSONField(default=list, help_text="[first sample, length] of each lost span.")
+    clipped_samples = models.BigIntegerField(
+        default=0, db_default=0, help_text="As its sender counted them, before lowering the rate."
+    )
     last_frame_at = models.DateTimeField(default=timezone.now)
 
     analysis = models.OneToOneField(
@@ -113,6 +116,24 @@ class StreamChunk(models.Model):
 
     def __str__(self) -> str:
         return f"Chunk at sample {self.first_sample}"
+
+
+class UploadPiece(models.Model):
+    """Part of a large file, until the rest has come."""
+
+    sender = models.ForeignKey(User, models.CASCADE, related_name="+")
+    key = models.CharField(max_length=64)
+    end = models.BigIntegerField(help_text="The offset just past it.")
+    data = models.BinaryField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["sender", "key", "end"], name="piece_stored_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"Piece up to byte {self.end}"
 
 
 class Analysis(models.Model):

@@ -25,7 +25,11 @@ def check_room(recording: Recording) -> None:
             f"{_MAX_OPEN_STREAMS} recordings are still open for this person. "
             "End one, or wait a few minutes for them to end by themselves."
         )
-    # The last of the disk is kept for recordings under way, annotations and logins.
+    check_disk()
+
+
+def check_disk() -> None:
+    """The last of the disk is kept for recordings under way, annotations and logins."""
     if free_bytes() < settings.DISK_RESERVE_MB << 20:
         raise ValidationError(
             "The server's disk is almost full, so it takes no new recording. Tell your clinic."

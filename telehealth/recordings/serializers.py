@@ -89,7 +89,7 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
         fields = [
             *("id", "patient", "visit", "kind", "source", "state", "is_simulated", "options"),
             *("capture", "original_name", "sha256", "size_bytes", "rate_hz", "channels"),
-            *("duration_s", "gaps", "analysis", "created_at", "reviewed_at"),
+            *("duration_s", "gaps", "clipped_samples", "analysis", "created_at", "reviewed_at"),
         ]
 
 

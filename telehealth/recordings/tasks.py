@@ -7,7 +7,7 @@ from telehealth.celery import app
 from telehealth.core.jobs.runner import SWEEP_EVERY_S
 from telehealth.exams.registry import preload_pipelines
 from telehealth.queues import LIVE
-from telehealth.recordings import analysing
+from telehealth.recordings import analysing, pieces
 from telehealth.recordings.streaming import store
 
 JOBS = (analysing.ANALYSE,)
@@ -16,6 +16,7 @@ JOBS = (analysing.ANALYSE,)
 @shared_task
 def finish_abandoned_streams() -> None:
     store.finish_abandoned_streams()
+    pieces.drop_abandoned()
 
 
 @signals.worker_init.connect

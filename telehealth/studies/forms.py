@@ -39,7 +39,7 @@ class StudyForm(forms.ModelForm):
         model = Study
         fields = [
             *("title", "ethics_reference", "protocol", "exams", "round_count", "round_days"),
-            *("time_zone", "investigators"),
+            *("wants_full_rate", "time_zone", "investigators"),
         ]
         widgets = {"protocol": forms.Textarea({"rows": 6})}
         help_texts = {

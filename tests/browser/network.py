@@ -6,6 +6,8 @@ import shutil
 import socket
 import subprocess
 import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
 
 from telehealth.serving.embedded_redis import free_port
@@ -13,10 +15,25 @@ from tests.conftest import ROOT, skip_outside_ci
 from tests.stack import eventually
 
 
+class Uplink:
+    """One slow line that several wires share. It stalls for a second in every seven."""
+
+    def __init__(self, bits_per_s, delay_s):
+        self.bits_per_s, self.delay_s = bits_per_s, delay_s
+        self._turn = threading.Lock()
+
+    def carry(self, size):
+        """Waits until the bytes have left, and returns when they arrive."""
+        with self._turn:
+            time.sleep(max(0, 1 - time.monotonic() % 7) + 8 * size / self.bits_per_s)
+        return time.monotonic() + self.delay_s
+
+
 class Wire:
     """Forwards TCP to the server. A cut loses what was on its way, as a real one does."""
 
-    def __init__(self, url):
+    def __init__(self, url, uplink=None):
+        self._uplink, self.sent_bytes = uplink, 0
         self._server = ("127.0.0.1", urlsplit(url).port)
         self._listener = socket.create_server(("127.0.0.1", 0))
         self._ends = []
@@ -44,15 +61,24 @@ class Wire:
                 near = self._listener.accept()[0]
                 far = socket.create_connection(self._server)
                 self._ends += [near, far]
-                for ends in ((near, far), (far, near)):
+                for ends in ((near, far, True), (far, near, False)):
                     threading.Thread(target=self._carry, args=ends, daemon=True).start()
 
-    def _carry(self, source, target):
-        with contextlib.suppress(OSError):
-            while data := source.recv(1 << 16):
+    def _carry(self, source, target, is_up):
+        uplink = self._uplink if is_up else None
+        with contextlib.suppress(OSError), ThreadPoolExecutor(1) as in_flight:
+            while data := source.recv(1400 if uplink else 1 << 16):
+                self.sent_bytes += is_up * len(data)
                 if not self._is_cut:
-                    target.sendall(data)
-            target.shutdown(socket.SHUT_WR)
+                    in_flight.submit(
+                        _deliver, target, data, uplink.carry(len(data)) if uplink else 0
+                    )
+            in_flight.submit(target.shutdown, socket.SHUT_WR)
+
+
+def _deliver(target, data, due):
+    time.sleep(max(0, due - time.monotonic()))
+    target.sendall(data)
 
 
 def _hang_up(end):

@@ -5,15 +5,17 @@ import soundfile
 from playwright.sync_api import expect
 
 from tests.browser.chromium import check_page
+from tests.browser.room import wait_until
 from tests.record_files import write_edf
 from tests.telehealth.samples import chest_wav, ear_wav, uploaded
 
 
 def expect_to_stop_at(page, end_s):
-    page.wait_for_function(
+    wait_until(
+        page,
         """(endS) => Math.abs(document.getElementById("seek").value - endS - 0.2) < 0.25
             && document.getElementById("play").textContent === "Play" """,
-        arg=end_s,
+        end_s,
     )
 
 

@@ -1,13 +1,15 @@
 """A visit over a bad network, through a relay, and left alone."""
 
 import contextlib
-import hashlib
 import io
+import json
 import os
 import secrets
 import time
 import uuid
+from urllib.parse import urlsplit
 
+import numpy as np
 import pytest
 import soundfile
 from playwright.sync_api import expect
@@ -26,15 +28,22 @@ TAP = """async () => {
         const blocks = globalThis.blocks = [];
         const { port } = sensor.node; // blocks can still arrive once the sensor has been closed
         port.addEventListener("message", ({ data }) => port.onmessage && blocks.push(data));
-        globalThis.channels = sensor.channels;
+        Object.assign(globalThis, { channels: sensor.channels, rateHz: sensor.rateHz });
     });
 }"""
 CAPTURED = """async () => {
-    const place = (block) => (block.first - blocks[0].first) * channels;
-    const all = new Float32Array(place(blocks.at(-1)) + blocks.at(-1).samples.length);
-    for (const block of blocks) all.set(block.samples, place(block));
-    return [all.length, ...new Uint8Array(await crypto.subtle.digest("SHA-256", all))];
+    const { Resampler } = await import("/static/capture/resampler.js");
+    const resampler = new Resampler({ inHz: rateHz, outHz: 4000, channels });
+    const slow = blocks
+        .flatMap(({ first, samples }) => resampler.push({ first: first - blocks[0].first, samples }))
+        .concat(resampler.flush());
+    const all = new Float32Array(slow.at(-1).first * channels + slow.at(-1).samples.length);
+    for (const block of slow) all.set(block.samples, block.first * channels);
+    return JSON.stringify([...all]);
 }"""
+VIDEO_BPS = (
+    """() => connections.at(-1).getSenders().at(-1).getParameters().encodings[0].maxBitrate"""
+)
 SPY = """{
     const made = globalThis.connections = [];
     globalThis.RTCPeerConnection = class extends RTCPeerConnection {
@@ -52,6 +61,14 @@ ROUTE = """async () => {
 def say(page, text):
     page.get_by_label("Message", exact=True).fill(text)
     button(page, "Send").click()
+
+
+def assert_stored_as_captured(recording, page):
+    stored, rate_hz = soundfile.read(io.BytesIO(recording.original.read()), dtype="float32")
+    captured = np.array(json.loads(page.evaluate(CAPTURED)))
+    assert (rate_hz, stored.size) == (4000, captured.size)
+    assert np.abs(stored.ravel() - captured).max() < np.abs(captured).max() / 60_000
+    return stored, rate_hz
 
 
 def test_nothing_is_lost_to_a_ten_second_cut_or_a_closed_tab(open_page, stack, cast, tmp_path):
@@ -73,11 +90,7 @@ def test_nothing_is_lost_to_a_ten_second_cut_or_a_closed_tab(open_page, stack, c
         button(doctor, "Stop and save").click()
         expect(patient.locator("#result [data-status]")).to_be_visible()
 
-        recording = visit.recordings.get()
-        stored, rate_hz = soundfile.read(io.BytesIO(recording.original.read()), dtype="float32")
-        assert [stored.size, *hashlib.sha256(stored.tobytes()).digest()] == patient.evaluate(
-            CAPTURED
-        )
+        stored, rate_hz = assert_stored_as_captured(visit.recordings.get(), patient)
         during_the_cut = stored[round(stalled_at_s * rate_hz) :][: 9 * rate_hz]
         assert (during_the_cut != 0).mean() > 0.5
 
@@ -92,18 +105,55 @@ def test_nothing_is_lost_to_a_ten_second_cut_or_a_closed_tab(open_page, stack, c
     assert soundfile.info(io.BytesIO(second.analysis.raw_sound.read())).duration >= 6.9
 
 
-@pytest.fixture
-def relayed_url(stack, tmp_path):
+@contextlib.contextmanager
+def relayed(folder, uplink=None):
     """A second web server, whose calls may only go through coturn, over TLS."""
     port, secret = free_port(), secrets.token_hex()
-    with network.coturn(tmp_path, secret) as tls_port:
-        turn = f"turns:localhost:{tls_port}?transport=tcp"
+    with (
+        network.coturn(folder, secret) as tls_port,
+        contextlib.closing(network.Wire(f"//127.0.0.1:{tls_port}", uplink)) as wire,
+    ):
+        turn = f"turns:localhost:{urlsplit(wire.url).port}?transport=tcp"
         relay = {"TURN_URLS": turn, "TURN_SECRET": secret, "TURN_RELAY_ONLY": "1"}
         environment = os.environ | {f"AURICLE_{name}": value for name, value in relay.items()}
         environment["DJANGO_SETTINGS_MODULE"] = "telehealth.settings"
         command = web_command(host="127.0.0.1", port=port)
         with network.listening(command, port, env=environment, cwd=ROOT):
             yield f"http://127.0.0.1:{port}"
+
+
+@pytest.fixture
+def relayed_url(stack, tmp_path):
+    with relayed(tmp_path) as url:
+        yield url
+
+
+def test_an_exam_stays_live_and_whole_on_a_poor_uplink(open_page, stack, cast, tmp_path):
+    uplink, visit = network.Uplink(300_000, 0.2), room.book(cast)
+    flags = [room.LOOPBACK, "--ignore-certificate-errors"]
+    with relayed(tmp_path, uplink) as url, contextlib.closing(network.Wire(url, uplink)) as wire:
+        microphone = room.heart_microphone(tmp_path)
+        patient = open_page(cast.patient, microphone=microphone, flags=flags, url=wire.url)
+        doctor = open_page(cast.cardiologist, flags=flags, url=url)
+        patient.add_init_script(SPY)
+        room.join(patient, visit, camera=True)
+        room.join(doctor, visit)
+        room.let_in(doctor, cast.patient, patient)
+        room.wait_for_video(doctor)
+        patient.evaluate(TAP)
+        room.start_exam(patient, doctor)
+        room.wait_for_trace(doctor, 2)
+        from_s, from_bytes = room.traced_s(doctor), wire.sent_bytes
+        room.wait_for_trace(doctor, 16)
+        captured_s = patient.evaluate("(blocks.at(-1).first - blocks[0].first) / rateHz")
+        assert 8 * (wire.sent_bytes - from_bytes) / (captured_s - from_s) < 150_000
+        assert captured_s - room.traced_s(doctor) < 5, "No backlog may build up."
+        assert patient.evaluate(VIDEO_BPS) == 60_000
+        room.wait_for_video(doctor)
+        button(doctor, "Stop and save").click()
+        expect(patient.locator("#result [data-status=ok]")).to_be_visible()
+        assert_stored_as_captured(visit.recordings.get(), patient)
+        assert patient.evaluate(VIDEO_BPS) is None
 
 
 def test_a_relayed_call_outlasts_a_reload_and_an_idle_minute(relayed_url, open_page, stack, cast):

@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from signals.audio import Floats
 
 SAMPLE_TYPES: dict[str, np.dtype] = {"f32le": np.dtype("<f4"), "s16le": np.dtype("<i2")}
 _FRAME_HEADER = struct.Struct("<II")  # frame number, first sample
+_SCALED_HEADER = struct.Struct("<IIfI")  # and the size of a step, and the samples that were clipped
 _TRACE_HEADER = struct.Struct("<III")  # first sample, rate in Hz, channels
 
 
@@ -23,6 +24,8 @@ class Frame:
     first_sample: int
     length: int
     pcm: bytes
+    clipped: int = 0
+    """Samples that were at full scale before the sender lowered the rate."""
 
     @property
     def end_sample(self) -> int:
@@ -38,6 +41,18 @@ def parse_frame(data: bytes, *, encoding: str, channels: int) -> Frame:
         raise FrameError("A frame held samples that are not numbers, or far beyond full scale.")
     number, first_sample = _FRAME_HEADER.unpack_from(data)
     return Frame(number, first_sample, length, pcm)
+
+
+def parse_scaled_frame(data: bytes, *, channels: int) -> Frame:
+    """16-bit samples with their own scale, as the float frame that they stand for."""
+    if len(data) <= _SCALED_HEADER.size or len(data) % 2:
+        raise FrameError("A scaled frame must hold a header and whole 16-bit samples.")
+    number, first_sample, step, clipped = _SCALED_HEADER.unpack_from(data)
+    if not 0 <= step < 1:
+        raise FrameError("A scaled frame's step must be from 0 to 1.")
+    samples = np.frombuffer(data, "<i2", offset=_SCALED_HEADER.size) * np.float32(step)
+    plain = pack_frame(number, first_sample, samples.astype("<f4").tobytes())
+    return replace(parse_frame(plain, encoding="f32le", channels=channels), clipped=clipped)
 
 
 def pack_frame(number: int, first_sample: int, pcm: bytes) -> bytes:

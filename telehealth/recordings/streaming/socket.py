@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -24,6 +25,7 @@ from telehealth.recordings.streaming.frames import (
     joined_runs,
     pack_trace,
     parse_frame,
+    parse_scaled_frame,
 )
 from telehealth.recordings.streaming.live import Window, keep_reading
 from telehealth.recordings.streaming.trace import Tracer
@@ -68,6 +70,11 @@ class StreamSocket(PersonSocket):
             await self._finish("The recording has already ended.")
             return
         rate_hz, self._channels = store.stream_format(recording)
+        self._parse = partial(parse_frame, encoding=recording.encoding)
+        if b"frames=scaled" in self.scope["query_string"].split(b"&"):
+            if recording.encoding != Recording.Encoding.FLOAT32:
+                raise CloseSocket(Close.MALFORMED, "Scaled frames need the encoding f32le.")
+            self._parse = partial(parse_scaled_frame)
         readers = exam_kind(recording.kind).live_readers()
         self._tracer = Tracer(rate_hz)
         self._full = Window(rate_hz, max([r.window_s for r in readers if r.full_rate], default=0))
@@ -81,9 +88,8 @@ class StreamSocket(PersonSocket):
         self.post({"type": "ready", "next_frame": self._next_frame})
 
     async def on_bytes(self, data: bytes) -> None:
-        encoding = self.recording.encoding
         try:
-            frame = parse_frame(data, encoding=encoding, channels=self._channels)
+            frame = self._parse(data, channels=self._channels)
         except FrameError as error:
             raise CloseSocket(Close.MALFORMED, str(error)) from error
         if frame.number < self._next_frame:

@@ -110,12 +110,12 @@ def _advance(recording: Recording, frames: Sequence[Frame]) -> list[StreamChunk]
         if missing:
             recording.gaps.append([recording.next_sample, missing])
         new.append(frame)
+        recording.clipped_samples += frame.clipped
         recording.next_frame, recording.next_sample = frame.number + 1, frame.end_sample
     recording.duration_s = recording.next_sample / stream_format(recording)[0]
     recording.last_frame_at = timezone.now()
-    recording.save(
-        update_fields=["next_frame", "next_sample", "gaps", "duration_s", "last_frame_at"]
-    )
+    moved = ["next_frame", "next_sample", "gaps", "clipped_samples", "duration_s", "last_frame_at"]
+    recording.save(update_fields=moved)
     if len(recording.gaps) > gaps_before:
         services.announce_change(recording)
     return [

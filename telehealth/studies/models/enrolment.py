@@ -47,6 +47,12 @@ class Study(models.Model):
     round_days = models.PositiveSmallIntegerField(
         "days in a round", default=7, validators=between(1, 366)
     )
+    wants_full_rate = models.BooleanField(
+        "record at the full rate",
+        default=False,
+        db_default=False,
+        help_text="Participants' streams keep every sample, and need twenty times the uplink.",
+    )
     time_zone = models.CharField(max_length=64, validators=[validate_time_zone])
     investigators = models.ManyToManyField(User, blank=True, related_name="+")
     consent_version = models.PositiveSmallIntegerField(default=0, help_text="The current one.")

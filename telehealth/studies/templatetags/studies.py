@@ -40,6 +40,12 @@ def participations(user: User, patient: User) -> QuerySet[Participant]:
     return policy.participations(user).filter(patient=patient, withdrawn_at=None)
 
 
+@register.filter
+def wants_full_rate(patient: User) -> bool:
+    asking = {"study__wants_full_rate": True, "study__closed_at": None}
+    return Participant.objects.consenting().filter(patient=patient, **asking).exists()
+
+
 @register.simple_tag
 def round_due(participant: Participant) -> Round | None:
     return next((one for one in adherence.schedule_of(participant) if one.state == "due"), None)

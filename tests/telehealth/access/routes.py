@@ -27,7 +27,9 @@ PAGES = {
         api:earbuds-fit api:earbuds-calibration api:earbuds-earprint api:earbuds-background
         api:earbuds-teach api:earbuds-recognise
     """,
-    ("", (PATIENT, CARDIOLOGIST)): "api:recording-stream api:artery-setup",
+    ("", (PATIENT, CARDIOLOGIST)): """
+        api:recording-stream api:artery-setup api:upload-piece api:upload-finish
+    """,
     ("", (CARDIOLOGIST,)): "patients",
     ("", STAFF): "visit_book visit_book_new_patient studies",
     ("", (ADMIN,)): """

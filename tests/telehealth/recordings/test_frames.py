@@ -9,7 +9,13 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from telehealth.recordings.streaming import store
-from telehealth.recordings.streaming.frames import FrameError, as_floats, pack_frame, parse_frame
+from telehealth.recordings.streaming.frames import (
+    FrameError,
+    as_floats,
+    pack_frame,
+    parse_frame,
+    parse_scaled_frame,
+)
 
 FORMATS = {"encoding": st.sampled_from(["f32le", "s16le"]), "channels": st.integers(1, 8)}
 NUMBERS = st.integers(0, 2**32 - 1)
@@ -60,3 +66,12 @@ def test_repeated_and_misordered_frames_never_change_what_is_stored(cast, shapes
     store.append_frames([(stream.pk, frames)])
     with store.finish_stream(stream.pk).original.open("rb") as original:
         assert soundfile.read(io.BytesIO(original.read()), dtype="int16")[0].tolist() == expected
+
+
+@settings(derandomize=True, deadline=None, max_examples=300)
+@given(data=st.binary(max_size=80), channels=FORMATS["channels"])
+def test_any_bytes_are_a_scaled_frame_of_finite_samples_or_a_frame_error(data, channels):
+    with contextlib.suppress(FrameError):
+        frame = parse_scaled_frame(data, channels=channels)
+        assert 16 + 2 * channels * frame.length == len(data)
+        assert np.isfinite(as_floats(frame.pcm, encoding="f32le", channels=channels)).all()
