@@ -38,14 +38,14 @@ _RATE_RANGE_BPM = (30, 200)
 _TRANSIT_RANGE_MS = (15.0, 260.0)
 _WORST_MISFIT = 4.0
 _USUAL_PATH_M = 0.6
-_WIDEST_MARGIN_M_S = 1.2
+_WIDEST_MARGIN_M_S = 1.4
 """The widest half-interval that is reported, over a usual path."""
-_WIDEST_MARGIN_SHARE = 0.17
+_WIDEST_MARGIN_SHARE = 0.2
 _NARROW_MARGIN_SHARE = 0.12
 _NARROW_MARGIN_MS = 6.0
 """A sharp timing is reported at any speed, so that stiffness alone is no cause to refuse."""
 _NOTED_VEIN = 0.12
-_STRONG_VEIN = 0.4
+_STRONG_VEIN = 0.2
 
 
 @dataclass(frozen=True, eq=False)

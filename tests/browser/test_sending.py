@@ -37,7 +37,7 @@ STREAM = """async () => {
   const sensor = Object.assign(new Emitter(), { rateHz: 48000, channels: 1 });
   const sender = await Sender.start(sensor, { kind: "ear" });
   for (const second of [0, 1, 2.5, 3.5]) {
-    const samples = Float32Array.from({ length: 48000 }, (_, n) => n < 10 ? 1 : Math.sin(n / 99) / 9);
+    const samples = new Float32Array(48000).map((_, n) => n < 10 ? 1 : Math.sin(n / 99) / 9);
     sensor.emit("block", { first: 700 + 48000 * second, samples });
   }
   await sender.stop();

@@ -35,7 +35,7 @@ CAPTURED = """async () => {
     const { Resampler } = await import("/static/capture/resampler.js");
     const resampler = new Resampler({ inHz: rateHz, outHz: 4000, channels });
     const slow = blocks
-        .flatMap(({ first, samples }) => resampler.push({ first: first - blocks[0].first, samples }))
+        .flatMap((block) => resampler.push({ ...block, first: block.first - blocks[0].first }))
         .concat(resampler.flush());
     const all = new Float32Array(slow.at(-1).first * channels + slow.at(-1).samples.length);
     for (const block of slow) all.set(block.samples, block.first * channels);
