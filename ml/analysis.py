@@ -162,11 +162,17 @@ def analyze(
 
 
 def analyze_file(
-    path: Path, pipeline: Pipeline, *, options: Options, progress: Progress = no_progress
+    path: Path,
+    pipeline: Pipeline,
+    *,
+    options: Options,
+    progress: Progress = no_progress,
+    amend: Callable[[Audio], Audio] = lambda audio: audio,
 ) -> FileAnalysis:
     """Decode a file and run a pipeline on it. A fault gives the status `error`.
 
-    The option `channel` lists the signals to read, and the rest are the pipeline's.
+    The option `channel` lists the signals to read, and the rest are the pipeline's. `amend` adds
+    what the file does not show, such as gaps.
     """
     options = dict(options)
     channels = options.pop("channel", None) or ()
@@ -178,6 +184,7 @@ def analyze_file(
     try:
         progress(0.0, "Reading the recording")
         decoded = decode(path, max_rate_hz=pipeline.max_rate_hz, channels=channels)
+        decoded = replace(decoded, audio=amend(decoded.audio))
         outcome = pipeline.run(replace(decoded.audio, warnings=()), options, within_pipeline)
     except ChannelChoiceError as error:
         outcome = Outcome("error", str(error), values={"channel_names": list(error.names)})

@@ -35,9 +35,5 @@ export function measure({ sender, watcher, tones, setup, signal }) {
   sender.done.then(silence);
   if (signal.aborted) silence();
   signal.addEventListener("abort", silence);
-  // The patient must keep still, so nothing will touch the screen to keep it awake.
-  navigator.wakeLock?.request("screen")
-    .then((lock) => sender.done.then(() => lock.release()))
-    .catch(() => {});
   return stop;
 }

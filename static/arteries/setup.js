@@ -1,6 +1,6 @@
 // The set-up check: play the server's steps, and send it what the microphone heard of each.
 
-import { ADVICE } from "../capture/sensor.js";
+import { ADVICE } from "../capture/advice.js";
 import { api, upload } from "../core/api.js";
 
 // Only the end of a step is kept, which allows 0.4 s for sound to go out and come back.

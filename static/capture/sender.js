@@ -3,19 +3,25 @@
 import { api, upload } from "../core/api.js";
 import { Emitter } from "../core/emitter.js";
 import { Socket } from "../core/socket.js";
+import { Clock } from "./clock.js";
 import { CLIPPED_LEVEL, plainFrame, scaledFrame, sentRateHz } from "./frames.js";
 import { Resampler } from "./resampler.js";
+import { keepVigil } from "./vigil.js";
 import { wavFile } from "./wav.js";
 
 const MAX_BUFFERED_BYTES = 512 * 1024;
 const SHORTEST_RECORDING_S = 3;
 
 /**
- * Emits "progress" (seconds captured), "connection" (true or false) and "ended" (the reason, or
+ * Emits "progress" (seconds captured, without gaps), "connection" (true or false) and "ended" (the reason, or
  * "" when `stop` ended it). `done` resolves with that reason once everything is saved.
  */
 export class Sender extends Emitter {
+  /** The position of the latest sound. */
   seconds = 0;
+  #capturedS = 0;
+  #clock;
+  #vigil = new AbortController();
   #sensor;
   #details;
   #socket;
@@ -45,8 +51,13 @@ export class Sender extends Emitter {
     this.#sensor = sensor;
     this.#details = details;
     this.done = new Promise((resolve) => this.#resolve = resolve);
+    this.#clock = new Clock(sensor);
+    keepVigil(sensor, { stop: () => this.stop(), signal: this.#vigil.signal });
     this.#unsubscribe = [
-      sensor.on("block", (block) => this.#add(block)),
+      sensor.on("block", (block) => {
+        for (const placed of this.#clock.push(block)) this.#add(placed);
+        this.emit("progress", this.#capturedS);
+      }),
       sensor.on("ended", (reason) => this.stop(reason)),
     ];
     if (recording.rate_hz !== sensor.rateHz) {
@@ -78,6 +89,8 @@ export class Sender extends Emitter {
     this.reason ||= reason;
     this.#stopping = true;
     for (const unsubscribe of this.#unsubscribe) unsubscribe();
+    this.#vigil.abort();
+    for (const placed of this.#clock.flush()) this.#add(placed);
     this.#queue(this.#resampler?.flush() ?? []);
     return this.done;
   }
@@ -90,8 +103,9 @@ export class Sender extends Emitter {
     // Filtering rounds off a clipped peak, so it is counted first.
     for (const sample of samples) this.#clipped += Math.abs(sample) > CLIPPED_LEVEL;
     this.#queue(this.#resampler?.push(block) ?? [block]);
-    const frames = first - this.#origin + samples.length / this.#sensor.channels;
-    this.emit("progress", this.seconds = frames / this.#sensor.rateHz);
+    const { rateHz, channels } = this.#sensor;
+    this.#capturedS += samples.length / channels / rateHz;
+    this.seconds = (block.first + samples.length / channels) / rateHz;
   }
 
   #queue(blocks) {

@@ -1,34 +1,14 @@
 // The sensing input, with everything that browsers do to voices switched off.
 
 import { Emitter } from "../core/emitter.js";
-import { chosenDevice, playThroughEarphones } from "./devices.js";
+import { ADVICE, adviceFor } from "./advice.js";
+import { devicesFor, playThroughEarphones } from "./devices.js";
 import { CLIPPED_LEVEL } from "./frames.js";
+import { contextFor, openInput } from "./input.js";
 
 const PROCESSING = ["echoCancellation", "noiseSuppression", "autoGainControl", "voiceIsolation"];
 const BLUETOOTH_NAME = /bluetooth|hands-?free|airpods/i;
-
-export const ADVICE = {
-  insecure: "Browsers allow the microphone only on a secure page. Open the https:// address.",
-  denied: "The browser is blocking the microphone. Press the icon beside the address, " +
-    "allow the microphone, and try again.",
-  missing: "No microphone input was found. Plug in your earphones and try again.",
-  busy: "Another program is using the microphone. Close it and try again.",
-  processing: "This browser keeps its voice filters on, and they remove heart sounds. " +
-    "Try Chrome, Edge or Firefox.",
-  narrow: "This input carries only telephone-quality sound, as Bluetooth headsets do. " +
-    "Use wired earphones.",
-  silent: "The input is completely silent. Check that the plug is fully in and not muted.",
-  clipping: "The input is too loud. Turn the microphone volume down, and keep still.",
-  unplugged: "The earphones were unplugged. What was recorded until then is kept.",
-};
-
-/** The advice for an error from getUserMedia. */
-export function adviceFor(error) {
-  if (!globalThis.isSecureContext) return ADVICE.insecure;
-  if (["NotAllowedError", "SecurityError"].includes(error.name)) return ADVICE.denied;
-  if (["NotFoundError", "OverconstrainedError"].includes(error.name)) return ADVICE.missing;
-  return ADVICE.busy;
-}
+const NARROW_HZ = 24000;
 
 /**
  * Emits "block" ({first, samples}: a position in frames, and interleaved Float32), "level"
@@ -40,7 +20,7 @@ export class Sensor extends Emitter {
   isMicrophone = false;
   #stream = null;
   #fixedAdvice = [];
-  #closed = false;
+  #closing = new AbortController();
   #silentFrames = 0;
   #clippedUntil = -1;
 
@@ -49,20 +29,19 @@ export class Sensor extends Emitter {
     // Chrome ignores applyConstraints for these, so they must be in the first request.
     const audio = Object.fromEntries(PROCESSING.map((name) => [name, false]));
     audio.channelCount = { ideal: channels };
-    deviceId ??= await chosenDevice("sensor");
-    if (deviceId) audio.deviceId = { exact: deviceId };
     let stream;
     try {
-      stream = await navigator.mediaDevices.getUserMedia({ audio });
+      stream = await openInput(audio, deviceId);
     } catch (error) {
       throw new Error(adviceFor(error), { cause: error });
     }
+    if (!stream) throw new Error(ADVICE.gone);
     const sensor = new Sensor();
     try {
       await sensor.#start(stream);
     } catch (error) {
       sensor.close();
-      throw new Error(ADVICE.busy, { cause: error });
+      throw error.message === ADVICE.rate ? error : new Error(ADVICE.busy, { cause: error });
     }
     return sensor;
   }
@@ -88,23 +67,29 @@ export class Sensor extends Emitter {
     const given = track.getSettings();
     this.#stream = stream;
     this.isMicrophone = true;
-    // Firefox names no rate, and refuses a forced one. Elsewhere this avoids resampling.
-    this.context = new AudioContext(
-      given.sampleRate >= 44100 ? { sampleRate: given.sampleRate } : {},
-    );
+    const [context, source] = contextFor(stream, given.sampleRate);
+    this.context = context;
+    const rateHz = Math.min(given.sampleRate ?? Infinity, context.sampleRate);
     this.channels = Math.min(given.channelCount ?? 1, 8);
     this.settings = {
       input: track.label,
       input_rate_hz: given.sampleRate ?? null,
       voice_processing: PROCESSING.filter((name) => given[name]),
+      narrow_band: rateHz <= NARROW_HZ || BLUETOOTH_NAME.test(track.label),
     };
     this.advice = this.#fixedAdvice = [
       this.settings.voice_processing.length && ADVICE.processing,
-      (given.sampleRate <= 24000 || BLUETOOTH_NAME.test(track.label)) && ADVICE.narrow,
+      this.settings.narrow_band && ADVICE.narrow,
     ].filter(Boolean);
     track.onended = () => this.emit("ended", ADVICE.unplugged);
-    await playThroughEarphones(this.context);
-    await this.#listenTo(this.context.createMediaStreamSource(stream));
+    navigator.mediaDevices.addEventListener("devicechange", async () => {
+      // Chromium lets a track of the default input pass to the next one, with no event of its own.
+      const inputs = await devicesFor("sensor");
+      const isThere = !given.groupId || inputs.some(({ groupId }) => groupId === given.groupId);
+      if (!isThere) track.onended();
+    }, { signal: this.#closing.signal });
+    await playThroughEarphones(context);
+    await this.#listenTo(source);
   }
 
   async #listenTo(source) {
@@ -123,6 +108,7 @@ export class Sensor extends Emitter {
   }
 
   #take(block) {
+    if (this.#stream?.getAudioTracks()[0].muted) return; // as in a phone call: it is a gap, not silence
     let peak = 0;
     for (const sample of block.samples) peak = Math.max(peak, Math.abs(sample));
     this.#silentFrames = peak ? 0 : this.#silentFrames + block.samples.length / this.channels;
@@ -140,7 +126,7 @@ export class Sensor extends Emitter {
   close() {
     if (this.node) this.node.port.onmessage = null;
     for (const track of this.#stream?.getTracks() ?? []) track.stop();
-    if (this.context && !this.#closed) this.context.close();
-    this.#closed = true;
+    if (this.context && !this.#closing.signal.aborted) this.context.close();
+    this.#closing.abort();
   }
 }

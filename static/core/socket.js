@@ -1,7 +1,7 @@
 import { Emitter } from "./emitter.js";
 
 const PING_MS = 3000;
-const SILENCE_MS = 12000;
+const UNANSWERED_MS = 8500;
 const GIVEN_UP = 3000; // a private close code; the server takes 1001 to mean that the page is gone
 
 /**
@@ -11,7 +11,7 @@ const GIVEN_UP = 3000; // a private close code; the server takes 1001 to mean th
 export class Socket extends Emitter {
   #url;
   #socket;
-  #heardAt = 0;
+  #askedAt = null;
   #failures = 0;
   #retry;
   #pulse;
@@ -46,11 +46,14 @@ export class Socket extends Emitter {
 
   #connect() {
     const socket = this.#socket = new WebSocket(this.#url);
-    this.#heardAt = performance.now();
+    this.#askedAt = null;
     socket.binaryType = "arraybuffer";
-    socket.onopen = () => this.emit("open");
+    socket.onopen = () => {
+      this.#askedAt = null;
+      this.emit("open");
+    };
     socket.onmessage = ({ data }) => {
-      this.#heardAt = performance.now();
+      this.#askedAt = null;
       this.#failures = 0;
       if (typeof data !== "string") return this.emit("bytes", data);
       const message = JSON.parse(data);
@@ -77,10 +80,12 @@ export class Socket extends Emitter {
     this.#socket = null;
   }
 
-  // A dead network closes nothing; only silence shows it.
+  // A dead network closes nothing; only an unanswered ping shows it. Silence alone does not, since
+  // a hidden tab may get to ask only once a minute.
   #checkPulse() {
     if (!this.#socket) return;
-    if (performance.now() - this.#heardAt > SILENCE_MS) this.#reconnect();
+    this.#askedAt ??= performance.now();
+    if (performance.now() - this.#askedAt > UNANSWERED_MS) this.#reconnect();
     else this.send({ type: "ping" });
   }
 }

@@ -1,7 +1,7 @@
 // This person's camera and voice. The heart sensor is a separate capture, with other settings.
 
 import { chosenDevice } from "../capture/devices.js";
-import { ADVICE, adviceFor } from "../capture/sensor.js";
+import { ADVICE, adviceFor } from "../capture/advice.js";
 import { Emitter } from "../core/emitter.js";
 
 export const CAMERA = { width: { ideal: 640 }, frameRate: { ideal: 24 } };

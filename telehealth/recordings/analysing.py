@@ -4,6 +4,7 @@ import contextlib
 import json
 import shutil
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 from uuid import UUID
@@ -16,17 +17,15 @@ from ml.analysis import FileAnalysis, analyze_file
 from ml.core.outcome import Outcome
 from ml.core.runtime import using
 from ml.outputs import write_sound, write_table
-from signals.decode.wording import CLIPPED
 from telehealth.core.events import announce
 from telehealth.core.jobs.attempt import Attempt, SupersededError
 from telehealth.core.jobs.runner import CRASHED
 from telehealth.core.jobs.types import JobType, Rank
 from telehealth.recordings import attention, hooks
 from telehealth.recordings.chosen_models import chosen_models
+from telehealth.recordings.circumstances import as_captured
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.services import ANALYSIS_JOB, announce_change, request_analysis
-
-_NOTED_CLIPPING = 8
 
 
 def _analyse(attempt: Attempt, analysis_id: str) -> None:
@@ -56,14 +55,10 @@ def _run(attempt: Attempt, analysis: Analysis) -> None:
             kind.pipeline,
             options=kind.pipeline_options(analysis.options),
             progress=progress,
+            amend=partial(as_captured, recording),
         )
     files = _store_outputs(attempt, analysis, done)
     result = kind.amend_result(analysis, done.result(recording.original_name))
-    if recording.clipped_samples >= _NOTED_CLIPPING and CLIPPED not in result["warnings"]:
-        result["warnings"].append(CLIPPED)
-    if recording.gaps:
-        lost_s = sum(length for _, length in recording.gaps) / (recording.rate_hz or 1)
-        result["warnings"].append(f"{lost_s:.2f} s of sound was lost in capture: see the gaps.")
     with attempt.finishing():
         if done.decoded and recording.rate_hz is None:
             Recording.objects.filter(pk=recording.pk).update(

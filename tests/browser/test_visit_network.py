@@ -34,7 +34,8 @@ TAP = """async () => {
 CAPTURED = """async () => {
     const { Resampler } = await import("/static/capture/resampler.js");
     const resampler = new Resampler({ inHz: rateHz, outHz: 4000, channels });
-    const slow = blocks
+    const clock = new (await import("/static/capture/clock.js")).Clock({ rateHz, channels });
+    const slow = [...blocks.flatMap((block) => clock.push(block)), ...clock.flush()]
         .flatMap((block) => resampler.push({ ...block, first: block.first - blocks[0].first }))
         .concat(resampler.flush());
     const all = new Float32Array(slow.at(-1).first * channels + slow.at(-1).samples.length);

@@ -1,9 +1,11 @@
 import errno
 
+import pytest
 from django.core.files.storage import default_storage
 
 from telehealth.core.jobs import runner
 from telehealth.core.jobs.types import add_job
+from telehealth.recordings.circumstances import NARROW, PROCESSED
 from telehealth.recordings.models import Analysis
 from tests.stack import client_for
 from tests.telehealth.jobs import crash, run_jobs, run_to_the_end
@@ -56,3 +58,13 @@ def test_the_worklist_puts_flagged_and_then_unread_first(cast):
     client.post(f"/api/v1/recordings/{read.pk}/review/", {}, "application/json")
     assert list(client.get("/").context["page"]) == [flagged, unread, read]
     assert not client.get("/?q=nobody").context["page"]
+
+
+@pytest.mark.parametrize(
+    ("capture", "warning"),
+    [({"voice_processing": ["noiseSuppression"]}, PROCESSED), ({"input_rate_hz": 16_000}, NARROW)],
+)
+def test_a_filtered_input_rules_out_no_murmur(cast, capture, warning):
+    result = analysed(cast.patient, chest_wav(), capture=capture).analysis.result
+    assert (result["murmur"], result["warnings"][0]) == ("unknown", warning)
+    assert analysed(cast.other_patient, chest_wav()).analysis.result["murmur"] == "absent"
