@@ -21,7 +21,7 @@ from signals.simulate.heart import simulate_heart
 from signals.simulate.sonar import simulated_exam
 
 RATE_HZ = 48_000
-BARS = {"ear": 3, "aog": 1}
+BARS = {"ear": 1, "aog": 0.4}
 
 
 def _two_ears() -> Floats:

@@ -1,4 +1,4 @@
-// One look for every Plotly chart. The page loads plotly/plotly.min.js.
+// One look for every Plotly chart.
 
 export const COLOURS = {
   main: "#0b6470",
@@ -20,7 +20,32 @@ export function plainText(text) {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
-export function draw(target, traces, layout) {
+let loading;
+
+/** Starting Plotly takes a second or two, so call this while the person is waiting anyway. */
+export function loadCharts() {
+  return loading ??= globalThis.Plotly ? Promise.resolve() : new Promise((resolve, reject) => {
+    const script = document.createElement("script");
+    script.src = new URL("../plotly/plotly.min.js", import.meta.url);
+    script.onload = resolve;
+    script.onerror = () => {
+      loading = undefined;
+      reject(new Error("The charts could not be loaded. Check your connection."));
+    };
+    document.head.append(script);
+  });
+}
+
+/** A plain line of the wave, for as long as Plotly is not ready. Resolves once it is on screen. */
+export async function sketch(target, wave) {
+  if (globalThis.Plotly) return;
+  const points = wave.map((height, index) => `${index},${-height}`).join(" ");
+  target.innerHTML = `<svg class="sketch" viewBox="0 -1 ${wave.length} 2" preserveAspectRatio="none">
+    <polyline points="${points}"/></svg>`;
+  if (!document.hidden) await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+}
+
+export async function draw(target, traces, layout) {
   const look = {
     font: { family: "system-ui, sans-serif", size: 12, color: "#16262b" },
     margin: { l: 52, r: 8, t: 22, b: 38 },
@@ -30,5 +55,7 @@ export function draw(target, traces, layout) {
   // On a resize, Plotly forgets its own height and takes the element's.
   target.style.height = `${layout.height ?? look.height}px`;
   const config = { displayModeBar: false, responsive: true };
+  await loadCharts();
+  target.querySelector(".sketch")?.remove();
   return Plotly.react(target, traces, { ...look, ...layout }, config);
 }

@@ -2,6 +2,7 @@
 
 import { api } from "../core/api.js";
 import { element, isShortcut } from "../core/dom.js";
+import { loadCharts, sketch } from "../core/plots.js";
 import { onSpan } from "./chart-spans.js";
 import { drawBeat, drawEvidence, drawPicture, drawWaves } from "./heart-charts.js";
 import { Player } from "./player.js";
@@ -87,13 +88,14 @@ async function load({ beat = false } = {}) {
     beat,
   });
   const series = await api("GET", `/recordings/${watcher.id}/series/?${query}`).catch(report);
-  if (series?.beat) {
-    part("beat-card").hidden = !series.beat.wave;
-    if (series.beat.wave) drawBeat(part("beat"), series.beat);
+  if (series?.spectrogram && request === view.request) {
+    view.series = series;
+    await sketch(part("waves"), rows().find(({ heard }) => heard).wave);
+    await redraw().catch(report);
   }
-  if (!series || request !== view.request) return;
-  view.series = series;
-  await redraw();
+  if (!series?.beat) return;
+  part("beat-card").hidden = !series.beat.wave;
+  if (series.beat.wave) drawBeat(part("beat"), series.beat);
 }
 
 function placeCursor() {
@@ -170,6 +172,8 @@ part("result").addEventListener("click", (event) => {
   part("waves").scrollIntoView({ block: "nearest" });
 });
 
+// While there is no result to draw, the time is free.
+if (!part("result").querySelector("[data-status]")) loadCharts().catch(report);
 let linked = location.hash;
 part("span").value = innerWidth < 700 ? "4" : "8";
 watcher.whenAnalysed(async (recording) => {

@@ -3,6 +3,7 @@
 import { Sender } from "../capture/sender.js";
 import { Sensor } from "../capture/sensor.js";
 import { element, say } from "../core/dom.js";
+import { loadCharts } from "../core/plots.js";
 import { LiveTrace } from "./live-trace.js";
 import { captureDetails, recordHooks } from "./record-hooks.js";
 import { mountUpload } from "./upload.js";
@@ -41,6 +42,7 @@ async function record(sensor) {
   });
   part("stop").onclick = stop;
   showRunning(true);
+  loadCharts().catch(() => {}); // for the result's page
   for (const hook of recordHooks.started) hook({ sensor, sender });
 
   const reason = await sender.done;

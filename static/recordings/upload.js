@@ -1,4 +1,5 @@
 import { say } from "../core/dom.js";
+import { loadCharts } from "../core/plots.js";
 import { uploadRecording } from "./resumable.js";
 
 const MAX_BYTES = 512 * 1024 * 1024;
@@ -36,6 +37,8 @@ export function mountUpload(form, onSent, moreDetails = () => ({})) {
     }
   };
   kind.onchange();
+  // The result's page finds it fetched and compiled. In a room it would only disturb the call.
+  if (!form.dataset.visit) file.onclick = file.onchange = () => loadCharts().catch(() => {});
   form.onsubmit = async (event) => {
     event.preventDefault();
     say(problem, "");
