@@ -1,7 +1,9 @@
 """How long the list and timeline pages take in a large clinic, and how many queries they make.
 
 Run as `python -m benchmarks.clinic`. It exits 1 if a page takes 200 ms, or makes more queries than
-in a clinic of 30 patients. It uses a scratch database: SQLite, or `test_NAME` on the server of
+in a clinic of 30 patients, or if the worklist's last page takes 1.5 times its first.
+
+It uses a scratch database: SQLite, or `test_NAME` on the server of
 AURICLE_DATABASE_URL. The case is a hard one: one cardiologist cares for every patient, and one
 patient has a hundredth of all the recordings.
 """
@@ -15,6 +17,7 @@ import sys
 import tempfile
 import time
 from typing import Any
+from urllib.parse import urlencode
 
 import django
 
@@ -22,17 +25,23 @@ from benchmarks.yardstick import yardstick_s
 from telehealth.serving.embedded_redis import free_port, start_redis, wait_for_redis
 
 BAR_MS = 200
+BAR_RATIO = 1.5
 _SMALL_CLINIC = 30
 
 
 def pages(cardiologist: Any, admin: Any, patient: Any) -> dict[str, tuple[Any, str]]:
     return {
         "Worklist": (cardiologist, "/"),
-        "Worklist, page 20": (cardiologist, "/?page=20"),
-        "Worklist, page 2,000": (cardiologist, "/?page=2000"),
+        "Worklist, page 20": (cardiologist, _page_after(cardiologist, 19)),
+        "Worklist, last page": (cardiologist, _page_after(cardiologist, None)),
+        "Worklist, number 2,000 typed": (cardiologist, "/?page=2000"),
         "Worklist, one kind": (cardiologist, "/?kind=chest"),
         "Worklist, search": (cardiologist, "/?q=grace"),
         "Worklist, search in Cyrillic": (cardiologist, "/?q=иван"),
+        "Worklist, search of all": (cardiologist, "/?q=test"),
+        "Worklist, birth date": (cardiologist, "/?q=03/04/1950"),
+        "Worklist, record number": (cardiologist, "/?q=n00123"),
+        "Announcements": (cardiologist, "/announcements/"),
         "Patients": (cardiologist, "/patients/"),
         "Patients, search": (cardiologist, "/patients/?q=test"),
         "Timeline": (cardiologist, f"/patients/{patient.pk}/"),
@@ -44,6 +53,17 @@ def pages(cardiologist: Any, admin: Any, patient: Any) -> dict[str, tuple[Any, s
         "Audit": (admin, "/audit/"),
         "Audit, search": (admin, "/audit/?patient=grace&action=read"),
     }
+
+
+def _page_after(cardiologist: Any, number: int | None) -> str:
+    """Where Next leads from that page of the worklist; with no number, its last full page."""
+    from telehealth.desk.worklist import PER_PAGE, Position, Worklist
+
+    worklist = Worklist.of(cardiologist)
+    if number:
+        return "/?" + urlencode({"after": worklist.page({"page": str(number)}).last})
+    oldest = list(worklist.found.exclude(reviewed_at=None).reverse()[: PER_PAGE + 1])
+    return "/?" + urlencode({"after": Position.of(oldest[-1]) if oldest else ""})
 
 
 def measure(user: Any, path: str, repeats: int = 5) -> tuple[float, int]:
@@ -95,13 +115,16 @@ def run(patient_count: int, recording_count: int, unread_share: float) -> bool:
     print(f"{patient_count:,} patients, {recording_count:,} recordings, {connection.vendor}")
     print(f"Yardstick: {1000 * yardstick_s():.0f} ms")
     print(f"{'Page':30} {'ms':>6} {'queries':>8} {'when small':>11}")
-    passed = True
-    for name, page in wanted.items():
+    passed, times_ms = True, {}
+    for name, page in pages(cardiologist, admin, patients[0]).items():
         median_ms, queries = measure(*page)
+        times_ms[name] = median_ms
         missed = median_ms >= BAR_MS or queries > small[name]
         passed &= not missed
         print(f"{name:30} {median_ms:6.0f} {queries:8} {small[name]:11}{'  MISSED' * missed}")
-    return passed
+    ratio = times_ms["Worklist, last page"] / times_ms["Worklist"]
+    print(f"Last page against first: {ratio:.2f}{'  MISSED' * (ratio > BAR_RATIO)}")
+    return passed and ratio <= BAR_RATIO
 
 
 def main() -> int:

@@ -2,7 +2,7 @@
 
 import random
 import uuid
-from datetime import timedelta
+from datetime import date, timedelta
 
 from django.db import transaction
 from django.utils import timezone
@@ -13,6 +13,7 @@ from telehealth.desk import news
 from telehealth.desk.models import ExamRequest, Notification, Referral, SymptomReport
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.reports.models import Report
+from telehealth.safety.models import UrgentItem
 from telehealth.visits.models import Visit
 
 _BATCH = 2_000
@@ -26,6 +27,9 @@ def add_patients(count: int, cardiologist: User, rng: random.Random) -> list[Use
             email=f"{uuid.uuid4().hex}@test.example",
             name=f"Test {rng.choice(_NAMES)} {rng.randrange(10**6)}",
             role=Role.PATIENT,
+            birth_date=date(1930, 1, 1) + timedelta(days=rng.randrange(30_000)),
+            record_number=f"N{rng.randrange(10**5):05}-{uuid.uuid4().hex[:6]}",
+            phone=f"07700{rng.randrange(10**6):06}",
         )
         for _ in range(count)
     )
@@ -99,6 +103,12 @@ def add_history(patients: list[User], cardiologist: User, colleague: User) -> No
     SymptomReport.objects.bulk_create(
         SymptomReport(patient=asked.patient, request=asked, is_emergency=number < 3)
         for number, asked in enumerate(requests)
+    )
+    UrgentItem.objects.bulk_create(
+        UrgentItem(
+            patient=one, cause="symptoms", owner=cardiologist, escalates_at=now + timedelta(days=1)
+        )
+        for one in patients[:3]
     )
     Referral.objects.bulk_create(
         Referral(patient=one, referrer=colleague, colleague=cardiologist, reason="Made up.")

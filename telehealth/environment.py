@@ -3,7 +3,9 @@
 import os
 import secrets
 import tempfile
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
+from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
 
@@ -30,6 +32,35 @@ def flag(name: str, default: bool = False) -> bool:
     if value not in ("1", "true", "yes", "on", "0", "false", "no", "off"):
         raise ImproperlyConfigured(f"AURICLE_{name} must be true or false, not {value!r}.")
     return value in ("1", "true", "yes", "on")
+
+
+def networks(name: str) -> list[IPv4Network | IPv6Network]:
+    try:
+        return [ip_network(word) for word in words(name)]
+    except ValueError as error:
+        raise ImproperlyConfigured(
+            f"AURICLE_{name} must list networks such as 10.1.0.0/16: {error}."
+        ) from error
+
+
+def staff_login() -> dict[str, Any]:
+    """django-allauth's providers: the clinic's OpenID Connect issuer, if it has one."""
+    if not text("OIDC_ISSUER"):
+        return {}
+    if not text("OIDC_CLIENT_ID"):
+        raise ImproperlyConfigured("AURICLE_OIDC_ISSUER needs AURICLE_OIDC_CLIENT_ID.")
+    provider = {
+        "provider_id": "staff",
+        "name": text("OIDC_NAME", "your work account"),
+        "client_id": text("OIDC_CLIENT_ID"),
+        "secret": text("OIDC_CLIENT_SECRET"),
+        "settings": {
+            "server_url": text("OIDC_ISSUER").rstrip("/"),
+            "oauth_pkce_enabled": True,
+            "verified_email": flag("OIDC_TRUST_EMAIL"),
+        },
+    }
+    return {"openid_connect": {"APPS": [provider]}}
 
 
 def address() -> tuple[str, int]:

@@ -8,7 +8,9 @@ from types import ModuleType
 # What they add to a shared page appears in this order.
 _APPS = (
     "telehealth.core",
+    "telehealth.clinic",
     "telehealth.accounts",
+    "telehealth.safety",
     "telehealth.audit",
     "telehealth.visits",
     "telehealth.recordings",
@@ -21,6 +23,8 @@ _APPS = (
     "telehealth.studies",
     "telehealth.privacy",
     "telehealth.operations",
+    "telehealth.webhooks",
+    "telehealth.onboarding",
 )
 
 

@@ -46,6 +46,8 @@ INSTALLED_APPS = [
     "allauth",
     "allauth.account",
     "allauth.mfa",
+    "allauth.socialaccount",
+    "allauth.socialaccount.providers.openid_connect",
     "rest_framework",
     "drf_spectacular",
     "drf_spectacular_sidecar",
@@ -79,6 +81,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "telehealth.clinic.letterhead.page_context",
             ],
             "builtins": ["django.templatetags.static", "telehealth.core.templatetags.auricle"],
         },
@@ -224,6 +227,10 @@ MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = "Auricle"
 MFA_TOTP_TOLERANCE = 1  # the code before and after too, for slow hands and phone clocks
 REQUIRE_STAFF_TWO_FACTOR = env.flag("REQUIRE_STAFF_TWO_FACTOR")
+SOCIALACCOUNT_ADAPTER = "telehealth.accounts.single_sign_on.StaffAdapter"
+# A link, since the pages' policy lets no form lead to another site.
+SOCIALACCOUNT_LOGIN_ON_GET = True
+SOCIALACCOUNT_PROVIDERS = env.staff_login()
 # A session lasts this long past its last activity; see accounts/idle.py.
 SESSION_COOKIE_AGE = 60 * env.number("IDLE_MINUTES", 30, least=5)
 SESSION_EXPIRE_AT_BROWSER_CLOSE = True
@@ -236,6 +243,7 @@ KEEP_INACTIVE_PATIENTS_DAYS = env.number("KEEP_INACTIVE_PATIENTS_DAYS", 0)
 
 # API
 
+WEBHOOK_NETWORKS = env.networks("WEBHOOK_NETWORKS")
 REQUESTS_PER_MINUTE = env.number("REQUESTS_PER_MINUTE", 600)
 REST_FRAMEWORK = {
     "DEFAULT_THROTTLE_CLASSES": ["telehealth.core.throttling.ApiThrottle"],

@@ -2,6 +2,7 @@
 
 import { Sender } from "../capture/sender.js";
 import { element, say } from "../core/dom.js";
+import { mountPicker } from "../heart/places.js";
 import { LiveTrace } from "../recordings/live-trace.js";
 import { Watcher } from "../recordings/watcher.js";
 import { ADVICE, chooseStethoscope, Stethoscope } from "./stethoscope.js";
@@ -10,6 +11,7 @@ import { virtualBluetoothDevice } from "./virtual.js";
 const DURATION_S = 30;
 const KEEP_STILL = "Keep still and breathe normally.";
 const part = (id) => document.getElementById(id);
+const readPlace = mountPicker(document.querySelector("[data-place-picker]"));
 const isVirtual = () => "virtual" in part("unit").selectedOptions[0].dataset;
 const coach = (text) => part("coaching").textContent = text;
 
@@ -22,7 +24,7 @@ function showRunning(running) {
 async function record(sensor) {
   sensor.on("advice", (advice) => say(part("advice"), advice.join(" ")));
   const { patient } = part("recorder").dataset;
-  const sender = await Sender.start(sensor, { kind: "chest", patient });
+  const sender = await Sender.start(sensor, { kind: "chest", patient, options: readPlace() });
   if (sensor.endedBy) sender.stop(sensor.endedBy);
   const watcher = new Watcher(sender.recording.id);
   part("running").querySelectorAll("canvas").forEach((canvas, track) => {

@@ -14,7 +14,10 @@ const SHORTCUTS = {
   n: "note",
 };
 
-export function annotationTitle({ label, timing, grade }) {
+const isClinician = viewer.role === "cardiologist";
+
+export function annotationTitle({ label, timing, grade, is_wording_shared: isShared }) {
+  if (isShared === false && !isClinician) return "Mark";
   const name = label === "symptom" ? "I feel it now" : label[0].toUpperCase() + label.slice(1);
   return [name, timing.replace("_", " "), grade && `${grade}/6`].filter(Boolean).join(", ");
 }
@@ -128,6 +131,7 @@ export class AnnotationPanel extends Emitter {
       grade: murmur && fields.grade.value ? Number(fields.grade.value) : null,
       text: fields.text.value,
       is_private: fields.is_private.checked,
+      is_wording_shared: fields.is_wording_shared.checked,
     };
     if (this.#editing) await api("PATCH", `annotations/${this.#editing}/`, content);
     else await api("POST", "annotations/", { recording: this.#watcher.id, ...content });
@@ -145,6 +149,7 @@ export class AnnotationPanel extends Emitter {
       fields[name].value = annotation[name] ?? "";
     }
     fields.is_private.checked = annotation.is_private;
+    fields.is_wording_shared.checked = annotation.is_wording_shared;
     this.#showState();
     fields.text.focus();
   }
@@ -177,6 +182,9 @@ export class AnnotationPanel extends Emitter {
         return element("li", {}, `Until ${until}: ${said}`);
       }));
     };
+    const keptBack = isClinician && !annotation.is_private && !annotation.is_wording_shared;
+    const share = () =>
+      this.#attempt(() => api("PATCH", `annotations/${id}/`, { is_wording_shared: true }));
     const remove = () =>
       confirm("Remove this annotation?") &&
       this.#attempt(() => api("DELETE", `annotations/${id}/`));
@@ -189,6 +197,7 @@ export class AnnotationPanel extends Emitter {
         element("strong", {}, annotationTitle(annotation)),
         link(place, () => this.emit("show", annotation)),
         annotation.is_private && element("span", { className: "badge" }, "Private"),
+        keptBack && element("span", { className: "badge" }, "Clinicians only"),
       ),
       annotation.text && element("p", {}, annotation.text),
       element(
@@ -197,6 +206,7 @@ export class AnnotationPanel extends Emitter {
         element("span", { className: "muted" }, annotation.author_name),
         annotation.edited_at && link("History", () => this.#attempt(showHistory)),
         own && this.#form && link("Edit", () => this.#edit(annotation)),
+        own && keptBack && link("Share with the patient", share),
         own && link("Remove", remove),
       ),
       history,

@@ -35,3 +35,14 @@ form.onsubmit = async (event) => {
   form.submit();
 };
 addEventListener("beforeunload", (event) => timer && event.preventDefault());
+
+for (const button of form.querySelectorAll("[data-phrase]")) {
+  button.onclick = () => {
+    const field = form.elements[button.dataset.part];
+    const { selectionStart: start, selectionEnd: end, value } = field;
+    const gap = /\S$/.test(value.slice(0, start)) ? " " : "";
+    field.setRangeText(gap + button.dataset.phrase, start, end, "end");
+    field.focus();
+    form.oninput();
+  };
+}

@@ -1,6 +1,7 @@
 // The heart exams, in the form of plugins.js. stethoscope.js shows their sound.
 
 import { element, say } from "../core/dom.js";
+import { addPicker, guideTo } from "../heart/places.js";
 import { captureDetails, recordHooks } from "../recordings/record-hooks.js";
 import { simulatedHeartUrl } from "./sound-sources.js";
 
@@ -12,7 +13,10 @@ export function heartExam(kind) {
     label: LABELS[kind],
     hasPrompts: true,
     simulatedUrl: kind === "ear" ? simulatedHeartUrl : undefined,
+    mountOptions: kind === "chest" ? ({ stage }) => addPicker(stage) : undefined,
+
     async prepare({ sensor, ...exam }) {
+      if (exam.options.place) await guideTo(exam.stage, exam.options);
       if (!sensor.isMicrophone) return {};
       if (kind === "ear") { for (const hook of recordHooks.before) await hook(sensor, exam); }
       return { capture: captureDetails() };

@@ -1,10 +1,14 @@
+from collections.abc import Sequence
+from datetime import date
 from typing import Any
 from zoneinfo import available_timezones
 
 from django import forms
 from django.conf import settings
 
-from telehealth.accounts.models import Role, User
+from telehealth.accounts.duplicates import described, likely_duplicates
+from telehealth.accounts.models import IDENTITY, Role, User
+from telehealth.accounts.services import audit_people
 
 
 def _time_zones() -> list[tuple[str, str]]:
@@ -28,17 +32,73 @@ class ProfileForm(forms.Form):
     time_zone = forms.ChoiceField(choices=_time_zones, required=False)
 
 
+def person_fields(names: Sequence[str]) -> dict[str, forms.Field]:
+    phone = forms.TextInput({"type": "tel"})
+    day = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+    widgets = {"birth_date": day, "phone": phone, "contact_phone": phone}
+    fields = forms.fields_for_model(User, list(names), widgets=widgets)
+    if "birth_date" in fields:
+        born: Any = fields["birth_date"]
+        born.input_formats = ["%Y-%m-%d"]  # any other could be read in two orders
+    return fields
+
+
+class DetailsForm(forms.Form):
+    """Some of one person's own fields."""
+
+    def __init__(self, data: Any, *, person: User, names: Sequence[str]) -> None:
+        super().__init__(data, initial={name: getattr(person, name) for name in names})
+        self.fields.update(person_fields(names))
+
+
+def warn_of_duplicates(form: forms.BaseForm, user: User, name: str, born: date | None) -> None:
+    """For a form's `clean`: hold it back until the user ticks that this is someone else."""
+    if "is_someone_else" in form.data or not (found := likely_duplicates(user, name, born)[:5]):
+        return
+    audit_people(user, found)
+    form.fields["is_someone_else"] = forms.BooleanField(label="This is a different person")
+    form.order_fields(["is_someone_else"])
+    form.add_error(None, f"They may be a patient already: {'; '.join(map(described, found))}.")
+
+
+SIGNING = ("title", "registration_number")
+_DETAILS: dict[str, Sequence[str]] = {
+    Role.PATIENT: IDENTITY,
+    Role.CARDIOLOGIST: (*SIGNING, "phone"),
+    Role.ADMIN: ("phone",),
+}
+
+
 class NewPersonForm(ProfileForm):
     name = forms.CharField(max_length=150)
     email = forms.EmailField(help_text="They get an email with a link to choose a password.")
     role = forms.ChoiceField(choices=[role for role in Role.choices if role[0] != Role.GUEST])
     cardiologists = _care_team()
 
-    field_order = ["name", "email", "role", "time_zone"]
+    def __init__(self, data: Any, *, admin: User, role: str | None = None) -> None:
+        super().__init__(data, initial={"role": role})
+        self._admin = admin
+        self.fields.update(person_fields([*IDENTITY, *SIGNING]))
+        self.order_fields(["role", "name", "email", *IDENTITY, *SIGNING, "time_zone"])
+        for name, field in self.fields.items():
+            roles = [role for role, names in _DETAILS.items() if name in names]
+            if len(roles) == 1 or name == "cardiologists":
+                field.widget.attrs["data-only-for"] = roles[0] if roles else Role.PATIENT
+
+    def clean(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        if given.get("role") == Role.PATIENT and not self.errors:
+            warn_of_duplicates(self, self._admin, given["name"], given["birth_date"])
+        others = {*IDENTITY, *SIGNING} - {*_DETAILS.get(given.get("role", ""), ())}
+        return {name: value for name, value in given.items() if name not in others}
 
 
 class PersonForm(ProfileForm):
     name = forms.CharField(max_length=150)
+    email = forms.EmailField(
+        required=False,
+        help_text="Changing it logs them out, and emails the new address a link to log in.",
+    )
     cardiologists = _care_team()
     is_active = forms.BooleanField(
         required=False,
@@ -46,19 +106,33 @@ class PersonForm(ProfileForm):
         help_text="Switching it off ends their API and device tokens for good.",
     )
 
-    field_order = ["name", "time_zone"]
-
     def __init__(self, data: Any, *, person: User) -> None:
-        initial = {
-            "name": person.name,
-            "time_zone": person.time_zone,
-            "is_active": person.is_active,
-            "cardiologists": list(person.care_received.values_list("cardiologist", flat=True)),
-        }
+        details = _DETAILS.get(person.role, ())
+        own = ("name", "email", *details, "time_zone")
+        initial = {name: getattr(person, name) for name in (*own, "is_active")}
+        initial["cardiologists"] = list(person.care_received.values_list("cardiologist", flat=True))
         super().__init__(data, initial=initial)
+        self.fields.update(person_fields(details))
+        self.order_fields(own)
         if not person.is_patient:
             del self.fields["cardiologists"]
+        if person.is_cardiologist and (count := person.care_given.count()):
+            self.fields["successor"] = forms.ModelChoiceField(
+                User.objects.filter(role=Role.CARDIOLOGIST, is_active=True).exclude(pk=person.pk),
+                required=False,
+                label="Hand their work over to",
+                empty_label="Nobody",
+                help_text=f"Their patients ({count}), requests, visits and unread work.",
+            )
 
 
 class TokenForm(forms.Form):
     name = forms.CharField(max_length=80, label="What the token is for")
+    lasts_days = forms.IntegerField(
+        label="Days until it expires",
+        required=False,
+        min_value=1,
+        max_value=3650,
+        help_text="Leave it empty for a token that lasts until you revoke it.",
+    )
+    is_read_only = forms.BooleanField(label="Read-only", required=False)

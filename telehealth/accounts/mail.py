@@ -35,6 +35,12 @@ def _password_link(person: User) -> str:
     return settings.PUBLIC_URL + reverse("account_reset_password_from_key", kwargs=key)
 
 
+def _address_changed(old_address: str) -> EmailMessage:
+    body = render_to_string("accounts/address_changed.txt")
+    return EmailMessage("Auricle: your account's address was changed", body, to=[old_address])
+
+
+ADDRESS_CHANGED = email_job("email.address_changed", "Email about a new address", _address_changed)
 WELCOME = _letter("welcome", "Welcome email", "choose your password")
 PASSWORD_RESET = _letter("password_reset", "Password reset email", "reset your password")
 TWO_FACTOR_RESET = _letter(

@@ -1,11 +1,16 @@
 import uuid
+from datetime import date
+from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
-from django.conf import settings
+from django.conf import global_settings, settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
+from django.utils import timezone
+
+from telehealth.core.phones import validate_phone
 
 
 class Role(models.TextChoices):
@@ -20,6 +25,34 @@ def validate_time_zone(name: str) -> None:
         raise ValidationError(f"{name} is not a time zone. Use a name such as Europe/London.")
 
 
+class Sex(models.TextChoices):
+    FEMALE = "female"
+    MALE = "male"
+    OTHER = "other"
+
+
+def languages() -> list[tuple[str, Any]]:
+    """Those that a person may prefer, whether or not the pages are translated into them."""
+    return sorted(global_settings.LANGUAGES, key=lambda language: language[1])
+
+
+def validate_birth_date(day: date) -> None:
+    if not day.year >= 1900 or (day - timezone.localdate()).days > 1:
+        raise ValidationError("A date of birth is between 1900 and today. Check the year.")
+
+
+IDENTITY = (
+    "birth_date",
+    "sex",
+    "record_number",
+    "phone",
+    "language",
+    "contact_name",
+    "contact_phone",
+)
+"""What a patient has besides a name and an address. Each may be empty."""
+
+
 class User(AbstractBaseUser):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     email = models.EmailField(unique=True)
@@ -29,6 +62,23 @@ class User(AbstractBaseUser):
     is_active = models.BooleanField(default=True)
     is_demo = models.BooleanField(default=False)
     created_at = models.DateTimeField(auto_now_add=True)
+
+    birth_date = models.DateField(
+        "date of birth", null=True, blank=True, db_index=True, validators=[validate_birth_date]
+    )
+    sex = models.CharField(max_length=8, choices=Sex, blank=True)
+    record_number = models.CharField(max_length=40, blank=True)
+    phone = models.CharField(max_length=40, blank=True, validators=[validate_phone])
+    language = models.CharField(max_length=12, choices=languages, blank=True)
+    contact_name = models.CharField("emergency contact", max_length=150, blank=True)
+    contact_phone = models.CharField(
+        "emergency contact's phone", max_length=40, blank=True, validators=[validate_phone]
+    )
+
+    title = models.CharField(
+        "professional title", max_length=80, blank=True, help_text="Printed when they sign."
+    )
+    registration_number = models.CharField(max_length=40, blank=True)
 
     objects = BaseUserManager()
 
@@ -42,7 +92,13 @@ class User(AbstractBaseUser):
         constraints = [
             models.CheckConstraint(
                 condition=models.Q(email=Lower("email")), name="user_email_is_lower_case"
-            )
+            ),
+            models.UniqueConstraint(
+                Lower("record_number"),
+                condition=~models.Q(record_number=""),
+                name="one_patient_a_record_number",
+                violation_error_message="Another patient has that record number.",
+            ),
         ]
 
     def __str__(self) -> str:
@@ -63,6 +119,20 @@ class User(AbstractBaseUser):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.time_zone or settings.DEFAULT_TIME_ZONE)
+
+    @property
+    def age_years(self) -> int | None:
+        return self.age_on(timezone.localdate())
+
+    def age_on(self, day: date) -> int | None:
+        if (born := self.birth_date) is None:
+            return None
+        return max(0, day.year - born.year - ((day.month, day.day) < (born.month, born.day)))
+
+    @property
+    def credentials(self) -> str:
+        number = self.registration_number and f"registration {self.registration_number}"
+        return ", ".join(filter(None, (self.title, number)))
 
 
 class Care(models.Model):
@@ -88,6 +158,8 @@ class ApiToken(models.Model):
     user = models.ForeignKey(User, models.CASCADE, related_name="api_tokens")
     name = models.CharField(max_length=80)
     digest = models.CharField(max_length=64, unique=True)
+    is_read_only = models.BooleanField(default=False)
+    expires_at = models.DateTimeField(null=True)
     created_at = models.DateTimeField(auto_now_add=True)
 
     class Meta:
@@ -95,3 +167,7 @@ class ApiToken(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()

@@ -12,18 +12,19 @@ from django.http.request import split_domain_port, validate_host
 
 from telehealth.accounts import idle, two_factor
 from telehealth.accounts.models import User
-from telehealth.accounts.tokens import user_for_header
+from telehealth.accounts.tokens import token_for_header
 from telehealth.core.sockets import GuardedSocket
 
 
-def socket_user(scope: Any, *, keep_alive: bool = False) -> User | None:
+def socket_user(scope: Any, *, keep_alive: bool = False, only_reads: bool = False) -> User | None:
     """Read afresh each time, so that a logout or a revoked token is noticed.
 
     A cookie counts only from our own origin: browsers send it from any page that asks.
     """
     headers = {name.decode("latin1"): value.decode("latin1") for name, value in scope["headers"]}
     if "authorization" in headers:
-        return user_for_header(headers["authorization"])
+        token = token_for_header(headers["authorization"])
+        return token.user if token and (only_reads or not token.is_read_only) else None
     origin, host = headers.get("origin", ""), headers.get("host", "")
     known_host = validate_host(split_domain_port(host)[0], settings.ALLOWED_HOSTS)
     if origin != settings.PUBLIC_URL and not (known_host and urlsplit(origin).netloc == host):
@@ -44,5 +45,10 @@ class PersonSocket(GuardedSocket[User]):
     keeps_session_alive = False
     """Whether being open counts as activity, so that the idle time-out spares it."""
 
+    only_reads = False
+    """Whether nothing can be changed through it, so that a read-only token may open it."""
+
     def identify(self) -> User | None:
-        return socket_user(self.scope, keep_alive=self.keeps_session_alive)
+        return socket_user(
+            self.scope, keep_alive=self.keeps_session_alive, only_reads=self.only_reads
+        )

@@ -3,7 +3,7 @@ from celery import shared_task
 from telehealth.accounts import mail
 from telehealth.accounts.models import User
 
-JOBS = (mail.WELCOME, mail.PASSWORD_RESET, mail.TWO_FACTOR_RESET)
+JOBS = (mail.WELCOME, mail.PASSWORD_RESET, mail.TWO_FACTOR_RESET, mail.ADDRESS_CHANGED)
 
 
 # Nothing sends these two. A Redis that outlives an upgrade may hold them from an earlier release.

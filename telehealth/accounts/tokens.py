@@ -5,23 +5,25 @@ from typing import Any
 
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
-from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
 from telehealth.accounts import two_factor
-from telehealth.accounts.models import User
+from telehealth.accounts.models import ApiToken, User
 
 
 def digest(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
-def user_for_header(authorization: str) -> User | None:
+def token_for_header(authorization: str) -> ApiToken | None:
     scheme, _, secret = authorization.partition(" ")
     if scheme.lower() not in ("bearer", "token"):
         return None
-    user = User.objects.filter(is_active=True, api_tokens__digest=digest(secret.strip())).first()
-    return user if user and not two_factor.must_enrol(user) else None
+    known = ApiToken.objects.filter(user__is_active=True, digest=digest(secret.strip()))
+    token = known.select_related("user").first()
+    return None if not token or token.has_expired or two_factor.must_enrol(token.user) else token
 
 
 class TokenAuthentication(BaseAuthentication):
@@ -29,12 +31,15 @@ class TokenAuthentication(BaseAuthentication):
         header = request.headers.get("Authorization")
         if not header:
             return None
-        user = user_for_header(header)
-        if user is None:
+        token = token_for_header(header)
+        if token is None:
             raise AuthenticationFailed(
-                "The token is wrong or revoked, or its owner has yet to set up two-factor login."
+                "The token is wrong, expired or revoked, "
+                "or its owner has yet to set up two-factor login."
             )
-        return user, None
+        if token.is_read_only and request.method not in SAFE_METHODS:
+            raise PermissionDenied("This token is read-only.")
+        return token.user, None
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"

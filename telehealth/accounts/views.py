@@ -10,28 +10,51 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from telehealth.accounts import mail, policy, services, two_factor
-from telehealth.accounts.forms import NewPersonForm, PersonForm, ProfileForm, TokenForm
-from telehealth.accounts.models import Role, User
+from telehealth.accounts.forms import (
+    SIGNING,
+    DetailsForm,
+    NewPersonForm,
+    PersonForm,
+    ProfileForm,
+    TokenForm,
+)
+from telehealth.accounts.importing import PatientImporter
+from telehealth.accounts.models import IDENTITY, Role, User
 from telehealth.core.pagination import page_of
+from telehealth.core.spreadsheets.previewing import import_page
 from telehealth.core.text import matching_people, search_term
+
+_OWN_DETAILS: dict[str, tuple[str, ...]] = {
+    Role.PATIENT: ("phone", "language", "contact_name", "contact_phone"),
+    Role.CARDIOLOGIST: (*SIGNING, "phone"),
+}
 
 
 def account(request: HttpRequest) -> HttpResponse:
     user = policy.actor(request)
     wants_token = "make_token" in request.POST
+    wants_details = "save_details" in request.POST
+    details = DetailsForm(
+        request.POST if wants_details else None, person=user, names=_OWN_DETAILS.get(user.role, ())
+    )
     profile = ProfileForm(
-        None if wants_token else request.POST or None, initial={"time_zone": user.time_zone}
+        None if wants_token or wants_details else request.POST or None,
+        initial={"time_zone": user.time_zone},
     )
     token_form = TokenForm(request.POST if wants_token else None)
     secret = None
     if token_form.is_valid():
         secret = services.create_token(user=user, **token_form.cleaned_data)
         token_form = TokenForm()
+    elif details.is_valid():
+        services.update_person(actor=user, person=user, **details.cleaned_data)
+        messages.success(request, "Your details are saved.")
+        return redirect("account")
     elif profile.is_valid():
         services.update_person(actor=user, person=user, **profile.cleaned_data)
         messages.success(request, "Your time zone is saved.")
         return redirect("account")
-    context = {"profile": profile, "token_form": token_form, "secret": secret}
+    context = {"profile": profile, "details": details, "token_form": token_form, "secret": secret}
     return render(request, "accounts/account.html", context)
 
 
@@ -53,7 +76,7 @@ def people(request: HttpRequest) -> HttpResponse:
 
 def new_person(request: HttpRequest) -> HttpResponse:
     admin = policy.actor(request, Role.ADMIN)
-    form = NewPersonForm(request.POST or None)
+    form = NewPersonForm(request.POST or None, admin=admin, role=request.GET.get("role"))
     if form.is_valid():
         details = dict(form.cleaned_data)
         team = details.pop("cardiologists")
@@ -85,12 +108,35 @@ def edit_person(request: HttpRequest, pk: UUID) -> HttpResponse:
                     services.set_care_team(actor=admin, patient=person, cardiologists=team)
         except ValidationError as error:
             form.add_error(None, error)
+            person.refresh_from_db()
         else:
             messages.success(request, f"{person.name} is saved.")
             return redirect("people")
     services.audit_named(admin, person)
     context = {"form": form, "person": person, "has_two_factor": two_factor.is_enrolled(person)}
     return render(request, "accounts/person.html", context)
+
+
+def edit_identity(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """The care team may correct who a patient is. Only an admin changes their address."""
+    patient = policy.get_patient(policy.actor(request), pk)
+    user = policy.actor(request, Role.CARDIOLOGIST)
+    form = DetailsForm(request.POST or None, person=patient, names=("name", *IDENTITY))
+    if form.is_valid():
+        try:
+            services.update_person(actor=user, person=patient, **form.cleaned_data)
+        except ValidationError as error:
+            form.add_error(None, error)
+            patient.refresh_from_db()
+        else:
+            messages.success(request, "The details are saved.")
+            return redirect("patient", patient.pk)
+    services.audit_named(user, patient)
+    return render(request, "accounts/edit_identity.html", {"form": form, "patient": patient})
+
+
+def import_patients(request: HttpRequest) -> HttpResponse:
+    return import_page(request, PatientImporter(policy.actor(request, Role.ADMIN)))
 
 
 @require_POST

@@ -106,6 +106,7 @@ def exams_of(patient_id: UUID, *, since: datetime | None = None) -> list[Exam]:
     found = Analysis.objects.filter(
         recording__patient=patient_id,
         recording__kind="aog",
+        recording__in_error_at=None,
         status__in=[Analysis.Status.OK, Analysis.Status.POOR_SIGNAL],
     )
     if since:

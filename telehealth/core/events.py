@@ -8,6 +8,7 @@ import asyncio
 import logging
 import os
 import threading
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
@@ -51,3 +52,9 @@ def _publisher(pid: int) -> asyncio.AbstractEventLoop:
 def recheck_access(user_id: object) -> None:
     """Make each of this person's sockets prove its right again."""
     announce(user_group(user_id), "access.changed")
+
+
+def refresh_desks(user_ids: Iterable[object]) -> None:
+    """Have these people's open pages fetch their lists and announcements again."""
+    for user_id in set(user_ids):
+        announce(user_group(user_id), "desk.changed")

@@ -9,7 +9,7 @@ from telehealth.core.jobs.attempt import Attempt, HopelessError
 from telehealth.core.jobs.types import JobType, Rank
 
 _HOUR_S = 3600
-_WAITS_S = (
+FOR_A_DAY_S = (
     30,
     60,
     120,
@@ -24,6 +24,16 @@ _WAITS_S = (
 )
 
 
+LETTERHEADS: list[Callable[[EmailMessage], None]] = []
+"""Each amends every email before it is sent."""
+
+
+def send_now(message: EmailMessage) -> None:
+    for amend in LETTERHEADS:
+        amend(message)
+    message.send()
+
+
 def email_job(name: str, label: str, write: Callable[..., EmailMessage | None]) -> JobType:
     """`write` takes the job's arguments, and returns None if events have overtaken the email.
 
@@ -33,10 +43,10 @@ def email_job(name: str, label: str, write: Callable[..., EmailMessage | None]) 
     def send(attempt: Attempt, *arguments: str) -> None:
         if message := write(*arguments):
             try:
-                message.send()
+                send_now(message)
             except smtplib.SMTPRecipientsRefused as refusal:
                 if all(code >= 500 for code, _ in refusal.recipients.values()):
                     raise HopelessError("The mail server refused the address.") from None
                 raise
 
-    return JobType(name, label, send, Rank.EMAIL, _WAITS_S)
+    return JobType(name, label, send, Rank.EMAIL, FOR_A_DAY_S)

@@ -5,7 +5,7 @@ from django import forms
 from django.utils import timezone
 
 from telehealth.accounts.models import Role, User
-from telehealth.desk.models import MAX_NOTE_CHARACTERS, Symptom
+from telehealth.desk.models import EMERGENCIES, MAX_NOTE_CHARACTERS, ClinicalSummary, Symptom
 from telehealth.exams.registry import (
     clinical_kinds,
 )
@@ -61,6 +61,25 @@ class SymptomForm(forms.Form):
 
     def clean_symptoms(self) -> set[str]:
         return set(self.cleaned_data["symptoms"]) - {NO_SYMPTOMS}
+
+    emergencies = EMERGENCIES
+
+    def answers(self) -> dict[str, Any] | None:
+        """Nothing else that is wrong with the form may hold up an emergency."""
+        if self.is_valid():
+            return self.cleaned_data
+        sent: Any = self.data
+        if not self.is_bound or not (urgent := EMERGENCIES.intersection(sent.getlist("symptoms"))):
+            return None
+        text = sent.get("text", "").replace("\0", "")[:MAX_NOTE_CHARACTERS]
+        return {"symptoms": self.cleaned_data.get("symptoms", urgent), "text": text}
+
+
+class SummaryForm(forms.ModelForm):
+    class Meta:
+        model = ClinicalSummary
+        fields = ClinicalSummary.PARTS
+        widgets = {part: forms.Textarea({"rows": 3, "dir": "auto"}) for part in fields}
 
 
 class ReferralForm(forms.Form):

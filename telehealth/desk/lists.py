@@ -10,13 +10,13 @@ from django.utils import timezone
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, get_patient, patients
 from telehealth.audit.services import audit, audit_each
-from telehealth.core.pagination import page_of, uncounted_page_of
+from telehealth.core.pagination import page_of
 from telehealth.core.text import matching_people, search_term
 from telehealth.desk.models import ExamRequest
 from telehealth.desk.notifying import care_team
-from telehealth.desk.policy import exam_requests, symptom_reports
+from telehealth.desk.policy import exam_requests
 from telehealth.desk.timeline import Timeline, trends
-from telehealth.desk.worklist import Worklist
+from telehealth.desk.worklist import Worklist, with_symptoms
 from telehealth.exams.registry import (
     clinical_kinds,
 )
@@ -43,20 +43,18 @@ def _worklist(request: HttpRequest, user: User) -> HttpResponse:
     search, kind = search_term(request), request.GET.get("kind", "")
     kinds = {name: each.label for name, each in clinical_kinds().items()}
     worklist = Worklist.of(user, search=search, kind=kind if kind in kinds else "")
-    page = uncounted_page_of(request, worklist)
-    urgent = symptom_reports(user).filter(is_emergency=True, followed_up_at=None)
-    emergencies = list(urgent.select_related("patient"))
+    page = worklist.page(request.GET)
     late = exam_requests(user).filter(ExamRequest.OPEN, due_on__lt=timezone.localdate())
     overdue = list(late.select_related("patient").order_by("due_on")[:_MOST_OVERDUE])
     audit_recordings("recording.list", user, page)
-    audit_each("record.list", actor=user, patient_ids=[r.patient_id for r in emergencies + overdue])
+    audit_each("record.list", actor=user, patient_ids=[r.patient_id for r in overdue])
     context = {
         "page": page,
         "worklist": worklist,
         "search": search,
         "kind": kind,
         "kinds": kinds,
-        "emergencies": emergencies,
+        "rows": with_symptoms(page.rows),
         "overdue": overdue,
         "more_overdue": len(overdue) == _MOST_OVERDUE,
     }
@@ -91,6 +89,5 @@ def patient(request: HttpRequest, pk: UUID) -> HttpResponse:
         "entries": timeline.entries(page),
         "trends": trends(person) if page.number == 1 else None,
         "care_team": care_team(person),
-        "emergencies": person.symptom_reports.filter(is_emergency=True, followed_up_at=None),
     }
     return render(request, "desk/patient.html", context)

@@ -85,11 +85,13 @@ EMERGENCIES = frozenset(
 
 
 class SymptomReport(models.Model):
-    """What the patient said that they felt, before an exam at home."""
+    """What the patient said that they felt: before an exam at home, or at any other time."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     patient = models.ForeignKey(User, models.CASCADE, related_name="symptom_reports")
-    request = models.ForeignKey(ExamRequest, models.CASCADE, related_name="symptom_reports")
+    request = models.ForeignKey(
+        ExamRequest, models.CASCADE, null=True, related_name="symptom_reports"
+    )
     symptoms = models.JSONField(default=list)
     text = models.TextField(max_length=MAX_NOTE_CHARACTERS, blank=True)
     is_emergency = models.BooleanField()
@@ -112,6 +114,30 @@ class SymptomReport(models.Model):
     @property
     def labels(self) -> list[str]:
         return [str(symptom.label) for symptom in Symptom if symptom in self.symptoms]
+
+
+class ClinicalSummary(models.Model):
+    """What a reader should know first. The care team writes it, and admins never see it."""
+
+    patient = models.OneToOneField(User, models.CASCADE, related_name="clinical_summary")
+    referred_for = models.TextField(
+        "reason for referral", max_length=MAX_NOTE_CHARACTERS, blank=True
+    )
+    conditions = models.TextField(max_length=MAX_NOTE_CHARACTERS, blank=True)
+    medicines = models.TextField(max_length=MAX_NOTE_CHARACTERS, blank=True)
+    updated_at = models.DateTimeField(auto_now=True)
+
+    PARTS = ("referred_for", "conditions", "medicines")
+
+    class Meta:
+        verbose_name_plural = "clinical summaries"
+
+    def __str__(self) -> str:
+        return f"Clinical summary {self.pk}"
+
+    @classmethod
+    def of(cls, patient: User) -> "ClinicalSummary":
+        return cls.objects.filter(patient=patient).first() or cls(patient=patient)
 
 
 class Referral(models.Model):
@@ -138,6 +164,11 @@ class Referral(models.Model):
 def _wording() -> dict[str, str]:
     """The words of each kind of notification, from every app's `news` module."""
     return {kind: text for app in modules_of_apps("news") for kind, text in app.WORDING.items()}
+
+
+@cache
+def _urgent_kinds() -> set[str]:
+    return {kind for app in modules_of_apps("news") for kind in getattr(app, "URGENT", ())}
 
 
 class Notification(models.Model):
@@ -170,6 +201,10 @@ class Notification(models.Model):
 
     def __str__(self) -> str:
         return f"Notification {self.pk}"
+
+    @property
+    def is_urgent(self) -> bool:
+        return self.kind in _urgent_kinds()
 
     @property
     def text(self) -> str:

@@ -9,7 +9,9 @@ CARE_GIVEN_UP = "care_given_up"
 CARE_CHANGES = (CARE_JOINED, CARE_LEFT, CARE_TAKEN_UP, CARE_GIVEN_UP)
 EXAM_DONE = "exam_done"
 FLAGGED = "flagged"
-EMERGENCY = "emergency"
+SYMPTOMS = "symptoms"
+UNCOVERED = "uncovered"
+HANDED_OVER = "handed_over"
 REFERRED = "referred"
 
 WORDING = {
@@ -23,6 +25,8 @@ WORDING = {
     "care_shared": "You were referred to {sender}, who can now see your record.",
     EXAM_DONE: "{patient} has done the exam that you asked for.",
     FLAGGED: "A recording of {patient} is flagged.",
-    EMERGENCY: "{patient} reported emergency symptoms.",
+    SYMPTOMS: "{patient} has told you how they feel.",
+    UNCOVERED: "{patient} is waiting for an answer, and has no cardiologist who can log in.",
+    HANDED_OVER: "{sender} has handed the patients and unread work of {about} over to you.",
     REFERRED: "{sender} has referred {patient} to you.",
 }

@@ -9,7 +9,8 @@ from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.urls import reverse
 
-from telehealth.accounts.models import User
+from telehealth.accounts.models import Role, User
+from telehealth.core.events import refresh_desks
 from telehealth.core.jobs.types import add_job
 from telehealth.core.mail import email_job
 from telehealth.desk import news
@@ -34,12 +35,16 @@ def notify(
 
 
 @transaction.atomic
-def deliver(notification: Notification) -> None:
+def deliver(notification: Notification, *, by_email: bool = True) -> None:
     notification.save()
+    if not notification.recipient.is_patient:
+        refresh_desks([notification.recipient_id])
+    if not by_email:
+        return
     add_job(
         EMAIL.name,
         notification.pk,
-        queue=LIVE if notification.kind == news.EMERGENCY else BATCH,
+        queue=LIVE if notification.is_urgent else BATCH,
         person=notification.recipient,
         caused_by=notification.sender,
     )
@@ -49,11 +54,23 @@ def care_team(patient: User) -> QuerySet[User]:
     return User.objects.filter(care_given__patient=patient)
 
 
+def active_team(patient: User) -> QuerySet[User]:
+    return care_team(patient).filter(is_active=True)
+
+
+def tell_admins_if_uncovered(patient: User) -> None:
+    """For work that nobody could read. An admin who has yet to read of it is not told again."""
+    if not active_team(patient).exists():
+        told = Notification.objects.filter(patient=patient, kind=news.UNCOVERED, read_at=None)
+        admins = User.objects.filter(role=Role.ADMIN).exclude(pk__in=told.values("recipient"))
+        notify(admins, news.UNCOVERED, reverse("edit_person", args=[patient.pk]), patient=patient)
+
+
 def _write(notification_id: str) -> EmailMessage | None:
     notification = Notification.objects.filter(pk=notification_id).first()
     if notification is None:
         return None
-    urgent = notification.kind == news.EMERGENCY
+    urgent = notification.is_urgent
     link = settings.PUBLIC_URL + reverse("notifications")
     body = render_to_string("desk/notification.txt", {"link": link, "urgent": urgent})
     subject = f"Auricle: {'URGENT, ' if urgent else ''}you have a new message"

@@ -7,13 +7,19 @@ from django.dispatch import receiver
 from django.urls import reverse
 from django.utils import timezone
 
-from telehealth.accounts.hooks import care_changed
+from telehealth.accounts.hooks import care_changed, handed_over, switched_off
 from telehealth.accounts.models import User
 from telehealth.desk import news
 from telehealth.desk.models import ExamRequest, Notification
-from telehealth.desk.notifying import care_team, deliver, notify
-from telehealth.recordings.hooks import analysis_finished
-from telehealth.recordings.models import Analysis
+from telehealth.desk.notifying import (
+    active_team,
+    care_team,
+    deliver,
+    notify,
+    tell_admins_if_uncovered,
+)
+from telehealth.recordings.hooks import analysis_finished, entered_in_error
+from telehealth.recordings.models import Analysis, Recording
 
 
 @receiver(analysis_finished)
@@ -23,6 +29,8 @@ def _analysed(analysis: Analysis, new_flags: Collection[str], **_: Any) -> None:
     askers = _answer_requests(analysis)
     is_first = not recording.analyses.exclude(pk=analysis.pk).exists()
     is_seen_in_the_room = is_first and recording.visit and recording.visit.is_open
+    if recording.exam_kind.is_clinical and (is_first or new_flags):
+        tell_admins_if_uncovered(patient)
     if new_flags and not is_seen_in_the_room:
         notify(care_team(patient), news.FLAGGED, path, patient=patient)
     elif askers:
@@ -47,7 +55,7 @@ def _answer_requests(analysis: Analysis) -> set[Any]:
 
 @receiver(care_changed)
 def _care_changed(
-    actor: User | None, patient: User, cardiologist: User, joined: bool, **_: Any
+    actor: User | None, patient: User, cardiologist: User, joined: bool, quietly: bool, **_: Any
 ) -> None:
     """Even while the account is switched off, or an admin could hide a change that way."""
     if actor == cardiologist:
@@ -63,5 +71,41 @@ def _care_changed(
                 about=cardiologist,
                 kind=kind,
                 path=reverse("privacy"),
-            )
+            ),
+            by_email=not quietly,
         )
+
+
+@receiver(handed_over)
+def _handed_over(actor: User, person: User, successor: User, **_: Any) -> None:
+    """Unread recordings follow the care team by themselves."""
+    ExamRequest.objects.filter(ExamRequest.OPEN, cardiologist=person).update(cardiologist=successor)
+    unread = person.notifications.filter(read_at=None, patient__isnull=False)
+    unread.update(recipient=successor)
+    deliver(
+        Notification(
+            recipient=successor,
+            sender=actor,
+            about=person,
+            kind=news.HANDED_OVER,
+            path=reverse("home"),
+        )
+    )
+
+
+@receiver(switched_off)
+def _switched_off(person: User, **_: Any) -> None:
+    """With no successor, each open request goes to a colleague on the patient's team."""
+    for request in ExamRequest.objects.filter(ExamRequest.OPEN, cardiologist=person):
+        if colleague := active_team(request.patient).first():
+            request.cardiologist = colleague
+            request.save(update_fields=["cardiologist"])
+
+
+@receiver(entered_in_error)
+def _entered_in_error(recording: Recording, **_: Any) -> None:
+    """The exam that it seemed to answer is still to be done."""
+    recording.requests.update(recording=None, done_at=None)
+    Notification.objects.filter(
+        patient=recording.patient_id, path=recording.get_absolute_url()
+    ).delete()

@@ -11,9 +11,16 @@ from django.utils import timezone
 from telehealth.accounts.models import User
 from telehealth.accounts.services import grant_care, set_care_team
 from telehealth.audit.services import audit
-from telehealth.desk import news
-from telehealth.desk.models import EMERGENCIES, ExamRequest, Referral, SymptomReport
-from telehealth.desk.notifying import care_team, notify
+from telehealth.core.events import refresh_desks
+from telehealth.desk import hooks, news
+from telehealth.desk.models import (
+    EMERGENCIES,
+    ClinicalSummary,
+    ExamRequest,
+    Referral,
+    SymptomReport,
+)
+from telehealth.desk.notifying import care_team, notify, tell_admins_if_uncovered
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import mark_reviewed
 from telehealth.visits.models import Visit
@@ -55,19 +62,22 @@ def cancel_request(*, actor: User, request: ExamRequest) -> None:
 
 @transaction.atomic
 def report_symptoms(
-    *, request: ExamRequest, symptoms: Collection[str], text: str = ""
+    *, patient: User, symptoms: Collection[str], text: str = "", request: ExamRequest | None = None
 ) -> SymptomReport:
-    patient = request.patient
-    report = request.symptom_reports.create(
-        patient=patient,
+    report = patient.symptom_reports.create(
+        request=request,
         symptoms=sorted(symptoms),
         text=text,
         is_emergency=not EMERGENCIES.isdisjoint(symptoms),
     )
     audit("symptoms.create", actor=patient, patient_id=patient.pk, object_id=report.pk)
     if report.is_emergency:
+        hooks.emergency_reported.send(SymptomReport, report=report)
+    elif request is None and (symptoms or text):
         path = reverse("patient", args=[patient.pk])
-        notify(care_team(patient), news.EMERGENCY, path, patient=patient, sender=patient)
+        notify(care_team(patient), news.SYMPTOMS, path, patient=patient, sender=patient)
+        tell_admins_if_uncovered(patient)
+    refresh_desks(care_team(patient).values_list("pk", flat=True))
     return report
 
 
@@ -76,6 +86,13 @@ def follow_up(*, actor: User, report: SymptomReport) -> None:
     unseen = SymptomReport.objects.filter(pk=report.pk, followed_up_at=None)
     if unseen.update(followed_up_at=timezone.now()):
         audit("symptoms.follow_up", actor=actor, patient_id=report.patient_id, object_id=report.pk)
+        hooks.followed_up.send(SymptomReport, actor=actor, report=report)
+
+
+@transaction.atomic
+def write_summary(*, actor: User, patient: User, **parts: str) -> ClinicalSummary:
+    audit("summary.change", actor=actor, patient_id=patient.pk)
+    return ClinicalSummary.objects.update_or_create(patient=patient, defaults=parts)[0]
 
 
 @transaction.atomic

@@ -13,6 +13,7 @@ from telehealth.exams.registry import (
     exam_kinds,
 )
 from telehealth.recordings.models import Analysis
+from telehealth.recordings.policy import misfiled_recordings
 
 _MOST_TREND_POINTS = 300
 
@@ -21,6 +22,7 @@ _MADE = F("created_at")
 
 SOURCES: dict[str, Callable[[User, User], tuple[QuerySet[Any], Any]]] = {
     "desk/timeline/recording.html": lambda _, p: (p.recordings.select_related("analysis"), _MADE),
+    "desk/timeline/in_error.html": lambda u, p: (misfiled_recordings(u).filter(patient=p), _MADE),
     "desk/timeline/visit.html": lambda _, p: (
         p.visits.select_related("cardiologist"),
         F("starts_at"),

@@ -13,6 +13,10 @@ urlpatterns = [
     path("requests/<uuid:pk>/", views.answer_request, name="exam_request"),
     path("requests/<uuid:pk>/cancel/", views.cancel_request, name="cancel_exam_request"),
     path("symptoms/<uuid:pk>/follow-up/", views.follow_up, name="follow_up"),
+    path("patients/<uuid:pk>/summary/", views.edit_summary, name="edit_summary"),
+    path("recordings/<uuid:pk>/next/", views.read_and_next, name="read_and_next"),
+    path("symptoms/", views.feel_unwell, name="feel_unwell"),
+    path("announcements/", views.announcements, name="announcements"),
     path("emergency/", views.emergency, name="emergency"),
     path("messages/", views.notifications, name="notifications"),
 ]

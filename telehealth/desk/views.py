@@ -3,7 +3,6 @@
 from typing import Any
 from uuid import UUID
 
-from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
@@ -18,9 +17,11 @@ from telehealth.audit.services import audit, audit_each
 from telehealth.core.pagination import uncounted_page_of
 from telehealth.desk import forms, services
 from telehealth.desk import policy as desk_policy
-from telehealth.desk.models import EMERGENCIES, MAX_NOTE_CHARACTERS
+from telehealth.desk.models import EMERGENCIES, ClinicalSummary
+from telehealth.desk.notifying import active_team
+from telehealth.desk.worklist import Worklist
 from telehealth.recordings import policy
-from telehealth.recordings.services import audit_recording
+from telehealth.recordings.services import audit_recording, mark_reviewed
 from telehealth.recordings.views import exam_page
 
 
@@ -75,30 +76,66 @@ def answer_request(request: HttpRequest, pk: UUID) -> HttpResponse:
     if not user.is_patient:
         return redirect("patient", asked.patient_id)
     form = forms.SymptomForm(_posted(request))
-    # Nothing else that is wrong with the form, or with the request, may hold up an emergency.
-    if urgent := EMERGENCIES.intersection(request.POST.getlist("symptoms")):
-        text = request.POST.get("text", "").replace("\0", "")[:MAX_NOTE_CHARACTERS]
-        form.is_valid()
-        symptoms = form.cleaned_data.get("symptoms", urgent)
-        services.report_symptoms(request=asked, symptoms=symptoms, text=text)
-        return redirect("emergency")
-    if asked.is_open and form.is_valid():
-        services.report_symptoms(request=asked, **form.cleaned_data)
-        return redirect(exam_page(asked.kind, user.pk))
+    answers = form.answers()
+    if answers and (asked.is_open or EMERGENCIES.intersection(answers["symptoms"])):
+        report = services.report_symptoms(patient=user, request=asked, **answers)
+        return redirect("emergency" if report.is_emergency else exam_page(asked.kind, user.pk))
     audit("exam_request.read", actor=user, patient_id=user.pk, object_id=asked.pk)
     user.notifications.filter(path=request.path, read_at=None).update(read_at=timezone.now())
-    context = {
-        "asked": asked,
-        "form": form,
-        "ticked": request.POST.getlist("symptoms"),
-        "emergencies": EMERGENCIES,
-        "number": settings.EMERGENCY_NUMBER,
-    }
-    return render(request, "desk/symptoms.html", context)
+    return render(request, "desk/symptoms.html", {"asked": asked, "form": form})
+
+
+def feel_unwell(request: HttpRequest) -> HttpResponse:
+    """The symptom form, with no exam behind it."""
+    patient, form = actor(request, Role.PATIENT), forms.SymptomForm(_posted(request))
+    if not (answers := form.answers()):
+        return render(request, "desk/unwell.html", {"form": form})
+    if services.report_symptoms(patient=patient, **answers).is_emergency:
+        return redirect("emergency")
+    where = (
+        "It is saved for your cardiologist, who may not read it today."
+        if active_team(patient).exists()
+        else "It is saved, but you have no cardiologist at present to read it."
+    )
+    messages.info(request, f"{where} If you need an answer, or feel worse, phone for help.")
+    return redirect("home")
 
 
 def emergency(request: HttpRequest) -> HttpResponse:
-    return render(request, "desk/emergency.html", {"number": settings.EMERGENCY_NUMBER})
+    return render(request, "desk/emergency.html")
+
+
+def announcements(request: HttpRequest) -> HttpResponse:
+    """What heads every staff page, as a piece of one. `at` is that page's path."""
+    actor(request, Role.CARDIOLOGIST, Role.ADMIN)
+    return render(request, "desk/announcements.html", {"at": request.GET.get("at", "")})
+
+
+@require_POST
+def read_and_next(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """Only the result that the page showed is marked as read."""
+    recording = policy.get_recording(actor(request), pk)
+    user = actor(request, Role.CARDIOLOGIST)
+    if request.POST.get("analysis") != str(recording.analysis_id):
+        messages.warning(request, "Its result is new, or not ready, so it is not marked as read.")
+        return redirect(recording)
+    mark_reviewed(actor=user, recording=recording, reviewed=True)
+    if following := Worklist.of(user).first_to_read():
+        return redirect(following)
+    messages.success(request, "Every result is read.")
+    return redirect("home")
+
+
+def edit_summary(request: HttpRequest, pk: UUID) -> HttpResponse:
+    patient = get_patient(actor(request), pk)
+    user = actor(request, Role.CARDIOLOGIST)
+    form = forms.SummaryForm(_posted(request), instance=ClinicalSummary.of(patient))
+    if form.is_valid():
+        services.write_summary(actor=user, patient=patient, **form.cleaned_data)
+        return redirect("patient", patient.pk)
+    audit("summary.read", actor=user, patient_id=patient.pk)
+    context = {"patient": patient, "form": form, "title": "Clinical summary", "submit": "Save"}
+    return render(request, "desk/form.html", context)
 
 
 @require_POST

@@ -6,6 +6,7 @@ from typing import Any
 
 from ml.analysis import Pipeline
 from signals.audio import Audio
+from telehealth.exams.dangers import Limits, rate_dangers
 from telehealth.exams.measures import Audience, Figure, Measure
 from telehealth.exams.options import Option
 from telehealth.exams.plots import Mark, Plot, Row
@@ -129,6 +130,10 @@ class ExamKind:
     )
     flags: Callable[[Result], Sequence[str]] = lambda result: ()
     """A name for each reason why a cardiologist should see a result first."""
+    dangers: Callable[[Result, Limits], Sequence[str]] = rate_dangers
+    """In a clinician's words, each reason why a result is urgent. By default, its heart rate."""
+    place: Callable[[Mapping[str, Any]], str] = lambda options: ""
+    """Where on the body a recording was made. Those of one sitting are reported together."""
     clinician_keys: tuple[str, ...] = ()
     """Keys of a result or its plots, at any depth, to hide as a clinicians' measure is."""
     is_clinical: bool = True

@@ -1,6 +1,5 @@
 """The registry to and from a spreadsheet: a row for each unit."""
 
-import hashlib
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -8,10 +7,13 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.urls import reverse
 
 from devices.models import DeviceModel, Unit
 from telehealth.accounts.models import User
+from telehealth.accounts.services import audit_people
 from telehealth.core.spreadsheets import Column, Row, Sheet, write_csv
+from telehealth.core.spreadsheets.previewing import Importer, Preview
 from telehealth.hardware import selectors, services
 from telehealth.hardware.abilities import exam_choices, usual_exams
 
@@ -46,7 +48,6 @@ class Entry:
 class Plan:
     """What an import would do. An empty cell changes nothing."""
 
-    notes: list[str]
     new_models: list[DeviceModel] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
 
@@ -58,16 +59,52 @@ class Plan:
     def changed(self) -> list[Entry]:
         return [entry for entry in self.entries if entry.changes and not entry.is_new]
 
-    @property
-    def fingerprint(self) -> str:
-        """The same file has another once the registry has changed under it."""
-        effects = [(entry.line, entry.is_new, entry.changes) for entry in self.entries]
-        return hashlib.sha256(repr((effects, len(self.new_models))).encode()).hexdigest()
+
+class UnitImporter(Importer):
+    template = "hardware/import.html"
+    columns = COLUMNS
+
+    def __init__(self, admin: User) -> None:
+        self._admin, self.done_url = admin, reverse("devices")
+
+    def preview(self, sheet: Sheet, options: dict[str, Any]) -> Preview:
+        plan = plan_import(sheet)
+        entries, added, changed = plan.changed + plan.added, len(plan.added), len(plan.changed)
+        audit_people(self._admin, (entry.lend_to for entry in entries))
+        rows = [("", model.name, "A new model", _described(model)) for model in plan.new_models]
+        rows += [
+            (
+                str(one.line),
+                str(one.unit),
+                "Added" if one.is_new else "Changed",
+                "; ".join(one.changes),
+            )
+            for one in entries
+        ]
+
+        def save() -> str:
+            apply_import(actor=self._admin, plan=plan)
+            return f"Imported: {added} added, {changed} changed."
+
+        summary = f"{added} will be added and {changed} changed"
+        return Preview(summary, ("Row", "Unit", "Will be", "With"), rows, save)
+
+
+def _described(model: DeviceModel) -> str:
+    facts = (
+        model.get_kind_display(),
+        model.manufacturer,
+        model.get_wearing_style_display(),
+        f"{model.impedance_ohm:g} Ω" if model.impedance_ohm else "",
+        f"channels {model.channels}",
+        f"for {', '.join(model.exams)}",
+    )
+    return "; ".join(filter(None, facts))
 
 
 def plan_import(sheet: Sheet) -> Plan:
     """Raises `SpreadsheetError` with every bad cell. It writes nothing."""
-    plan = Plan(sheet.notes)
+    plan = Plan()
     models = {_folded(model.name): model for model in DeviceModel.objects.all()}
     units = {
         (unit.model_id, _folded(unit.serial)): unit

@@ -1,12 +1,10 @@
 """The pages of the registry. Only an admin changes it."""
 
-import secrets
 from collections.abc import Callable
 from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
-from django.core.cache import cache
 from django.core.exceptions import ValidationError
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
@@ -19,14 +17,10 @@ from telehealth.accounts.policy import actor
 from telehealth.accounts.services import audit_people
 from telehealth.audit.services import audit
 from telehealth.core.pagination import page_of
-from telehealth.core.spreadsheets import SpreadsheetForm, read_sheet
-from telehealth.core.spreadsheets.files import MAX_BYTES
+from telehealth.core.spreadsheets.previewing import import_page
 from telehealth.core.text import matching_people, search_term
 from telehealth.hardware import importing, policy, selectors, services
 from telehealth.hardware.forms import DeviceModelForm, LendForm, UnitForm
-
-_PREVIEW_S = 3600
-_PREVIEW_ROWS = 200
 
 
 def units(request: HttpRequest) -> HttpResponse:
@@ -173,38 +167,4 @@ def export_units(request: HttpRequest) -> HttpResponse:
 
 
 def import_units(request: HttpRequest) -> HttpResponse:
-    """A file is previewed first. It waits in the cache, and is read again when confirmed."""
-    admin = actor(request, Role.ADMIN)
-    confirming = request.POST.get("upload", "")
-    posted = request.method == "POST" and not confirming
-    form = SpreadsheetForm(request.POST, request.FILES) if posted else SpreadsheetForm()
-    context: dict[str, Any] = {"form": form}
-    upload = None
-    if form.is_valid():
-        upload = form.cleaned_data | {"file": form.cleaned_data["file"].read(MAX_BYTES + 1)}
-    elif confirming and not (upload := cache.get(_preview_key(admin, confirming))):
-        context["problems"] = [
-            "That preview has expired or has been imported. Send the file again."
-        ]
-    try:
-        if upload:
-            plan = importing.plan_import(read_sheet(columns=importing.COLUMNS, **upload))
-            if confirming and request.POST.get("fingerprint") == plan.fingerprint:
-                importing.apply_import(actor=admin, plan=plan)
-                cache.delete(_preview_key(admin, confirming))
-                done = f"Imported: {len(plan.added)} added, {len(plan.changed)} changed."
-                messages.success(request, done)
-                return redirect("devices")
-            name = confirming or secrets.token_hex(16)
-            cache.set(_preview_key(admin, name), upload, _PREVIEW_S)
-            shown = (plan.changed + plan.added)[:_PREVIEW_ROWS]
-            audit_people(admin, (entry.lend_to for entry in shown))
-            context = {"plan": plan, "shown": shown, "upload": name, "is_stale": confirming}
-            return render(request, "hardware/import_preview.html", context)
-    except ValidationError as error:
-        context["problems"] = error.messages
-    return render(request, "hardware/import.html", context)
-
-
-def _preview_key(admin: User, name: str) -> str:
-    return f"device-import:{admin.pk}:{name[:32].encode().hex()}"
+    return import_page(request, importing.UnitImporter(actor(request, Role.ADMIN)))

@@ -6,6 +6,7 @@ from functools import partial
 from ml.analysis import PIPELINES
 from telehealth.exams.kind import Exam, ExamKind, Pages, Quantity, Reporting, Result, Studying
 from telehealth.exams.measures import HEART_RATE, Audience, Measure
+from telehealth.heart import limits, places
 from telehealth.heart.drawing import DRAWING
 from telehealth.heart.live import live_readers
 
@@ -48,6 +49,8 @@ _heart_exam = partial(
     flags=_flags,
     clinician_keys=("murmur_timing", "murmur_evidence", "screening", "baselines"),
     keeps_raw_sound=True,
+    dangers=limits.dangers,
+    amend_result=limits.flag_rate_by_age,
     preload=("ml.heart.pipeline", "ml.heart.live", "ml.reconstruction.pipeline"),
 )
 _PAGES = Pages(
@@ -82,7 +85,13 @@ CHEST = _heart_exam(
     devices=("stethoscope",),
     device_label="Heart sound from the chest",
     live_readers=partial(live_readers, "chest"),
-    pages=replace(_PAGES, upload_label="Heart sound from a stethoscope"),
+    options=places.OPTIONS,
+    place=places.in_words,
+    pages=replace(
+        _PAGES,
+        upload_label="Heart sound from a stethoscope",
+        upload_fields="heart/place_fields.html",
+    ),
     reporting=replace(_REPORTING, sensor="Stethoscope"),
 )
 KINDS = (EAR, CHEST)

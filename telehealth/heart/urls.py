@@ -1,5 +1,8 @@
 from django.urls import path
 
-from telehealth.heart import views
+from telehealth.heart import sitting, views
 
-urlpatterns = [path("recordings/<uuid:pk>/series/", views.heart_series, name="heart_series")]
+urlpatterns = [
+    path("recordings/<uuid:pk>/series/", views.heart_series, name="heart_series"),
+    path("recordings/<uuid:pk>/sitting/", sitting.sitting, name="sitting"),
+]

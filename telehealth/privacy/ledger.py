@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from django.db.models import Q
 
 from telehealth.accounts.models import User
+from telehealth.recordings.policy import WORDING_WAS_SHARED
 
 
 def _all_rows(person: User) -> Q:
@@ -24,12 +25,17 @@ class Download:
 
 
 def _readable_notes(person: User) -> Q:
-    return Q(Q(is_private=False) | Q(author=person), deleted_at=None)
+    shared = Q(is_private=False, is_wording_shared=True)
+    return Q(shared | Q(author=person), deleted_at=None, recording__in_error_at=None)
 
 
 def _readable_revisions(person: User) -> Q:
-    shared = Q(annotation__is_private=False, content__is_private=False)
-    return Q(shared | Q(annotation__author=person), annotation__deleted_at=None)
+    shared = Q(annotation__is_private=False, content__is_private=False) & WORDING_WAS_SHARED
+    return Q(
+        shared | Q(annotation__author=person),
+        annotation__deleted_at=None,
+        annotation__recording__in_error_at=None,
+    )
 
 
 DOWNLOADED = {
@@ -38,6 +44,7 @@ DOWNLOADED = {
     "accounts.Care": Download(),
     "accounts.User": Download(without=("password",)),
     "arteries.Tape": Download(),
+    "desk.ClinicalSummary": Download(),
     "desk.ExamRequest": Download(),
     "desk.Notification": Download(rows=lambda person: Q(recipient=person)),
     "desk.Referral": Download(),
@@ -52,12 +59,18 @@ DOWNLOADED = {
     "hardware.DeviceUse": Download(),
     "mfa.Authenticator": Download(without=("data",)),
     "privacy.ErasureRequest": Download(),
-    "recordings.Analysis": Download(without=("is_flagged", "plots")),
+    "recordings.Analysis": Download(
+        without=("is_flagged", "dangers", "plots"),
+        rows=lambda person: Q(recording__in_error_at=None),
+    ),
     "recordings.Annotation": Download(rows=_readable_notes),
     "recordings.AnnotationRevision": Download(rows=_readable_revisions),
-    "recordings.Recording": Download(),
+    # One that was entered in error may be another person's.
+    "recordings.Recording": Download(rows=lambda person: Q(in_error_at=None)),
     "reports.Addendum": Download(),
     "reports.Report": Download(rows=lambda person: Q(signed_at__isnull=False)),
+    "safety.Alert": Download(),
+    "safety.UrgentItem": Download(without=("dangers",)),
     "studies.Consent": Download(),
     "studies.Participant": Download(without=("date_shift_days",)),
     "studies.Reference": Download(),
@@ -72,6 +85,10 @@ WITHHELD = {
     "core.Job": "Work that is still to be done for them, such as an email. It holds only ids.",
     "privacy.DataCopy": "The download itself.",
     "recordings.StreamChunk": "Part of a recording that is still being made.",
+    "reports.Phrase": "Only staff have one.",
+    "safety.Shift": "Only staff have one.",
+    "socialaccount.SocialAccount": "Only staff have one.",
+    "socialaccount.SocialToken": "Unused.",
     "studies.Clip": "Cut from a recording that is downloaded. It would unblind a listening test.",
     "studies.PairScore": "A model's score, with automatic murmur findings.",
     "studies.Trial": "A listener's answer.",
@@ -83,10 +100,14 @@ SHARED = {
     "audit.AuditEvent": "Append-only, and holds only ids. A person's events are in their download.",
     "auth.Group": "Unused.",
     "auth.Permission": "Unused.",
+    "clinic.Clinic": "The clinic's own details.",
     "contenttypes.ContentType": "Django's own.",
     "devices.DeviceModel": "The clinic's equipment.",
     "devices.Unit": "The clinic's equipment.",
     "hardware.DeviceToken": "The clinic's equipment.",
+    "onboarding.Trial": "The outcome of a test of the server.",
+    "socialaccount.SocialApp": "Unused: the issuer is a setting.",
+    "webhooks.Endpoint": "An address of the clinic's own.",
     "sessions.Session": "Holds only an id, and is deleted once it has expired.",
     "studies.ConsentVersion": "The study's own text.",
     "studies.Export": "Its files are removed with any participant or recording in them.",

@@ -31,14 +31,14 @@ def apply_retention() -> None:
 
 
 def _expire_recordings(cutoff: datetime) -> None:
-    old = Recording.objects.filter(created_at__lt=cutoff).order_by("created_at")
+    old = Recording.with_errors.filter(created_at__lt=cutoff).order_by("created_at")
     for recording in old[:_RECORDINGS_A_RUN]:
         with transaction.atomic():
             audit_recording("recording.expire", None, recording)
             Notification.objects.filter(
                 patient=recording.patient_id, path=recording.get_absolute_url()
             ).delete()
-            remove(Recording.objects.filter(pk=recording.pk))
+            remove(Recording.with_errors.filter(pk=recording.pk))
 
 
 def _erase_inactive(cutoff: datetime) -> None:

@@ -13,7 +13,16 @@ from telehealth.core.events import announce
 from telehealth.recordings import policy
 from telehealth.recordings.models import Annotation, AnnotationRevision, Recording
 
-_CONTENT = ("onset_sample", "length_samples", "label", "timing", "grade", "text", "is_private")
+_CONTENT = (
+    "onset_sample",
+    "length_samples",
+    "label",
+    "timing",
+    "grade",
+    "text",
+    "is_private",
+    "is_wording_shared",
+)
 
 
 @transaction.atomic

@@ -2,17 +2,19 @@
 
 from typing import Any
 
+from telehealth.clinic.models import Clinic
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.services import mark_reviewed
 
 
 def weigh(analysis: Analysis) -> set[str]:
     """Flag an analysis that has just ended, and make a changed result unread. Returns new flags."""
-    recording = Recording.objects.select_for_update().get(pk=analysis.recording_id)
+    recording = Recording.with_errors.select_for_update().get(pk=analysis.recording_id)
     earlier = list(recording.analyses.exclude(pk=analysis.pk))
+    analysis.dangers = _dangers(analysis)
     flags = _flags(analysis)
     analysis.is_flagged = bool(flags) or (analysis.is_flagged and not recording.reviewed_at)
-    analysis.save(update_fields=["is_flagged"])
+    analysis.save(update_fields=["is_flagged", "dangers"])
     if recording.reviewed_at and not (earlier and _as_read(earlier[0]) == _as_read(analysis)):
         mark_reviewed(actor=None, recording=recording, reviewed=False)
     for before in earlier:  # newest first, back to the last result that was clear
@@ -30,8 +32,18 @@ def earlier_flags(recording: Recording) -> list[str]:
     return sorted({flag for one in flagged for flag in _flags(one)} - _flags(recording.analysis))
 
 
+def _dangers(analysis: Analysis) -> list[str]:
+    recording, kind = analysis.recording, analysis.recording.exam_kind
+    is_nobodys = recording.is_simulated and not recording.patient.is_demo
+    if analysis.status != Analysis.Status.OK or not kind.is_clinical or is_nobodys:
+        return []
+    limits = Clinic.current().limits.at_age(recording.age_years)
+    return list(kind.dangers(analysis.result or {}, limits))
+
+
 def _flags(analysis: Analysis) -> set[str]:
-    return set(analysis.recording.exam_kind.flags(analysis.result)) if analysis.result else set()
+    flags = set(analysis.recording.exam_kind.flags(analysis.result)) if analysis.result else set()
+    return flags | {"urgent"} if analysis.dangers else flags
 
 
 def _as_read(analysis: Analysis) -> tuple[Any, ...]:

@@ -15,6 +15,9 @@ recording_created = Signal()
 analysis_finished = Signal()
 """With `analysis`, and the `new_flags` that it raises and the result before it did not."""
 
+entered_in_error = Signal()
+"""With `recording` and `actor`, once it has been taken out of its patient's record."""
+
 visits_recorded_in: list[Callable[[User], QuerySet[Any]]] = []
 """Each gives the visits to which a person may add recordings."""
 

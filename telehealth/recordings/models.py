@@ -9,6 +9,11 @@ from telehealth.exams import registry
 from telehealth.exams.kind import ExamKind
 
 
+class _InTheRecord(models.Manager["Recording"]):
+    def get_queryset(self) -> models.QuerySet["Recording"]:
+        return super().get_queryset().filter(in_error_at=None)
+
+
 class Recording(models.Model):
     """Sound from one exam. Once stored, the original never changes."""
 
@@ -56,18 +61,51 @@ class Recording(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     reviewed_at = models.DateTimeField(null=True)
     was_read = models.BooleanField(default=False, help_text="At any time, even if now unread.")
+    in_error_at = models.DateTimeField(null=True, help_text="When it was marked entered in error.")
+    error_reason = models.CharField(max_length=300, blank=True)
+
+    objects = _InTheRecord()
+    """Without those entered in error, as is every `patient.recordings`."""
+    with_errors = models.Manager["Recording"]()
 
     class Meta:
         ordering = ["-created_at", "id"]
         indexes = [
-            # These two hold all that the lists count and sort by, so that no row need be read.
+            # These hold all that the lists count and sort by, so that no row need be read.
             models.Index(
-                fields=["patient", "-created_at", "id", "kind", "reviewed_at"], name="listed"
+                fields=["patient", "-created_at", "id", "kind", "reviewed_at", "in_error_at"],
+                name="listed",
             ),
             models.Index(
-                fields=["patient", "-created_at", "id", "kind", "analysis", "reviewed_at"],
+                fields=[
+                    "patient",
+                    "-created_at",
+                    "id",
+                    "kind",
+                    "analysis",
+                    "reviewed_at",
+                    "in_error_at",
+                ],
                 condition=Q(reviewed_at=None),
                 name="unread",
+            ),
+            models.Index(
+                fields=["-created_at", "id", "patient", "kind", "reviewed_at", "in_error_at"],
+                condition=Q(reviewed_at__isnull=False),
+                name="read_by_time",
+            ),
+            models.Index(
+                fields=[
+                    "-created_at",
+                    "id",
+                    "patient",
+                    "kind",
+                    "analysis",
+                    "reviewed_at",
+                    "in_error_at",
+                ],
+                condition=Q(reviewed_at=None),
+                name="unread_by_time",
             ),
             models.Index(fields=["patient", "sha256"]),
             models.Index(
@@ -89,6 +127,19 @@ class Recording(models.Model):
     @property
     def exam_kind(self) -> ExamKind:
         return registry.exam_kind(self.kind)
+
+    @property
+    def place(self) -> str:
+        return self.exam_kind.place(self.options)
+
+    @property
+    def title(self) -> str:
+        return ": ".join(filter(None, (self.exam_kind.label, self.place)))
+
+    @property
+    def age_years(self) -> int | None:
+        """The patient's, on the day that it was made."""
+        return self.patient.age_on(self.created_at.date())
 
     @property
     def group(self) -> str:
@@ -137,6 +188,7 @@ class Analysis(models.Model):
     result = models.JSONField(null=True)
     is_flagged = models.BooleanField(default=False)
     """By its own result, or by an earlier one that no cardiologist had seen."""
+    dangers = models.JSONField(default=list, help_text="Why it is urgent, in a clinician's words.")
     raw_sound = models.FileField(max_length=200, blank=True)
     sound = models.FileField(max_length=200, blank=True)
     table = models.FileField(max_length=200, blank=True)
@@ -201,6 +253,9 @@ class Annotation(models.Model):
     grade = models.PositiveSmallIntegerField(null=True, blank=True)
     text = models.TextField(max_length=2000, blank=True)
     is_private = models.BooleanField(default=False)
+    is_wording_shared = models.BooleanField(
+        default=True, help_text="If not, only cardiologists read its label, timing, grade and text."
+    )
     created_at = models.DateTimeField(auto_now_add=True)
     edited_at = models.DateTimeField(null=True, blank=True)
     deleted_at = models.DateTimeField(null=True, blank=True)

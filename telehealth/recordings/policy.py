@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from telehealth.accounts.models import User
+from telehealth.accounts.policy import in_care_of
 from telehealth.exams.registry import clinician_keys
 from telehealth.recordings import hooks
 from telehealth.recordings.models import Analysis, Annotation, AnnotationRevision, Recording
@@ -23,6 +24,12 @@ def recordings(user: User) -> QuerySet[Recording]:
 
 def get_recording(user: User, pk: object) -> Recording:
     return get_object_or_404(recordings(user).select_related("patient"), pk=pk)
+
+
+def misfiled_recordings(user: User) -> QuerySet[Recording]:
+    """Those entered in error. They may be another person's, so no patient sees one."""
+    found = Recording.with_errors.filter(in_care_of(user)).exclude(in_error_at=None)
+    return found if user.is_cardiologist else found.none()
 
 
 def watched_recordings(user: User) -> QuerySet[Recording]:
@@ -50,10 +57,24 @@ def annotations(user: User) -> QuerySet[Annotation]:
     )
 
 
+def reads_wording(user: User, annotation: Annotation) -> bool:
+    """Anyone else who may see the annotation gets only its place."""
+    return annotation.is_wording_shared or user.is_cardiologist or annotation.author_id == user.pk
+
+
+WORDING_WAS_SHARED = Q(annotation__is_wording_shared=True) & (
+    Q(content__is_wording_shared=True) | Q(content__is_wording_shared__isnull=True)
+)
+"""For revisions. Those from before wording could be kept back lack the key."""
+
+
 def revisions(user: User, annotation: Annotation) -> QuerySet[AnnotationRevision]:
-    """Sharing an annotation does not share what it said while it was private."""
+    """Sharing an annotation does not share what it said before."""
     earlier = annotation.revisions.all()
-    return earlier if annotation.author_id == user.pk else earlier.filter(content__is_private=False)
+    if annotation.author_id == user.pk:
+        return earlier
+    earlier = earlier.filter(content__is_private=False)
+    return earlier if user.is_cardiologist else earlier.filter(WORDING_WAS_SHARED)
 
 
 def require_annotator(user: User, annotation: Annotation) -> None:

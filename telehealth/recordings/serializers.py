@@ -131,6 +131,10 @@ class AnalyseSerializer(serializers.Serializer[Any]):
     options = SettingsField(required=False, help_text="If given, they replace the recording's.")
 
 
+class InErrorSerializer(serializers.Serializer[Any]):
+    reason = serializers.CharField(max_length=300)
+
+
 class ReviewedSerializer(serializers.Serializer[Any]):
     reviewed = serializers.BooleanField(default=True)
 
@@ -155,8 +159,14 @@ class AnnotationSerializer(serializers.ModelSerializer[Annotation]):
         fields = [
             *("id", "recording", "onset_s", "duration_s", "onset_sample", "length_samples"),
             *("label", "timing", "grade", "text", "is_private", "author", "author_name"),
-            *("created_at", "edited_at"),
+            *("is_wording_shared", "created_at", "edited_at"),
         ]
+
+    def to_representation(self, instance: Annotation) -> dict[str, Any]:
+        shown = super().to_representation(instance)
+        if policy.reads_wording(self.context["user"], instance):
+            return shown
+        return shown | {"label": Annotation.Label.NOTE, "timing": "", "grade": None, "text": ""}
 
     def get_onset_s(self, annotation: Annotation) -> float:
         return annotation.onset_sample / (annotation.recording.rate_hz or 1)
@@ -170,9 +180,30 @@ class AnnotationContentSerializer(serializers.ModelSerializer[Annotation]):
     duration_s = SecondsField(required=False, help_text="0, the default, marks a point.")
     grade = serializers.IntegerField(min_value=1, max_value=6, required=False, allow_null=True)
 
+    # Null when it is left out, which a form would otherwise send as false.
+    is_wording_shared = serializers.BooleanField(
+        required=False,
+        allow_null=True,
+        help_text="True by default. If false, patients get only the mark.",
+    )
+
     class Meta:
         model = Annotation
-        fields = ["onset_s", "duration_s", "label", "timing", "grade", "text", "is_private"]
+        fields = [
+            "onset_s",
+            "duration_s",
+            "label",
+            "timing",
+            "grade",
+            "text",
+            "is_private",
+            "is_wording_shared",
+        ]
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs.get("is_wording_shared") is None:
+            attrs.pop("is_wording_shared", None)
+        return attrs
 
 
 class NewAnnotationSerializer(AnnotationContentSerializer):

@@ -13,9 +13,9 @@ from django.db import transaction
 from django.utils import timezone
 
 from signals.decode import AudioError, identify, limits
-from telehealth.accounts.models import User
+from telehealth.accounts.models import Care, User
 from telehealth.audit.services import audit, audit_each
-from telehealth.core.events import announce
+from telehealth.core.events import announce, refresh_desks
 from telehealth.core.jobs.types import add_job
 from telehealth.queues import BATCH, LIVE
 from telehealth.recordings import hooks, policy
@@ -168,6 +168,8 @@ def audit_shown(thing: str, actor: User, recordings: Sequence[Recording], *, is_
 
 def announce_change(recording: Recording) -> None:
     announce(recording.group, "recording.changed")
+    team = Care.objects.filter(patient=recording.patient_id)
+    refresh_desks(team.values_list("cardiologist", flat=True))
     if recording.visit_id:
         announce(f"visit.{recording.visit_id}", "recording.changed", id=str(recording.pk))
 

@@ -7,4 +7,6 @@ urlpatterns = [
     path("record/", views.record, name="record"),
     path("recordings/<uuid:pk>/", views.review, name="recording"),
     path("recordings/<uuid:pk>/summary/", views.summary, name="recording_summary"),
+    path("recordings/<uuid:pk>/in-error/", views.mark_in_error, name="mark_in_error"),
+    path("recordings/<uuid:pk>/restore/", views.restore, name="restore_recording"),
 ]

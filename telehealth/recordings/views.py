@@ -3,15 +3,19 @@
 from typing import Any
 from uuid import UUID
 
+from django import forms
+from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.views.decorators.http import require_POST
 
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, patients
 from telehealth.accounts.services import audit_named
 from telehealth.exams.registry import exam_kind
-from telehealth.recordings import attention, policy
+from telehealth.recordings import attention, misfiling, policy
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import audit_recording
 
@@ -43,6 +47,34 @@ def summary(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = actor(request)
     context = _result_context(user, policy.get_watched_recording(user, pk))
     return render(request, "recordings/result.html", context)
+
+
+class _InErrorForm(forms.Form):
+    reason = forms.CharField(max_length=300, help_text="Do not name another patient here.")
+
+
+def mark_in_error(request: HttpRequest, pk: UUID) -> HttpResponse:
+    recording = policy.get_recording(actor(request), pk)
+    user = actor(request, Role.CARDIOLOGIST)
+    form = _InErrorForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            misfiling.mark_in_error(actor=user, recording=recording, **form.cleaned_data)
+        except ValidationError as error:
+            form.add_error(None, error)
+        else:
+            messages.success(request, "The recording is marked as entered in error.")
+            return redirect("patient", recording.patient_id)
+    audit_recording("recording.read", user, recording)
+    return render(request, "recordings/in_error.html", {"recording": recording, "form": form})
+
+
+@require_POST
+def restore(request: HttpRequest, pk: UUID) -> HttpResponse:
+    recording = get_object_or_404(policy.misfiled_recordings(actor(request)), pk=pk)
+    misfiling.restore(actor=actor(request), recording=recording)
+    messages.success(request, "The recording is back in the record, unread.")
+    return redirect(recording)
 
 
 def _result_context(user: User, recording: Recording) -> dict[str, Any]:

@@ -27,6 +27,8 @@ class WatchSocket(PersonSocket):
     So a missed message is mended by the next, and a private note never passes through a group.
     """
 
+    only_reads = True
+
     def authorise(self, user: User, **route: Any) -> None:
         self.recording = policy.get_watched_recording(user, route["pk"])
 
@@ -96,7 +98,8 @@ class WatchSocket(PersonSocket):
     async def _send_annotations(self) -> None:
         def read() -> Any:
             found = policy.annotations(self.user).filter(recording=self.recording)
-            return AnnotationSerializer(found.select_related("author", "recording"), many=True).data
+            found = found.select_related("author", "recording")
+            return AnnotationSerializer(found, many=True, context={"user": self.user}).data
 
         await self._send_if_changed("annotations", read)
 

@@ -80,7 +80,7 @@ class RecordingWfdb(_Download):
         """A ZIP of a WFDB record, with the beats and the shared annotations."""
         user = actor(request)
         recording = policy.get_recording(user, pk)
-        file = wfdb.zip_file(recording)
+        file = wfdb.zip_file(recording, user)
         audit_recording("recording.export", user, recording)
         name = f"{wfdb.record_name(recording)}.zip"
         return temporary_response(file, content_type="application/zip", download_as=name)

@@ -1,8 +1,13 @@
 from django.urls import path
+from rest_framework.routers import SimpleRouter
 
 from telehealth.reports import api
+from telehealth.reports.report_api import ReportViewSet
 
+router = SimpleRouter()
+router.register("reports", ReportViewSet, basename="report")
 urlpatterns = [
+    *router.urls,
     path("reports/<uuid:pk>/pdf/", api.ReportPdf.as_view(), name="report-pdf"),
     path("patients/<uuid:pk>/fhir/", api.PatientBundle.as_view(), name="patient-fhir"),
     path("visits/<uuid:pk>/fhir/", api.VisitBundle.as_view(), name="visit-fhir"),

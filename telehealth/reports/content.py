@@ -4,8 +4,9 @@ import hashlib
 import json
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
+from telehealth.clinic.models import Clinic
 from telehealth.exams.plots import Plot
 from telehealth.exams.registry import (
     non_clinical_names,
@@ -36,6 +37,7 @@ def exam(recording: Recording) -> Exam:
         "analysis": str(analysis.pk),
         "visit": recording.visit_id and str(recording.visit_id),
         "kind": recording.kind,
+        "place": recording.place,
         "made_at": recording.created_at.isoformat(),
         "duration_s": recording.duration_s,
         "is_simulated": recording.is_simulated,
@@ -53,12 +55,23 @@ def exam(recording: Recording) -> Exam:
 
 
 def gather(report: Report) -> dict[str, Any]:
-    chosen = report.annotations.filter(is_private=False, deleted_at=None).select_related("author")
+    clinic, patient = Clinic.current(), report.patient
+    quotable = Q(is_wording_shared=True) | Q(author=report.author)
+    chosen = report.annotations.filter(quotable, is_private=False, deleted_at=None).select_related(
+        "author"
+    )
     recordings = with_details(report.recordings.all()).order_by("created_at", "id")
     return {
         "patient": report.patient.name,
         "patient_email": report.patient.email,
+        "birth_date": patient.birth_date.isoformat() if patient.birth_date else None,
+        "sex": patient.sex,
+        "record_number": patient.record_number,
+        "clinic": {"name": clinic.name, "address": clinic.address_line, "phone": clinic.phone}
+        if clinic.name
+        else None,
         "author": report.author.name,
+        "credentials": report.author.credentials,
         "visit_at": report.visit.starts_at.isoformat() if report.visit else None,
         "conclusion": report.conclusion,
         "findings": report.findings,

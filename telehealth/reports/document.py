@@ -1,6 +1,6 @@
 """A report in words, for one reader. The page and the PDF both print this, and nothing else."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from django.utils import dateformat
@@ -24,7 +24,10 @@ def document(report: Report, content: dict[str, Any], reader: User) -> dict[str,
         "id": str(report.pk),
         "patient": content["patient"],
         "patient_email": content["patient_email"],
+        "identity": _identity(content),
+        "clinic": content.get("clinic"),
         "author": content["author"],
+        "credentials": content.get("credentials", ""),
         "visit": content["visit_at"] and _when(content["visit_at"], reader),
         "signed": report.signed_at and _when(report.signed_at, reader),
         "conclusion": str(conclusion.label) if conclusion else "",
@@ -41,6 +44,17 @@ def document(report: Report, content: dict[str, Any], reader: User) -> dict[str,
         ],
         "notice": NOTICE,
     }
+
+
+def _identity(content: dict[str, Any]) -> str:
+    """A report that was signed before patients had these shows none."""
+    born, number = content.get("birth_date"), content.get("record_number")
+    facts = (
+        born and f"born {dateformat.format(date.fromisoformat(born), 'j F Y')}",
+        content.get("sex"),
+        number and f"record number {number}",
+    )
+    return ", ".join(filter(None, facts))
 
 
 def _exam(exam: Exam, reader: User) -> dict[str, Any]:
@@ -64,7 +78,7 @@ def _exam(exam: Exam, reader: User) -> dict[str, Any]:
         worked and kind.reporting.limit,
     ]
     return {
-        "title": kind.label,
+        "title": ": ".join(filter(None, (kind.label, exam.get("place")))),
         "is_simulated": exam["is_simulated"],
         "facts": " · ".join(filter(None, facts)),
         "figures": [vars(figure) for figure in shown] if worked else [],

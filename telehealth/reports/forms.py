@@ -45,7 +45,10 @@ class DraftForm(forms.Form):
         self._report, self._posted = report, data or QueryDict()
         self._recordings = with_details(report.patient.recordings.all())
         self._annotations = Annotation.objects.filter(
-            recording__patient=report.patient, is_private=False, deleted_at=None
+            Q(is_wording_shared=True) | Q(author=report.author),
+            recording__patient=report.patient,
+            is_private=False,
+            deleted_at=None,
         )
 
     def clean(self) -> dict[str, Any]:

@@ -81,3 +81,22 @@ class Addendum(models.Model):
 
     def __str__(self) -> str:
         return f"Addendum {self.pk}"
+
+
+class Phrase(models.Model):
+    """Words that a cardiologist uses again and again. It is theirs alone."""
+
+    class Part(models.TextChoices):
+        FINDINGS = "findings", "Findings"
+        SUMMARY = "summary", "For the patient"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    author = models.ForeignKey(User, models.CASCADE, related_name="phrases")
+    part = models.CharField(max_length=8, choices=Part, default=Part.FINDINGS)
+    text = models.TextField(max_length=2000, help_text="Do not name a patient in it.")
+
+    class Meta:
+        ordering = ["part", "text", "id"]
+
+    def __str__(self) -> str:
+        return f"Phrase {self.pk}"

@@ -5,6 +5,8 @@ install prints the same on every machine. The report reaches the template as JSO
 so nothing that a person typed can be markup.
 """
 
+import base64
+import io
 import json
 import re
 from functools import cache
@@ -12,6 +14,9 @@ from importlib.resources import files
 from typing import Any
 
 import typst
+from PIL import Image
+
+from telehealth.clinic.models import Clinic
 
 _FONT_PACKAGES = ("manimgx_fonts", "manimgx_fonts_cjk")
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
@@ -21,10 +26,20 @@ def render_pdf(document: dict[str, Any]) -> bytes:
     pdf = typst.compile(
         files(__package__).joinpath("report.typ").read_bytes(),
         font_paths=_fonts(),
-        sys_inputs={"report": json.dumps(_printable(document))},
+        sys_inputs={"report": json.dumps(_printable(document)), "logo": _logo(document)},
     )
     assert isinstance(pdf, bytes)
     return pdf
+
+
+def _logo(document: dict[str, Any]) -> str:
+    """As SVG, since Typst's inputs are text. It is today's, while the clinic keeps its name."""
+    named = Clinic.objects.filter(name=(document["clinic"] or {}).get("name", ""))
+    if not (png := bytes(named.values_list("logo", flat=True).first() or b"")):
+        return ""
+    size = 'width="{}" height="{}"'.format(*Image.open(io.BytesIO(png)).size)
+    picture = f'<image {size} href="data:image/png;base64,{base64.b64encode(png).decode()}"/>'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{picture}</svg>'
 
 
 @cache

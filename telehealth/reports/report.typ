@@ -35,7 +35,7 @@
 #set page(
   paper: "a4",
   margin: (x: 2cm, top: 2.4cm, bottom: 2.4cm),
-  header: context if here().page() > 1 { small[#name(report.patient) #h(1fr) #signature] },
+  header: context if here().page() > 1 { small[#name(report.patient) #h(0.6em) #report.identity #h(1fr) #signature] },
   footer: context small[
     #report.notice #h(1fr) #counter(page).display("1 / 1", both: true) \
     Report #report.id
@@ -48,14 +48,28 @@
 // A word too long for a line would run off the page.
 #show regex("[!-~]{50,}"): word => word.text.clusters().join(sym.zws)
 
+#let credentials = if report.credentials != "" [, #report.credentials]
+#if report.clinic != none {
+  let contact = (report.clinic.address, report.clinic.phone).filter(part => part != "")
+  grid(
+    columns: (1fr, auto),
+    align: horizon,
+    gutter: 12pt,
+    [#text(14pt, strong(report.clinic.name)) \ #small(contact.join(" · "))],
+    if sys.inputs.logo != "" {
+      image(bytes(sys.inputs.logo), format: "svg", width: 4.5cm, height: 1.5cm, fit: "contain", alt: "Logo")
+    },
+  )
+}
+
 = Cardiology report
 
 #table(
   columns: (auto, 1fr),
   stroke: (x: none, y: rule),
   inset: (left: 0pt, right: 14pt, y: 5pt),
-  [Patient], [#strong(name(report.patient)) #h(1em) #small(report.patient_email)],
-  [Cardiologist], name(report.author),
+  [Patient], [#strong(name(report.patient)) #h(1em) #small(report.patient_email)#if report.identity != "" [ \ #report.identity]],
+  [Cardiologist], [#name(report.author)#credentials],
   ..if report.visit != none { ([Visit], report.visit) },
   [Status], [#signature#if report.addenda.len() > 0 [, *amended below*]],
   [Conclusion], strong(report.conclusion),
@@ -101,6 +115,6 @@
 
 #if report.signed != none {
   block(above: 1.5em, width: 100%, stroke: (top: rule), inset: (top: 8pt))[
-    Signed electronically by #strong(name(report.author)) on #report.signed.
+    Signed electronically by #strong(name(report.author))#credentials on #report.signed.
   ]
 }

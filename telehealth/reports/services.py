@@ -12,7 +12,8 @@ from telehealth.audit.services import audit
 from telehealth.desk.notifying import notify
 from telehealth.recordings.models import Analysis, Annotation, Recording
 from telehealth.recordings.services import mark_reviewed
-from telehealth.reports import content, news
+from telehealth.recordings.sittings import sitting_of
+from telehealth.reports import cautions, content, hooks, news
 from telehealth.reports.models import Addendum, Report
 from telehealth.visits.models import Visit
 
@@ -25,7 +26,7 @@ def start_report(
     drafts = patient.reports.filter(author=actor, signed_at=None)
     if recording:
         visit = recording.visit
-        drafts, chosen = drafts.filter(recordings=recording), [recording]
+        drafts, chosen = drafts.filter(recordings=recording), sitting_of(recording)
     elif visit:
         drafts = drafts.filter(visit=visit)
         chosen = list(content.with_details(visit.recordings.filter(analysis__status="ok")))
@@ -39,7 +40,11 @@ def start_report(
     report.recordings.set(chosen)
     report.annotations.set(
         Annotation.objects.filter(
-            recording__in=chosen, author=actor, is_private=False, deleted_at=None
+            recording__in=chosen,
+            author=actor,
+            is_private=False,
+            is_wording_shared=True,
+            deleted_at=None,
         )
     )
     audit_report("report.create", actor, report)
@@ -85,20 +90,25 @@ def obstacles(gathered: dict[str, Any]) -> list[str]:
 
 
 @transaction.atomic
-def sign(*, report: Report, fingerprint: str) -> None:
-    """`fingerprint` is that of the preview, so that the author signs only what they saw."""
+def sign(*, report: Report, fingerprint: str, weighed: str = "") -> None:
+    """`fingerprint` is the preview's, and `weighed` the digest of the cautions shown on it."""
     _lock_draft(report)
     gathered = content.gather(report)
     if missing := obstacles(gathered):
         raise ValidationError(missing)
     if content.fingerprint(gathered) != fingerprint:
         raise ValidationError("The report changed after you opened it. Read it again, then sign.")
+    if found := cautions.cautions(report):
+        if weighed != cautions.digest(found):
+            raise ValidationError("Read the cautions, and tick that you have weighed them.")
+        audit_report("report.weigh", report.author, report)
     report.content, report.signed_at = gathered, timezone.now()
     report.save(update_fields=["content", "signed_at"])
     audit_report("report.sign", report.author, report)
     for recording in report.recordings.filter(reviewed_at=None):
         mark_reviewed(actor=report.author, recording=recording, reviewed=True)
     _tell_patient(report, news.REPORT_SIGNED, report.author)
+    hooks.report_signed.send(Report, report=report, is_addendum=False)
 
 
 @transaction.atomic
@@ -112,7 +122,18 @@ def add_addendum(*, actor: User, report: Report, text: str) -> Addendum:
     Report.objects.filter(pk=report.pk).update(seen_at=None)
     audit_report("addendum.create", actor, report)
     _tell_patient(report, news.REPORT_ADDED_TO, actor)
+    hooks.report_signed.send(Report, report=report, is_addendum=True)
     return addendum
+
+
+def retract_recording(recording: Recording, actor: User, **_: Any) -> None:
+    """A signed report cannot change, so each that includes it is added to."""
+    made = f"{recording.created_at.astimezone(recording.patient.zone):%d %B %Y, %H:%M}"
+    text = (
+        f"The recording of {made} was entered in error. Do not rely on what this report says of it."
+    )
+    for report in recording.reports.exclude(signed_at=None):
+        add_addendum(actor=actor, report=report, text=text)
 
 
 def note_seen(report: Report) -> None:

@@ -1,9 +1,10 @@
 from django.urls import path
 
-from telehealth.reports import views
+from telehealth.reports import phrases, views
 
 urlpatterns = [
     path("patients/<uuid:pk>/reports/new/", views.start, name="start_report"),
+    path("reports/phrases/", phrases.phrases, name="phrases"),
     path("reports/<uuid:pk>/", views.read, name="report"),
     path("reports/<uuid:pk>/edit/", views.edit, name="edit_report"),
     path("reports/<uuid:pk>/sign/", views.sign, name="sign_report"),

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 from telehealth.accounts import policy
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import get_patient
-from telehealth.reports import content, services
+from telehealth.reports import cautions, content, services
 from telehealth.reports.document import document
 from telehealth.reports.forms import AddendumForm, DraftForm, SubjectForm
 from telehealth.reports.models import Report
@@ -70,6 +70,8 @@ def read(request: HttpRequest, pk: UUID) -> HttpResponse:
         return render(request, "reports/for_patient.html", context)
     if not report.signed_at:
         context |= {"obstacles": services.obstacles(said), "fingerprint": content.fingerprint(said)}
+        found = cautions.cautions(report)
+        context |= {"cautions": found, "weighed": cautions.digest(found)}
     return render(request, "reports/report.html", context)
 
 
@@ -77,7 +79,11 @@ def read(request: HttpRequest, pk: UUID) -> HttpResponse:
 def sign(request: HttpRequest, pk: UUID) -> HttpResponse:
     report = _for_cardiologist(request, pk)
     try:
-        services.sign(report=report, fingerprint=request.POST.get("fingerprint", ""))
+        services.sign(
+            report=report,
+            fingerprint=request.POST.get("fingerprint", ""),
+            weighed=request.POST.get("weighed", ""),
+        )
         messages.success(request, "The report is signed, and the patient is told.")
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))

@@ -4,7 +4,6 @@ from django import forms
 from django.db.models import Q, QuerySet
 
 from telehealth.accounts.models import Role, User
-from telehealth.core.spreadsheets import SpreadsheetForm
 from telehealth.recordings.models import Recording
 from telehealth.studies.cohort import recordings_of
 from telehealth.studies.models import Finding, ListeningTest, Participant, Reference, Study
@@ -138,12 +137,14 @@ class _SeveralFiles(forms.FileField):
         return [one(file, initial) for file in data or ()]
 
 
-class ImportForm(SpreadsheetForm):
+class ImportOptionsForm(forms.Form):
     is_brachial_ankle = forms.BooleanField(label=_FACTOR_LABEL, required=False)
+
+
+class StethoscopeFilesForm(forms.Form):
     stethoscope_files = _SeveralFiles(
-        required=False, help_text="Those that the stethoscope_file column names, up to 99."
+        required=False, help_text="Those that the rows name, up to 99."
     )
-    field_order = ["file", "is_brachial_ankle", "stethoscope_files"]
 
 
 class ListeningTestForm(forms.ModelForm):

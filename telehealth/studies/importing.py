@@ -3,23 +3,26 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ValidationError
 from django.core.files import File
+from django.urls import reverse
 from django.utils import timezone
 
 from signals.decode import AudioError, identify, limits
 from telehealth.accounts.models import User
 from telehealth.core.spreadsheets import Column, Row, Sheet
+from telehealth.core.spreadsheets.previewing import Importer, Preview
 from telehealth.heart.kind import EAR
 from telehealth.recordings.models import Recording
 from telehealth.studies.cohort import Case, load_cases
 from telehealth.studies.comparing import ranked_exams
 from telehealth.studies.enrolment import audit_participants
+from telehealth.studies.forms import ImportOptionsForm, StethoscopeFilesForm
 from telehealth.studies.models import Finding, Participant, Reference, Study
 from telehealth.studies.references import all_or_nothing
 from telehealth.studies.scoring import plan_scores
@@ -28,13 +31,13 @@ COLUMNS = (
     Column("participant", ("pseudonym", "participant id", "subject", "subject id"), required=True),
     Column("date", ("measured on", "measured at", "date and time", "datetime"), required=True),
     Column("time"),
-    Column("pwv_m_s", ("pwv", "pulse wave velocity", "pulse wave velocity m/s")),
-    Column("pwv_cm_s"),
-    Column("bapwv_m_s", ("bapwv",)),
-    Column("bapwv_cm_s"),
-    Column("aix_percent", ("aix", "augmentation index")),
-    Column("radial_aix_percent", ("radial aix", "raix")),
-    Column("heart_rate_bpm", ("heart rate", "hr", "hr bpm", "pulse")),
+    Column("pwv_m_s", ("pwv", "pulse wave velocity", "pulse wave velocity m/s"), label="PWV (m/s)"),
+    Column("pwv_cm_s", ("pulse wave velocity cm/s",), label="PWV (cm/s)"),
+    Column("bapwv_m_s", ("bapwv",), label="baPWV (m/s)"),
+    Column("bapwv_cm_s", label="baPWV (cm/s)"),
+    Column("aix_percent", ("augmentation index",), label="AIx"),
+    Column("radial_aix_percent", ("raix",), label="radial AIx"),
+    Column("heart_rate_bpm", ("hr", "hr bpm", "pulse"), label="heart rate"),
     Column("finding"),
     Column("posture", ("position",)),
     Column("device", ("earphones",)),
@@ -46,6 +49,9 @@ _FINDINGS = [*Finding.choices, ("normal", "healthy"), ("s3_s4", "S3"), ("s3_s4",
 _POSTURES = [*Reference.Posture.choices, ("sitting", "seated"), ("lying", "supine")]
 _POSTURES += [("lying", "lying down")]
 
+_NO_VALUES = ("participant", "date", "time", "posture", "device")
+_WORDS = {column.key: column.words for column in COLUMNS}
+
 Sitting = tuple[object, date, time | None]
 
 
@@ -55,6 +61,44 @@ class Imported:
     completed: int
     """Sittings that were there already, and gained a value."""
     unchanged: int
+
+
+class ReferenceImporter(Importer):
+    """The stethoscope files are sent with the confirmation, since they are too large to wait."""
+
+    template = "studies/import.html"
+    columns = COLUMNS
+    options_form = ImportOptionsForm
+
+    def __init__(self, actor: User, study: Study) -> None:
+        self._actor, self._study = actor, study
+        self.done_url = reverse("study_agreement", args=[study.pk])
+
+    def preview(self, sheet: Sheet, options: dict[str, Any]) -> Preview:
+        participants = {_code(one.pseudonym): one for one in self._study.participants.all()}
+        plan = _Plan(self._study, participants, None, options["is_brachial_ankle"])
+        plan.read(sheet)
+        audit_participants("study.read", self._actor, {one.participant for one in plan.seen})
+
+        def save(stethoscope_files: Sequence["File[Any]"] = ()) -> str:
+            done = import_references(
+                actor=self._actor,
+                study=self._study,
+                sheet=sheet,
+                files=stethoscope_files,
+                **options,
+            )
+            counts = {
+                "new": done.added,
+                "added to": done.completed,
+                "there already": done.unchanged,
+            }
+            told = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
+            return f"The file is imported. Sittings: {told}."
+
+        summary = f"Sittings that gain values: {len(plan.changed)} of {len(plan.seen)}"
+        preview = Preview(summary, ("Row", "Participant", "When", "Values"), plan.shown, save)
+        return replace(preview, attachments=StethoscopeFilesForm) if plan.named_files else preview
 
 
 def import_references(
@@ -72,9 +116,7 @@ def import_references(
     with all_or_nothing(actor) as uploads:
         participants = {_code(one.pseudonym): one for one in study.participants.select_for_update()}
         plan = _Plan(study, participants, by_name, is_brachial_ankle)
-        for row in sheet.rows:
-            plan.add(row)
-        sheet.raise_problems()
+        plan.read(sheet)
         if unused := [file.name for key, file in by_name.items() if key not in plan.named_files]:
             raise ValidationError(f"No row names the stethoscope file {unused[0]}.")
         for row, reference, ear, file in plan.pairs:
@@ -100,7 +142,7 @@ class _Plan:
         self,
         study: Study,
         participants: Mapping[str, Participant],
-        files: Mapping[str, "File[Any]"],
+        files: Mapping[str, "File[Any]"] | None,
         is_brachial_ankle: bool,
     ) -> None:
         self._study, self._participants, self._files = study, participants, files
@@ -117,15 +159,32 @@ class _Plan:
         self.pairs: list[tuple[Row, Reference, Recording, File[Any]]] = []
         self.named_files: set[str] = set()
 
-    def add(self, row: Row) -> None:
+        self.shown: list[tuple[int, str, str, str]] = []
+
+    def read(self, sheet: Sheet) -> None:
+        keys = [key for key in sheet.positions if key not in _NO_VALUES]
+        unfilled = []
+        for row in sheet.rows:
+            if all(map(row.is_blank, keys)):
+                unfilled.append(str(row.line))
+            else:
+                self._add(row)
+        sheet.raise_problems()
+        if len(unfilled) == len(sheet.rows):
+            raise ValidationError("No row has a reference value. Check what each column holds.")
+        if unfilled:
+            lines = ", ".join(unfilled[:20]) + (" and more" if unfilled[20:] else "")
+            sheet.notes.append(
+                f"These rows have no reference value, and were passed over: {lines}."
+            )
+
+    def _add(self, row: Row) -> None:
         problems = len(row.sheet.problems)
         case, when = self._case(row), self._when(row)
         values, file = self._values(row), self._file(row)
         if len(row.sheet.problems) > problems or not case or not when:
             return
-        if not file and not set(values) - {"posture", "device"}:
-            row.refuse(None, "it has no reference value. Check the names of the columns.")
-            return
+        self._show(row, case.participant, when, values)
         reference = self._sittings.setdefault(
             (case.participant.pk, *when),
             Reference(participant=case.participant, date=when[0], time=when[1]),
@@ -135,6 +194,26 @@ class _Plan:
             self._fill(row, key, reference, field, value)
         if file and (ear := self._ear(row, case, reference)):
             self.pairs.append((row, reference, ear, file))
+
+    def _show(
+        self,
+        row: Row,
+        participant: Participant,
+        when: tuple[date, time | None],
+        values: dict[str, tuple[str, Any]],
+    ) -> None:
+        day, clock = when
+        at = f"{day.day} {day:%B %Y}" + (f", {clock:%H:%M}" if clock else "")
+        if participant.enrolled_at and day < self._study.day_of(participant.enrolled_at):
+            at += " (before they joined the study)"
+        told = [f"{_WORDS[field]} {value}" for field, (_, value) in values.items()]
+        if "pwv_m_s" in values and (
+            self._is_brachial_ankle or values["pwv_m_s"][0].startswith("bapwv")
+        ):
+            told.append("brachial-ankle")
+        if name := row.text("stethoscope_file", max_length=300):
+            told.append(f"file {name}")
+        self.shown.append((row.line, participant.pseudonym, at, "; ".join(told)))
 
     def _case(self, row: Row) -> Case | None:
         if not (pseudonym := row.text("participant", max_length=40)):
@@ -199,6 +278,8 @@ class _Plan:
         if not (name := row.text("stethoscope_file", max_length=300)):
             return None
         self.named_files.add(_file_key(name))
+        if self._files is None:  # in a preview
+            return None
         file = self._files.get(_file_key(name))
         if file is None:
             row.refuse("stethoscope_file", f"add “{name}” to the stethoscope files.")

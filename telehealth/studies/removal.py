@@ -8,8 +8,17 @@ from django.dispatch import receiver
 
 from telehealth.audit.services import audit
 from telehealth.core.jobs.deleting import delete_files
+from telehealth.recordings.hooks import entered_in_error
 from telehealth.recordings.models import Recording
-from telehealth.studies.models import Clip, Export, Order, PairScore, Participant, TunedModel
+from telehealth.studies.models import (
+    Clip,
+    Export,
+    Order,
+    PairScore,
+    Participant,
+    Reference,
+    TunedModel,
+)
 
 
 def remove_exports(exports: QuerySet[Export], reason: str) -> None:
@@ -35,6 +44,13 @@ def _recording_deleted(instance: Recording, **_: Any) -> None:
     remove_exports(Export.objects.filter(recordings=instance), "A recording in it was deleted.")
     paired = Q(reference__exam=instance) | Q(reference__stethoscope=instance)
     PairScore.objects.filter(paired).delete()
+
+
+@receiver(entered_in_error)
+def _recording_misfiled(recording: Recording, **_: Any) -> None:
+    _recording_deleted(recording)
+    Reference.objects.filter(exam=recording).update(exam=None)
+    Reference.objects.filter(stethoscope=recording).update(stethoscope=None)
 
 
 @receiver(post_delete, sender=Clip)

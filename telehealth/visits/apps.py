@@ -6,10 +6,12 @@ class VisitsConfig(AppConfig):
     name = "telehealth.visits"
 
     def ready(self) -> None:
+        from telehealth.accounts.hooks import handed_over
         from telehealth.recordings import hooks
-        from telehealth.visits import exams, ice, policy
+        from telehealth.visits import exams, ice, policy, scheduling
 
         checks.register(ice.check_settings)
+        handed_over.connect(scheduling.hand_over_visits)
         hooks.recording_created.connect(exams.link_recording)
         hooks.visits_recorded_in.append(policy.enterable_visits)
         hooks.visits_watched.append(policy.watched_visits)

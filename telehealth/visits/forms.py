@@ -4,7 +4,8 @@ from django import forms
 from django.contrib.auth.password_validation import validate_password
 from django.utils import timezone
 
-from telehealth.accounts.forms import ProfileForm
+from telehealth.accounts.duplicates import described
+from telehealth.accounts.forms import ProfileForm, person_fields, warn_of_duplicates
 from telehealth.accounts.models import User
 from telehealth.visits import policy
 from telehealth.visits.models import LONGEST_MINUTES, SHORTEST_MINUTES
@@ -12,7 +13,7 @@ from telehealth.visits.models import LONGEST_MINUTES, SHORTEST_MINUTES
 
 class _PersonField(forms.ModelChoiceField):
     def label_from_instance(self, obj: Any) -> str:
-        return f"{obj.name} ({obj.email})"
+        return described(obj) if obj.birth_date else f"{obj.name} ({obj.email})"
 
 
 class TimeForm(forms.Form):
@@ -62,7 +63,17 @@ class GuestForm(forms.Form):
 
 
 class NewPatientForm(_BookingForm, GuestForm, ProfileForm):
-    field_order = ["name", "email", "time_zone", "cardiologist"]
+    def __init__(self, data: Any, *, user: User) -> None:
+        super().__init__(data, user=user)
+        self._user = user
+        self.fields.update(person_fields(["birth_date", "phone"]))
+        self.order_fields(["name", "email", "birth_date", "phone", "time_zone", "cardiologist"])
+
+    def clean(self) -> dict[str, Any]:
+        given = self.cleaned_data
+        if not self.errors:
+            warn_of_duplicates(self, self._user, given["name"], given["birth_date"])
+        return given
 
 
 class InvitationForm(ProfileForm):

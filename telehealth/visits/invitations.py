@@ -1,5 +1,6 @@
 """Bringing a new patient or a guest to a visit."""
 
+from datetime import date
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -22,13 +23,26 @@ _MOST_INVITATIONS = 10
 
 @transaction.atomic
 def book_new_patient(
-    *, actor: User, name: str, email: str, time_zone: str = "", **booking: Any
+    *,
+    actor: User,
+    name: str,
+    email: str,
+    time_zone: str = "",
+    birth_date: date | None = None,
+    phone: str = "",
+    **booking: Any,
 ) -> Visit | Offer:
     """Make the account and book its first visit. Its email carries the link that opens it."""
     patient = User.objects.filter(email=email.strip().lower()).first()
     if patient is None:
         patient = create_person(
-            actor=actor, email=email, name=name, role=Role.PATIENT, time_zone=time_zone
+            actor=actor,
+            email=email,
+            name=name,
+            role=Role.PATIENT,
+            time_zone=time_zone,
+            birth_date=birth_date,
+            phone=phone,
         )
     elif patient.role == Role.GUEST and patient.is_active:  # once somebody's relative
         return offers.make_offer(actor=actor, guest=patient, name=name, **booking)

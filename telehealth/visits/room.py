@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from telehealth.accounts.models import Role, User
-from telehealth.core.events import announce
+from telehealth.core.events import announce, refresh_desks
 from telehealth.exams.registry import (
     non_clinical_names,
 )
@@ -32,6 +32,7 @@ def take_seat(*, user: User, visit: Visit, page: UUID, media: dict[str, bool]) -
     seat.page, seat.media, seat.seen_at = page, media, timezone.now()
     seat.is_admitted |= user.pk == visit.cardiologist_id
     seat.save()
+    refresh_desks([visit.cardiologist_id])
     announce(visit.group, "room.changed")
 
 
@@ -49,6 +50,7 @@ def leave_seat(*, visit: Visit, page: UUID, user: User) -> None:
     held = Visit.objects.select_for_update().filter(pk=visit.pk).first()
     if held and held.seats.filter(user=user, page=page).update(seen_at=None):
         _stop_exam_of(user, held)
+        refresh_desks([held.cardiologist_id])
         announce(visit.group, "room.changed")
 
 
@@ -57,6 +59,7 @@ def admit(*, actor: User, visit: Visit, person_id: UUID) -> None:
     require_role(visit, actor, Role.CARDIOLOGIST)
     if locked_open(visit).seats.filter(user=person_id, is_admitted=False).update(is_admitted=True):
         audit_visit("visit.admit", actor, visit)
+        refresh_desks([visit.cardiologist_id])
         announce(visit.group, "room.changed")
 
 

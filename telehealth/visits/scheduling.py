@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from typing import Any
 from uuid import UUID, uuid4
 
 from django.core.exceptions import ValidationError
@@ -12,7 +13,7 @@ from django.utils import timezone
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.services import grant_care
 from telehealth.audit.services import audit, audit_each
-from telehealth.core.events import announce, recheck_access
+from telehealth.core.events import announce, recheck_access, refresh_desks
 from telehealth.visits.mail import Notice, notify
 from telehealth.visits.models import LONGEST_MINUTES, Visit
 from telehealth.visits.policy import require_role
@@ -47,6 +48,7 @@ def book_visit(
     grant_care(actor=actor, patient=patient, cardiologist=cardiologist)
     visit.save()
     audit_visit("visit.book", actor, visit)
+    refresh_desks([cardiologist.pk])
     notify(visit, Notice.BOOKED, visit.people, actor=actor)
     return visit
 
@@ -72,6 +74,7 @@ def move_visit(
     visit.reminded_at = timezone.now()
     visit.save()
     audit_visit("visit.move", actor, visit)
+    refresh_desks([visit.cardiologist_id])
     notify(visit, Notice.MOVED, visit.people, actor=actor)
     return visit
 
@@ -91,6 +94,25 @@ def end_visit(*, actor: User, visit: Visit) -> Visit:
     visit = _close(locked_open(visit), Visit.Status.ENDED)
     audit_visit("visit.end", actor, visit)
     return visit
+
+
+def hand_over_visits(actor: User, person: User, successor: User, **_: Any) -> None:
+    """Each booked visit goes to the successor, or is cancelled if they are not free then."""
+    booked = person.visits_led.filter(status=Visit.Status.BOOKED).select_for_update()
+    for visit in list(booked):
+        visit.cardiologist = successor
+        try:
+            _check_free(visit)
+        except ValidationError:
+            cancel_visit(actor=actor, visit=visit)
+            continue
+        if visit.guest == successor:
+            visit.guest, visit.guest_name = None, ""
+        visit.revision += 1
+        visit.save()
+        audit_visit("visit.change", actor, visit)
+        notify(visit, Notice.BOOKED, visit.people, actor=actor)
+        announce(visit.group, "room.changed")
 
 
 def send_due_reminders() -> None:
@@ -148,6 +170,7 @@ def _close(visit: Visit, status: str) -> Visit:
     visit.revision += 1
     visit.save()
     announce(visit.group, "room.changed")
+    refresh_desks([visit.cardiologist_id])
     if visit.guest_id:
         recheck_access(visit.guest_id)
     return visit

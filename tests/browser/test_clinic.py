@@ -69,7 +69,12 @@ def test_from_an_exam_asked_for_to_two_recordings_side_by_side(open_page, cast, 
     page.keyboard.press("j")
     expect(page.locator(":focus")).to_have_attribute("href", recordings[0].get_absolute_url())
     check_page(page, "desk-worklist")
-    click(page, "I have followed this up")
+    click(page, "Deal with it")
+    click(page, "I will take this")
+    page.get_by_label("What was done").fill("Phoned. An ambulance is there.")
+    check_page(page, "urgent-item")
+    click(page, "Close it")
+    page.locator(".identity a").first.click()
     expect(page.locator("#trends .scatterlayer .trace")).to_have_count(3, timeout=120_000)
     for box in page.get_by_role("checkbox").all():
         box.check()
@@ -96,6 +101,8 @@ def test_from_a_signed_report_to_a_download_and_erasure(open_page, cast, recordi
     check_page(page, "report-edit")
     click(page, "Preview and sign")
     expect(page.locator(".plot svg")).to_have_count(3)
+    for box in page.get_by_label("I have weighed this").all():
+        box.check()
     click(page, "Sign as")
     page.get_by_label("Addendum").fill("The scan is on Friday.")
     click(page, "Sign the addendum")

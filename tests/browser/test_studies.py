@@ -84,14 +84,15 @@ def enter_references(page, cast, study):
         table = "Participant;Date;Heart rate;Finding;Device;Stethoscope\n"
         table += f"{second};{timezone.now():%d %b %Y};{heart_rate};Murmur;<b>Buds</b>;b.wav\n"
         page.get_by_label("CSV or XLSX file").set_input_files(file("a.csv", table.encode("utf-16")))
-        page.get_by_label("Stethoscope files").set_input_files(file("b.wav", sounds[1][1]))
-        page.get_by_role("button", name="Import").click()
+        page.get_by_role("button", name="Preview").click()
 
     click(page, "Import")
     send("fast")
     expect(page.get_by_role("alert")).to_contain_text("Row 2, column C (Heart rate)")
     eventually(lambda: Analysis.objects.filter(status="ok").count() == 3, 180)
     send("75,5")
+    page.get_by_label("Stethoscope files").set_input_files(file("b.wav", sounds[1][1]))
+    page.get_by_role("button", name="Import").click()
     measured = [one.patient.recordings.get(kind="ear").analysis.result for one in (first, second)]
     errors = [
         abs(one["heart_rate_bpm"] - true) for one, true in zip(measured, (71, 75.5), strict=True)

@@ -59,6 +59,9 @@ def test_the_cardiologist_sees_hears_and_annotates_a_live_heart(open_page, cast,
 
     doctor.keyboard.press("m")
     doctor.keyboard.type("<i>soft</i>\n")
+    expect(patient.locator("ol.annotations strong")).to_have_text("Mark")
+    expect(patient.locator("ol.annotations")).not_to_contain_text("soft")
+    button(doctor, "Share with the patient").click()
     expect(patient.locator("ol.annotations")).to_contain_text("<i>soft</i>")
     recording = visit.recordings.get()
     onset_s = recording.annotations.get().onset_sample / recording.rate_hz

@@ -1,7 +1,7 @@
 """A reviewed recording and a signed report, for the tests of reports and of privacy."""
 
 from telehealth.recordings.annotating import add_annotation
-from telehealth.reports import content, services
+from telehealth.reports import cautions, content, services
 from tests.telehealth.samples import analysed, chest_wav
 
 
@@ -20,5 +20,9 @@ def signed(author, patient, *, findings="Loud at the apex.", summary="Please com
     report.conclusion, report.findings, report.summary = "further_care", findings, summary
     report.plots += [f"{one.pk}:beat" for one in report.recordings.all()]
     report.save()
-    services.sign(report=report, fingerprint=content.fingerprint(content.gather(report)))
+    services.sign(
+        report=report,
+        fingerprint=content.fingerprint(content.gather(report)),
+        weighed=cautions.digest(cautions.cautions(report)),
+    )
     return report

@@ -3,11 +3,13 @@
 sheet = read_sheet(file, [Column("serial", required=True), Column("bought", aliases=("date",))])
 found = [(row.text("serial"), row.date("bought")) for row in sheet.rows]
 sheet.raise_problems()  # every bad cell, by row and column; write nothing before this
+
+A page does it through `previewing.import_page`.
 """
 
 from telehealth.core.spreadsheets.files import SpreadsheetError
-from telehealth.core.spreadsheets.forms import SpreadsheetForm
-from telehealth.core.spreadsheets.sheet import Column, Row, Sheet, read_sheet
+from telehealth.core.spreadsheets.sheet import Row, Sheet, read_sheet
+from telehealth.core.spreadsheets.table import Column
 from telehealth.core.spreadsheets.writing import write_csv
 
 __all__ = [
@@ -15,7 +17,6 @@ __all__ = [
     "Row",
     "Sheet",
     "SpreadsheetError",
-    "SpreadsheetForm",
     "read_sheet",
     "write_csv",
 ]

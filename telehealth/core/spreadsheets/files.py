@@ -1,24 +1,30 @@
 """From a file's bytes to grids of cells."""
 
 import codecs
+import contextlib
 import csv
 import io
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time
+from itertools import pairwise
 from typing import Any
 
 import charset_normalizer
 import openpyxl
 from django.core.exceptions import ValidationError
 
+from telehealth.core.spreadsheets.formats import as_shown
+
 MAX_BYTES = 5_000_000
 MAX_ROWS = 20_000
 _MAX_COLUMNS = 200
-_MAX_SHEETS = 20
+_MAX_SHEETS = 50
+_MAX_ROW_BYTES = 1_000_000
+_MAX_CELLS = 3_000_000
 _MAX_UNPACKED_BYTES = 40_000_000
 _END = "\ufdd0"  # a noncharacter, which no text holds
 
@@ -65,6 +71,11 @@ class Grid:
     fault: str = ""
     """Why the rows stop early. It matters only if this grid turns out to hold the table."""
     note: str = ""
+    encoding: str = ""
+    """The code page that it was read with. Unicode needs none."""
+    is_hidden: bool = False
+    day_zero: date = date(1899, 12, 30)
+    """From which a date that is a plain number counts."""
 
 
 def grids(data: bytes, encoding: str) -> list[Grid]:
@@ -76,20 +87,25 @@ def grids(data: bytes, encoding: str) -> list[Grid]:
         raise SpreadsheetError(
             "This is an old Excel file (.xls), or one with a password. Save it as XLSX or CSV."
         )
-    text, note = _decode(data, encoding)
+    text, code_page = _decode(data, encoding)
+    note = ""
+    if code_page and not encoding:
+        note = (
+            f"Read as {CODE_PAGES[code_page]} text. If letters look wrong, choose another encoding."
+        )
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if _CONTROLS.search(text):
         raise SpreadsheetError("This is not a CSV or XLSX file.")
     if not text.strip():
         raise SpreadsheetError("The file is empty.")
     if stated := re.match(r'"?sep=([,;\t|])"?[,;\t]*(?:\r\n|\r|\n)', text, re.IGNORECASE):
-        return [_delimited(text[stated.end() :], stated[1], note)]
+        return [_delimited(text[stated.end() :], stated[1], note, code_page)]
     delimiters = [delimiter for delimiter in ",;\t|" if delimiter in text] or [";"]
-    return [_delimited(text, delimiter, note) for delimiter in delimiters]
+    return [_delimited(text, delimiter, note, code_page) for delimiter in delimiters]
 
 
 def _decode(data: bytes, chosen: str) -> tuple[str, str]:
-    """The text, and a note for the reader if its encoding had to be guessed."""
+    """The text, and its code page unless it is Unicode."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), "")
     if not marked and data[:400].count(0) > len(data[:400]) // 4:
         marked = "utf-16-le" if data[1:400:2].count(0) > data[0:400:2].count(0) else "utf-16-be"
@@ -110,8 +126,18 @@ def _decode(data: bytes, chosen: str) -> tuple[str, str]:
         raise SpreadsheetError(
             f"The file is not {CODE_PAGES[name]} text. Choose its encoding, or save it as XLSX."
         ) from None
-    note = f"Read as {CODE_PAGES[name]} text. If letters look wrong, choose another encoding."
-    return text, "" if chosen else note
+    return text, name
+
+
+def encoding_samples(data: bytes) -> dict[str, str]:
+    """How the first cell beyond ASCII reads, in each code page that can read the whole file."""
+    cell = next((one for one in re.split(rb"[,;\t\r\n]", data) if not one.isascii()), b"")
+    samples = {}
+    for name in CODE_PAGES:
+        with contextlib.suppress(UnicodeDecodeError):
+            data.decode(name)
+            samples[name] = cell.decode(name, errors="replace")[:30]
+    return samples
 
 
 def _is_mostly_utf8(data: bytes) -> bool:
@@ -143,20 +169,22 @@ def _oddities(sample: bytes, code_page: str) -> int:
     )
 
 
-def _delimited(text: str, delimiter: str, note: str) -> Grid:
+def _delimited(text: str, delimiter: str, note: str, code_page: str) -> Grid:
     lines = io.StringIO(f"{text}\n{_END}", newline="")
     rows: list[list[Cell]] = []
     try:
         for record in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
             if record == [_END]:
-                return Grid(rows, delimiter=delimiter, note=note)
+                return Grid(rows, delimiter=delimiter, note=note, encoding=code_page)
             if record and record[-1].endswith(_END):
                 break
             if len(rows) > MAX_ROWS:
                 if "".join(record).strip():
                     return Grid(rows, delimiter=delimiter, fault=_too_long())
                 continue
-            rows.append(list(record))
+            if "".join(record[_MAX_COLUMNS:]).strip():
+                return Grid(rows, delimiter=delimiter, fault=_too_wide(f"Row {len(rows) + 1}"))
+            rows.append(list(record[:_MAX_COLUMNS]))
     except csv.Error:
         pass
     fault = f"Row {len(rows) + 1}: a quotation mark is never closed, or a cell is far too long."
@@ -167,18 +195,40 @@ def _too_long() -> str:
     return f"The file is over the limit of {MAX_ROWS:,} rows. Split it."
 
 
+def _too_wide(row: str) -> str:
+    return f"{row} is over the limit of {_MAX_COLUMNS} columns. Delete those that are not needed."
+
+
+def _check_widths(archive: zipfile.ZipFile) -> None:
+    """openpyxl builds a whole row before it can be asked how wide that is."""
+    for part in archive.infolist():
+        if part.file_size > _MAX_ROW_BYTES and b"sheetData" in (xml := archive.read(part)):
+            ends = [0, *(found.end() for found in re.finditer(rb"row[ >]", xml)), len(xml)]
+            if max(end - start for start, end in pairwise(ends)) > _MAX_ROW_BYTES:
+                raise SpreadsheetError(_too_wide("A row"))
+
+
 def _workbook(data: bytes) -> list[Grid]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(part.file_size for part in archive.infolist()) > _MAX_UNPACKED_BYTES:
                 raise SpreadsheetError("The workbook is too large. Save the one sheet as CSV.")
+            _check_widths(archive)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions it drops
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)
                 for data_only in (True, False)
             )
-            shown = [sheet for sheet in values.worksheets if sheet.sheet_state == "visible"]
-            return [_worksheet(sheet, formulas[sheet.title]) for sheet in shown[:_MAX_SHEETS]]
+            if len(values.worksheets) > _MAX_SHEETS:
+                raise SpreadsheetError(f"The workbook is over the limit of {_MAX_SHEETS} sheets.")
+            return [
+                replace(
+                    _worksheet(sheet, formulas[sheet.title]),
+                    is_hidden=sheet.sheet_state != "visible",
+                    day_zero=values.epoch.date(),
+                )
+                for sheet in values.worksheets
+            ]
     except SpreadsheetError:
         raise
     except Exception as error:  # openpyxl lets through whatever zipfile, zlib or the XML raise
@@ -189,7 +239,11 @@ def _workbook(data: bytes) -> list[Grid]:
 
 def _worksheet(values: Any, formulas: Any) -> Grid:
     rows: list[list[Cell]] = []
+    cells_seen = 0
     for cells, written in zip(_rows(values), _rows(formulas), strict=True):
+        cells_seen += len(cells)
+        if cells_seen > _MAX_CELLS or any(cell.value is not None for cell in cells[_MAX_COLUMNS:]):
+            return Grid(rows, title=values.title, fault=_too_wide(f"Row {len(rows) + 1}"))
         row = [_cell(*pair) for pair in zip(cells[:_MAX_COLUMNS], written, strict=False)]
         if len(rows) <= MAX_ROWS:
             rows.append(row)
@@ -210,10 +264,5 @@ def _cell(cell: Any, written: Any) -> Cell:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
-        shape = re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
-        if "%" in shape:
-            return f"{value * 100:.10f}%"
-        if re.fullmatch("00+", shape) and isinstance(value, int):
-            return str(value).zfill(len(shape))
-        return value
+        return as_shown(value, cell.number_format or "")
     return value if isinstance(value, date | time) else str(value)

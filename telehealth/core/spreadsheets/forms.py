@@ -1,31 +1,92 @@
+"""The file, and the choices of how to read it."""
+
+import hashlib
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from django import forms
+from django.utils.html import escape
+from openpyxl.utils import get_column_letter
 
-from telehealth.core.spreadsheets.files import CODE_PAGES
-from telehealth.core.spreadsheets.sheet import Column, Sheet, read_sheet
+from telehealth.core.spreadsheets.files import CODE_PAGES, MAX_ROWS, encoding_samples
+from telehealth.core.spreadsheets.table import Column, Table, find_table
 
 _FROM_FILE = ("", "Work it out from the file")
+_ORDERS = {
+    "dmy": "Day first: 31/03/25",
+    "mdy": "Month first: 03/31/25",
+    "ymd": "Year first: 25/03/31",
+}
 
 
-class SpreadsheetForm(forms.Form):
-    """A file, and the answers to whatever it leaves ambiguous."""
-
+class FileForm(forms.Form):
     file = forms.FileField(
         label="CSV or XLSX file", widget=forms.FileInput({"accept": ".csv,.tsv,.txt,.xlsx"})
     )
+
+
+class ReadingForm(forms.Form):
+    """Always bound. `table` adds a choice for each column, and says what was worked out."""
+
+    encoding = forms.ChoiceField(required=False, choices=[_FROM_FILE, *CODE_PAGES.items()])
+    sheet = forms.CharField(required=False, strip=False, widget=forms.HiddenInput)
+    header_row = forms.IntegerField(required=False, min_value=1, max_value=MAX_ROWS)
     date_order = forms.ChoiceField(
-        label="Order of dates",
-        required=False,
-        choices=[_FROM_FILE, ("dmy", "Day first: 31/03/2025"), ("mdy", "Month first: 03/31/2025")],
+        label="Order of dates", required=False, choices=[_FROM_FILE, *_ORDERS.items()]
     )
     decimal_mark = forms.ChoiceField(
         required=False, choices=[_FROM_FILE, (".", "Point: 7.25"), (",", "Comma: 7,25")]
     )
-    encoding = forms.ChoiceField(required=False, choices=[_FROM_FILE, *CODE_PAGES.items()])
+    layout = forms.CharField(required=False, widget=forms.HiddenInput)
 
-    def read(self, columns: Sequence[Column]) -> Sheet:
-        """For a valid form. Give a `SpreadsheetError` to `form.add_error("file", error)`."""
-        options = ("date_order", "decimal_mark", "encoding")
-        chosen = {name: self.cleaned_data[name] for name in options}
-        return read_sheet(self.cleaned_data["file"], columns, **chosen)
+    def __init__(self, chosen: dict[str, str]) -> None:
+        self._chosen = dict(chosen)
+        super().__init__(self._chosen)
+
+    def table(self, data: bytes, columns: Sequence[Column]) -> Table:
+        if not self.is_valid():
+            raise forms.ValidationError("Put right how the file is read, below.")
+        place = {name: self.cleaned_data[name] for name in ("encoding", "sheet", "header_row")}
+        table = find_table(data, columns, **place)
+        self._describe(table, data)
+        header = table.grid.rows[table.header_index]
+        layout = hashlib.sha256(repr(header).encode()).hexdigest()
+        is_same = self._chosen.get("layout") == layout  # choices for another header do not apply
+        self._chosen["layout"] = layout
+        meanings = {"": "Leave it out"} | {column.key: column.words for column in columns}
+        below = table.grid.rows[table.header_index + 1 :][:20]
+        keys = list(table.keys)
+        for at, name in enumerate(header):
+            examples = [str(row[at])[:30] for row in below if at < len(row) and row[at] != ""]
+            if name == "" and not examples:
+                continue
+            field = f"column_{at}"
+            if is_same and self._chosen.get(field) in meanings:
+                keys[at] = self._chosen[field] or None
+            self._chosen[field] = keys[at] or ""
+            self.fields[field] = forms.ChoiceField(
+                label=f"{get_column_letter(at + 1)}, {name or 'no header'}",
+                choices=list(meanings.items()),
+                required=False,
+                help_text=" | ".join(map(escape, examples[:2])),
+            )
+        return replace(table, keys=keys)
+
+    def note_order(self, order: str) -> None:
+        if order:
+            self.fields["date_order"].help_text = f"Read as: {_ORDERS[order].lower()}."
+
+    def _describe(self, table: Table, data: bytes) -> None:
+        self.fields["header_row"].help_text = f"Row {table.header_index + 1} is used."
+        encoding: Any = self.fields["encoding"]
+        if page := table.grid.encoding:
+            samples = encoding_samples(data)
+            encoding.choices = [(name, f"{CODE_PAGES[name]}: {samples[name]}") for name in samples]
+            self._chosen["encoding"] = page
+        else:
+            encoding.choices = [("", "Unicode")]
+        if table.titles:
+            choices = [(title, title) for title in table.titles]
+            self.fields["sheet"].widget = forms.Select(choices=choices)
+            self._chosen["sheet"] = table.grid.title

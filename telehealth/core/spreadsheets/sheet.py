@@ -1,4 +1,4 @@
-"""Finding a table's header, and reading its cells by type."""
+"""Reading a table's cells by type."""
 
 import datetime as dt
 import re
@@ -10,35 +10,30 @@ from typing import Any, TypeVar
 from openpyxl.utils import get_column_letter
 
 from telehealth.core.spreadsheets import files, spelling
-from telehealth.core.spreadsheets.files import Cell, Grid, SpreadsheetError
+from telehealth.core.spreadsheets.files import Cell, SpreadsheetError
+from telehealth.core.spreadsheets.formats import Formatted
 from telehealth.core.spreadsheets.spelling import Misspelt
+from telehealth.core.spreadsheets.table import Column, Table, find_table, simplified
 from telehealth.core.spreadsheets.writing import unguarded
 
 T = TypeVar("T")
 
-_HEADER_WITHIN_ROWS = 50
+_OLDEST_YEARS = 110
+_DAY_NUMBER = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?")
+_TOTALS = re.compile(
+    r"(?:(?:grand |sub-?)?totals?|sum(?:me)?|mean|average|median|sd|count|gesamt|mittelwert)"
+    r"(?: ?[:(].*)?",
+    re.IGNORECASE,
+)
 _MAX_PROBLEMS = 50
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "n.a.", "null", "none", "nan"}
 _FORMULA_ERROR = re.compile(r"#(?:N/A|(?:REF|VALUE|DIV/0|NUM|NULL|SPILL)!|NAME\?|#{3,})")
 _INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\u200b\u200e\u200f\u2060\ufeff]")
 
 
-@dataclass(frozen=True)
-class Column:
-    """A header matches the key or an alias, whatever its case, spacing and punctuation."""
-
-    key: str
-    aliases: tuple[str, ...] = ()
-    required: bool = False
-    """Whether the column must be there, with a value in every row."""
-
-
-def _simplified(name: Cell) -> str:
-    letters = unicodedata.normalize("NFKD", str(name)).casefold()
-    return "".join(letter for letter in letters if letter.isalnum())
-
-
 def _as_text(cell: Cell) -> str:
+    if isinstance(cell, Formatted):
+        return cell.text
     if isinstance(cell, float):
         return f"{cell:.15g}"
     text = _INVISIBLE.sub("", unicodedata.normalize("NFC", str(cell)))
@@ -72,11 +67,26 @@ class Row:
 
     def text(self, key: str, *, max_length: int = 2_000) -> str:
         def read(text: str) -> str:
+            cell = self.cell(key)
+            if isinstance(cell, dt.date):
+                raise Misspelt(
+                    "was made a date by the spreadsheet. Format it as text, and type it again"
+                )
+            if isinstance(cell, int | float) and cell >= 1e15 and cell % 10 == 0:
+                raise Misspelt("may have been rounded. Format it as text, and type it again")
             if len(text) > max_length:
                 raise Misspelt(f"is longer than {max_length} characters")
             return text
 
         return self._read(key, read, blanks={""}) or ""
+
+    def word(self, key: str) -> str:
+        """Short text, in which a dash or "n/a" means that there is none."""
+        text = self.text(key, max_length=254)
+        return "" if text.lower() in _NO_VALUE else text
+
+    def is_blank(self, key: str) -> bool:
+        return _as_text(self.cell(key)).lower() in _NO_VALUE
 
     def number(
         self,
@@ -93,11 +103,13 @@ class Row:
             return re.sub(rf"\s*(?:{endings})$", "", text, flags=re.IGNORECASE)
 
         def read(text: str) -> float:
-            if isinstance(self.cell(key), str):
+            if isinstance(cell := self.cell(key), str):
                 mark = self.sheet.decimal_mark(key, figure)
                 value = spelling.read_number(figure(text), mark)
+            elif isinstance(cell, int | float):
+                value = float(f"{cell:.15g}")
             else:
-                value = spelling.read_number(text, ".")
+                raise Misspelt("was made a date by the spreadsheet. Type the number again")
             if not minimum <= value <= maximum:
                 raise Misspelt(f"is not between {minimum:g} and {maximum:g}")
             return value
@@ -115,9 +127,35 @@ class Row:
         moment = self.moment(key, zone=dt.UTC)
         return moment.date() if moment else None
 
+    def birth_date(self, key: str) -> dt.date | None:
+        """A year of two digits is taken only where a living person could have but one."""
+        day, text, today = self.date(key), _as_text(self.cell(key)), dt.date.today()
+        if day is None or str(day.year) in text or _DAY_NUMBER.fullmatch(text):
+            return day
+        if day > today:
+            return day.replace(year=day.year - 100)
+        if today.year - day.year + 100 <= _OLDEST_YEARS:
+            self.refuse(
+                key, f"“{text}” could be in {day.year - 100} or {day.year}. Write the year in full."
+            )
+        return day
+
     def moment(self, key: str, *, zone: dt.tzinfo) -> dt.datetime | None:
         """A date and time, in `zone` unless it states an offset. A bare date is its midnight."""
-        moment = self._read(key, lambda text: spelling.read_moment(text, self.sheet.order(key)))
+
+        def read(text: str) -> dt.datetime:
+            if not _DAY_NUMBER.fullmatch(text):
+                return spelling.read_moment(text, self.sheet.order(key))
+            header = self.sheet.headers[self.sheet.positions[key]]
+            note = f"Plain numbers under {header} are read as Excel's dates."
+            if note not in self.sheet.notes:
+                self.sheet.notes.append(note)
+            cell = self.cell(key)
+            days = cell if isinstance(cell, float) else float(text.replace(",", "."))
+            midnight = dt.datetime.combine(self.sheet.day_zero, dt.time())
+            return midnight + dt.timedelta(minutes=round(1440 * days))
+
+        moment = self._read(key, read)
         return moment.replace(tzinfo=moment.tzinfo or zone) if moment else None
 
     def time(self, key: str) -> dt.time | None:
@@ -157,12 +195,12 @@ class Row:
 
 def _matcher(choices: Iterable[tuple[str, Any]]) -> Callable[[str], str]:
     pairs = list(choices)
-    known = {_simplified(str(name)): value for value, label in pairs for name in (value, label)}
+    known = {simplified(str(name)): value for value, label in pairs for name in (value, label)}
 
     def match(text: str) -> str:
-        if _simplified(text) not in known:
+        if simplified(text) not in known:
             raise Misspelt(f"must be one of: {', '.join(dict(pairs))}")
-        return known[_simplified(text)]
+        return known[simplified(text)]
 
     return match
 
@@ -170,11 +208,11 @@ def _matcher(choices: Iterable[tuple[str, Any]]) -> Callable[[str], str]:
 class Sheet:
     """The table's `rows`, and `notes` on how it was read, which the person should be shown."""
 
-    def __init__(
-        self, grid: Grid, header_index: int, columns: Sequence[Column], order: str, mark: str
-    ) -> None:
+    def __init__(self, table: Table, columns: Sequence[Column], order: str, mark: str) -> None:
+        grid, header_index = table.grid, table.header_index
         self.headers = [_as_text(cell) for cell in grid.rows[header_index]]
-        self.positions = _positions(self.headers, columns)
+        self.positions = _positions(table, columns)
+        self.day_zero = grid.day_zero
         self.required = {column.key for column in columns if column.required}
         self.notes = [grid.note] if grid.note else []
         self.problems: dict[tuple[int, int, str], str] = {}
@@ -182,19 +220,40 @@ class Sheet:
         self._orders: dict[str, str] = {}
         self._marks: dict[str, str] = {}
         self.rows: list[Row] = []
-        for line, cells in enumerate(grid.rows[header_index + 1 :], header_index + 2):
-            texts = [_as_text(cell) for cell in cells]
-            if not any(texts) or texts == self.headers:  # pasted tables repeat their header
+        named = [at for at, name in enumerate(self.headers, 1) if name]
+        width, first = max(named, default=0), header_index + 1 + table.has_units
+        unnamed = set()
+        for line, cells in enumerate(grid.rows[first:], first + 1):
+            if not any(cell != "" for cell in cells):
+                continue
+            texts = ["" if cell == "" else _as_text(cell) for cell in cells]
+            if (
+                not any(texts) or texts[:width] == self.headers[:width]
+            ):  # pasted tables repeat their header
                 continue
             self.rows.append(row := Row(self, line, cells))
-            width = max(position for position, name in enumerate(self.headers, 1) if name)
+            unnamed |= {at for at, text in enumerate(texts) if text and at + 1 not in named}
             if grid.delimiter and any(texts[width:]):
                 row.refuse(
                     None,
                     "it has more cells than the header. Name every column, "
                     f"and put quotation marks around a cell that holds “{grid.delimiter}”.",
                 )
+        if not self.rows:
+            raise SpreadsheetError(f"There is nothing under the header in row {header_index + 1}.")
+        if table.has_units:
+            self.notes.append(f"Row {header_index + 2} was read as the columns' units.")
+        while len(self.rows) > 1 and _is_totals(self.rows[-1]):
+            self.notes.append(f"Row {self.rows.pop().line} was passed over, as a row of totals.")
+        if others := [f"“{title}”" for title in table.titles if title != grid.title]:
+            self.notes.append(
+                f"Only the sheet “{grid.title}” is read, and not {', '.join(others)}."
+            )
         used = self.positions.values()
+        if letters := [get_column_letter(at + 1) for at in sorted(unnamed) if at not in used]:
+            self.notes.append(
+                f"These columns have no header, and were left out: {', '.join(letters)}."
+            )
         if unused := [name for at, name in enumerate(self.headers) if name and at not in used]:
             self.notes.append(f"These columns were left out: {', '.join(unused)}.")
 
@@ -209,11 +268,18 @@ class Sheet:
             raise SpreadsheetError(messages)
 
     def order(self, key: str) -> str:
-        """The order chosen, or else the one that the column's unambiguous dates all have."""
+        """The order chosen, or else the only one in which every date of the column can be read."""
         if key not in self._orders:
-            shown = self._shown(key, spelling.date_order_shown)
-            self._orders[key] = self._chosen_order or (shown.pop() if len(shown) == 1 else "")
+            fitting = set(spelling.ORDERS)
+            for row in self.rows:
+                fitting &= set(spelling.readings(_as_text(row.cell(key))) or fitting)
+            self._orders[key] = self._chosen_order or (fitting.pop() if len(fitting) == 1 else "")
         return self._orders[key]
+
+    def order_used(self) -> str:
+        """Once the rows have been read: the order of their dates, if one was needed."""
+        orders = set(self._orders.values()) - {""}
+        return orders.pop() if len(orders) == 1 else ""
 
     def decimal_mark(self, key: str, figure: Callable[[str], str]) -> str:
         """Likewise. A comma-separated file that shows no decimal comma has decimal points."""
@@ -230,17 +296,25 @@ class Sheet:
         return {evidence(_as_text(cell)) for cell in cells if isinstance(cell, str)} - {""}
 
 
-def _keys(header: Sequence[Cell], columns: Sequence[Column]) -> list[str | None]:
-    known = {_simplified(name): c.key for c in columns for name in (c.key, *c.aliases)}
-    return [known.get(_simplified(cell)) for cell in header]
+def _is_totals(row: Row) -> bool:
+    label, *rest = filter(None, map(_as_text, row.cells))
+    return bool(_TOTALS.fullmatch(label)) and all(
+        re.fullmatch(r"[-+±\d.,% ]+|#.*", one) for one in rest
+    )
 
 
-def _positions(header: Sequence[str], columns: Sequence[Column]) -> dict[str, int]:
+def _positions(table: Table, columns: Sequence[Column]) -> dict[str, int]:
     positions: dict[str, int] = {}
-    for position, key in enumerate(_keys(header, columns)):
+    for position, key in enumerate(table.keys):
         if key and positions.setdefault(key, position) != position:
             both = " and ".join(get_column_letter(at + 1) for at in (positions[key], position))
-            raise SpreadsheetError(f"Columns {both} both hold {key}. Remove one of them.")
+            raise SpreadsheetError(f"Columns {both} both hold {key}. Leave one of them out.")
+    if not positions:
+        names = ", ".join(column.words for column in columns)
+        raise SpreadsheetError(f"No header row was found. The columns are: {names}.")
+    if missing := [one.words for one in columns if one.required and one.key not in positions]:
+        line = table.header_index + 1
+        raise SpreadsheetError(f"Row {line}: the header has no {' or '.join(missing)} column.")
     return positions
 
 
@@ -252,27 +326,6 @@ def read_sheet(
     decimal_mark: str = "",
     encoding: str = "",
 ) -> Sheet:
-    """Read bytes or an open binary file. The options are those of `SpreadsheetForm`."""
+    """Read bytes or an open binary file, taking each column for what its header says."""
     data = file if isinstance(file, bytes) else file.read(files.MAX_BYTES + 1)
-    required = [column.key for column in columns if column.required]
-    headers = [
-        (grid, index, set(_keys(row, columns)) - {None})
-        for grid in files.grids(data, encoding)
-        for index, row in enumerate(grid.rows[:_HEADER_WITHIN_ROWS] or [[]])
-    ]
-    if not headers:
-        raise SpreadsheetError("The workbook shows no sheet.")
-    grid, index, keys = max(headers, key=lambda found: (found[2] >= set(required), len(found[2])))
-    if grid.fault:
-        raise SpreadsheetError(grid.fault)
-    if not keys:
-        names = ", ".join(column.key for column in columns)
-        raise SpreadsheetError(f"No header row was found. The columns are: {names}.")
-    if missing := [key for key in required if key not in keys]:
-        raise SpreadsheetError(f"Row {index + 1}: the header has no {' or '.join(missing)} column.")
-    sheet = Sheet(grid, index, columns, date_order, decimal_mark)
-    if not sheet.rows:
-        raise SpreadsheetError(f"There is nothing under the header in row {index + 1}.")
-    if any(other.title != grid.title and found >= keys for other, _, found in headers):
-        sheet.notes.append(f"Only the sheet “{grid.title}” was read.")
-    return sheet
+    return Sheet(find_table(data, columns, encoding=encoding), columns, date_order, decimal_mark)

@@ -1,5 +1,6 @@
 """Numbers and dates as people spell them. What could mean two things is never guessed."""
 
+import contextlib
 import math
 import re
 from datetime import UTC, date, datetime, time, timedelta, timezone
@@ -27,6 +28,13 @@ _CLOCK = re.compile(
 )
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. 年]\s*(\d\d?)[-/. 月]\s*(\d\d?)[.日]?|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/. ])\s*(\d\d?)\2\s*(\d{4}|\d\d)\.?")
+
+
+_SPOKEN_CLOCK = re.compile(
+    r"(^|(?<=\d)t|[\s,]+)(\d\d?)(?:\s?h\s?(\d\d)?|\.(\d\d)(?:\s?(?:h|uhr))?|(?=\s?[ap]\.?m))(\s?[ap]\.?m\.?)?$"
+)
+ORDERS = {"dmy": "day", "mdy": "month", "ymd": "year"}
+"""Each order of a date's parts, with what comes first in it."""
 
 
 class Misspelt(ValueError):
@@ -65,18 +73,45 @@ def read_number(text: str, decimal_mark: str) -> float:
     return value
 
 
-def date_order_shown(text: str) -> str:
-    """`dmy` or `mdy`, if this date can be read in only one of them."""
-    found = _YEAR_LAST.fullmatch(_CLOCK.sub("", text.lower()))
+def readings(text: str) -> dict[str, date]:
+    """By order, each day that a date in figures could be. Empty if its order is not in doubt."""
+    found = _YEAR_LAST.fullmatch(_FILLER.sub(" ", _CLOCK.sub("", _with_colon(text))).strip(" ,"))
     if not found:
-        return ""
-    first, second = int(found[1]), int(found[3])
-    return "dmy" if second <= 12 < first <= 31 else "mdy" if first <= 12 < second <= 31 else ""
+        return {}
+    first, second, last = found[1], found[3], found[4]
+    parts = {"dmy": (last, second, first), "mdy": (last, first, second)}
+    if len(first) == len(last) == 2:
+        parts["ymd"] = (first, second, last)
+    days = {}
+    for order, (year, month, day) in parts.items():
+        with contextlib.suppress(ValueError):
+            days[order] = date(_full_year(year), int(month), int(day))
+    return days
+
+
+def possible_days(text: str) -> list[date]:
+    """Every day that a search for this text could mean."""
+    days = set()
+    for order in ORDERS if re.search(r"\d", text) else ():
+        with contextlib.suppress(Misspelt):
+            days.add(day := read_moment(text, order).date())
+            if str(day.year) not in text:
+                with contextlib.suppress(ValueError):
+                    days.add(day.replace(year=day.year - 100))
+    return sorted(days)
+
+
+def _with_colon(text: str, *, is_alone: bool = False) -> str:
+    """In lower case, with a closing 9.30, 14h30 or 9 am written as 9:30."""
+    found = _SPOKEN_CLOCK.search(text := text.lower())
+    if not found or not (is_alone or len(re.findall(r"\d+", text[: found.end(1)])) > 1):
+        return text
+    return f"{text[: found.end(1)]}{found[2]}:{found[3] or found[4] or '00'}{found[5] or ''}"
 
 
 def read_moment(text: str, date_order: str) -> datetime:
     """A date with or without a time of day. It is naive unless the text states an offset."""
-    text = text.lower()
+    text = _with_colon(text)
     clock = _CLOCK.search(text)
     try:
         day = _read_day(text[: clock.start()] if clock else text, date_order)
@@ -90,6 +125,11 @@ def read_moment(text: str, date_order: str) -> datetime:
 
 
 def read_time(text: str) -> time:
+    if re.fullmatch(r"0[.,]\d{3,}", text):  # a spreadsheet's own form: a share of a day
+        return (datetime.min + timedelta(minutes=round(1440 * float(f"0.{text[2:]}")))).time()
+    if re.fullmatch(r"0[.,]\d\d?", text):
+        raise Misspelt("could be a share of a day, or a time after midnight. Write it as 14:30")
+    text = _with_colon(re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", text), is_alone=True)
     try:
         if clock := _CLOCK.fullmatch(text.lower()):
             return _clock_time(clock)
@@ -117,20 +157,17 @@ def _read_day(text: str, date_order: str) -> date:
     text = _FILLER.sub(" ", text).strip(" ,")
     if found := _YEAR_FIRST.fullmatch(text):
         return date(*(int(part) for part in found.groups() if part))
-    if found := _YEAR_LAST.fullmatch(text):
-        if found[2] == "-" and len(found[4]) == 2:
-            raise Misspelt("could begin or end with its year. Write the year in full")
-        first, second, year = int(found[1]), int(found[3]), _full_year(found[4])
-        order = date_order or date_order_shown(text)
-        if not order and first != second:
-            one, other = date(year, second, first), date(year, first, second)
-            raise Misspelt(
-                f"could be {one.day} {one:%B} or {other.day} {other:%B}. "
-                "Choose the order of the file's dates"
-            )
-        if date_order_shown(text) not in ("", order):
-            raise Misspelt(f"does not have the {'month' if order == 'mdy' else 'day'} first")
-        return date(year, first, second) if order == "mdy" else date(year, second, first)
+    if days := readings(text):
+        if date_order in days:
+            return days[date_order]
+        if date_order:
+            raise Misspelt(f"does not have the {ORDERS[date_order]} first")
+        possible = list(dict.fromkeys(days.values()))
+        if len(possible) == 1:
+            return possible[0]
+        shape = "%B %Y" if "ymd" in days else "%B"
+        named = " or ".join(f"{day.day} {day:{shape}}" for day in possible)
+        raise Misspelt(f"could be {named}. Choose the order of the file's dates")
     (word,) = re.findall(r"[^\W\d_]+", text)
     (month,) = (
         number

@@ -6,6 +6,7 @@ from django.template import Context, TemplateDoesNotExist
 from django.utils.safestring import SafeString, mark_safe
 
 from ml.summary import NOTICE
+from telehealth.core.phones import dialled
 
 register = template.Library()
 
@@ -28,3 +29,6 @@ def slot(context: Context, name: str) -> SafeString:
 @register.simple_tag
 def device_notice() -> str:
     return NOTICE
+
+
+register.filter("dialled", dialled)

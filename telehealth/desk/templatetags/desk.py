@@ -1,10 +1,16 @@
 """What the desk adds to other apps' pages."""
 
+from datetime import datetime
+
 from django import template
+from django.utils import timezone
+from django.utils.timesince import timesince
 
 from telehealth.accounts.models import User
+from telehealth.audit.services import audit
 from telehealth.desk import policy
-from telehealth.desk.models import SymptomReport
+from telehealth.desk.models import ClinicalSummary, SymptomReport
+from telehealth.desk.notifying import active_team
 from telehealth.recordings.models import Recording
 
 register = template.Library()
@@ -22,3 +28,22 @@ def symptoms_before(recording: Recording) -> SymptomReport | None:
     return SymptomReport.objects.filter(
         request__recording=recording, created_at__lte=recording.created_at
     ).first()
+
+
+@register.filter
+def age(moment: datetime) -> str:
+    is_new = (timezone.now() - moment).total_seconds() < 60
+    return "just now" if is_new else f"{timesince(moment, depth=1)} ago"
+
+
+@register.filter
+def has_active_team(patient: User) -> bool:
+    return active_team(patient).exists()
+
+
+@register.simple_tag
+def clinical_summary(user: User, patient: User) -> ClinicalSummary | None:
+    summary = ClinicalSummary.objects.filter(patient=patient).first()
+    if summary:
+        audit("summary.read", actor=user, patient_id=patient.pk)
+    return summary

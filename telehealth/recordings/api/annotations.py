@@ -36,14 +36,14 @@ class AnnotationViewSet(PolicyViewSet):
         content = validated(serializers.NewAnnotationSerializer, request.data)
         recording = policy.get_watched_recording(self.user, content.pop("recording"))
         annotation = annotating.add_annotation(actor=self.user, recording=recording, **content)
-        return Response(AnnotationSerializer(annotation).data, status=201)
+        return Response(self.get_serializer(annotation).data, status=201)
 
     @extend_schema(request=serializers.AnnotationContentSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
         annotation = self.get_object()
         changes = validated(serializers.AnnotationContentSerializer, request.data, partial=True)
         annotating.edit_annotation(actor=self.user, annotation=annotation, **changes)
-        return Response(AnnotationSerializer(annotation).data)
+        return Response(self.get_serializer(annotation).data)
 
     def destroy(self, request: Request, pk: str) -> Response:
         annotating.remove_annotation(actor=self.user, annotation=self.get_object())

@@ -16,7 +16,7 @@ from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import AnyContent, validated
 from telehealth.core.files import file_response
 from telehealth.core.pagination import KeysFirst
-from telehealth.recordings import policy, serializers, services
+from telehealth.recordings import misfiling, policy, serializers, services
 from telehealth.recordings.models import Recording
 from telehealth.recordings.serializers import AnalysisSerializer, RecordingSerializer
 from telehealth.recordings.streaming import store
@@ -92,6 +92,17 @@ class RecordingViewSet(PolicyViewSet):
             **validated(serializers.ReviewedSerializer, request.data),
         )
         return Response(self.get_serializer(recording).data)
+
+    @extend_schema(request=serializers.InErrorSerializer, responses={204: None})
+    @action(detail=True, methods=["post"], url_path="entered-in-error", url_name="in-error")
+    def in_error(self, request: Request, pk: str) -> Response:
+        """Take it out of this patient's record. For cardiologists."""
+        misfiling.mark_in_error(
+            recording=self.get_object(),
+            actor=actor(request, Role.CARDIOLOGIST),
+            **validated(serializers.InErrorSerializer, request.data),
+        )
+        return Response(status=204)
 
     @extend_schema(responses={(200, "application/octet-stream"): bytes})
     @action(detail=True, content_negotiation_class=AnyContent)

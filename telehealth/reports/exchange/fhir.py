@@ -15,10 +15,11 @@ from django.utils import timezone
 
 from ml.summary import NOTICE
 from telehealth.accounts.models import User
+from telehealth.clinic.models import Clinic
 from telehealth.exams.registry import (
     exam_kind,
 )
-from telehealth.recordings.models import Analysis
+from telehealth.recordings.models import Analysis, Recording
 from telehealth.reports import content
 from telehealth.reports.content import Exam
 from telehealth.reports.exchange.observations import codings, concept, local_concept, measured
@@ -63,11 +64,27 @@ class _Builder:
         self._playable = {str(pk) for pk in playable}
         self._signed: set[str] = set()
         self._is_demo = patient.is_demo
+        misfiled = Recording.with_errors.filter(patient=patient).exclude(in_error_at=None)
+        self._misfiled = {str(pk) for pk in misfiled.values_list("pk", flat=True)}
+        number = {
+            "type": concept("v2-0203", "MR", "Medical record number"),
+            "system": f"{settings.PUBLIC_URL}/fhir/record-number",
+            "value": patient.record_number,
+        }
+        language = concept("urn:ietf:bcp:47", patient.language, str(patient.get_language_display()))
         self._subject = self._add(
             "Patient",
             patient.pk,
             name=[{"text": patient.name}],
-            telecom=[{"system": "email", "value": patient.email}],
+            identifier=[_identifier(patient.pk), number if patient.record_number else None],
+            telecom=[{"system": "email", "value": patient.email}, _phone(patient.phone)],
+            gender=patient.sex,
+            birthDate=patient.birth_date.isoformat() if patient.birth_date else None,
+            contact=[
+                {"name": {"text": patient.contact_name}, "telecom": [_phone(patient.contact_phone)]}
+            ],
+            communication=[{"language": language, "preferred": True}] if patient.language else None,
+            managingOrganization=self._clinic(),
         )
 
     def encounter(self, visit_id: str | None) -> Resource | None:
@@ -143,7 +160,7 @@ class _Builder:
                 "Observation",
                 uuid.uuid5(_IDS, f"{exam['analysis']} {key}"),
                 simulated=exam["is_simulated"],
-                status="final" if is_signed else unsigned,
+                status=self._status(exam, "final" if is_signed else unsigned),
                 subject=self._subject,
                 encounter=self.encounter(exam["visit"]),
                 effectiveDateTime=exam["made_at"],
@@ -164,7 +181,8 @@ class _Builder:
             "Media",
             pk,
             simulated=exam["is_simulated"],
-            status="completed",
+            status=self._status(exam, "completed"),
+            bodySite={"text": exam.get("place")},
             type=concept("media-type", "audio", "Audio"),
             subject=self._subject,
             encounter=self.encounter(exam["visit"]),
@@ -188,8 +206,30 @@ class _Builder:
             version=[{"value": unit["firmware"]}],
         )
 
+    def _status(self, exam: Exam, otherwise: str) -> str:
+        return "entered-in-error" if exam["recording"] in self._misfiled else otherwise
+
+    def _clinic(self) -> Resource | None:
+        clinic = Clinic.current()
+        if not clinic.name:
+            return None
+        return self._add(
+            "Organization",
+            uuid.uuid5(_IDS, settings.PUBLIC_URL),
+            name=clinic.name,
+            telecom=[_phone(clinic.phone)],
+            address=[{"text": clinic.address_line}],
+        )
+
     def _practitioner(self, person: User) -> Resource:
-        return self._add("Practitioner", person.pk, name=[{"text": person.name}])
+        licence = {
+            "identifier": [{"value": person.registration_number}],
+            "code": {"text": person.title or "Cardiologist"},
+        }
+        qualification = [licence] if person.credentials else None
+        return self._add(
+            "Practitioner", person.pk, name=[{"text": person.name}], qualification=qualification
+        )
 
     def _add(self, kind: str, pk: object, /, *, simulated: bool = False, **fields: Any) -> Resource:
         self.resources[str(pk)] = {
@@ -200,6 +240,10 @@ class _Builder:
             **fields,
         }
         return {"reference": _urn(pk)}
+
+
+def _phone(number: str) -> Resource | None:
+    return {"system": "phone", "value": number} if number else None
 
 
 def _urn(pk: object) -> str:

@@ -25,7 +25,7 @@ def codings(exam: Exam) -> dict[str, Coding]:
 
 def concept(system: str, code: str, display: str = "") -> dict[str, Any]:
     """`system` is an address, or the name of one of HL7's own code systems."""
-    system = system if "://" in system else f"{_TERMS}/{system}"
+    system = system if ":" in system else f"{_TERMS}/{system}"
     return {"coding": [{"system": system, "code": code, "display": display}], "text": display}
 
 

@@ -13,8 +13,10 @@ from typing import IO
 
 import numpy as np
 
+from telehealth.accounts.models import User
 from telehealth.core.spreadsheets.writing import write_csv
 from telehealth.recordings.models import Annotation, Recording
+from telehealth.recordings.policy import reads_wording
 from telehealth.reports.exchange.samples import FULL_SCALE_16, Samples, read_samples
 
 _SYSTOLE, _DIASTOLE, _NOTE, _ONSET, _END = 20, 21, 22, 39, 40
@@ -34,10 +36,11 @@ def record_name(recording: Recording) -> str:
     return f"{recording.kind}_{recording.created_at:%Y%m%d}_{recording.pk.hex[:8]}"
 
 
-def zip_file(recording: Recording) -> IO[bytes]:
+def zip_file(recording: Recording, reader: User) -> IO[bytes]:
     """A temporary file. Private annotations stay out of it, whoever asks."""
     name = record_name(recording)
-    shared = list(recording.annotations.filter(is_private=False, deleted_at=None))
+    notes = recording.annotations.filter(is_private=False, deleted_at=None)
+    shared = [note for note in notes if reads_wording(reader, note)]
     with read_samples(recording) as samples:
         file = tempfile.TemporaryFile()  # noqa: SIM115  (the response closes it)
         with zipfile.ZipFile(file, "w") as archive:

@@ -1,22 +1,19 @@
 """Reference values, by form and by spreadsheet."""
 
 from functools import partial
-from typing import Any
 from uuid import UUID
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
 from telehealth.accounts.policy import actor
-from telehealth.core.spreadsheets import write_csv
+from telehealth.core.spreadsheets import previewing, write_csv
 from telehealth.studies import policy, references
 from telehealth.studies.enrolment import audit_participants
-from telehealth.studies.forms import ImportForm, ReferenceForm
-from telehealth.studies.importing import COLUMNS, import_references
+from telehealth.studies.forms import ReferenceForm
+from telehealth.studies.importing import ReferenceImporter
 from telehealth.studies.models import Reference
 from telehealth.studies.views.common import confirm_page, form_page, posted
 
@@ -65,32 +62,7 @@ def delete_reference(request: HttpRequest, pk: UUID, reference_pk: UUID) -> Http
 
 def import_page(request: HttpRequest, pk: UUID) -> HttpResponse:
     user, study = policy.get_study(request, pk)
-    form = ImportForm(posted(request), request.FILES or None)
-
-    def save(is_brachial_ankle: bool, stethoscope_files: list[Any], **_: Any) -> None:
-        sheet = form.read(COLUMNS)
-        done = import_references(
-            actor=user,
-            study=study,
-            sheet=sheet,
-            is_brachial_ankle=is_brachial_ankle,
-            files=stethoscope_files,
-        )
-        counts = {"new": done.added, "added to": done.completed, "there already": done.unchanged}
-        told = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
-        messages.success(request, f"The file is imported. Sittings: {told}.")
-        for note in sheet.notes:
-            messages.warning(request, note)
-
-    return form_page(
-        request,
-        form,
-        save,
-        template="studies/import.html",
-        study=study,
-        done="",
-        back=reverse("study_agreement", args=[pk]),
-    )
+    return previewing.import_page(request, ReferenceImporter(user, study), study=study)
 
 
 def import_template(request: HttpRequest, pk: UUID) -> HttpResponse:

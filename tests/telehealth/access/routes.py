@@ -15,32 +15,44 @@ USERS = (PATIENT, *STAFF)
 
 # (the objects in the address, the strangers who get in): the routes' names
 PAGES = {
-    ("", STRANGERS): "healthz api:schema api:docs",
+    ("", STRANGERS): "healthz api:schema api:docs clinic_logo",
     ("", USERS): """
         home account idle notifications privacy request_data_copy visits self_test
         self_test_reading emergency devices artery_simulated fit_probe impedance_probe
         api:me api:patient-list api:recording-list api:analysis-list api:annotation-list
-        api:visit-list api:device-list api:calibration-list
+        api:visit-list api:device-list api:calibration-list api:exam-request-list api:report-list
+        api:urgent-item-list
     """,
     ("", (PATIENT,)): """
         record own_audit request_erasure earbuds earbud_calibration earprint gestures stethoscope
         api:earbuds-fit api:earbuds-calibration api:earbuds-earprint api:earbuds-background
-        api:earbuds-teach api:earbuds-recognise
+        api:earbuds-teach api:earbuds-recognise feel_unwell
     """,
     ("", (PATIENT, CARDIOLOGIST)): "api:recording-stream api:artery-setup",
-    ("", (CARDIOLOGIST,)): "patients",
-    ("", STAFF): "visit_book visit_book_new_patient studies",
+    ("", (CARDIOLOGIST,)): "patients phrases",
+    (
+        "",
+        STAFF,
+    ): "visit_book visit_book_new_patient studies announcements on_call api:cardiologists",
+    ("shift", STAFF): "remove_shift",
+    ("endpoint", (ADMIN,)): "webhook",
+    ("urgent_item", NO_ONE): """
+        urgent_item api:urgent-item-detail api:urgent-item-acknowledge api:urgent-item-close
+    """,
+    ("misfiled", NO_ONE): "restore_recording",
     ("", (ADMIN,)): """
         people new_person audit audit_export new_device import_devices export_devices
         device_models new_device_model new_study models register_model use_installed_model jobs
+        import_patients setup edit_clinic webhooks
     """,
     ("", NO_ONE): "metrics simulated_heart api:this-device api:device-upload api:device-stream",
     ("patient", NO_ONE): """
         patient record_for compare request_exam refer start_report artery_dashboard artery_exam
-        stethoscope_for api:tape api:patient-fhir
+        stethoscope_for api:tape api:patient-fhir edit_identity edit_summary api:patient-summary
     """,
     ("patient", (ADMIN,)): """
         edit_person resend_welcome reset_two_factor erase_person api:patient-detail
+        api:patient-care-team
     """,
     ("job", (ADMIN,)): "failed_job",
     ("token", NO_ONE): "revoke_token",
@@ -48,7 +60,7 @@ PAGES = {
     ("recording", NO_ONE): """
         recording recording_summary heart_series request_retake api:recording-detail
         api:recording-analyse api:recording-review api:recording-original api:recording-wav
-        api:recording-wfdb
+        api:recording-wfdb api:recording-in-error mark_in_error read_and_next sitting
     """,
     ("stream", NO_ONE): "api:recording-finish",
     ("analysis", NO_ONE): """
@@ -56,9 +68,11 @@ PAGES = {
         api:analysis-plots
     """,
     ("annotation", NO_ONE): "api:annotation-detail api:annotation-history",
-    ("exam_request", NO_ONE): "exam_request cancel_exam_request",
+    ("exam_request", NO_ONE): """
+        exam_request cancel_exam_request api:exam-request-detail api:exam-request-cancel
+    """,
     ("symptoms", NO_ONE): "follow_up",
-    ("report", NO_ONE): "report api:report-pdf",
+    ("report", NO_ONE): "report api:report-pdf api:report-detail",
     ("draft", NO_ONE): "edit_report sign_report discard_report",
     ("visit", NO_ONE): "visit_room visit_end visit_uninvite api:visit-end api:visit-fhir",
     ("visit", (ADMIN,)): """
@@ -102,6 +116,8 @@ KEYED = {
 """Opened by a secret of their own and by no login. Their own tests show that they open."""
 
 NOT_THE_PATIENTS = {
+    "shift",
+    "endpoint",
     "job",
     "device_model",
     "unit",
@@ -130,5 +146,7 @@ SOCKETS = {
 }
 
 
+STAFF_SOCKET = "ws/v1/desk/"
+"""Open to all staff, since it carries no data. Its own test is in desk/test_reading.py."""
 READ_BY_SOCKET = {"recording", "visit"}
 """The other sockets only take sound in, or play a virtual board."""

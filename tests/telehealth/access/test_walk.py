@@ -76,7 +76,10 @@ def is_unaudited_read(name, response, reader, objects):
 
 def test_the_walk_knows_every_route():
     assert sorted(every_route()) == sorted(KNOWN)
-    assert {str(route.pattern) for route in patterns_from_apps("socket_urls")} == {*routes.SOCKETS}
+    assert {str(route.pattern) for route in patterns_from_apps("socket_urls")} == {
+        *routes.SOCKETS,
+        routes.STAFF_SOCKET,
+    }
 
 
 @pytest.mark.sqlite_only

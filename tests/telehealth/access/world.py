@@ -8,20 +8,25 @@ from django.utils import timezone
 from devices.models import Calibration
 from telehealth.accounts import mail
 from telehealth.accounts.services import create_person, create_token
+from telehealth.clinic.models import Clinic
 from telehealth.core.models import Job
-from telehealth.desk.models import ExamRequest, SymptomReport
+from telehealth.desk.models import ExamRequest
+from telehealth.desk.services import report_symptoms, write_summary
 from telehealth.hardware import services as hardware
 from telehealth.privacy import copies
 from telehealth.privacy.erasure import request_erasure
 from telehealth.privacy.models import DataCopy
 from telehealth.recordings.annotating import add_annotation
+from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming.store import start_stream
 from telehealth.reports.services import start_report
+from telehealth.safety.rota import add_shift
 from telehealth.studies import exporting, listening, registry
 from telehealth.studies.models import Trial
 from telehealth.visits import invitations, room
 from telehealth.visits.offers import make_offer
 from telehealth.visits.scheduling import book_visit
+from telehealth.webhooks.models import Endpoint
 from tests.telehealth.hardware.samples import unit_of
 from tests.telehealth.jobs import run_jobs
 from tests.telehealth.reporting import signed
@@ -49,6 +54,7 @@ def all_objects(cast):
     """By name. It runs the workers' jobs itself."""
     patient, cardiologist = cast.patient, cast.cardiologist
     patient.name, patient.email = NAME, "private@test.example"
+    patient.record_number, patient.contact_name = f"{NAME} 1", f"Kin of {NAME}"
     patient.is_demo = True  # some routes open only for a demo account
     patient.save()
     made = live_objects(cast) | _study(cast)
@@ -73,8 +79,17 @@ def all_objects(cast):
     room.take_seat(user=relative, visit=made["visit"], page=uuid.uuid4(), media={})
     room.admit(actor=cardiologist, visit=made["visit"], person_id=relative.pk)
     patient.recordings.filter(pk=recording.pk).update(visit=made["visit"])
+    Clinic.objects.create(logo=b"a logo")
+    write_summary(actor=cardiologist, patient=patient, conditions=FINDING)
+    symptoms = report_symptoms(patient=patient, request=request, symptoms=["stroke"], text=FINDING)
     return made | {
         "guest": relative,
+        "urgent_item": symptoms.urgent_items.get(),
+        "shift": add_shift(actor=cast.admin, cardiologist=cardiologist),
+        "endpoint": Endpoint.objects.create(url="http://127.0.0.1:1/"),
+        "misfiled": Recording.objects.create(
+            patient=patient, kind="ear", state="streaming", in_error_at=timezone.now()
+        ),
         "offer": make_offer(
             actor=cast.admin, guest=relative, name="New", cardiologist=cast.other_cardiologist
         ),
@@ -85,9 +100,7 @@ def all_objects(cast):
         "token": patient.api_tokens.get(),
         "data_copy": DataCopy.objects.get(),
         "exam_request": request,
-        "symptoms": SymptomReport.objects.create(
-            patient=patient, request=request, text=FINDING, is_emergency=True
-        ),
+        "symptoms": symptoms,
         "report": signed(cardiologist, patient, findings=FINDING, recording=recording),
         "draft": start_report(actor=cardiologist, patient=patient),
         "device_model": unit.model,

@@ -33,7 +33,7 @@ def test_no_list_makes_more_queries_for_more_rows(cast):
     assert {name: count for name, count in counts().items() if count > few[name]} == {}
 
 
-def test_every_page_of_the_worklist_keeps_flagged_then_unread_then_newest_first(cast):
+def test_every_page_of_the_worklist_keeps_flagged_then_unread_then_newest_first(cast, monkeypatch):
     seed(cast, patients=10, recordings=70)
     Recording.objects.create(patient=cast.patient, kind="ear", state="streaming")
     Recording.objects.create(patient=cast.patient, kind="fit", state="streaming")
@@ -46,14 +46,21 @@ def test_every_page_of_the_worklist_keeps_flagged_then_unread_then_newest_first(
     mine = Recording.objects.exclude(kind="fit").exclude(patient=cast.other_patient)
     expected = sorted(mine, key=urgency)
     assert {urgency(one)[0] for one in expected} == {0, 1, 2}
-    worklist = Worklist.of(cast.cardiologist)
-    for size in (1, 7, 100):
-        pages = (worklist[start : start + size] for start in range(0, len(expected), size))
+    for few in (0, 200):  # each of the two ways to find a cardiologist's recordings
+        monkeypatch.setattr("telehealth.desk.worklist._FEW_PATIENTS", few)
+        worklist = Worklist.of(cast.cardiologist)
+        pages = [worklist.page({})]
+        while pages[-1].has_next:
+            pages.append(worklist.page({"after": pages[-1].last}))
         assert [one for page in pages for one in page] == expected
+        back = [worklist.page({"before": page.first}).rows for page in pages[1:]]
+        assert back == [page.rows for page in pages[:-1]]
+    assert worklist.page({"after": "2_0001-01-01T00:00+05:00_x"}).rows == expected[:25]
+
     client = client_for(cast.cardiologist)
     pages = [client.get("/", {"page": n}).context["page"] for n in (1, 2, 3, 4, 5, "x", 0, 10**30)]
     assert [one for page in pages[:4] for one in page] == expected
-    assert [page.has_next() for page in pages[:4]] == [True, True, True, False]
+    assert [page.has_next for page in pages[:4]] == [True, True, True, False]
     assert [list(page) for page in pages[4:]] == [expected[:25]] * 4
 
 

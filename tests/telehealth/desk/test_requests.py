@@ -68,7 +68,7 @@ def test_an_emergency_goes_to_emergency_care_whatever_else_is_wrong(cast, asked,
 
 
 def test_an_emergency_heads_the_worklist_until_it_is_followed_up(cast, asked):
-    report = services.report_symptoms(request=asked, symptoms=["chest_pain"])
+    report = services.report_symptoms(patient=cast.patient, symptoms=["chest_pain"])
     doctor, path = client_for(cast.cardiologist), f"/symptoms/{report.pk}/follow-up/"
     assert b"Emergency symptoms" not in client_for(cast.other_cardiologist).get("/").content
     assert client_for(cast.patient).post(path).status_code == 403
@@ -97,7 +97,7 @@ def test_a_flag_is_told_to_the_care_team_and_never_to_the_patient(cast):
 
 
 def test_an_email_tells_nothing_and_is_sent_once_when_the_server_is_back(cast, asked, mailoutbox):
-    services.report_symptoms(request=asked, symptoms=["fainting"], text="private")
+    services.report_symptoms(patient=cast.patient, symptoms=["fainting"], text="private")
     with mock.patch("django.core.mail.EmailMessage.send", side_effect=ConnectionRefusedError):
         run_jobs()
     run_to_the_end()

@@ -20,6 +20,7 @@ EXCEPTIONS = {
     "recordings.Analysis": {"status": "error"},
     "recordings.Recording": {"kind": "ear"},
     "desk.Notification": {"kind": "report_signed"},
+    "safety.UrgentItem": {"stage": 1},
     "studies.Study": {"time_zone": "UTC"},
 }
 

@@ -18,7 +18,7 @@ from telehealth.core.spreadsheets import read_sheet
 from telehealth.studies import enrolment
 from telehealth.studies.importing import COLUMNS, Imported, import_references
 from telehealth.studies.models import Reference
-from tests.stack import client_for
+from tests.telehealth.importing import Importing
 from tests.telehealth.samples import chest_wav
 from tests.telehealth.studies.samples import a_study, an_exam, enrolled
 
@@ -60,13 +60,10 @@ def test_a_german_excel_csv_goes_in_through_the_page(study, cast):
         "p-ccccccc;13.03.2025 09:30;14,25;31 %;Supine;Hörer;x\r\n;;\r\n"
         "P-DDDDDDD;02.03.2025;12,5;n/a;;;\r\n"
     )
-    page = client_for(cast.admin).post(
-        reverse("study_import", args=[study.pk]),
-        {"file": ContentFile(content.encode("cp1252"), name="a.csv"), "is_brachial_ankle": "on"},
-        follow=True,
-    )
-    assert "2 new" in page.text
-    assert "left out: Notiz" in page.text
+    page = Importing(cast.admin, reverse("study_import", args=[study.pk]), content.encode("cp1252"))
+    assert "left out: Notiz" in page.choose(is_brachial_ankle="on").text
+    assert not stored()
+    assert "2 new" in page.confirm().text
     assert stored("date", "time", "pwv_m_s", "aix_percent", "posture", "device") == [
         (date(2025, 3, 13), time(9, 30), 14.25, 31, "lying", "Hörer"),
         (date(2025, 3, 2), None, 12.5, None, "", ""),
@@ -111,7 +108,6 @@ def test_every_bad_cell_is_named_and_nothing_is_imported(study, cast):
         "Row 5, column A (participant): P-DDDDDDD has left the study",
         "Row 5, column B (date): 5 March 2199 is in the future",
         "Row 6, column C (pwv): row 2 has 7.0 for the same sitting",
-        "Row 7: it has no reference value",
     ]
     assert [one[: len(start)] for one, start in zip(problems, expected, strict=True)] == expected
 

@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+
+
+class ClinicConfig(AppConfig):
+    name = "telehealth.clinic"
+
+    def ready(self) -> None:
+        from telehealth.clinic.letterhead import head_email
+        from telehealth.core.mail import LETTERHEADS
+
+        LETTERHEADS.append(head_email)

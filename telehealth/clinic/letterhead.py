@@ -1,0 +1,23 @@
+"""The clinic's name and details, on pages and emails."""
+
+from django.core.mail import EmailMessage
+from django.http import HttpRequest
+from django.utils.functional import SimpleLazyObject
+
+from telehealth.clinic.models import Clinic
+
+
+def page_context(request: HttpRequest) -> dict[str, object]:
+    return {"clinic": SimpleLazyObject(Clinic.current)}
+
+
+def head_email(message: EmailMessage) -> None:
+    clinic = Clinic.current()
+    if not clinic.name:
+        return
+    subject = str(message.subject).removeprefix("Auricle: ")
+    message.subject = f"{' '.join(clinic.name.split())}: {subject}"
+    number = clinic.number_in_emergency or "your emergency number"
+    lines = (clinic.name, clinic.address_line, clinic.phone, clinic.hours)
+    footer = "\n".join([*filter(None, lines), f"In an emergency, call {number}."])
+    message.body = f"{str(message.body).rstrip()}\n\n-- \n{footer}\n"

@@ -1,0 +1,115 @@
+"""Exam requests and the clinical summary in the API."""
+
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from telehealth.accounts.models import Role
+from telehealth.accounts.policy import actor, get_patient, patients
+from telehealth.accounts.viewsets import PolicyViewSet
+from telehealth.audit.services import audit, audit_each
+from telehealth.core.api import validated
+from telehealth.desk import policy, services
+from telehealth.desk.models import MAX_NOTE_CHARACTERS, ClinicalSummary, ExamRequest
+from telehealth.exams.registry import clinical_kinds
+from telehealth.hardware.policy import exams_for
+
+
+class ExamRequestSerializer(serializers.ModelSerializer[ExamRequest]):
+    class Meta:
+        model = ExamRequest
+        fields = [
+            *("id", "patient", "cardiologist", "kind", "note", "due_on", "retake_of", "recording"),
+            *("created_at", "done_at", "cancelled_at"),
+        ]
+
+
+class NewExamRequestSerializer(serializers.Serializer[Any]):
+    patient = serializers.UUIDField()
+    kind = serializers.ChoiceField(list(clinical_kinds()))
+    note = serializers.CharField(max_length=MAX_NOTE_CHARACTERS, required=False, allow_blank=True)
+    due_on = serializers.DateField(required=False, allow_null=True)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        patient = patients(self.context["user"]).filter(pk=attrs["patient"]).first()
+        if patient is None:
+            raise serializers.ValidationError({"patient": "Name one of your own patients."})
+        if attrs["kind"] not in exams_for(patient):
+            raise serializers.ValidationError({"kind": "The patient has no device for that exam."})
+        if attrs.get("due_on") and attrs["due_on"] < timezone.localdate(timezone=patient.zone):
+            raise serializers.ValidationError({"due_on": "That day has passed."})
+        return attrs | {"patient": patient}
+
+
+class ExamRequestFilterSerializer(serializers.Serializer[Any]):
+    patient = serializers.UUIDField(required=False)
+    state = serializers.ChoiceField(["open"], required=False)
+
+
+@extend_schema_view(list=extend_schema(parameters=[ExamRequestFilterSerializer]))
+class ExamRequestViewSet(PolicyViewSet):
+    """Exams to do at home, oldest first: your own, or your patients'."""
+
+    serializer_class = ExamRequestSerializer
+    queryset = ExamRequest.objects.none()
+
+    def get_queryset(self) -> QuerySet[ExamRequest]:
+        wanted = validated(ExamRequestFilterSerializer, self.request.query_params)
+        found = policy.exam_requests(self.user)
+        if wanted.pop("state", None):
+            found = found.filter(ExamRequest.OPEN)
+        return found.filter(**wanted)
+
+    def audit_read(self, rows: Sequence[Any], *, is_list: bool) -> None:
+        named = (row.patient_id for row in rows)
+        audit_each("exam_request.read", actor=self.user, patient_ids=named)
+
+    @extend_schema(request=NewExamRequestSerializer, responses={201: ExamRequestSerializer})
+    def create(self, request: Request) -> Response:
+        """Ask for an exam, and tell the patient. It replaces your open one of that kind."""
+        user = actor(request, Role.CARDIOLOGIST)
+        given = validated(NewExamRequestSerializer, request.data, context={"user": user})
+        asked = services.request_exam(actor=user, **given)
+        return Response(ExamRequestSerializer(asked).data, status=201)
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def cancel(self, request: Request, pk: str) -> Response:
+        """For cardiologists. One that is done stays done."""
+        asked = self.get_object()
+        services.cancel_request(actor=actor(request, Role.CARDIOLOGIST), request=asked)
+        return self.retrieve(request)
+
+
+class ClinicalSummarySerializer(serializers.ModelSerializer[ClinicalSummary]):
+    class Meta:
+        model = ClinicalSummary
+        fields = ClinicalSummary.PARTS
+
+
+class ClinicalSummaryView(APIView):
+    serializer_class = ClinicalSummarySerializer
+
+    def get(self, request: Request, pk: UUID) -> Response:
+        """The reason for referral, conditions and medicines."""
+        patient = get_patient(actor(request), pk)
+        audit("summary.read", actor=actor(request), patient_id=patient.pk)
+        return Response(ClinicalSummarySerializer(ClinicalSummary.of(patient)).data)
+
+    def patch(self, request: Request, pk: UUID) -> Response:
+        """For the care team."""
+        summary = services.write_summary(
+            patient=get_patient(actor(request), pk),
+            actor=actor(request, Role.CARDIOLOGIST),
+            **validated(ClinicalSummarySerializer, request.data, partial=True),
+        )
+        return Response(ClinicalSummarySerializer(summary).data)

@@ -1,0 +1,61 @@
+"""Signed reports as JSON."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import QuerySet
+from django.urls import reverse
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import serializers
+
+from telehealth.accounts.viewsets import PolicyViewSet
+from telehealth.audit.services import audit_each
+from telehealth.core.api import validated
+from telehealth.reports import policy
+from telehealth.reports.models import Addendum, Report
+from telehealth.reports.services import audit_report
+
+
+class AddendumSerializer(serializers.ModelSerializer[Addendum]):
+    class Meta:
+        model = Addendum
+        fields = ["id", "author", "author_name", "text", "signed_at"]
+
+
+class ReportSerializer(serializers.ModelSerializer[Report]):
+    addenda = AddendumSerializer(many=True)
+    pdf = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Report
+        fields = [
+            *("id", "patient", "author", "visit", "conclusion", "findings", "summary"),
+            *("recordings", "addenda", "pdf", "signed_at", "seen_at"),
+        ]
+
+    def get_pdf(self, report: Report) -> str:
+        return reverse("api:report-pdf", args=[report.pk])
+
+
+class ReportFilterSerializer(serializers.Serializer[Any]):
+    patient = serializers.UUIDField(required=False)
+    visit = serializers.UUIDField(required=False)
+
+
+@extend_schema_view(list=extend_schema(parameters=[ReportFilterSerializer]))
+class ReportViewSet(PolicyViewSet):
+    """Signed reports, newest first: your own, or your patients'."""
+
+    serializer_class = ReportSerializer
+    queryset = Report.objects.none()
+
+    def get_queryset(self) -> QuerySet[Report]:
+        wanted = validated(ReportFilterSerializer, self.request.query_params)
+        signed = policy.reports(self.user).exclude(signed_at=None).filter(**wanted)
+        return signed.defer("content").prefetch_related("addenda", "recordings")
+
+    def audit_read(self, rows: Sequence[Any], *, is_list: bool) -> None:
+        if is_list:
+            audit_each("report.list", actor=self.user, patient_ids=(row.patient_id for row in rows))
+        else:
+            audit_report("report.read", self.user, rows[0])

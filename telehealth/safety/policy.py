@@ -1,0 +1,21 @@
+"""Who may see which urgent item, and how much of it."""
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from telehealth.accounts.models import User
+from telehealth.accounts.policy import in_care_of
+from telehealth.safety.models import Alert, UrgentItem
+
+
+def urgent_items(user: User) -> QuerySet[UrgentItem]:
+    """One's own or one's patients', and the open ones that one was told of.
+
+    An admin gets no clinical content: only who it is, how to reach them, and who has it.
+    """
+    told = Exists(Alert.objects.filter(item=OuterRef("pk"), recipient=user))
+    reach = Q(told) if user.is_admin else Q(in_care_of(user)) | Q(told, closed_at=None)
+    return UrgentItem.objects.filter(reach).select_related("patient", "owner", "symptom_report")
+
+
+def open_items(user: User) -> QuerySet[UrgentItem]:
+    return urgent_items(user).filter(closed_at=None)

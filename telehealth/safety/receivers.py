@@ -1,0 +1,59 @@
+"""What raises an urgent item, and what takes its owner away."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.dispatch import receiver
+from django.utils import timezone
+
+from telehealth.accounts.hooks import care_changed, switched_off
+from telehealth.accounts.models import User
+from telehealth.desk.hooks import emergency_reported, followed_up
+from telehealth.desk.models import SymptomReport
+from telehealth.recordings.hooks import analysis_finished
+from telehealth.recordings.models import Analysis
+from telehealth.safety import services
+from telehealth.safety.escalating import find_new_owners, raise_item
+from telehealth.safety.models import UrgentItem
+
+_STILL_NEWS = timedelta(days=7)
+
+
+@receiver(emergency_reported)
+def _emergency(report: SymptomReport, **_: Any) -> None:
+    raise_item(patient=report.patient, cause=UrgentItem.Cause.SYMPTOMS, symptom_report=report)
+
+
+@receiver(analysis_finished)
+def _analysed(analysis: Analysis, **_: Any) -> None:
+    """Once for a recording. An old one that is analysed again is only flagged."""
+    recording = analysis.recording
+    if not analysis.dangers or UrgentItem.objects.filter(recording=recording).exists():
+        return
+    earlier = recording.analyses.filter(status=Analysis.Status.OK).exclude(pk=analysis.pk)
+    if timezone.now() - recording.created_at < _STILL_NEWS or not earlier.exists():
+        raise_item(
+            patient=recording.patient,
+            cause=UrgentItem.Cause.RESULT,
+            recording=recording,
+            dangers=analysis.dangers,
+        )
+
+
+@receiver(followed_up)
+def _followed_up(actor: User, report: SymptomReport, **_: Any) -> None:
+    for item in report.urgent_items.filter(cause=UrgentItem.Cause.SYMPTOMS, closed_at=None):
+        services.close(actor=actor, item=item, outcome="Followed up.")
+
+
+@receiver(switched_off)
+def _switched_off(person: User, **_: Any) -> None:
+    find_new_owners(UrgentItem.objects.filter(owner=person))
+
+
+@receiver(care_changed)
+def _care_changed(patient: User, cardiologist: User, joined: bool, **_: Any) -> None:
+    if not joined:
+        for item in patient.urgent_items.filter(closed_at=None):
+            item.alerts.filter(recipient=cardiologist).delete()
+        find_new_owners(patient.urgent_items.filter(owner=cardiologist))

@@ -1,0 +1,9 @@
+from django.urls import path
+
+from telehealth.safety import views
+
+urlpatterns = [
+    path("urgent/<uuid:pk>/", views.urgent_item, name="urgent_item"),
+    path("on-call/", views.on_call, name="on_call"),
+    path("on-call/<uuid:pk>/remove/", views.remove_shift, name="remove_shift"),
+]

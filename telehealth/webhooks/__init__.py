@@ -1,0 +1,1 @@
+"""Telling the clinic's other systems that something has happened, by ids alone."""

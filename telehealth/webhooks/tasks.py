@@ -1,0 +1,3 @@
+from telehealth.webhooks.sending import DELIVER
+
+JOBS = (DELIVER,)
