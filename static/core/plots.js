@@ -40,9 +40,12 @@ export function loadCharts() {
 export async function sketch(target, wave) {
   if (globalThis.Plotly) return;
   const points = wave.map((height, index) => `${index},${-height}`).join(" ");
-  target.innerHTML = `<svg class="sketch" viewBox="0 -1 ${wave.length} 2" preserveAspectRatio="none">
+  target.innerHTML =
+    `<svg class="sketch" viewBox="0 -1 ${wave.length} 2" preserveAspectRatio="none">
     <polyline points="${points}"/></svg>`;
-  if (!document.hidden) await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  if (!document.hidden) {
+    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+  }
 }
 
 export async function draw(target, traces, layout) {

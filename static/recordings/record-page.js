@@ -1,15 +1,15 @@
-// A heart recording made alone: thirty seconds, and then on to its result.
+// A heart recording made alone, and then on to its result.
 
 import { Sender } from "../capture/sender.js";
 import { Sensor } from "../capture/sensor.js";
 import { element, say } from "../core/dom.js";
 import { loadCharts } from "../core/plots.js";
+import { DURATION_S } from "./duration.js";
 import { LiveTrace } from "./live-trace.js";
 import { captureDetails, recordHooks } from "./record-hooks.js";
 import { mountUpload } from "./upload.js";
 import { Watcher } from "./watcher.js";
 
-const DURATION_S = 30;
 const KEEP_STILL = "Keep still and breathe normally.";
 const part = (id) => document.getElementById(id);
 const address = (recording) => `/recordings/${recording.id}/`;

@@ -5,7 +5,7 @@ from django import forms
 from django.utils import timezone
 
 from telehealth.accounts.models import Role, User
-from telehealth.desk.models import MAX_NOTE_CHARACTERS, Symptom
+from telehealth.desk.models import EMERGENCIES, MAX_NOTE_CHARACTERS, ClinicalSummary, Symptom
 from telehealth.exams.registry import (
     clinical_kinds,
 )
@@ -41,7 +41,12 @@ class ExamRequestForm(RetakeForm):
     def __init__(self, data: Any, *, patient: User) -> None:
         super().__init__(data)
         possible = exams_for(patient)
-        kinds = [(name, kind.label) for name, kind in clinical_kinds().items() if name in possible]
+        offered = [kind for name, kind in clinical_kinds().items() if name in possible]
+        kinds = [(kind.name, kind.label) for kind in offered] + [
+            (f"{kind.name}:{purpose.name}", f"{purpose.label} ({kind.reporting.sensor.lower()})")
+            for kind in offered
+            for purpose in kind.purposes
+        ]
         self.fields["kind"] = forms.ChoiceField(
             label="Exam",
             choices=kinds,
@@ -50,6 +55,10 @@ class ExamRequestForm(RetakeForm):
             help_text="Those that the patient's devices can do.",
         )
         self.order_fields(["kind"])
+
+    def clean(self) -> dict[str, Any]:
+        kind, _, purpose = self.cleaned_data.get("kind", "").partition(":")
+        return self.cleaned_data | {"kind": kind, "purpose": purpose}
 
 
 class SymptomForm(forms.Form):
@@ -61,6 +70,25 @@ class SymptomForm(forms.Form):
 
     def clean_symptoms(self) -> set[str]:
         return set(self.cleaned_data["symptoms"]) - {NO_SYMPTOMS}
+
+    emergencies = EMERGENCIES
+
+    def answers(self) -> dict[str, Any] | None:
+        """Nothing else that is wrong with the form may hold up an emergency."""
+        if self.is_valid():
+            return self.cleaned_data
+        sent: Any = self.data
+        if not self.is_bound or not (urgent := EMERGENCIES.intersection(sent.getlist("symptoms"))):
+            return None
+        text = sent.get("text", "").replace("\0", "")[:MAX_NOTE_CHARACTERS]
+        return {"symptoms": self.cleaned_data.get("symptoms", urgent), "text": text}
+
+
+class SummaryForm(forms.ModelForm):
+    class Meta:
+        model = ClinicalSummary
+        fields = ClinicalSummary.PARTS
+        widgets = {part: forms.Textarea({"rows": 3, "dir": "auto"}) for part in fields}
 
 
 class ReferralForm(forms.Form):

@@ -8,6 +8,7 @@ from django.utils import timezone
 from telehealth.accounts.models import User
 from telehealth.core.text import isolated
 from telehealth.exams import registry
+from telehealth.exams.kind import Purpose
 from telehealth.installed import modules_of_apps
 from telehealth.recordings.models import Recording
 
@@ -21,6 +22,7 @@ class ExamRequest(models.Model):
     patient = models.ForeignKey(User, models.CASCADE, related_name="exam_requests")
     cardiologist = models.ForeignKey(User, models.PROTECT, related_name="+")
     kind = models.CharField(max_length=registry.LONGEST_NAME, choices=registry.choices)
+    purpose = models.CharField(max_length=20, blank=True, db_default="")
     note = models.TextField(max_length=MAX_NOTE_CHARACTERS, blank=True)
     due_on = models.DateField(null=True, blank=True)
     retake_of = models.ForeignKey(Recording, models.SET_NULL, null=True, related_name="retakes")
@@ -51,6 +53,13 @@ class ExamRequest(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/requests/{self.pk}/"
+
+    @property
+    def asked_for(self) -> Purpose:
+        """The kind's own form of the exam, if it has no such purpose."""
+        kind = registry.exam_kind(self.kind)
+        usual = Purpose("", kind.label, kind.pages.task, 0)
+        return next((one for one in kind.purposes if one.name == self.purpose), usual)
 
     @property
     def is_open(self) -> bool:
@@ -85,11 +94,13 @@ EMERGENCIES = frozenset(
 
 
 class SymptomReport(models.Model):
-    """What the patient said that they felt, before an exam at home."""
+    """What the patient said that they felt: before an exam at home, or at any other time."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     patient = models.ForeignKey(User, models.CASCADE, related_name="symptom_reports")
-    request = models.ForeignKey(ExamRequest, models.CASCADE, related_name="symptom_reports")
+    request = models.ForeignKey(
+        ExamRequest, models.CASCADE, null=True, related_name="symptom_reports"
+    )
     symptoms = models.JSONField(default=list)
     text = models.TextField(max_length=MAX_NOTE_CHARACTERS, blank=True)
     is_emergency = models.BooleanField()
@@ -112,6 +123,30 @@ class SymptomReport(models.Model):
     @property
     def labels(self) -> list[str]:
         return [str(symptom.label) for symptom in Symptom if symptom in self.symptoms]
+
+
+class ClinicalSummary(models.Model):
+    """What a reader should know first. The care team writes it, and admins never see it."""
+
+    patient = models.OneToOneField(User, models.CASCADE, related_name="clinical_summary")
+    referred_for = models.TextField(
+        "reason for referral", max_length=MAX_NOTE_CHARACTERS, blank=True
+    )
+    conditions = models.TextField(max_length=MAX_NOTE_CHARACTERS, blank=True)
+    medicines = models.TextField(max_length=MAX_NOTE_CHARACTERS, blank=True)
+    updated_at = models.DateTimeField(auto_now=True)
+
+    PARTS = ("referred_for", "conditions", "medicines")
+
+    class Meta:
+        verbose_name_plural = "clinical summaries"
+
+    def __str__(self) -> str:
+        return f"Clinical summary {self.pk}"
+
+    @classmethod
+    def of(cls, patient: User) -> "ClinicalSummary":
+        return cls.objects.filter(patient=patient).first() or cls(patient=patient)
 
 
 class Referral(models.Model):
@@ -138,6 +173,11 @@ class Referral(models.Model):
 def _wording() -> dict[str, str]:
     """The words of each kind of notification, from every app's `news` module."""
     return {kind: text for app in modules_of_apps("news") for kind, text in app.WORDING.items()}
+
+
+@cache
+def _urgent_kinds() -> set[str]:
+    return {kind for app in modules_of_apps("news") for kind in getattr(app, "URGENT", ())}
 
 
 class Notification(models.Model):
@@ -170,6 +210,10 @@ class Notification(models.Model):
 
     def __str__(self) -> str:
         return f"Notification {self.pk}"
+
+    @property
+    def is_urgent(self) -> bool:
+        return self.kind in _urgent_kinds()
 
     @property
     def text(self) -> str:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ml.analysis import Pipeline
 from signals.audio import Audio
+from telehealth.exams.dangers import Limits, rate_dangers
 from telehealth.exams.measures import Audience, Figure, Measure
 from telehealth.exams.options import Option
 from telehealth.exams.plots import Mark, Plot, Row
@@ -52,6 +53,18 @@ class Pages:
     button: str = "Do the exam"
     route: str = ""
     """Of the page that leads a patient through it, by their id. Otherwise the upload form does."""
+
+
+@dataclass(frozen=True)
+class Purpose:
+    """A longer form of an exam, which a cardiologist can ask for by name."""
+
+    name: str
+    label: str
+    task: str
+    """As `Pages.task`."""
+    duration_s: int
+    """The exam's page gets it as `?seconds=`. A recording much shorter does not answer it."""
 
 
 @dataclass(frozen=True)
@@ -145,6 +158,11 @@ class ExamKind:
     """A name for each reason why a cardiologist should see a result first."""
     statements: Callable[[Result], Sequence[Statement]] = lambda result: ()
     """A result that worked, in a clinician's words, with the weightiest first."""
+    dangers: Callable[[Result, Limits], Sequence[str]] = rate_dangers
+    """In a clinician's words, each reason why a result is urgent. By default, its heart rate."""
+    place: Callable[[Mapping[str, Any]], str] = lambda options: ""
+    """Where on the body a recording was made. Those of one sitting are reported together."""
+    purposes: tuple[Purpose, ...] = ()
     clinician_keys: tuple[str, ...] = ()
     """Keys of a result or its plots, at any depth, to hide as a clinicians' measure is."""
     is_clinical: bool = True

@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import partial
 
 from ml.analysis import PIPELINES
-from telehealth.exams.kind import Exam, ExamKind, Pages, Quantity, Reporting, Studying
+from telehealth.exams.kind import Exam, ExamKind, Pages, Purpose, Quantity, Reporting, Studying
 from telehealth.exams.measures import HEART_RATE, Audience, Measure
 from telehealth.exams.options import CHANNEL
-from telehealth.heart import findings
+from telehealth.heart import findings, limits, places
 from telehealth.heart.drawing import DRAWING
 from telehealth.heart.live import live_readers
 
@@ -52,7 +52,10 @@ _heart_exam = partial(
     flags=findings.flags,
     statements=findings.statements,
     clinician_keys=(*_ANSWERS, *_EVIDENCE, "screening", "baselines"),
+    purposes=(Purpose("rhythm", "One-minute rhythm check", "check your heart's rhythm", 60),),
     keeps_raw_sound=True,
+    dangers=limits.dangers,
+    amend_result=limits.flag_rate_by_age,
     preload=("ml.heart.pipeline", "ml.heart.live", "ml.reconstruction.pipeline"),
 )
 _PAGES = Pages(
@@ -90,7 +93,13 @@ CHEST = _heart_exam(
     devices=("stethoscope",),
     device_label="Heart sound from the chest",
     live_readers=partial(live_readers, "chest"),
-    pages=replace(_PAGES, upload_label="Heart sound from a stethoscope"),
+    options=(CHANNEL, *places.OPTIONS),
+    place=places.in_words,
+    pages=replace(
+        _PAGES,
+        upload_label="Heart sound from a stethoscope",
+        upload_fields="heart/place_fields.html",
+    ),
     reporting=replace(_REPORTING, sensor="Stethoscope"),
 )
 KINDS = (EAR, CHEST)

@@ -114,3 +114,16 @@ def test_an_uploaded_record_is_analysed_and_exported_by_its_chosen_signal(cast, 
     exported, _ = soundfile.read(io.BytesIO(b"".join(client.get(f"{address}wav/"))))
     assert np.corrcoef(exported, sound)[0, 1] > 0.999
     assert zipfile.ZipFile(io.BytesIO(b"".join(client.get(f"{address}wfdb/")))).namelist()
+
+
+def test_a_rhythm_check_asks_for_a_minute_and_a_short_recording_does_not_answer_it(cast):
+    client_for(cast.cardiologist).post(
+        f"/patients/{cast.patient.pk}/request/", {"kind": "ear:rhythm"}
+    )
+    asked, patient = cast.patient.exam_requests.get(), client_for(cast.patient)
+    assert b"rhythm" in patient.get("/").content
+    assert patient.post(asked.get_absolute_url(), {"symptoms": "none"}).url.endswith("?seconds=60")
+    for beats, is_open in ((25, True), (72, False)):
+        analysed(cast.patient, ear_wav([0.8] * beats), kind="ear")
+        asked.refresh_from_db()
+        assert asked.is_open is is_open

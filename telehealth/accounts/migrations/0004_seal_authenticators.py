@@ -10,6 +10,6 @@ def seal(apps: Any, editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("accounts", "0002_end_tokens_of_switched_off"), ("mfa", "0001_initial")]
+    dependencies = [("accounts", "0003_identity_and_token_limits"), ("mfa", "0001_initial")]
 
     operations = [migrations.RunPython(seal)]

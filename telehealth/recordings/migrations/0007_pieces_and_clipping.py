@@ -8,7 +8,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("recordings", "0005_note_readings_and_unseen_flags"),
+        ("recordings", "0006_dangers_wording_and_errors"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
