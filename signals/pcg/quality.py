@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from signals.audio import Floats
 from signals.pcg.features import FRAME_RATE_HZ
@@ -70,6 +70,15 @@ def dropouts(samples: Floats, rate_hz: int) -> list[BadSpan]:
         for start, end in runs(dead)
         if end - start >= 3
     ]
+
+
+def is_all_pulse(samples: Floats, rate_hz: int) -> bool:
+    """Whether the heart sounds' bands hold next to nothing beside that of an in-ear pulse."""
+    seconds = samples[: len(samples) // rate_hz * rate_hz].reshape(-1, rate_hz)
+    seconds = seconds[:: -(-len(seconds) // 12)]
+    power = np.median(np.abs(fft.rfft(seconds * np.hanning(rate_hz).astype(np.float32))) ** 2, 0)
+    pulse = power[5:15].sum()
+    return bool(power[35:200].sum() < pulse / 10**2.2 and power[60:200].sum() < pulse / 10**3.8)
 
 
 def main_reason(spans: Sequence[BadSpan]) -> str | None:

@@ -135,6 +135,7 @@ def test_real_in_ear_pulses_as_wav_wfdb_and_edf(shared_data, tmp_path, under_12_
         )
         for name, channels in (("a.wav", []), ("a.hea", ["Left ear"]), ("a.edf", ["Left ear"])):
             result = ml.analyze(tmp_path / name, kind="ear", channels=channels)
+            assert (result["murmur"], result["s2_s"]) == ("unknown", None)
             assert result["heart_rate_bpm"] == pytest.approx(record.ecg_rate_bpm, abs=2), (
                 record.name
             )
