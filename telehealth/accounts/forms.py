@@ -55,6 +55,8 @@ def warn_of_duplicates(form: forms.BaseForm, user: User, name: str, born: date |
     """For a form's `clean`: hold it back until the user ticks that this is someone else."""
     if "is_someone_else" in form.data or not (found := likely_duplicates(user, name, born)[:5]):
         return
+    if any(one.email == form.cleaned_data["email"].lower() for one in found):
+        return  # certainly the same person, and saving will say so
     audit_people(user, found)
     form.fields["is_someone_else"] = forms.BooleanField(label="This is a different person")
     form.order_fields(["is_someone_else"])

@@ -14,6 +14,7 @@ from uuid import UUID
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
 from telehealth.accounts.models import Care, User
+from telehealth.accounts.policy import patients
 from telehealth.core.pagination import KeysFirst
 from telehealth.core.text import matching_people
 from telehealth.desk.models import SymptomReport
@@ -86,19 +87,18 @@ class Worklist:
 
     @classmethod
     def of(cls, user: User, *, search: str = "", kind: str = "") -> "Worklist":
-        cared = Care.objects.filter(cardiologist=user)
-        if search:
-            cared = cared.filter(patient__in=User.objects.filter(matching_people(search)))
+        matching = patients(user).filter(matching_people(search)).order_by()
         # A few patients' recordings are fetched and sorted. For many, the clinic's are walked
         # in order until the page is full.
-        few = list(cared.values_list("patient", flat=True)[: _FEW_PATIENTS + 1])
+        few = list(matching.values_list("pk", flat=True)[: _FEW_PATIENTS + 1])
         found = Recording.objects.exclude(kind__in=non_clinical_names())
         if len(few) <= _FEW_PATIENTS:
             found = found.filter(patient__in=few)
         elif search:
-            found = found.filter(patient__in=cared.values("patient"))
+            found = found.filter(Exists(matching.filter(pk=OuterRef("patient"))))
         else:
-            found = found.filter(Exists(cared.filter(patient=OuterRef("patient"))))
+            cared = Care.objects.filter(cardiologist=user, patient=OuterRef("patient"))
+            found = found.filter(Exists(cared))
         return cls(found.filter(kind=kind) if kind else found)
 
     @cached_property

@@ -1,9 +1,11 @@
 """One patient's record with one of everything in it."""
 
+import io
 import uuid
 
 from django.core.files.base import ContentFile
 from django.utils import timezone
+from PIL import Image
 
 from devices.models import Calibration
 from telehealth.accounts import mail
@@ -79,7 +81,8 @@ def all_objects(cast):
     room.take_seat(user=relative, visit=made["visit"], page=uuid.uuid4(), media={})
     room.admit(actor=cardiologist, visit=made["visit"], person_id=relative.pk)
     patient.recordings.filter(pk=recording.pk).update(visit=made["visit"])
-    Clinic.objects.create(logo=b"a logo")
+    Image.new("RGB", (1, 1)).save(png := io.BytesIO(), "PNG")
+    Clinic.objects.create(name="Test Clinic", logo=png.getvalue())
     write_summary(actor=cardiologist, patient=patient, conditions=FINDING)
     symptoms = report_symptoms(patient=patient, request=request, symptoms=["stroke"], text=FINDING)
     return made | {

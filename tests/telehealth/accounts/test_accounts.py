@@ -45,7 +45,10 @@ def test_a_token_works_until_it_is_revoked_and_is_never_stored(cast):
 
 def test_switching_a_person_off_ends_their_session(cast):
     client, admin = client_for(cast.cardiologist), client_for(cast.admin)
-    admin.post(f"/people/{cast.cardiologist.pk}/", {"name": "Test Former"})
+    admin.post(
+        f"/people/{cast.cardiologist.pk}/",
+        {"name": "Test Former", "successor": cast.other_cardiologist.pk},
+    )
     assert client.get("/api/v1/me/").status_code == 401
     assert b"your own account" in admin.post(f"/people/{cast.admin.pk}/", {"name": "Me"}).content
 

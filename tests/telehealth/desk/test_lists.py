@@ -87,7 +87,7 @@ def test_the_timeline_merges_everything_by_time_and_trends_leave_out_failures(ca
     cast.patient.visits.create(cardiologist=cast.cardiologist, starts_at=soon)
     page = client_for(cast.cardiologist).get(f"/patients/{cast.patient.pk}/").context
     times = [entry.at for entry in page["entries"]]
-    assert (len(times), times[0]) == (4 + 3 * 5 + 1, soon)
+    assert (len(times), times[0]) == (4 + 3 * 6 + 1, soon)
     assert times == sorted(times, reverse=True)
     assert [point["heart_rate_bpm"] for point in page["trends"]["points"]] == [
         one.analysis.result["heart_rate_bpm"]

@@ -13,6 +13,7 @@ from telehealth.accounts.models import User
 from telehealth.privacy import ledger
 
 STAFF_KEYS = ("cardiologist", "author", "referrer", "listener")
+ONLY_STAFF = {"reports.Phrase", "safety.Shift"}
 EXCEPTIONS = {
     "privacy.DataCopy": {"status": "ready"},
     "core.Job": {"status": "failed"},
@@ -20,7 +21,6 @@ EXCEPTIONS = {
     "recordings.Analysis": {"status": "error"},
     "recordings.Recording": {"kind": "ear"},
     "desk.Notification": {"kind": "report_signed"},
-    "safety.UrgentItem": {"stage": 1},
     "studies.Study": {"time_zone": "UTC"},
 }
 
@@ -63,5 +63,5 @@ def fill(patient, cardiologist, colleague):
             made[model] = model.objects.create(**needed | EXCEPTIONS.get(model._meta.label, {}))
         return made[model]
 
-    personal = {*ledger.DOWNLOADED, *ledger.WITHHELD} - {"accounts.Care"}
+    personal = {*ledger.DOWNLOADED, *ledger.WITHHELD} - {"accounts.Care"} - ONLY_STAFF
     return {model: row(model) for model in apps.get_models() if model._meta.label in personal}

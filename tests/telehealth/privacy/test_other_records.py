@@ -73,6 +73,8 @@ def test_no_row_hangs_from_two_people_who_could_be_erased():
         "reports.Report": "Its author is a cardiologist.",
         "desk.SymptomReport": "Its request is the same patient's.",
         "earbuds.FitCheck": "Its recording is the same patient's.",
+        "safety.Alert": "Its recipient is staff.",
+        "safety.UrgentItem": "Its owner is staff.",
         "visits.Seat": "The state of a connection, which is no part of a record.",
         "studies.Clip": "Its recording is the participant's.",
     }
