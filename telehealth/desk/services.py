@@ -1,7 +1,7 @@
 """Asking for exams, answering about symptoms, and referring."""
 
 from collections.abc import Collection
-from datetime import date
+from datetime import date, timedelta
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -24,6 +24,8 @@ from telehealth.desk.notifying import care_team, notify, tell_admins_if_uncovere
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import mark_reviewed
 from telehealth.visits.models import Visit
+
+_RESENT_WITHIN = timedelta(minutes=5)
 
 
 @transaction.atomic
@@ -64,6 +66,13 @@ def cancel_request(*, actor: User, request: ExamRequest) -> None:
 def report_symptoms(
     *, patient: User, symptoms: Collection[str], text: str = "", request: ExamRequest | None = None
 ) -> SymptomReport:
+    """An emergency that is sent twice within a few minutes calls the staff once."""
+    recent = patient.symptom_reports.filter(
+        is_emergency=True, followed_up_at=None, created_at__gt=timezone.now() - _RESENT_WITHIN
+    )
+    for earlier in recent:
+        if (earlier.symptoms, earlier.text) == (sorted(symptoms), text):
+            return earlier
     report = patient.symptom_reports.create(
         request=request,
         symptoms=sorted(symptoms),

@@ -1,6 +1,7 @@
 """Demo accounts, and simulated recordings for them to look at."""
 
-from datetime import timedelta
+from datetime import date, timedelta
+from typing import Any
 
 from django.db import transaction
 from django.utils import timezone
@@ -12,6 +13,12 @@ from telehealth.installed import modules_of_apps
 from telehealth.visits.models import Visit
 
 _ROLES = (Role.PATIENT, Role.CARDIOLOGIST, Role.ADMIN)
+
+
+_DETAILS: dict[str, dict[str, Any]] = {
+    Role.PATIENT: {"birth_date": date(1958, 3, 14), "record_number": "DEMO-0001"},
+    Role.CARDIOLOGIST: {"title": "Demo account"},
+}
 
 
 def ensure_demo() -> list[tuple[str, str, str]]:
@@ -30,6 +37,7 @@ def ensure_demo() -> list[tuple[str, str, str]]:
                 role=role,
                 password=password,
                 is_demo=True,
+                **_DETAILS.get(role, {}),
             )
             for role, (label, email, password) in zip(_ROLES, logins, strict=True)
         )

@@ -101,6 +101,7 @@ def test_when_nobody_answers_it_moves_up_and_never_stops(cast, mailoutbox):
     Clinic.objects.create(acknowledge_minutes=5)
     rota.add_shift(actor=cast.admin, cardiologist=cast.other_cardiologist)
     item = chest_pain(cast)
+    assert chest_pain(cast) == item
     assert round((item.escalates_at - item.created_at).total_seconds() / 60) == 5
     escalating.escalate_due()
     assert urgent_mail(mailoutbox) == ["cardiologist"]
