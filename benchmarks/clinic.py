@@ -30,6 +30,7 @@ _SMALL_CLINIC = 30
 
 
 def pages(cardiologist: Any, admin: Any, patient: Any) -> dict[str, tuple[Any, str]]:
+    born = cardiologist.care_given.latest("pk").patient.birth_date
     return {
         "Worklist": (cardiologist, "/"),
         "Worklist, page 20": (cardiologist, _page_after(cardiologist, 19)),
@@ -39,8 +40,8 @@ def pages(cardiologist: Any, admin: Any, patient: Any) -> dict[str, tuple[Any, s
         "Worklist, search": (cardiologist, "/?q=grace"),
         "Worklist, search in Cyrillic": (cardiologist, "/?q=иван"),
         "Worklist, search of all": (cardiologist, "/?q=test"),
-        "Worklist, birth date": (cardiologist, "/?q=03/04/1950"),
-        "Worklist, record number": (cardiologist, "/?q=n00123"),
+        "Worklist, birth date": (cardiologist, f"/?q={born:%d/%m/%Y}"),
+        "Worklist, record number": (cardiologist, f"/?q={patient.record_number}"),
         "Announcements": (cardiologist, "/announcements/"),
         "Patients": (cardiologist, "/patients/"),
         "Patients, search": (cardiologist, "/patients/?q=test"),

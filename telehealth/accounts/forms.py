@@ -35,7 +35,7 @@ class ProfileForm(forms.Form):
 def person_fields(names: Sequence[str]) -> dict[str, forms.Field]:
     phone = forms.TextInput({"type": "tel"})
     day = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
-    widgets = {"birth_date": day, "phone": phone, "contact_phone": phone}
+    widgets: dict[str, Any] = {"birth_date": day, "phone": phone, "contact_phone": phone}
     fields = forms.fields_for_model(User, list(names), widgets=widgets)
     if "birth_date" in fields:
         born: Any = fields["birth_date"]

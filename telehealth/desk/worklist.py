@@ -25,7 +25,8 @@ PER_PAGE = 25
 FLAGGED, UNREAD, READ = range(3)
 _FEW_PATIENTS = 200
 _SYMPTOMS_WITHIN = timedelta(days=1)
-_IS_FLAGGED = Exists(Analysis.objects.filter(pk=OuterRef("analysis"), is_flagged=True))
+# From their own small index. Looking up each recording's analysis would read its whole result.
+_IS_FLAGGED = Q(analysis__in=Analysis.objects.filter(is_flagged=True))
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ class Worklist:
     @cached_property
     def counts(self) -> dict[str, int]:
         unread = self.found.filter(reviewed_at=None)
-        return unread.aggregate(unread=Count("pk"), flagged=Count("pk", filter=Q(_IS_FLAGGED)))
+        return unread.aggregate(unread=Count("pk"), flagged=Count("pk", filter=_IS_FLAGGED))
 
     def first_to_read(self) -> Recording | None:
         """The first unread one that has a result."""

@@ -43,7 +43,7 @@ def _for_staff(request: HttpRequest, user: User, item: UrgentItem) -> HttpRespon
             return redirect(item)
         for form, service in ((closing, services.close), (assigning, services.assign)):
             if form.is_valid():
-                service(actor=user, item=item, **form.cleaned_data)  # type: ignore[operator]
+                service(actor=user, item=item, **form.cleaned_data)
                 return redirect(item)
     except ValidationError as error:
         messages.error(request, error.messages[0])

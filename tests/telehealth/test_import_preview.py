@@ -89,6 +89,10 @@ def test_rows_of_units_and_totals(references):
     assert list(Reference.objects.values_list("time", "pwv_m_s")) == [(time(9, 30), 7.2)]
 
 
+def test_full_width_digits_and_a_trailing_minus():
+    assert [row[1] for row in read("name;pwv_m_s\nA;７．２５\nB;4.5-")] == [7.25, -4.5]
+
+
 def test_times_of_day():
     sheet = read_sheet(b"at\n9.30\n14h30\n14h\n9 am\n0930\n0.395833\n9.3\n0.50", [Column("at")])
     wanted = [time(9, 30), time(14, 30), time(14), time(9), time(9, 30), time(9, 30), None, None]

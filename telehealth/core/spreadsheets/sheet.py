@@ -199,7 +199,7 @@ def _matcher(choices: Iterable[tuple[str, Any]]) -> Callable[[str], str]:
 
     def match(text: str) -> str:
         if simplified(text) not in known:
-            raise Misspelt(f"must be one of: {', '.join(dict(pairs))}")
+            raise Misspelt(f"must be one of: {', '.join(filter(None, dict(pairs)))}")
         return known[simplified(text)]
 
     return match

@@ -33,6 +33,7 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/. ])\s*(\d\d?)\2\s*(\d{4}|\d\d)\.?")
 _SPOKEN_CLOCK = re.compile(
     r"(^|(?<=\d)t|[\s,]+)(\d\d?)(?:\s?h\s?(\d\d)?|\.(\d\d)(?:\s?(?:h|uhr))?|(?=\s?[ap]\.?m))(\s?[ap]\.?m\.?)?$"
 )
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
 ORDERS = {"dmy": "day", "mdy": "month", "ymd": "year"}
 """Each order of a date's parts, with what comes first in it."""
 
@@ -42,6 +43,7 @@ class Misspelt(ValueError):
 
 
 def _plain_number(text: str) -> str:
+    text = re.sub(r"^([\d.,]+)-$", r"-\1", text.translate(_FULL_WIDTH))
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text.replace("−", "-"))
     return re.sub(r"^([+-]) ", r"\1", text)
 
