@@ -6,7 +6,7 @@ reading a recording does not shift the pages behind it.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any
 from uuid import UUID
@@ -14,7 +14,6 @@ from uuid import UUID
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 
 from telehealth.accounts.models import Care, User
-from telehealth.accounts.policy import patients
 from telehealth.core.pagination import KeysFirst
 from telehealth.core.text import matching_people
 from telehealth.desk.models import SymptomReport
@@ -57,6 +56,9 @@ class Position:
         return found if is_sound and FLAGGED <= found.group <= READ else None
 
 
+_TOP = Position(FLAGGED, datetime(9000, 1, 1, tzinfo=UTC), UUID(int=0))
+
+
 @dataclass(frozen=True)
 class Stretch:
     """One page of rows."""
@@ -85,26 +87,36 @@ class Worklist:
     """Newest first within each group. Each group is its own query, on an index in that order."""
 
     found: QuerySet[Recording]
+    counted: QuerySet[Recording]
+    """The same rows, reached patient by patient, which is quicker when all must be seen."""
 
     @classmethod
     def of(cls, user: User, *, search: str = "", kind: str = "") -> "Worklist":
-        matching = patients(user).filter(matching_people(search)).order_by()
+        rows = Recording.objects.exclude(kind__in=non_clinical_names())
+        rows = rows.filter(kind=kind) if kind else rows
+        cared = Care.objects.filter(cardiologist=user).values_list("patient", flat=True)
+        matching = User.objects.filter(matching_people(search)).order_by()
+        wanted = cared.filter(patient__in=matching) if search else cared
         # A few patients' recordings are fetched and sorted. For many, the clinic's are walked
         # in order until the page is full.
-        few = list(matching.values_list("pk", flat=True)[: _FEW_PATIENTS + 1])
-        found = Recording.objects.exclude(kind__in=non_clinical_names())
-        if len(few) <= _FEW_PATIENTS:
-            found = found.filter(patient__in=few)
-        elif search:
+        if len(few := list(wanted[: _FEW_PATIENTS + 1])) <= _FEW_PATIENTS:
+            return cls(rows.filter(patient__in=few), rows.filter(patient__in=few))
+        found = rows.filter(Exists(cared.filter(patient=OuterRef("patient"))))
+        if search:
             found = found.filter(Exists(matching.filter(pk=OuterRef("patient"))))
-        else:
-            cared = Care.objects.filter(cardiologist=user, patient=OuterRef("patient"))
-            found = found.filter(Exists(cared))
-        return cls(found.filter(kind=kind) if kind else found)
+        return cls(found, rows.filter(patient__in=wanted))
+
+    @property
+    def flagged(self) -> int:
+        return self._counts["flagged"]
+
+    @property
+    def unread(self) -> int:
+        return self._counts["unread"]
 
     @cached_property
-    def counts(self) -> dict[str, int]:
-        unread = self.found.filter(reviewed_at=None)
+    def _counts(self) -> dict[str, int]:
+        unread = self.counted.filter(reviewed_at=None)
         return unread.aggregate(unread=Count("pk"), flagged=Count("pk", filter=_IS_FLAGGED))
 
     def first_to_read(self) -> Recording | None:
@@ -125,7 +137,7 @@ class Worklist:
         number = int(asked) if asked.isdecimal() and len(asked) < 8 else 1
         if number > 1 and (keys := self._from_row((number - 1) * PER_PAGE)):
             return self._stretch(keys, has_previous=True)
-        return self._stretch(self._from_row(0), has_previous=False)
+        return self._stretch(self._beyond(_TOP, backwards=False), has_previous=False)
 
     def _group(self, group: int) -> QuerySet[Recording]:
         if group == READ:
@@ -151,7 +163,7 @@ class Worklist:
 
     def _from_row(self, start: int) -> list[UUID]:
         keys: list[UUID] = []
-        stop, flagged, unread = start + PER_PAGE + 1, self.counts["flagged"], self.counts["unread"]
+        stop, flagged, unread = start + PER_PAGE + 1, self.flagged, self.unread
         for group, first, end in (
             (FLAGGED, 0, flagged),
             (UNREAD, flagged, unread),
