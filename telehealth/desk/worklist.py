@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from telehealth.accounts.models import Care, User
 from telehealth.core.pagination import KeysFirst
@@ -23,6 +23,7 @@ from telehealth.recordings.models import Analysis, Recording
 PER_PAGE = 25
 FLAGGED, UNREAD, READ = range(3)
 _FEW_PATIENTS = 200
+_MOST_COUNTED = 1000
 _SYMPTOMS_WITHIN = timedelta(days=1)
 # From their own small index. Looking up each recording's analysis would read its whole result.
 _IS_FLAGGED = Q(analysis__in=Analysis.objects.filter(is_flagged=True))
@@ -87,8 +88,6 @@ class Worklist:
     """Newest first within each group. Each group is its own query, on an index in that order."""
 
     found: QuerySet[Recording]
-    counted: QuerySet[Recording]
-    """The same rows, reached patient by patient, which is quicker when all must be seen."""
 
     @classmethod
     def of(cls, user: User, *, search: str = "", kind: str = "") -> "Worklist":
@@ -100,24 +99,25 @@ class Worklist:
         # A few patients' recordings are fetched and sorted. For many, the clinic's are walked
         # in order until the page is full.
         if len(few := list(wanted[: _FEW_PATIENTS + 1])) <= _FEW_PATIENTS:
-            return cls(rows.filter(patient__in=few), rows.filter(patient__in=few))
+            return cls(rows.filter(patient__in=few))
         found = rows.filter(Exists(cared.filter(patient=OuterRef("patient"))))
         if search:
             found = found.filter(Exists(matching.filter(pk=OuterRef("patient"))))
-        return cls(found, rows.filter(patient__in=wanted))
-
-    @property
-    def flagged(self) -> int:
-        return self._counts["flagged"]
-
-    @property
-    def unread(self) -> int:
-        return self._counts["unread"]
+        return cls(found)
 
     @cached_property
-    def _counts(self) -> dict[str, int]:
-        unread = self.counted.filter(reviewed_at=None)
-        return unread.aggregate(unread=Count("pk"), flagged=Count("pk", filter=_IS_FLAGGED))
+    def flagged(self) -> int:
+        return self._group(FLAGGED).count()
+
+    @cached_property
+    def unread(self) -> int:
+        return self.found.filter(reviewed_at=None).count()
+
+    @property
+    def unread_in_words(self) -> str:
+        """Counting stops where the exact figure no longer tells a reader anything."""
+        count = self.found.filter(reviewed_at=None).order_by()[: _MOST_COUNTED + 1].count()
+        return f"over {_MOST_COUNTED:,}" if count > _MOST_COUNTED else f"{count:,}"
 
     def first_to_read(self) -> Recording | None:
         """The first unread one that has a result."""
