@@ -6,12 +6,12 @@ reading a recording does not shift the pages behind it.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from telehealth.accounts.models import Care, User
 from telehealth.core.pagination import KeysFirst
@@ -23,8 +23,10 @@ from telehealth.recordings.models import Analysis, Recording
 PER_PAGE = 25
 FLAGGED, UNREAD, READ = range(3)
 _FEW_PATIENTS = 200
+_MOST_COUNTED = 1000
 _SYMPTOMS_WITHIN = timedelta(days=1)
-_IS_FLAGGED = Exists(Analysis.objects.filter(pk=OuterRef("analysis"), is_flagged=True))
+# From their own small index. Looking up each recording's analysis would read its whole result.
+_IS_FLAGGED = Q(analysis__in=Analysis.objects.filter(is_flagged=True))
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,9 @@ class Position:
             return None
         is_sound = found.created_at.tzinfo and 1970 < found.created_at.year < 9999
         return found if is_sound and FLAGGED <= found.group <= READ else None
+
+
+_TOP = Position(FLAGGED, datetime(9000, 1, 1, tzinfo=UTC), UUID(int=0))
 
 
 @dataclass(frozen=True)
@@ -86,25 +91,33 @@ class Worklist:
 
     @classmethod
     def of(cls, user: User, *, search: str = "", kind: str = "") -> "Worklist":
-        cared = Care.objects.filter(cardiologist=user)
-        if search:
-            cared = cared.filter(patient__in=User.objects.filter(matching_people(search)))
+        rows = Recording.objects.exclude(kind__in=non_clinical_names())
+        rows = rows.filter(kind=kind) if kind else rows
+        cared = Care.objects.filter(cardiologist=user).values_list("patient", flat=True)
+        matching = User.objects.filter(matching_people(search)).order_by()
+        wanted = cared.filter(patient__in=matching) if search else cared
         # A few patients' recordings are fetched and sorted. For many, the clinic's are walked
         # in order until the page is full.
-        few = list(cared.values_list("patient", flat=True)[: _FEW_PATIENTS + 1])
-        found = Recording.objects.exclude(kind__in=non_clinical_names())
-        if len(few) <= _FEW_PATIENTS:
-            found = found.filter(patient__in=few)
-        elif search:
-            found = found.filter(patient__in=cared.values("patient"))
-        else:
-            found = found.filter(Exists(cared.filter(patient=OuterRef("patient"))))
-        return cls(found.filter(kind=kind) if kind else found)
+        if len(few := list(wanted[: _FEW_PATIENTS + 1])) <= _FEW_PATIENTS:
+            return cls(rows.filter(patient__in=few))
+        found = rows.filter(Exists(cared.filter(patient=OuterRef("patient"))))
+        if search:
+            found = found.filter(Exists(matching.filter(pk=OuterRef("patient"))))
+        return cls(found)
 
     @cached_property
-    def counts(self) -> dict[str, int]:
-        unread = self.found.filter(reviewed_at=None)
-        return unread.aggregate(unread=Count("pk"), flagged=Count("pk", filter=Q(_IS_FLAGGED)))
+    def flagged(self) -> int:
+        return self._group(FLAGGED).count()
+
+    @cached_property
+    def unread(self) -> int:
+        return self.found.filter(reviewed_at=None).count()
+
+    @property
+    def unread_in_words(self) -> str:
+        """Counting stops where the exact figure no longer tells a reader anything."""
+        count = self.found.filter(reviewed_at=None).order_by()[: _MOST_COUNTED + 1].count()
+        return f"over {_MOST_COUNTED:,}" if count > _MOST_COUNTED else f"{count:,}"
 
     def first_to_read(self) -> Recording | None:
         """The first unread one that has a result."""
@@ -124,7 +137,7 @@ class Worklist:
         number = int(asked) if asked.isdecimal() and len(asked) < 8 else 1
         if number > 1 and (keys := self._from_row((number - 1) * PER_PAGE)):
             return self._stretch(keys, has_previous=True)
-        return self._stretch(self._from_row(0), has_previous=False)
+        return self._stretch(self._beyond(_TOP, backwards=False), has_previous=False)
 
     def _group(self, group: int) -> QuerySet[Recording]:
         if group == READ:
@@ -150,7 +163,7 @@ class Worklist:
 
     def _from_row(self, start: int) -> list[UUID]:
         keys: list[UUID] = []
-        stop, flagged, unread = start + PER_PAGE + 1, self.counts["flagged"], self.counts["unread"]
+        stop, flagged, unread = start + PER_PAGE + 1, self.flagged, self.unread
         for group, first, end in (
             (FLAGGED, 0, flagged),
             (UNREAD, flagged, unread),
