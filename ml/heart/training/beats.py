@@ -52,7 +52,7 @@ def train(job: TrainingJob) -> None:
         optimiser=Muon(network.to(job.device), _LEARNING_RATE, weight_decay=0.05),
     )
     path, settings = job.out_dir / f"{MODEL_NAME}.onnx", {"least_clarity": _LEAST_CLARITY}
-    export_onnx(network, torch.zeros(1, 400, FEATURES), path, free_axes=[1], settings=settings)
+    export_onnx(network, torch.zeros(1, 400, FEATURES), path, free_axes=[0, 1], settings=settings)
 
 
 def _real_beat_times(job: TrainingJob) -> list[Floats]:
