@@ -178,6 +178,8 @@ CELERY_WORKER_PROC_ALIVE_TIMEOUT = 120
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 450_000  # kB; memory that a long recording took is given back
 # A job whose worker has given no sign for this long is tried again.
 WORKER_SILENCE_S = max(3, env.number("WORKER_SILENCE_S", 30))
+# Each web server's own. With 0 it relies on `auricle serve --part readings` elsewhere.
+READING_PROCESSES = env.number("READING_PROCESSES", 1)
 # A stream that has sent nothing for this long is saved as it stands.
 STREAM_ABANDON_S = env.number("STREAM_ABANDON_S", 120)
 

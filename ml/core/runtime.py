@@ -39,6 +39,10 @@ class Model:
         """The length of the first input's last axis."""
         return self.session.get_inputs()[0].shape[-1]
 
+    @property
+    def takes_batches(self) -> bool:
+        return self.session.get_inputs()[0].shape[0] != 1
+
     def run(self, *inputs: Floats) -> list[Floats]:
         """Run the network on its inputs, in their exported order."""
         feeds = {

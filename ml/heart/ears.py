@@ -1,10 +1,11 @@
 """Choosing what to listen to when a recording has both ears."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ml.core.runtime import Model
 from ml.heart.motion import without_motion
-from ml.heart.track import Track, follow_channel
+from ml.heart.track import Track, follow_channels
 from signals.audio import Audio
 from signals.pcg.quality import is_all_pulse
 
@@ -19,14 +20,19 @@ class EarTrack:
 
 def best_ear_track(ears: Audio, model: Model) -> EarTrack:
     """The clearest of the distinct channels, or two ears without their motion if that helps."""
+    channels = [(ears, channel) for channel in range(len(ears.samples))]
+    return choose_ear(ears, follow_channels(channels, model), model)
+
+
+def choose_ear(ears: Audio, tracks: Sequence[Track], model: Model) -> EarTrack:
+    """`best_ear_track`, given each channel's track."""
     each = (replace(ears, samples=samples[None]) for samples in ears.samples)
-    candidates = (EarTrack(ear, _followed(ear, model)) for ear in each)
-    best = max(candidates, key=lambda ear: ear.track.merit)
+    best = max(map(_checked, each, tracks), key=lambda ear: ear.track.merit)
     cleaned = without_motion(ears, best.track, model) if len(ears.samples) > 1 else None
     return EarTrack(cleaned.audio, cleaned.track, motion_removed=True) if cleaned else best
 
 
-def _followed(ear: Audio, model: Model) -> Track:
+def _checked(ear: Audio, track: Track) -> EarTrack:
     """The network can take a pulse's sharp edge for S1, so the spectrum has a say."""
-    track = follow_channel(ear, 0, model)
-    return replace(track, pulse=True) if is_all_pulse(ear.samples[0], ear.rate_hz) else track
+    is_pulse = is_all_pulse(ear.samples[0], ear.rate_hz)
+    return EarTrack(ear, replace(track, pulse=True) if is_pulse else track)

@@ -1,12 +1,13 @@
 """A quick reading of the last few seconds of a stream."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from ml.heart.ears import best_ear_track
-from ml.heart.track import SHORTEST_S, follow_channel, heart_model
+from ml.heart.ears import choose_ear
+from ml.heart.track import SHORTEST_S, Track, follow_channels, heart_model
 from signals.audio import Audio
 from signals.pcg.features import RATE_HZ
 from signals.pcg.quality import Kind, advice, main_reason
@@ -26,20 +27,40 @@ class LiveReading:
 
 def read_live(audio: Audio, *, kind: Kind) -> LiveReading:
     """Read a window of 3 to 8 s. It keeps no state, and a poor reading has no numbers."""
-    model = heart_model(kind)
-    if audio.duration_s < SHORTEST_S:
-        return LiveReading("poor", "Listening. Keep still.")
-    audio = Audio(np.nan_to_num(audio.samples, posinf=0, neginf=0), audio.rate_hz)
-    audio = audio.resampled(RATE_HZ)
-    channels = audio.samples[audio.distinct_channels()]
-    if len(channels) == 0:
-        return LiveReading("poor", "No sound is arriving. Check the microphone and its plug.")
-    if kind == "ear":
-        track = best_ear_track(Audio(channels, RATE_HZ), model).track
-    else:
-        tracks = (follow_channel(Audio(channels, RATE_HZ), n, model) for n in range(len(channels)))
-        track = max(tracks, key=lambda track: track.merit)
+    return read_live_together([audio], kind=kind)[0]
 
+
+def read_live_together(windows: Sequence[Audio], *, kind: Kind) -> list[LiveReading]:
+    """What `read_live` gives for each of many streams, at less cost."""
+    model = heart_model(kind)
+    connected = [_connected(window) for window in windows]
+    channels = [(audio, n) for audio in connected if audio for n in range(len(audio.samples))]
+    tracks = iter(follow_channels(channels, model))
+
+    def reading(audio: Audio | None) -> LiveReading:
+        if audio is None:
+            return LiveReading("poor", "Listening. Keep still.")
+        if not (own := [next(tracks) for _ in audio.samples]):
+            return LiveReading("poor", "No sound is arriving. Check the microphone and its plug.")
+        if kind == "ear":
+            return _reading_of(choose_ear(audio, own, model).track, kind)
+        return _reading_of(max(own, key=lambda track: track.merit), kind)
+
+    return [reading(audio) for audio in connected]
+
+
+def _connected(window: Audio) -> Audio | None:
+    """The distinct channels at the working rate, or None if the window is too short."""
+    if window.duration_s < SHORTEST_S:
+        return None
+    samples = window.samples
+    if not np.isfinite(samples).all():
+        samples = np.nan_to_num(samples, posinf=0, neginf=0)
+    audio = Audio(samples, window.rate_hz).resampled(RATE_HZ)
+    return Audio(audio.samples[audio.distinct_channels()], RATE_HZ)
+
+
+def _reading_of(track: Track, kind: Kind) -> LiveReading:
     remedy = advice(main_reason(track.no_heart), kind)
     if not track.usable:
         return LiveReading("poor", remedy)

@@ -8,11 +8,12 @@ import numpy as np
 from scipy import special
 
 from ml.core.runtime import Model, is_replaced, load_model
+from ml.heart.beat_logits import beat_logits
 from signals.audio import Audio, Floats
 from signals.pcg.beats import Beats, find_beats
-from signals.pcg.features import FRAME_RATE_HZ, HOP, RATE_HZ, frame_features, prepare
+from signals.pcg.features import FRAME_RATE_HZ, HOP, RATE_HZ, prepare
 from signals.pcg.filters import mark_spikes
-from signals.pcg.hsmm import decode
+from signals.pcg.hsmm import StatePath, decode_together
 from signals.pcg.labels import Head, Source, State
 from signals.pcg.quality import Kind, dropouts, main_reason, no_heart_spans
 from signals.pcg.spans import BadSpan, touches
@@ -20,9 +21,6 @@ from signals.pcg.spans import BadSpan, touches
 MODEL_NAME = "beats"
 SHORTEST_S = 2.9
 """Three seconds, less what a codec may trim."""
-
-# Each window is levelled alone, so a loud stretch does not deafen the network to the rest.
-_WINDOW_FRAMES, _OVERLAP_FRAMES = 600, 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,32 +68,54 @@ def heart_model(kind: Kind) -> Model:
 
 
 def follow_channel(audio: Audio, channel: int, model: Model) -> Track:
-    samples = audio.samples[channel]
-    known = [BadSpan(start_s, end_s, "gap") for start_s, end_s in audio.gaps_s]
-    found = [
-        span
-        for span in dropouts(samples, audio.rate_hz)
-        if not touches(known, np.array([span.start_s]), np.array([span.end_s]))[0]
-    ]
-    return follow_heart(prepare(samples, audio.rate_hz), model, known + found)
+    return follow_channels([(audio, channel)], model)[0]
+
+
+def follow_channels(channels: Sequence[tuple[Audio, int]], model: Model) -> list[Track]:
+    """What `follow_channel` gives for each, at less cost."""
+    sounds = [prepare(audio.samples[channel], audio.rate_hz) for audio, channel in channels]
+    return _follow(sounds, [_lost(*each) for each in channels], model)
 
 
 def follow_heart(sound: Floats, model: Model, gaps: Sequence[BadSpan] = ()) -> Track:
     """Segment and judge at least two seconds of prepared sound, of which `gaps` were lost."""
-    return interpret(sound, _run_network(model, sound), model.settings["least_clarity"], gaps)
+    return _follow([sound], [gaps], model)[0]
 
 
-def interpret(
-    sound: Floats, logits: Floats, least_clarity: float, gaps: Sequence[BadSpan] = ()
-) -> Track:
-    duration_s = len(sound) / RATE_HZ
-    source = special.softmax(logits[:, Head.SOURCE], axis=1)
-    no_heart = [*no_heart_spans(source, duration_s), *gaps]
-    frames_s = np.arange(len(logits)) / FRAME_RATE_HZ
-    heart_frames = ~touches(no_heart, frames_s, frames_s)
-    state = special.softmax(logits[:, Head.STATE], axis=1)
-    state[~heart_frames] = 1 / len(State)
-    path = decode(state)
+def _lost(audio: Audio, channel: int) -> list[BadSpan]:
+    known = [BadSpan(start_s, end_s, "gap") for start_s, end_s in audio.gaps_s]
+    return known + [
+        span
+        for span in dropouts(audio.samples[channel], audio.rate_hz)
+        if not touches(known, np.array([span.start_s]), np.array([span.end_s]))[0]
+    ]
+
+
+def _follow(
+    sounds: Sequence[Floats], gaps: Sequence[Sequence[BadSpan]], model: Model
+) -> list[Track]:
+    heard = list(map(_Heard, sounds, beat_logits(model, sounds), gaps))
+    paths = decode_together([each.state for each in heard])
+    least_clarity = model.settings["least_clarity"]
+    return [_judged(*each, least_clarity) for each in zip(heard, paths, strict=True)]
+
+
+class _Heard:
+    """What the network made of a sound, with no say on the states where it heard no heart."""
+
+    def __init__(self, sound: Floats, logits: Floats, gaps: Sequence[BadSpan]) -> None:
+        self.sound, self.logits = sound, logits
+        self.source = special.softmax(logits[:, Head.SOURCE], axis=1)
+        self.no_heart = [*no_heart_spans(self.source, len(sound) / RATE_HZ), *gaps]
+        frames_s = np.arange(len(logits)) / FRAME_RATE_HZ
+        self.heart_frames = ~touches(self.no_heart, frames_s, frames_s)
+        self.state = special.softmax(logits[:, Head.STATE], axis=1)
+        self.state[~self.heart_frames] = 1 / len(State)
+
+
+def _judged(heard: _Heard, path: StatePath, least_clarity: float) -> Track:
+    sound, logits, state = heard.sound, heard.logits, heard.state
+    no_heart, heart_frames, duration_s = heard.no_heart, heard.heart_frames, len(sound) / RATE_HZ
     tells_pulse = logits.shape[1] == Head.COUNT and heart_frames.any()
     pulse = bool(tells_pulse and np.median(logits[heart_frames, Head.PULSE]) > 0)
 
@@ -105,7 +125,7 @@ def interpret(
     beats = find_beats(sound, path, state, no_heart=no_heart, spikes=spikes, pulse=pulse)
 
     agreement = state[np.arange(len(state)), path.frame_states()]
-    clarity = _best_stretch(agreement * source[:, Source.HEART] * heart_frames)
+    clarity = _best_stretch(agreement * heard.source[:, Source.HEART] * heart_frames)
     measured = beats.intervals_s if pulse else beats.cycles_s
     usable = bool(len(measured) >= (2 if duration_s >= 5 else 1) and clarity >= least_clarity)
     return Track(
@@ -118,23 +138,3 @@ def _best_stretch(score: Floats) -> float:
     seconds = np.array_split(score, max(1, len(score) // FRAME_RATE_HZ))
     count = np.clip(len(seconds) // 3, 4, 30)
     return float(np.sort([second.mean() for second in seconds])[-count:].mean())
-
-
-def _run_network(model: Model, sound: Floats) -> Floats:
-    frames = -(-len(sound) // HOP)
-    padded = np.pad(sound, (0, -len(sound) % (4 * HOP)), mode="reflect")
-    total = len(padded) // HOP
-    size = min(_WINDOW_FRAMES, total)
-    count = 1 + int(np.ceil((total - size) / (_WINDOW_FRAMES - _OVERLAP_FRAMES)))
-    ramp = np.arange(1, size + 1, dtype=np.float32)
-    taper = np.minimum(np.minimum(ramp, ramp[::-1]), _OVERLAP_FRAMES)[:, None]
-    starts = np.linspace(0, total - size, count).astype(int)
-    logits, weight = np.zeros(0, np.float32), np.zeros((total, 1), np.float32)
-    for start in starts:
-        features = frame_features(padded[start * HOP : (start + size) * HOP])
-        # Release 1's networks take the first features alone, and have more outputs.
-        own = model.run(features[None, :, : model.input_width])[0][0]
-        logits = logits if len(logits) else np.zeros((total, own.shape[1]), np.float32)
-        logits[start : start + size] += taper * own
-        weight[start : start + size] += taper
-    return (logits / weight)[:frames]

@@ -1,6 +1,8 @@
 """Duration-aware decoding: a hidden semi-Markov model whose four states follow in a ring."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,18 +34,37 @@ def viterbi(log_emission: Floats, log_duration: Floats) -> StatePath:
     `log_emission` is (frames, states) and `log_duration` is (states, LONGEST). The first and last
     segments may reach past the recording.
     """
-    frames = len(log_emission)
-    total = np.vstack([np.zeros(len(State)), np.cumsum(log_emission, axis=0, dtype=float)])
-    handover = total[:, _PREVIOUS] - total
-    longest_first = np.ascontiguousarray(log_duration[:, ::-1])
+    return viterbi_together([log_emission], [log_duration])[0]
+
+
+def viterbi_together(
+    log_emissions: Sequence[Floats], log_durations: Sequence[Floats]
+) -> list[StatePath]:
+    """`viterbi` for each. A step costs about the same for one recording as for ten."""
+    if not log_emissions:
+        return []
+    frames, rows = max(map(len, log_emissions)), np.arange(len(log_emissions) * len(State))
+    rows_of = [slice(first, first + len(State)) for first in rows[:: len(State)]]
+    previous = rows - rows % len(State) + _PREVIOUS[rows % len(State)]
+    total = np.zeros((frames + 1, len(rows)))
+    for own, each in zip(rows_of, log_emissions, strict=True):
+        total[1 : len(each) + 1, own] = np.cumsum(each, axis=0, dtype=float)
+    handover = total[:, previous] - total
+    longest_first = np.ascontiguousarray(np.vstack(log_durations)[:, ::-1])
     # entry[state, LONGEST + t]: the best score on entering the state at t, less total[t, state].
-    entry = np.zeros((len(State), LONGEST + frames + 1))
+    entry = np.zeros((len(rows), LONGEST + frames + 1))
     for t in range(1, frames + 1):
         leaving = np.maximum.reduce(entry[:, t : t + LONGEST] + longest_first, axis=1)
-        entry[:, LONGEST + t] = leaving[_PREVIOUS] + handover[t]
+        entry[:, LONGEST + t] = leaving[previous] + handover[t]
+    return [
+        _traced_back(entry[own], longest_first[own], total[len(each), own], len(each))
+        for own, each in zip(rows_of, log_emissions, strict=True)
+    ]
 
+
+def _traced_back(entry: Floats, longest_first: Floats, total: Floats, frames: int) -> StatePath:
     unfinished = np.maximum.accumulate(longest_first, axis=1)
-    last = entry[:, frames : frames + LONGEST] + unfinished + total[-1][:, None]
+    last = entry[:, frames : frames + LONGEST] + unfinished + total[:, None]
     state, offset = divmod(int(last.argmax()), LONGEST)
     states, edges = [state], [frames, frames + offset - LONGEST]
     while (t := edges[-1]) > 0:
@@ -61,23 +82,42 @@ def decode(state_probability: Floats) -> StatePath:
     A first pass allows any plausible durations. The second expects this recording's own, firmly
     for systole and loosely for diastole, which is where an irregular rhythm varies.
     """
+    return decode_together([state_probability])[0]
+
+
+def decode_together(state_probabilities: Sequence[Floats]) -> list[StatePath]:
     # Neighbouring frames share their evidence, so each counts for a part of itself.
-    log_emission = 0.6 * np.log(state_probability + 2e-3)
-    usual_s = np.array([0.12, 0.15, 0.10, 0.35])
-    path = viterbi(log_emission, _log_durations(usual_s, [0.25, 0.5, 0.25, 0.8], tail=30))
+    emissions = [0.6 * np.log(each + 2e-3) for each in state_probabilities]
+    paths = viterbi_together(emissions, [_any_durations()] * len(emissions))
+    found = map(_own_durations, paths, state_probabilities)
+    own = {n: durations for n, durations in enumerate(found) if durations is not None}
+    again = viterbi_together([emissions[n] for n in own], list(own.values()))
+    for n, path in zip(own, again, strict=True):
+        paths[n] = path
+    return paths
+
+
+@cache
+def _any_durations() -> Floats:
+    return _log_durations(np.array([0.12, 0.15, 0.10, 0.35]), [0.25, 0.5, 0.25, 0.8], tail=30)
+
+
+def _own_durations(path: StatePath, state_probability: Floats) -> Floats | None:
+    """Centred on each state's median length, weighted by how sure the network was of it."""
     lengths_s = np.diff(path.edges) / FRAME_RATE_HZ
     certainty = np.minimum.reduceat(
         np.convolve(state_probability.max(axis=1), np.ones(3) / 3, "same"), path.edges[:-1]
     )
+    usual_s = np.zeros(len(State))
     for state in State:
         own = np.flatnonzero(path.states[1:-1] == state) + 1
         if len(own) < 2:
-            return path
-        usual_s[state] = np.quantile(
-            lengths_s[own], 0.5, weights=certainty[own] ** 2, method="inverted_cdf"
-        )
+            return None
+        own = own[np.argsort(lengths_s[own])]
+        weight = np.cumsum(certainty[own] ** 2)
+        usual_s[state] = lengths_s[own[np.searchsorted(weight, weight[-1] / 2)]]
     spreads = np.array([0.1, 0.08, 0.1, 0.15]) + 0.012 / usual_s
-    return viterbi(log_emission, _log_durations(usual_s, spreads.tolist(), tail=5))
+    return _log_durations(usual_s, spreads.tolist(), tail=5)
 
 
 def _log_durations(usual_s: Floats, spreads: list[float], tail: float) -> Floats:

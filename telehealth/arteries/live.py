@@ -1,10 +1,9 @@
 """What is read from an artery exam while it streams."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from typing import Any
 
-from signals.audio import Audio
-from telehealth.exams.kind import LiveReader
+from telehealth.exams.kind import Heard, LiveReader
 
 
 def live_readers() -> tuple[LiveReader, ...]:
@@ -13,9 +12,15 @@ def live_readers() -> tuple[LiveReader, ...]:
     from signals.aog.probe import DEFAULT_TONES_HZ
     from signals.aog.sites import DEFAULT_SITES
 
-    def read(audio: Audio, start_s: float, options: Mapping[str, Any]) -> dict[str, Any]:
-        tones_hz = options.get("tones_hz", DEFAULT_TONES_HZ)
-        return live.read_live(audio, tones_hz=tones_hz, sites=options.get("sites", DEFAULT_SITES))
+    def read(streams: Sequence[Heard]) -> list[dict[str, Any]]:
+        return [
+            live.read_live(
+                heard.audio,
+                tones_hz=heard.options.get("tones_hz", DEFAULT_TONES_HZ),
+                sites=heard.options.get("sites", DEFAULT_SITES),
+            )
+            for heard in streams
+        ]
 
     return (
         LiveReader(

@@ -16,8 +16,10 @@ class BatchingLayer(RedisPubSubChannelLayer):
     On a busy event loop that wait is milliseconds, and every room's trace queues behind it.
     """
 
+    _prefix = "asgi"
+
     def __init__(self, *, hosts: list[str]) -> None:
-        super().__init__(hosts=hosts)
+        super().__init__(hosts=hosts, prefix=self._prefix)
         (self._url,) = hosts
         self._senders: dict[asyncio.AbstractEventLoop, Batcher[tuple[str, bytes], int]] = {}
 
@@ -25,8 +27,11 @@ class BatchingLayer(RedisPubSubChannelLayer):
         loop = asyncio.get_running_loop()
         if loop not in self._senders:
             self._senders[loop] = Batcher(partial(_publish, Redis.from_url(self._url)))
-        channel = self._get_group_channel_name(group)
-        await self._senders[loop].submit((channel, self.serialize(message)))
+        await self._senders[loop].submit((self.redis_channel(group), self.serialize(message)))
+
+    def redis_channel(self, group: str) -> str:
+        """For a process that has no event loop, and so speaks to Redis itself."""
+        return f"{self._prefix}__group__{group}"
 
 
 async def _publish(redis: Redis, messages: list[tuple[str, bytes]]) -> list[int]:

@@ -20,12 +20,23 @@ StoredAnalysis = Any
 
 
 @dataclass(frozen=True)
+class Heard:
+    """The end of one stream, as a live reader is given it."""
+
+    audio: Audio
+    start_s: float = 0
+    options: Mapping[str, Any] = field(default_factory=dict)
+    memory: dict[str, Any] = field(default_factory=dict)
+    """The reader's own, kept between its readings of the stream. It may be emptied at any time."""
+
+
+@dataclass(frozen=True)
 class LiveReader:
     """Looks at the end of a stream now and then. Watchers get its answer as `live.NAME`."""
 
     name: str
-    read: Callable[[Audio, float, Mapping[str, Any]], Mapping[str, Any] | None]
-    """Takes the window, its start in seconds and the recording's options."""
+    read: Callable[[Sequence[Heard]], Sequence[Mapping[str, Any] | None]]
+    """Takes several streams at once, and gives each its reading, or None."""
     window_s: float
     every_s: float
     shortest_s: float

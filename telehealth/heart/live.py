@@ -4,65 +4,76 @@ The pipelines are imported on first use: the web server itself seldom needs them
 """
 
 import base64
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
 from signals.audio import Audio
-from telehealth.exams.kind import LiveReader
+from telehealth.exams.kind import Heard, LiveReader
 
-_PIECE_S = 1.2
-"""Three readings' worth, so that a late or lost one leaves no hole."""
+_FIRST_PIECE_S = 1.2
 _SENT_RATE_HZ = 2_000
 _DEAD_CHANNEL_ENERGY = 1e-3
 
 
-def read_heart(
-    audio: Audio, start_s: float, options: Mapping[str, Any], *, kind: Literal["ear", "chest"]
-) -> dict[str, Any]:
-    from ml.heart.live import read_live
+def read_hearts(streams: Sequence[Heard], *, kind: Literal["ear", "chest"]) -> list[dict[str, Any]]:
+    from ml.heart.live import read_live_together
 
-    reading = read_live(audio, kind=kind)
-    return {
-        "quality": reading.quality,
-        "advice": reading.coaching,
-        "heart_rate_bpm": reading.heart_rate_bpm,
-        "start_s": round(start_s, 3),
-        "s1_s": [round(start_s + time_s, 3) for time_s in reading.s1_s],
-        "s2_s": [round(start_s + time_s, 3) for time_s in reading.s2_s],
-    }
+    readings = read_live_together([heard.audio for heard in streams], kind=kind)
+    return [
+        {
+            "quality": reading.quality,
+            "advice": reading.coaching,
+            "heart_rate_bpm": reading.heart_rate_bpm,
+            "start_s": round(heard.start_s, 3),
+            "s1_s": [round(heard.start_s + time_s, 3) for time_s in reading.s1_s],
+            "s2_s": [round(heard.start_s + time_s, 3) for time_s in reading.s2_s],
+        }
+        for heard, reading in zip(streams, readings, strict=True)
+    ]
 
 
-def read_reconstruction(
-    audio: Audio, start_s: float, options: Mapping[str, Any]
-) -> dict[str, Any] | None:
-    """The last settled piece, from the first channel that is connected, as the trace shows it."""
-    from ml.reconstruction.pipeline import LIVE_LOOKAHEAD_S, reconstruct_live
+def read_reconstructions(streams: Sequence[Heard]) -> list[dict[str, Any] | None]:
+    return [_next_piece(heard) for heard in streams]
 
-    rate_hz = audio.rate_hz
-    energy = np.square(np.diff(audio.samples)).sum(axis=1)
-    ear = audio.samples[np.argmax(energy >= _DEAD_CHANNEL_ENERGY * energy.max())]
+
+def _next_piece(heard: Heard) -> dict[str, Any] | None:
+    """What has settled since the last piece, so that a late reading leaves no hole.
+
+    It is of the first channel that is connected, as the trace shows it.
+    """
+    from ml.reconstruction.pipeline import LIVE_HISTORY_S, LIVE_LOOKAHEAD_S, reconstruct_live
+
+    samples, rate_hz = heard.audio.samples, heard.audio.rate_hz
+    energy = np.square(np.diff(samples)).sum(axis=1)
+    ear = samples[np.argmax(energy >= _DEAD_CHANNEL_ENERGY * energy.max())]
     stride = rate_hz // _SENT_RATE_HZ if rate_hz % _SENT_RATE_HZ == 0 else 1
-    start = round(start_s * rate_hz)
-    wanted = max(start, start + len(ear) - round((LIVE_LOOKAHEAD_S + _PIECE_S) * rate_hz))
-    first = -(-wanted // stride)
-    piece = reconstruct_live(Audio.mono(ear, rate_hz), start_frame=start, next_frame=first * stride)
-    samples = piece.samples[0, ::stride].astype("<f4")  # it holds nothing above 500 Hz
-    if not len(samples):
+    held_from, history = round(heard.start_s * rate_hz), round(LIVE_HISTORY_S * rate_hz)
+    latest = held_from + len(ear) - round((LIVE_LOOKAHEAD_S + _FIRST_PIECE_S) * rate_hz)
+    wanted = heard.memory.get("next_frame", latest)
+    first = -(-max(wanted, held_from, min(held_from + history, latest)) // stride)
+    start = max(held_from, first * stride - history)
+    window = Audio.mono(ear[start - held_from :], rate_hz)
+    piece = reconstruct_live(window, start_frame=start, next_frame=first * stride)
+    sent = piece.samples[0, ::stride].astype("<f4")  # it holds nothing above 500 Hz
+    if not len(sent):
         return None
-    encoded = base64.b64encode(samples.tobytes()).decode()
+    heard.memory["next_frame"] = (first + len(sent)) * stride
+    encoded = base64.b64encode(sent.tobytes()).decode()
     return {"first": first, "rate_hz": rate_hz // stride, "samples": encoded}
 
 
 def live_readers(kind: Literal["ear", "chest"]) -> tuple[LiveReader, ...]:
-    heart = LiveReader("heart", partial(read_heart, kind=kind), window_s=6, every_s=1, shortest_s=3)
+    heart = LiveReader(
+        "heart", partial(read_hearts, kind=kind), window_s=6, every_s=1, shortest_s=3
+    )
     reconstruction = LiveReader(
         "reconstruction",
-        read_reconstruction,
-        window_s=7.2,
-        every_s=0.4,
+        read_reconstructions,
+        window_s=10,
+        every_s=0.5,
         shortest_s=1.2,
         on_request=True,
     )

@@ -4,12 +4,13 @@ import os
 
 from telehealth import environment
 from telehealth.queues import BATCH, LIVE
+from telehealth.recordings.streaming.roster import READING_COMMAND
 from telehealth.serving.commands import beat_command, web_command, worker_command
 from telehealth.serving.embedded_redis import wait_for_redis
 from telehealth.serving.preparing import prepare_database, print_logins
 from telehealth.serving.processes import ServeError
 
-PARTS = ("setup", "web", "worker", "live-worker", "beat")
+PARTS = ("setup", "web", "worker", "live-worker", "beat", "readings")
 
 
 def run_part(part: str, *, demo: bool) -> None:
@@ -23,6 +24,8 @@ def run_part(part: str, *, demo: bool) -> None:
     if part == "web":
         host, port = environment.address()
         command = web_command(host=host, port=port)
+    elif part == "readings":
+        command = list(READING_COMMAND)
     elif part == "beat":
         command = beat_command(schedule_file=environment.data_dir() / "schedule")
     else:

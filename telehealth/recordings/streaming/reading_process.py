@@ -1,124 +1,90 @@
-"""A web server's own process for live readings, which so never queue behind an analysis.
+"""A process for live readings, which so never queue behind an analysis.
 
-In a thread they would compete with every socket for the interpreter's lock. The process is started
-by the first room or stream, again if it dies, and ends when the web server closes its pipe.
+In a web server's thread they would compete with every socket for the interpreter's lock. Sound
+comes through Redis and the readings leave through it, so the process can be on any machine.
 """
 
-import asyncio
 import contextlib
 import gc
 import logging
 import os
-import pickle
 import signal
-import struct
 import sys
+import threading
 import time
-from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
-from uuid import UUID
+from uuid import uuid4
 
 import django
-from django.db import connection
+from channels.layers import get_channel_layer
+from django.conf import settings
+from redis import Redis, RedisError
 
-from ml.core.runtime import EAR_MODELS, Loaders, preload, using
-from signals.audio import Audio
-from telehealth.exams.registry import exam_kind, preload_pipelines
-from telehealth.recordings.chosen_models import chosen_models
+from ml.core.runtime import EAR_MODELS, preload
+from telehealth.exams.registry import preload_pipelines
 
 logger = logging.getLogger(__spec__.name)
 
-_LENGTH = struct.Struct("<I")
+_GATHER_S = 0.1
+"""How long sound waits for other streams' to share its batch."""
 
 
-@dataclass(frozen=True)
-class Question:
-    recording_id: UUID
-    kind: str
-    reader: str
-    audio: Audio
-    start_s: float
-    options: Mapping[str, Any]
+def _serve(stopping: threading.Event) -> None:
+    """Until told to stop, or Redis goes. A new name makes web servers send whole windows again."""
+    from telehealth.recordings.streaming import roster  # these need Django to be set up
+    from telehealth.recordings.streaming.readings import Readings
+
+    layer: Any = get_channel_layer()
+    name, readings, signed_at = uuid4().hex, Readings(), 0.0
+    with (
+        Redis.from_url(settings.REDIS_URL, socket_timeout=10) as redis,
+        redis.pubsub(ignore_subscribe_messages=True) as inbox,
+    ):
+        inbox.subscribe(layer.redis_channel(roster.inbox(name)))
+        inbox.get_message(timeout=1)  # Redis's word that it has subscribed
+        while not stopping.is_set():
+            if time.monotonic() - signed_at > 1:
+                roster.sign_in(redis, name)
+                readings.forget_ended()
+                signed_at = time.monotonic()
+            time.sleep(max(0, _GATHER_S - readings.waited_s))
+            while message := inbox.get_message():
+                fields = layer.deserialize(message["data"])
+                try:
+                    readings.add(roster.Sound(**fields["sound"]))
+                except Exception:  # such as a database that is away, or an unknown kind of exam
+                    logger.exception("A stream could not be followed")
+            sending = redis.pipeline(transaction=False)
+            for group, reading in readings.read_next():
+                event = {"type": "live.reading", "message": reading}
+                sending.publish(layer.redis_channel(group), layer.serialize(event))
+            sending.execute()
+        roster.sign_out(redis, name)
 
 
-class ReadingProcess:
-    def __init__(self) -> None:
-        self._starting, self._turn = asyncio.Lock(), asyncio.Lock()
-        self._process: asyncio.subprocess.Process | None = None
+def _main() -> None:
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stopping.set())
 
-    async def start(self) -> asyncio.subprocess.Process:
-        async with self._starting:
-            if self._process is None or self._process.returncode is not None:
-                pipe = asyncio.subprocess.PIPE
-                self._process = await asyncio.create_subprocess_exec(
-                    sys.executable, "-m", __name__, stdin=pipe, stdout=pipe
-                )
-            return self._process
+    def stop_when_input_ends() -> None:
+        os.read(0, 1)
+        stopping.set()
 
-    async def ask(self, question: Question) -> tuple[Mapping[str, Any] | None, float]:
-        """The reading, or None if there is none this time, and the CPU seconds that it took."""
-        # A caller that left half way would leave its answer in the pipe for the next.
-        return await asyncio.shield(self._exchange(_packed(question)))
-
-    async def _exchange(self, question: bytes) -> tuple[Mapping[str, Any] | None, float]:
-        process = await self.start()
-        assert process.stdin
-        assert process.stdout
-        with contextlib.suppress(OSError, RuntimeError):  # if it has ended, reading will say so
-            process.stdin.write(question)
-        async with self._turn:  # the lock is fair, so answers are taken in the questions' order
-            try:
-                (length,) = _LENGTH.unpack(await process.stdout.readexactly(_LENGTH.size))
-                return pickle.loads(await process.stdout.readexactly(length))
-            except (EOFError, OSError):
-                logger.error("The process for live readings ended. It will be started again.")
-                with contextlib.suppress(ProcessLookupError):
-                    process.kill()
-                await process.wait()
-                return None, 0
-
-
-def _packed(value: object) -> bytes:
-    data = pickle.dumps(value)
-    return _LENGTH.pack(len(data)) + data
-
-
-@lru_cache(maxsize=1024)
-def _models_of(recording_id: UUID) -> Loaders:
-    """A stream keeps the models that it began with."""
-    with contextlib.closing(connection):
-        return chosen_models()
-
-
-def _answer(question: Question) -> Mapping[str, Any] | None:
-    (reader,) = (r for r in exam_kind(question.kind).live_readers() if r.name == question.reader)
-    try:
-        with using(_models_of(question.recording_id)):
-            return reader.read(question.audio, question.start_s, question.options)
-    except Exception:  # the recording matters more than its live view
-        logger.exception("The live reader %s failed", reader.name)
-        return None
-
-
-def _serve() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # a stray print must not reach the pipe
+    if "--until-input-ends" in sys.argv:
+        threading.Thread(target=stop_when_input_ends, daemon=True).start()
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "telehealth.settings")
     os.environ["AURICLE_DATABASE_POOL"] = "0"
     django.setup()
     preload_pipelines()
     preload(EAR_MODELS)
     gc.freeze()
     os.nice(5)  # a reading can wait a moment; the trace and annotations cannot
-    while header := sys.stdin.buffer.read(_LENGTH.size):
-        question = pickle.loads(sys.stdin.buffer.read(*_LENGTH.unpack(header)))
-        began = time.process_time()
-        answers.write(_packed((_answer(question), time.process_time() - began)))
-        answers.flush()
+    while not stopping.is_set():
+        with contextlib.suppress(RedisError, OSError):
+            _serve(stopping)
+        stopping.wait(1)
 
 
 if __name__ == "__main__":
-    with contextlib.suppress(BrokenPipeError, pickle.UnpicklingError):  # the web server has gone
-        _serve()
+    _main()

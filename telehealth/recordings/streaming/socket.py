@@ -27,8 +27,9 @@ from telehealth.recordings.streaming.frames import (
     parse_frame,
     parse_scaled_frame,
 )
-from telehealth.recordings.streaming.live import Window, keep_reading
+from telehealth.recordings.streaming.live import keep_reading
 from telehealth.recordings.streaming.trace import Tracer
+from telehealth.recordings.streaming.window import Window
 
 _STORE_EVERY_S = 1.0
 _BUSY_STREAMS = 20
