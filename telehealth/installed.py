@@ -8,6 +8,7 @@ from types import ModuleType
 # What they add to a shared page appears in this order.
 _APPS = (
     "telehealth.core",
+    "telehealth.languages",
     "telehealth.clinic",
     "telehealth.accounts",
     "telehealth.safety",

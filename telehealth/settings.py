@@ -63,6 +63,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "telehealth.accounts.middleware.own_language",
     "telehealth.core.throttling.throttle_pages",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -81,15 +82,23 @@ TEMPLATES = [
         "OPTIONS": {
             "context_processors": [
                 "django.template.context_processors.request",
+                "django.template.context_processors.i18n",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "telehealth.clinic.letterhead.page_context",
             ],
-            "builtins": ["django.templatetags.static", "telehealth.core.templatetags.auricle"],
+            "builtins": [
+                "django.templatetags.i18n",
+                "django.templatetags.static",
+                "telehealth.core.templatetags.auricle",
+            ],
         },
     }
 ]
 LANGUAGE_CODE = "en-gb"
+LANGUAGES = [("en-gb", "English"), ("es", "Español")]
+LOCALE_PATHS = [_PACKAGE_DIR / "languages" / "locale"]
+LANGUAGE_COOKIE_SAMESITE = "Lax"
 TIME_ZONE = "UTC"
 DEFAULT_TIME_ZONE = env.text("TIME_ZONE", "UTC")
 

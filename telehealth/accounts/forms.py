@@ -5,16 +5,18 @@ from zoneinfo import available_timezones
 
 from django import forms
 from django.conf import settings
+from django.utils.translation import get_language_info
+from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.duplicates import described, likely_duplicates
-from telehealth.accounts.models import IDENTITY, Role, User
+from telehealth.accounts.models import IDENTITY, Role, User, languages
 from telehealth.accounts.services import audit_people
 
 
 def _time_zones() -> list[tuple[str, str]]:
     named = sorted(zone for zone in available_timezones() if "/" in zone or zone == "UTC")
     return [
-        ("", f"The clinic's ({settings.DEFAULT_TIME_ZONE})"),
+        ("", _("The clinic's (%(zone)s)") % {"zone": settings.DEFAULT_TIME_ZONE}),
         *((zone, zone.replace("_", " ")) for zone in named),
     ]
 
@@ -29,14 +31,34 @@ def _care_team() -> forms.Field:
 
 
 class ProfileForm(forms.Form):
-    time_zone = forms.ChoiceField(choices=_time_zones, required=False)
+    time_zone = forms.ChoiceField(label=_("Time zone"), choices=_time_zones, required=False)
+
+
+_LABELS: dict[str, Any] = {
+    "phone": _("Phone"),
+    "language": _("Language"),
+    "contact_name": _("Emergency contact"),
+    "contact_phone": _("Emergency contact's phone"),
+}
+
+
+def _own_name(code: str) -> str:
+    """Someone who is looking for their language may read no other."""
+    info = get_language_info(code)
+    return " · ".join(dict.fromkeys([str(info["name_translated"]), str(info["name_local"])]))
 
 
 def person_fields(names: Sequence[str]) -> dict[str, forms.Field]:
     phone = forms.TextInput({"type": "tel"})
     day = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
     widgets: dict[str, Any] = {"birth_date": day, "phone": phone, "contact_phone": phone}
-    fields = forms.fields_for_model(User, list(names), widgets=widgets)
+    fields = forms.fields_for_model(User, list(names), widgets=widgets, labels=_LABELS)
+    if "language" in fields:
+        spoken: Any = fields["language"]
+        spoken.choices = [
+            ("", "---------"),
+            *((code, _own_name(code)) for code in dict(languages())),
+        ]
     if "birth_date" in fields:
         born: Any = fields["birth_date"]
         born.input_formats = ["%Y-%m-%d"]  # any other could be read in two orders
@@ -129,12 +151,12 @@ class PersonForm(ProfileForm):
 
 
 class TokenForm(forms.Form):
-    name = forms.CharField(max_length=80, label="What the token is for")
+    name = forms.CharField(max_length=80, label=_("What the token is for"))
     lasts_days = forms.IntegerField(
-        label="Days until it expires",
+        label=_("Days until it expires"),
         required=False,
         min_value=1,
         max_value=3650,
-        help_text="Leave it empty for a token that lasts until you revoke it.",
+        help_text=_("Leave it empty for a token that lasts until you revoke it."),
     )
-    is_read_only = forms.BooleanField(label="Read-only", required=False)
+    is_read_only = forms.BooleanField(label=_("Read-only"), required=False)

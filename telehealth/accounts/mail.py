@@ -4,12 +4,14 @@ from allauth.account.forms import default_token_generator
 from allauth.account.utils import user_pk_to_url_str
 from django.conf import settings
 from django.core.mail import EmailMessage
-from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils import translation
+from django.utils.translation import gettext_lazy as _
 
+from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import User
 from telehealth.core.jobs.types import JobType, add_job
-from telehealth.core.mail import email_job
+from telehealth.core.mail import email_job, letter
 from telehealth.queues import BATCH
 
 
@@ -17,14 +19,14 @@ def send(letter: JobType, person: User, *, caused_by: User | None, queue: str = 
     add_job(letter.name, person.pk, queue=queue, person=person, caused_by=caused_by)
 
 
-def _letter(name: str, label: str, subject: str) -> JobType:
+def _letter(name: str, label: str, subject: object) -> JobType:
     def write(person_id: str) -> EmailMessage | None:
         person = User.objects.filter(pk=person_id).first()
         if person is None:
             return None
         context = {"person": person, "link": _password_link(person)}
-        body = render_to_string(f"accounts/{name}.txt", context)
-        return EmailMessage(f"Auricle: {subject}", body, to=[person.email])
+        with writing_to(person):
+            return letter(person.email, subject, f"accounts/{name}.txt", context)
 
     return email_job(f"email.{name}", label, write)
 
@@ -35,14 +37,15 @@ def _password_link(person: User) -> str:
     return settings.PUBLIC_URL + reverse("account_reset_password_from_key", kwargs=key)
 
 
-def _address_changed(old_address: str) -> EmailMessage:
-    body = render_to_string("accounts/address_changed.txt")
-    return EmailMessage("Auricle: your account's address was changed", body, to=[old_address])
+def _address_changed(old_address: str, language: str = settings.LANGUAGE_CODE) -> EmailMessage:
+    with translation.override(language):
+        subject = _("your account's address was changed")
+        return letter(old_address, subject, "accounts/address_changed.txt", {})
 
 
 ADDRESS_CHANGED = email_job("email.address_changed", "Email about a new address", _address_changed)
-WELCOME = _letter("welcome", "Welcome email", "choose your password")
-PASSWORD_RESET = _letter("password_reset", "Password reset email", "reset your password")
+WELCOME = _letter("welcome", "Welcome email", _("choose your password"))
+PASSWORD_RESET = _letter("password_reset", "Password reset email", _("reset your password"))
 TWO_FACTOR_RESET = _letter(
-    "two_factor_reset", "Email about two-factor login", "your two-factor login was reset"
+    "two_factor_reset", "Email about two-factor login", _("your two-factor login was reset")
 )

@@ -1,6 +1,7 @@
 from django.http import HttpRequest, HttpResponse
-from django.utils import timezone
+from django.utils import timezone, translation
 
+from telehealth.accounts.language import page_language
 from telehealth.accounts.models import User
 from telehealth.core.middleware import View
 
@@ -12,6 +13,18 @@ def own_time_zone(get_response: View) -> View:
         if request.path.startswith("/api/") or not isinstance(request.user, User):
             return get_response(request)
         with timezone.override(request.user.zone):
+            return get_response(request)
+
+    return respond
+
+
+def own_language(get_response: View) -> View:
+    """The API keeps to English, whoever asks."""
+
+    def respond(request: HttpRequest) -> HttpResponse:
+        if request.path.startswith("/api/"):
+            return get_response(request)
+        with translation.override(page_language(request)):
             return get_response(request)
 
     return respond

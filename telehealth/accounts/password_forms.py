@@ -5,6 +5,7 @@ from typing import Any
 from allauth.account import forms as allauth
 from django import forms
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from telehealth.accounts.models import User
 from telehealth.accounts.services import revoke_all_tokens
@@ -17,10 +18,12 @@ class _EndingTokens(forms.Form):
         super().__init__(*args, **kwargs)
         if self.user and (count := self.user.api_tokens.count()):
             self.fields["end_tokens"] = forms.BooleanField(
-                label=f"Also end my API tokens ({count})",
+                label=_("Also end my API tokens (%(count)s)") % {"count": count},
                 label_suffix="",
-                help_text="A program with a token can use your account without your password. "
-                "End them if someone else may have got in.",
+                help_text=_(
+                    "A program with a token can use your account without your password. "
+                    "End them if someone else may have got in."
+                ),
                 initial=True,
                 required=False,
             )

@@ -15,6 +15,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from telehealth.accounts import hooks, mail
+from telehealth.accounts.language import language_of
 from telehealth.accounts.models import IDENTITY, ApiToken, Care, Role, User
 from telehealth.accounts.tokens import digest
 from telehealth.audit.services import audit, audit_each
@@ -96,7 +97,7 @@ def _move_address(actor: User, person: User, old_address: str) -> None:
     if person == actor:
         return
     if person.has_usable_password() or person.last_login:
-        add_job(mail.ADDRESS_CHANGED.name, old_address, person=person)
+        add_job(mail.ADDRESS_CHANGED.name, old_address, language_of(person), person=person)
     person.set_unusable_password()
     person.save(update_fields=["password"])
     revoke_all_tokens(actor=actor, person=person)

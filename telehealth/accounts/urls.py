@@ -5,6 +5,7 @@ from telehealth.accounts import idle, views
 
 urlpatterns = [
     path("account/", views.account, name="account"),
+    path("account/language/", views.choose_language, name="language"),
     path("account/idle/", idle.time_left, name="idle"),
     path("account/tokens/<uuid:pk>/revoke/", views.revoke_token, name="revoke_token"),
     # An address is the clinic's way to reach a person, so allauth's page for changing it is shut.

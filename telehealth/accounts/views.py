@@ -2,12 +2,16 @@
 
 from uuid import UUID
 
+from django.conf import settings
 from django.contrib import messages
+from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
+from django.views.i18n import set_language
 
 from telehealth.accounts import mail, policy, services, two_factor
 from telehealth.accounts.forms import (
@@ -19,6 +23,7 @@ from telehealth.accounts.forms import (
     TokenForm,
 )
 from telehealth.accounts.importing import PatientImporter
+from telehealth.accounts.language import has_a_choice, writing_to
 from telehealth.accounts.models import IDENTITY, Role, User
 from telehealth.core.pagination import page_of
 from telehealth.core.spreadsheets.previewing import import_page
@@ -48,20 +53,31 @@ def account(request: HttpRequest) -> HttpResponse:
         token_form = TokenForm()
     elif details.is_valid():
         services.update_person(actor=user, person=user, **details.cleaned_data)
-        messages.success(request, "Your details are saved.")
+        with writing_to(user):
+            messages.success(request, _("Your details are saved."))
         return redirect("account")
     elif profile.is_valid():
         services.update_person(actor=user, person=user, **profile.cleaned_data)
-        messages.success(request, "Your time zone is saved.")
+        messages.success(request, _("Your time zone is saved."))
         return redirect("account")
     context = {"profile": profile, "details": details, "token_form": token_form, "secret": secret}
     return render(request, "accounts/account.html", context)
 
 
+@login_not_required
+@require_POST
+def choose_language(request: HttpRequest) -> HttpResponse:
+    """Django's view remembers it in the browser. A patient's or a guest's record keeps it too."""
+    user, language = request.user, request.POST.get("language")
+    if isinstance(user, User) and has_a_choice(user) and language in dict(settings.LANGUAGES):
+        services.update_person(actor=user, person=user, language=language)
+    return set_language(request)
+
+
 @require_POST
 def revoke_token(request: HttpRequest, pk: UUID) -> HttpResponse:
     services.revoke_token(token=get_object_or_404(policy.actor(request).api_tokens, pk=pk))
-    messages.success(request, "The token is revoked.")
+    messages.success(request, _("The token is revoked."))
     return redirect("account")
 
 

@@ -123,6 +123,7 @@ ARTERY = ExamKind(
         ),
     ),
     devices=("earphones", "plug_in_board"),
+    kit=("two_pairs",),
     options=(
         Option(
             "path_length_m",
@@ -157,6 +158,7 @@ ARTERY = ExamKind(
         upload_fields="arteries/upload_fields.html",
         task="measure your arteries",
         button="Measure my arteries",
+        second_try="arteries/second_try.html",
         route="artery_exam",
     ),
     reporting=Reporting(

@@ -3,6 +3,7 @@
 from django.core.mail import EmailMessage
 from django.http import HttpRequest
 from django.utils.functional import SimpleLazyObject
+from django.utils.translation import gettext as _
 
 from telehealth.clinic.models import Clinic
 
@@ -17,7 +18,8 @@ def head_email(message: EmailMessage) -> None:
         return
     subject = str(message.subject).removeprefix("Auricle: ")
     message.subject = f"{' '.join(clinic.name.split())}: {subject}"
-    number = clinic.number_in_emergency or "your emergency number"
+    number = clinic.number_in_emergency or _("your emergency number")
     lines = (clinic.name, clinic.address_line, clinic.phone, clinic.hours)
-    footer = "\n".join([*filter(None, lines), f"In an emergency, call {number}."])
+    warning = _("In an emergency, call %(number)s.") % {"number": number}
+    footer = "\n".join([*filter(None, lines), warning])
     message.body = f"{str(message.body).rstrip()}\n\n-- \n{footer}\n"

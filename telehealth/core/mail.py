@@ -1,12 +1,17 @@
 """Every email is a job. It is written when it is sent, so no row holds a link or a text."""
 
 import smtplib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
+from django.conf import settings
 from django.core.mail import EmailMessage
+from django.template.loader import render_to_string
+from django.utils import translation
 
 from telehealth.core.jobs.attempt import Attempt, HopelessError
 from telehealth.core.jobs.types import JobType, Rank
+from telehealth.languages.notice import translation_notice
 
 _HOUR_S = 3600
 FOR_A_DAY_S = (
@@ -28,9 +33,20 @@ LETTERHEADS: list[Callable[[EmailMessage], None]] = []
 """Each amends every email before it is sent."""
 
 
+def letter(to: str, subject: object, template: str, context: Mapping[str, Any]) -> EmailMessage:
+    """An email in the active language, which it names for the letterheads."""
+    body = render_to_string(template, context)
+    if notice := translation_notice():
+        body = f"{body.rstrip()}\n\n{notice}\n"
+    headers = {"Content-Language": translation.get_language()}
+    return EmailMessage(f"Auricle: {subject}", body, to=[to], headers=headers)
+
+
 def send_now(message: EmailMessage) -> None:
-    for amend in LETTERHEADS:
-        amend(message)
+    language = message.extra_headers.get("Content-Language", settings.LANGUAGE_CODE)
+    with translation.override(language):
+        for amend in LETTERHEADS:
+            amend(message)
     message.send()
 
 

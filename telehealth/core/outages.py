@@ -8,6 +8,7 @@ from django.conf import settings
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
+from django.utils import translation
 from django.views import defaults
 from redis.exceptions import RedisError
 
@@ -24,7 +25,8 @@ def refusal(request: HttpRequest, status: int, message: str, *, retry_s: int) ->
     headers = {"Retry-After": str(retry_s)}
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": message}, status=status, headers=headers)
-    page = render_to_string("core/not_now.html", {"message": message})
+    with translation.override(translation.get_language_from_request(request)):
+        page = render_to_string("core/not_now.html", {"message": message})
     return HttpResponse(page, status=status, headers=headers)
 
 

@@ -3,6 +3,7 @@
 import re
 
 from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
 
 
 def dialled(number: str) -> str:
@@ -15,4 +16,4 @@ def dialled(number: str) -> str:
 def validate_phone(number: str) -> None:
     is_plain = re.fullmatch(r"[0-9+ ()./\-–\xa0]+", number)
     if not (is_plain and re.fullmatch(r"\+?[0-9]{2,17}", dialled(number))):
-        raise ValidationError("Give one phone number, in digits, such as +44 20 7946 0000.")
+        raise ValidationError(_("Give one phone number, in digits, such as +44 20 7946 0000."))

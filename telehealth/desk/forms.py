@@ -3,18 +3,19 @@ from typing import Any
 
 from django import forms
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.models import Role, User
 from telehealth.desk.models import EMERGENCIES, MAX_NOTE_CHARACTERS, ClinicalSummary, Symptom
 from telehealth.exams.registry import (
     clinical_kinds,
 )
-from telehealth.hardware.policy import exams_for
+from telehealth.hardware.policy import exams_for, has_stethoscope, must_be_asked
 
 NO_SYMPTOMS = "none"
 
 
-def _note(label: str, *, required: bool = False, help_text: str = "") -> forms.CharField:
+def _note(label: Any, *, required: bool = False, help_text: Any = "") -> forms.CharField:
     return forms.CharField(
         label=label,
         required=required,
@@ -41,7 +42,10 @@ class ExamRequestForm(RetakeForm):
     def __init__(self, data: Any, *, patient: User) -> None:
         super().__init__(data)
         possible = exams_for(patient)
-        offered = [kind for name, kind in clinical_kinds().items() if name in possible]
+        sensor = None if has_stethoscope(patient) else "phone"
+        offered = [
+            kind.with_sensor(sensor) for name, kind in clinical_kinds().items() if name in possible
+        ]
         kinds = [(kind.name, kind.label) for kind in offered] + [
             (f"{kind.name}:{purpose.name}", f"{purpose.label} ({kind.reporting.sensor.lower()})")
             for kind in offered
@@ -52,7 +56,9 @@ class ExamRequestForm(RetakeForm):
             choices=kinds,
             initial=kinds[0][0] if kinds else None,
             widget=forms.RadioSelect,
-            help_text="Those that the patient's devices can do.",
+            help_text="The patient has not said what they have, so these may not work."
+            if must_be_asked(patient)
+            else "Those that the patient's kit can do.",
         )
         self.order_fields(["kind"])
 
@@ -63,10 +69,12 @@ class ExamRequestForm(RetakeForm):
 
 class SymptomForm(forms.Form):
     symptoms = forms.MultipleChoiceField(
-        choices=[*Symptom.choices, (NO_SYMPTOMS, "None of these")],
-        error_messages={"required": "Tick what you feel, or tick “None of these”."},
+        choices=[*Symptom.choices, (NO_SYMPTOMS, _("None of these"))],
+        error_messages={"required": _("Tick what you feel, or tick “None of these”.")},
     )
-    text = _note("Anything to add?", help_text="You can leave this empty. It is not read at once.")
+    text = _note(
+        _("Anything to add?"), help_text=_("You can leave this empty. It is not read at once.")
+    )
 
     def clean_symptoms(self) -> set[str]:
         return set(self.cleaned_data["symptoms"]) - {NO_SYMPTOMS}
@@ -82,6 +90,10 @@ class SymptomForm(forms.Form):
             return None
         text = sent.get("text", "").replace("\0", "")[:MAX_NOTE_CHARACTERS]
         return {"symptoms": self.cleaned_data.get("symptoms", urgent), "text": text}
+
+
+class MessageForm(forms.Form):
+    text = _note(_("Your message"), required=True)
 
 
 class SummaryForm(forms.ModelForm):

@@ -4,6 +4,8 @@ from functools import cache
 from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.models import User
 from telehealth.core.text import isolated
@@ -71,15 +73,15 @@ class ExamRequest(models.Model):
 
 
 class Symptom(models.TextChoices):
-    CHEST_PAIN = "chest_pain", "Pain, pressure or tightness in my chest, now or in the last day"
-    BREATHLESS_AT_REST = "breathless_at_rest", "Short of breath even when I rest"
-    FAINTING = "fainting", "I have fainted in the last day, or feel I am about to"
-    RACING = "racing", "A racing heart that will not settle"
-    STROKE = "stroke", "A drooping face, a weak arm or leg, or slurred speech"
-    PALPITATIONS = "palpitations", "Fluttering or skipped beats that come and go"
-    BREATHLESS_ON_EFFORT = "breathless_on_effort", "Short of breath when I walk or climb stairs"
-    SWELLING = "swelling", "Swollen ankles"
-    TIREDNESS = "tiredness", "More tired than usual"
+    CHEST_PAIN = "chest_pain", _("Pain, pressure or tightness in my chest, now or in the last day")
+    BREATHLESS_AT_REST = "breathless_at_rest", _("Short of breath even when I rest")
+    FAINTING = "fainting", _("I have fainted in the last day, or feel I am about to")
+    RACING = "racing", _("A racing heart that will not settle")
+    STROKE = "stroke", _("A drooping face, a weak arm or leg, or slurred speech")
+    PALPITATIONS = "palpitations", _("Fluttering or skipped beats that come and go")
+    BREATHLESS_ON_EFFORT = "breathless_on_effort", _("Short of breath when I walk or climb stairs")
+    SWELLING = "swelling", _("Swollen ankles")
+    TIREDNESS = "tiredness", _("More tired than usual")
 
 
 EMERGENCIES = frozenset(
@@ -123,6 +125,18 @@ class SymptomReport(models.Model):
     @property
     def labels(self) -> list[str]:
         return [str(symptom.label) for symptom in Symptom if symptom in self.symptoms]
+
+
+class PatientMessage(models.Model):
+    """What a patient wrote to their care team, as when an exam will not work."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    patient = models.ForeignKey(User, models.CASCADE, related_name="messages_written")
+    text = models.TextField(max_length=MAX_NOTE_CHARACTERS)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"Message {self.pk}"
 
 
 class ClinicalSummary(models.Model):
@@ -217,8 +231,8 @@ class Notification(models.Model):
 
     @property
     def text(self) -> str:
-        return _wording()[self.kind].format(
-            sender=isolated(str(self.sender or "Your cardiologist")),
+        return gettext(_wording()[self.kind]).format(
+            sender=isolated(str(self.sender or gettext("Your cardiologist"))),
             about=isolated(str(self.about)),
             patient=isolated(str(self.patient)),
         )

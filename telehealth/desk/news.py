@@ -1,5 +1,7 @@
 """The kinds of notification that this app sends, and their words."""
 
+from django.utils.translation import gettext_noop
+
 EXAM_REQUESTED = "exam_requested"
 RETAKE_REQUESTED = "retake_requested"
 CARE_JOINED = "care_joined"
@@ -10,22 +12,30 @@ CARE_CHANGES = (CARE_JOINED, CARE_LEFT, CARE_TAKEN_UP, CARE_GIVEN_UP)
 EXAM_DONE = "exam_done"
 FLAGGED = "flagged"
 SYMPTOMS = "symptoms"
+MESSAGE = "patient_message"
+LACKS_KIT = "lacks_kit"
 UNCOVERED = "uncovered"
 HANDED_OVER = "handed_over"
 REFERRED = "referred"
 
 WORDING = {
-    EXAM_REQUESTED: "{sender} asks you to do an exam at home.",
-    RETAKE_REQUESTED: "{sender} asks you to do an exam again.",
-    CARE_JOINED: "{sender} added {about} to your care team. They can now see and hear your record.",
-    CARE_LEFT: "{sender} took {about} off your care team.",
-    CARE_TAKEN_UP: "{sender} joined your care team, and can now see and hear your record.",
-    CARE_GIVEN_UP: "{sender} left your care team.",
+    EXAM_REQUESTED: gettext_noop("{sender} asks you to do an exam at home."),
+    RETAKE_REQUESTED: gettext_noop("{sender} asks you to do an exam again."),
+    CARE_JOINED: gettext_noop(
+        "{sender} added {about} to your care team. They can now see and hear your record."
+    ),
+    CARE_LEFT: gettext_noop("{sender} took {about} off your care team."),
+    CARE_TAKEN_UP: gettext_noop(
+        "{sender} joined your care team, and can now see and hear your record."
+    ),
+    CARE_GIVEN_UP: gettext_noop("{sender} left your care team."),
     # No longer sent, but people have it among their messages.
-    "care_shared": "You were referred to {sender}, who can now see your record.",
+    "care_shared": gettext_noop("You were referred to {sender}, who can now see your record."),
     EXAM_DONE: "{patient} has done the exam that you asked for.",
     FLAGGED: "A recording of {patient} is flagged.",
     SYMPTOMS: "{patient} has told you how they feel.",
+    MESSAGE: "{patient} has written you a message.",
+    LACKS_KIT: "{patient} lacks the kit for the exam that you asked for.",
     UNCOVERED: "{patient} is waiting for an answer, and has no cardiologist who can log in.",
     HANDED_OVER: "{sender} has handed the patients and unread work of {about} over to you.",
     REFERRED: "{sender} has referred {patient} to you.",

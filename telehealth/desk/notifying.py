@@ -6,13 +6,14 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 from django.db import transaction
 from django.db.models import QuerySet
-from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
+from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import Role, User
 from telehealth.core.events import refresh_desks
 from telehealth.core.jobs.types import add_job
-from telehealth.core.mail import email_job
+from telehealth.core.mail import email_job, letter
 from telehealth.desk import news
 from telehealth.desk.models import Notification
 from telehealth.queues import BATCH, LIVE
@@ -72,9 +73,10 @@ def _write(notification_id: str) -> EmailMessage | None:
         return None
     urgent = notification.is_urgent
     link = settings.PUBLIC_URL + reverse("notifications")
-    body = render_to_string("desk/notification.txt", {"link": link, "urgent": urgent})
-    subject = f"Auricle: {'URGENT, ' if urgent else ''}you have a new message"
-    return EmailMessage(subject, body, to=[notification.recipient.email])
+    with writing_to(person := notification.recipient):
+        subject = ("URGENT, " if urgent else "") + _("you have a new message")
+        context = {"link": link, "urgent": urgent}
+        return letter(person.email, subject, "desk/notification.txt", context)
 
 
 EMAIL = email_job("email.notification", "Email about a new message", _write)

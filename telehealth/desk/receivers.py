@@ -1,4 +1,4 @@
-"""What the desk does when a recording has been analysed, or a care team has changed."""
+"""What the desk does when a recording has been analysed, or a care team or a kit has changed."""
 
 from collections.abc import Collection
 from typing import Any
@@ -18,6 +18,8 @@ from telehealth.desk.notifying import (
     notify,
     tell_admins_if_uncovered,
 )
+from telehealth.hardware.hooks import kit_changed
+from telehealth.hardware.policy import exams_for
 from telehealth.recordings.hooks import analysis_finished, entered_in_error
 from telehealth.recordings.models import Analysis, Recording
 
@@ -59,6 +61,14 @@ def _answer_requests(analysis: Analysis) -> set[Any]:
     askers = set(answered.values_list("cardiologist", flat=True))
     answered.update(recording=recording, done_at=timezone.now())
     return askers
+
+
+@receiver(kit_changed)
+def _kit_changed(patient: User, **_: Any) -> None:
+    """Or the cardiologist would wait for a recording that cannot be made."""
+    hopeless = patient.exam_requests.filter(ExamRequest.OPEN).exclude(kind__in=exams_for(patient))
+    askers = care_team(patient).filter(pk__in=hopeless.values("cardiologist"))
+    notify(askers, news.LACKS_KIT, reverse("patient", args=[patient.pk]), patient=patient)
 
 
 @receiver(care_changed)

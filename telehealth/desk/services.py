@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from telehealth.accounts.models import User
 from telehealth.accounts.services import grant_care, set_care_team
@@ -26,6 +27,7 @@ from telehealth.recordings.services import mark_reviewed
 from telehealth.visits.models import Visit
 
 _RESENT_WITHIN = timedelta(minutes=5)
+_MOST_MESSAGES_A_DAY = 5
 
 
 @transaction.atomic
@@ -94,6 +96,20 @@ def report_symptoms(
         tell_admins_if_uncovered(patient)
     refresh_desks(care_team(patient).values_list("pk", flat=True))
     return report
+
+
+@transaction.atomic
+def send_message(*, patient: User, text: str) -> None:
+    today = patient.messages_written.filter(created_at__gt=timezone.now() - timedelta(days=1))
+    if today.filter(text=text, created_at__gt=timezone.now() - _RESENT_WITHIN).exists():
+        return
+    if today.count() >= _MOST_MESSAGES_A_DAY:
+        raise ValidationError(_("This was not sent: you have sent many today. Phone the clinic."))
+    message = patient.messages_written.create(text=text)
+    audit("message.create", actor=patient, patient_id=patient.pk, object_id=message.pk)
+    path = reverse("patient", args=[patient.pk])
+    notify(care_team(patient), news.MESSAGE, path, patient=patient, sender=patient)
+    tell_admins_if_uncovered(patient)
 
 
 @transaction.atomic

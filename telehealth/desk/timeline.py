@@ -32,6 +32,7 @@ SOURCES: dict[str, Callable[[User, User], tuple[QuerySet[Any], Any]]] = {
         _MADE,
     ),
     "desk/timeline/symptoms.html": lambda _, p: (p.symptom_reports.all(), _MADE),
+    "desk/timeline/message.html": lambda _, p: (p.messages_written.all(), _MADE),
     "desk/timeline/referral.html": lambda _, p: (
         p.referrals.select_related("referrer", "colleague"),
         _MADE,
@@ -78,15 +79,24 @@ def trends(patient: User) -> dict[str, Any] | None:
     titles = {m.key: f"{m.label} ({m.unit})" if m.unit else m.label for _, m in trended}
     good = patient.recordings.filter(kind__in=kinds, analysis__status=Analysis.Status.OK)
     values = [f"analysis__result__{key}" for key in titles]
-    rows = good.values_list("id", "created_at", "kind", "is_simulated", *values)
+    rows = good.values_list("id", "created_at", "kind", "is_simulated", "capture__sensor", *values)
+    sources = dict(kinds)
+
+    def source(kind: str, sensor: object) -> str:
+        """A sensor other than the kind's usual one has a line of its own."""
+        label = exam_kinds()[kind].with_sensor(sensor).reporting.sensor
+        key = kind if label == kinds[kind] else f"{kind}:{sensor}"
+        sources[key] = label
+        return key
+
     points = [
         {
             "id": pk,
             "at": f"{timezone.localtime(at):%Y-%m-%d %H:%M:%S}",
-            "source": "simulated" if is_simulated else kind,
+            "source": "simulated" if is_simulated else source(kind, sensor),
             **dict(zip(titles, figures, strict=True)),
         }
-        for pk, at, kind, is_simulated, *figures in reversed(rows[:_MOST_TREND_POINTS])
+        for pk, at, kind, is_simulated, sensor, *figures in reversed(rows[:_MOST_TREND_POINTS])
     ]
-    sources = kinds | {"simulated": "Simulated"}
+    sources["simulated"] = "Simulated"
     return {"titles": titles, "sources": sources, "points": points} if len(points) > 1 else None

@@ -18,5 +18,6 @@ urlpatterns = [
     path("symptoms/", views.feel_unwell, name="feel_unwell"),
     path("announcements/", views.announcements, name="announcements"),
     path("emergency/", views.emergency, name="emergency"),
+    path("messages/write/", views.write_to_clinic, name="write_to_clinic"),
     path("messages/", views.notifications, name="notifications"),
 ]

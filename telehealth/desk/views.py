@@ -8,9 +8,10 @@ from django.core.exceptions import ValidationError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from telehealth.accounts.models import Role
+from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, get_patient
 from telehealth.accounts.services import audit_named
 from telehealth.audit.services import audit, audit_each
@@ -20,6 +21,7 @@ from telehealth.desk import policy as desk_policy
 from telehealth.desk.models import EMERGENCIES, ClinicalSummary
 from telehealth.desk.notifying import active_team
 from telehealth.desk.worklist import Worklist
+from telehealth.hardware.kit import asking_first
 from telehealth.recordings import policy
 from telehealth.recordings.services import audit_recording, mark_reviewed
 from telehealth.recordings.views import exam_page
@@ -57,7 +59,7 @@ def request_retake(request: HttpRequest, pk: UUID) -> HttpResponse:
         messages.success(request, "The retake is asked for, and the recording is marked as read.")
         return redirect("home")
     audit_recording("recording.read", user, recording)
-    title = f"Ask for a retake: {recording.get_kind_display().lower()}"
+    title = f"Ask for a retake: {recording.exam_kind.label.lower()}"
     context = {"patient": recording.patient, "form": form, "title": title}
     return render(request, "desk/form.html", context)
 
@@ -81,7 +83,7 @@ def answer_request(request: HttpRequest, pk: UUID) -> HttpResponse:
         report = services.report_symptoms(patient=user, request=asked, **answers)
         seconds = asked.asked_for.duration_s
         page = exam_page(asked.kind, user.pk) + (f"?seconds={seconds}" if seconds else "")
-        return redirect("emergency" if report.is_emergency else page)
+        return redirect("emergency" if report.is_emergency else asking_first(user, page))
     audit("exam_request.read", actor=user, patient_id=user.pk, object_id=asked.pk)
     user.notifications.filter(path=request.path, read_at=None).update(read_at=timezone.now())
     return render(request, "desk/symptoms.html", {"asked": asked, "form": form})
@@ -94,12 +96,29 @@ def feel_unwell(request: HttpRequest) -> HttpResponse:
         return render(request, "desk/unwell.html", {"form": form})
     if services.report_symptoms(patient=patient, **answers).is_emergency:
         return redirect("emergency")
+    return _saved_for_the_team(request, patient)
+
+
+def write_to_clinic(request: HttpRequest) -> HttpResponse:
+    patient, form = actor(request, Role.PATIENT), forms.MessageForm(_posted(request))
+    if form.is_valid():
+        try:
+            services.send_message(patient=patient, **form.cleaned_data)
+        except ValidationError as error:
+            form.add_error(None, error)
+        else:
+            return _saved_for_the_team(request, patient)
+    return render(request, "desk/write.html", {"form": form})
+
+
+def _saved_for_the_team(request: HttpRequest, patient: User) -> HttpResponse:
     where = (
-        "It is saved for your cardiologist, who may not read it today."
+        _("It is saved for your cardiologist, who may not read it today.")
         if active_team(patient).exists()
-        else "It is saved, but you have no cardiologist at present to read it."
+        else _("It is saved, but you have no cardiologist at present to read it.")
     )
-    messages.info(request, f"{where} If you need an answer, or feel worse, phone for help.")
+    warning = _("If you need an answer, or feel worse, phone for help.")
+    messages.info(request, f"{where} {warning}")
     return redirect("home")
 
 

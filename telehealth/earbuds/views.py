@@ -7,6 +7,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
 
 from signals.ear.gestures import GESTURES
 from signals.ear.probe import fit_probe
@@ -21,7 +22,7 @@ def earbuds(request: HttpRequest) -> HttpResponse:
     patient = policy.actor(request, Role.PATIENT)
     if request.method == "POST":
         set_checks_fit(patient=patient, wanted="checks_fit" in request.POST)
-        messages.success(request, "Your choice is saved.")
+        messages.success(request, _("Your choice is saved."))
         return redirect("earbuds")
     context = {
         "wearer": wearer_of(patient),
@@ -36,7 +37,7 @@ def calibration(request: HttpRequest) -> HttpResponse:
     patient = policy.actor(request, Role.PATIENT)
     if "forget" in request.POST:
         fitting.forget_calibration(patient=patient)
-        messages.success(request, "The calibration is removed.")
+        messages.success(request, _("The calibration is removed."))
         return redirect("earbuds")
     return render(request, "earbuds/calibration.html", {"wearer": wearer_of(patient)})
 
@@ -46,11 +47,11 @@ def earprint(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         if "delete" in request.POST:
             earprints.delete_earprint(patient=patient)
-            messages.success(request, "Your earprint is deleted, and your consent withdrawn.")
+            messages.success(request, _("Your earprint is deleted, and your consent withdrawn."))
         elif "consent" in request.POST:
             earprints.give_consent(patient=patient)
         else:
-            messages.error(request, "Tick the box if you agree.")
+            messages.error(request, _("Tick the box if you agree."))
         return redirect("earprint")
     context = {
         "consent": earprints.consent_of(patient),
@@ -71,15 +72,15 @@ def gestures(request: HttpRequest) -> HttpResponse:
         form = _GestureForm(request.POST)
         if "forget_all" in request.POST:
             teaching.forget_gestures(patient=patient)
-            messages.success(request, "Everything that you taught is forgotten.")
+            messages.success(request, _("Everything that you taught is forgotten."))
         elif not form.is_valid():
-            messages.error(request, "There is no such gesture or action.")
+            messages.error(request, _("There is no such gesture or action."))
         elif "forget" in request.POST:
             teaching.forget_gestures(patient=patient, name=form.cleaned_data["name"])
-            messages.success(request, "The gesture is forgotten.")
+            messages.success(request, _("The gesture is forgotten."))
         else:
             teaching.assign_action(patient=patient, **form.cleaned_data)
-            messages.success(request, "Your choice is saved.")
+            messages.success(request, _("Your choice is saved."))
         return redirect("gestures")
     actions = teaching.actions_of(patient)
     context = {

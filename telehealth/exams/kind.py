@@ -1,7 +1,7 @@
 """All that differs between kinds of exam. Only the first four fields of `ExamKind` are required."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ml.analysis import Pipeline
@@ -62,6 +62,8 @@ class Pages:
     task: str = "do an exam"
     """It ends the sentence "Your cardiologist asks you to"."""
     button: str = "Do the exam"
+    second_try: str = ""
+    """A template with other advice, for a patient whose last two tries had a poor signal."""
     route: str = ""
     """Of the page that leads a patient through it, by their id. Otherwise the upload form does."""
 
@@ -76,6 +78,16 @@ class Purpose:
     """As `Pages.task`."""
     duration_s: int
     """The exam's page gets it as `?seconds=`. A recording much shorter does not answer it."""
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """One of several things that can do an exam. A recording names it in `capture.sensor`."""
+
+    name: str
+    exam_label: str
+    label: str
+    """As `Reporting.sensor`."""
 
 
 @dataclass(frozen=True)
@@ -157,6 +169,9 @@ class ExamKind:
     measures: tuple[Measure, ...]
     devices: tuple[str, ...]
     """The kinds of device that usually do it. A patient with no device has `earphones`."""
+    kit: tuple[str, ...] = ()
+    """The answers to "What do you have?" with which it can work, if they are not its `devices`."""
+    sensors: tuple[Sensor, ...] = ()
     device_label: str = ""
     """Its name in the device registry, if that is not its label."""
     options: tuple[Option, ...] = ()
@@ -193,6 +208,14 @@ class ExamKind:
     @property
     def name(self) -> str:
         return self.pipeline.kind
+
+    def with_sensor(self, name: object) -> "ExamKind":
+        """The kind as it is called when that sensor does it."""
+        for one in self.sensors:
+            if one.name == name:
+                reporting = replace(self.reporting, sensor=one.label)
+                return replace(self, label=one.exam_label, reporting=reporting)
+        return self
 
     def figures(self, values: Result) -> list[Figure]:
         """Of the measures that are among the keys. A stored result may be older than a measure."""

@@ -1,9 +1,11 @@
-"""A virtual board of each kind for the demo patient."""
+"""A virtual board of each kind for the demo patient, who has only a phone of their own."""
 
 from devices.models import DeviceModel, Unit
 from telehealth.accounts.models import User
 from telehealth.hardware import services
 from telehealth.hardware.abilities import usual_exams
+from telehealth.hardware.kit import save_kit
+from telehealth.hardware.models import KitItem
 
 _BOARDS = (
     ("plug_in_board", "Virtual plug-in board", "over_ear", 150, 1),
@@ -13,6 +15,7 @@ _BOARDS = (
 
 
 def add_demo(patient: User, cardiologist: User) -> None:
+    save_kit(patient=patient, items=[KitItem.PHONE])
     for number, (kind, name, style, impedance_ohm, channels) in enumerate(_BOARDS, 1):
         if DeviceModel.objects.filter(name__iexact=name).exists():
             continue

@@ -4,7 +4,8 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from devices.models import Calibration, DeviceModel, Loan, Unit
 from telehealth.accounts.models import User
-from telehealth.hardware.abilities import usual_exams
+from telehealth.hardware.abilities import kit_exams, usual_exams
+from telehealth.hardware.models import Kit, KitItem
 
 
 def _open_loans() -> QuerySet[Loan]:
@@ -61,9 +62,35 @@ def calibrations(user: User) -> QuerySet[Calibration]:
     )
 
 
+def kit_of(patient: User) -> Kit | None:
+    return Kit.objects.filter(patient=patient).first()
+
+
 def exams_for(patient: User) -> frozenset[str]:
-    """The kinds of recording to offer. Someone with no working unit has ordinary earphones."""
-    held = list(held_units(patient))
-    if not held:
+    """The kinds of recording to offer: those of their working units, and of their own kit.
+
+    Someone who has no unit, and has not said what they have, is taken to have the clinic's
+    earphones.
+    """
+    held, kit = list(held_units(patient)), kit_of(patient)
+    if not (held or kit):
         return frozenset(usual_exams(DeviceModel.Kind.EARPHONES))
-    return frozenset(exam for unit in held for exam in unit.model.exams)
+    own = kit_exams(kit.items) if kit else ()
+    return frozenset([*own, *(exam for unit in held for exam in unit.model.exams)])
+
+
+def must_be_asked(patient: User) -> bool:
+    """Whether nobody knows what they have."""
+    return not (kit_of(patient) or held_units(patient).exists())
+
+
+def is_ruled_out(patient: User, exam: str) -> bool:
+    """Only their own answer shuts an exam: the registry does not know all that they own."""
+    return bool(kit_of(patient)) and exam not in exams_for(patient)
+
+
+def has_stethoscope(patient: User) -> bool:
+    kit = kit_of(patient)
+    return bool(kit and KitItem.STETHOSCOPE in kit.items) or any(
+        "chest" in unit.model.exams for unit in held_units(patient)
+    )

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from telehealth.hardware import exam_views, registry_views
+from telehealth.hardware import exam_views, kit, registry_views
 
 urlpatterns = [
     path("devices/", registry_views.units, name="devices"),
@@ -22,6 +22,8 @@ urlpatterns = [
         name="revoke_device_token",
     ),
     path("devices/<uuid:pk>/match/", exam_views.match, name="match_device"),
+    path("kit/", kit.question, name="kit"),
+    path("patients/<uuid:pk>/chest/", kit.chest_exam, name="chest_exam"),
     path("stethoscope/", exam_views.stethoscope, name="stethoscope"),
     path("patients/<uuid:pk>/stethoscope/", exam_views.stethoscope, name="stethoscope_for"),
 ]

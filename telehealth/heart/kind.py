@@ -1,13 +1,23 @@
-"""The two heart exams: through earphones, and through a stethoscope."""
+"""The two heart exams: through earphones, and on the chest."""
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from ml.analysis import PIPELINES
-from telehealth.exams.kind import Exam, ExamKind, Pages, Purpose, Quantity, Reporting, Studying
+from telehealth.exams.kind import (
+    Exam,
+    ExamKind,
+    Pages,
+    Purpose,
+    Quantity,
+    Reporting,
+    StoredAnalysis,
+    Studying,
+)
 from telehealth.exams.measures import HEART_RATE, Audience, Measure
 from telehealth.exams.options import CHANNEL
-from telehealth.heart import findings, limits, places
+from telehealth.heart import findings, limits, places, sensors
 from telehealth.heart.drawing import DRAWING
 from telehealth.heart.live import live_readers
 
@@ -45,6 +55,11 @@ def _notes(exam: Exam, for_clinician: bool) -> list[str | None]:
     ]
 
 
+def _amend_chest(analysis: StoredAnalysis, result: dict[str, Any]) -> dict[str, Any]:
+    named = sensors.name_sensor(result, analysis.recording.capture.get("sensor"))
+    return limits.flag_rate_by_age(analysis, named)
+
+
 _heart_exam = partial(
     ExamKind,
     measures=_MEASURES,
@@ -64,6 +79,7 @@ _PAGES = Pages(
     brief="heart/brief.html",
     task="record your heart",
     button="Record my heart",
+    second_try="heart/second_try.html",
 )
 _REPORTING = Reporting(details=(*_ANSWERS, "rhythm_flags"), notes=_notes, drawing=DRAWING)
 
@@ -71,6 +87,7 @@ EAR = _heart_exam(
     label="Heart sound (earphones)",
     pipeline=PIPELINES["ear"],
     devices=("earphones", "plug_in_board", "anc_earbuds"),
+    kit=("plug_in_board", "anc_earbuds"),
     device_label="Heart sound from the ear",
     live_readers=partial(live_readers, "ear"),
     pages=replace(_PAGES, upload_label="Heart sound from earphones"),
@@ -91,14 +108,18 @@ CHEST = _heart_exam(
     label="Heart sound (stethoscope)",
     pipeline=PIPELINES["chest"],
     devices=("stethoscope",),
+    kit=("phone", "stethoscope"),
+    sensors=sensors.SENSORS,
+    amend_result=_amend_chest,
     device_label="Heart sound from the chest",
     live_readers=partial(live_readers, "chest"),
     options=(CHANNEL, *places.OPTIONS),
     place=places.in_words,
     pages=replace(
         _PAGES,
-        upload_label="Heart sound from a stethoscope",
+        upload_label="Heart sound from the chest",
         upload_fields="heart/place_fields.html",
+        route="chest_exam",
     ),
     reporting=replace(_REPORTING, sensor="Stethoscope"),
 )

@@ -18,8 +18,9 @@ from telehealth.recordings.sittings import sitting_of
 def sitting(request: HttpRequest, pk: UUID) -> HttpResponse:
     """A POST marks as read those whose results the page showed."""
     recording = policy.get_recording(actor(request), pk)
-    user, made = actor(request, Role.CARDIOLOGIST), sitting_of(recording)
+    user, made = actor(request), sitting_of(recording)
     if request.method == "POST":
+        actor(request, Role.CARDIOLOGIST)
         shown = request.POST.getlist("analysis")
         read = [one for one in made if str(one.analysis_id) in shown]
         with transaction.atomic():
@@ -38,4 +39,11 @@ def sitting(request: HttpRequest, pk: UUID) -> HttpResponse:
         "heard": heard,
         "unheard": [place.label for place in PLACES if place.key not in heard],
     }
-    return render(request, "heart/sitting.html", context)
+    if user.is_cardiologist:
+        return render(request, "heart/sitting.html", context)
+    context |= {
+        "urgent": [one for one in made if one.analysis and one.analysis.dangers][:1],
+        "unread": next((one for one in made if not one.reviewed_at), recording),
+        "is_finished": all(one.analysis and one.analysis.is_finished for one in made),
+    }
+    return render(request, "heart/own_sitting.html", context)

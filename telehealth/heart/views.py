@@ -1,17 +1,23 @@
-"""The series that the heart review page draws."""
+"""The page of the exam with a phone, and the series that the heart review page draws."""
 
 from uuid import UUID
 
 from django import forms
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
 from django.views.decorators.gzip import gzip_page
 
 from signals.decode import MAX_DURATION_S
+from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor
 from telehealth.heart.series import beat_view, span_view
 from telehealth.recordings import policy
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import audit_recording
+
+
+def phone_exam(request: HttpRequest) -> HttpResponse:
+    return render(request, "heart/phone_exam.html", {"patient": actor(request, Role.PATIENT)})
 
 
 class _PlotForm(forms.Form):

@@ -10,6 +10,7 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db.models import FileField, Model, Q
 from django.template.loader import render_to_string
 
+from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import ApiToken, User
 from telehealth.audit.models import AuditEvent
 from telehealth.core.spreadsheets.writing import write_csv
@@ -27,7 +28,10 @@ _STAFF_KEYS = ("cardiologist", "referrer", "colleague")
 def write_archive(person: User, file: IO[bytes]) -> None:
     """No name in it comes from anything that a person typed."""
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("README.txt", render_to_string("privacy/readme.txt", {"person": person}))
+        with writing_to(person):
+            archive.writestr(
+                "README.txt", render_to_string("privacy/readme.txt", {"person": person})
+            )
         archive.writestr("access-log.csv", _access_log(person))
         for model, keys in _held(person).items():
             if download := ledger.DOWNLOADED.get(model._meta.label):

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from django.utils.text import capfirst
+from django.utils.translation import gettext as _
 
 from telehealth.audit.models import AuditEvent
+from telehealth.languages.phrasebook import translated
 
 _SAME_SITTING = timedelta(minutes=15)
 
@@ -38,6 +40,10 @@ _SENTENCES = {
     "fit.check": "Checked how your earbuds fit",
     "fit.forget": "Removed your earbud calibration",
     "invitation.accept": "Accepted an invitation to your visit",
+    "kit.change": "Said what equipment you have",
+    "login_link.send": "Emailed you a new link to log in",
+    "login_link.use": "Used an emailed link to log in",
+    "message.create": "Wrote a message to the clinic",
     "patient.list": "Saw your name in a list",
     "record.export": "Exported your record for another system",
     "record.list": "Saw your symptoms or exams in a list",
@@ -110,7 +116,7 @@ class Line:
 
 
 def in_plain_words(action: str) -> str:
-    thing, _, verb = action.partition(".")
+    thing, verb = action.partition(".")[::2]
     if verb in _VERBS and thing in _THINGS:
         return _SENTENCES.get(action, f"{_VERBS[verb]} {_THINGS[thing]}")
     return _SENTENCES.get(action, capfirst(f"{thing}: {verb}".replace("_", " ")))
@@ -119,7 +125,7 @@ def in_plain_words(action: str) -> str:
 def actor_name(event: AuditEvent) -> str:
     if event.actor_id is None:
         return "Auricle"
-    return event.actor.name if event.actor else "An erased account"
+    return event.actor.name if event.actor else _("An erased account")
 
 
 def lines(events: Iterable[AuditEvent]) -> list[Line]:
@@ -130,6 +136,6 @@ def lines(events: Iterable[AuditEvent]) -> list[Line]:
         key = (event.actor_id, event.action, event.object_id)
         if key not in last_told or last_told[key] - event.at > _SAME_SITTING:
             last_told[key] = event.at
-            who = "You" if event.actor_id == event.patient_id else actor_name(event)
-            told.append(Line(event.at, who, in_plain_words(event.action)))
+            who = _("You") if event.actor_id == event.patient_id else actor_name(event)
+            told.append(Line(event.at, who, translated(in_plain_words(event.action))))
     return told

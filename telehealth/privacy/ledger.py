@@ -47,6 +47,7 @@ DOWNLOADED = {
     "desk.ClinicalSummary": Download(),
     "desk.ExamRequest": Download(),
     "desk.Notification": Download(rows=lambda person: Q(recipient=person)),
+    "desk.PatientMessage": Download(),
     "desk.Referral": Download(),
     "desk.SymptomReport": Download(),
     "devices.Calibration": Download(),
@@ -57,6 +58,7 @@ DOWNLOADED = {
     "earbuds.TaughtGesture": Download(),
     "earbuds.Wearer": Download(),
     "hardware.DeviceUse": Download(),
+    "hardware.Kit": Download(),
     "mfa.Authenticator": Download(without=("data",)),
     "privacy.ErasureRequest": Download(),
     "recordings.Analysis": Download(

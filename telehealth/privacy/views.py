@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
+from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from telehealth.accounts import policy
@@ -66,10 +67,10 @@ def request_erasure(request: HttpRequest) -> HttpResponse:
     patient = policy.actor(request, Role.PATIENT)
     if "withdraw" in request.POST:
         erasure.withdraw_request(patient=patient)
-        messages.success(request, "Your request is withdrawn. Nothing will be erased.")
+        messages.success(request, _("Your request is withdrawn. Nothing will be erased."))
     else:
         erasure.request_erasure(patient=patient)
-        messages.success(request, "Your request has gone to the clinic.")
+        messages.success(request, _("Your request has gone to the clinic."))
     return redirect("privacy")
 
 

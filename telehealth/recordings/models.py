@@ -129,7 +129,7 @@ class Recording(models.Model):
 
     @property
     def exam_kind(self) -> ExamKind:
-        return registry.exam_kind(self.kind)
+        return registry.exam_kind(self.kind).with_sensor(self.capture.get("sensor"))
 
     @property
     def place(self) -> str:

@@ -7,8 +7,10 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from telehealth.clinic.models import Clinic
+from telehealth.exams.kind import ExamKind
 from telehealth.exams.plots import Plot
 from telehealth.exams.registry import (
+    exam_kind,
     non_clinical_names,
 )
 from telehealth.recordings.models import Analysis, Annotation, Recording
@@ -38,6 +40,7 @@ def exam(recording: Recording) -> Exam:
         "visit": recording.visit_id and str(recording.visit_id),
         "kind": recording.kind,
         "place": recording.place,
+        "sensor": result.get("sensor"),
         "made_at": recording.created_at.isoformat(),
         "duration_s": recording.duration_s,
         "is_simulated": recording.is_simulated,
@@ -52,6 +55,10 @@ def exam(recording: Recording) -> Exam:
         },
         **{key: result.get(key) if measured else None for key in kind.reporting.details},
     }
+
+
+def kind_of(exam: Exam) -> ExamKind:
+    return exam_kind(exam["kind"]).with_sensor(exam.get("sensor"))
 
 
 def gather(report: Report) -> dict[str, Any]:

@@ -4,21 +4,54 @@ from datetime import date, datetime
 from typing import Any
 
 from django.utils import dateformat
+from django.utils.translation import get_language, pgettext
+from django.utils.translation import gettext as _
 
 from ml.summary import NOTICE
+from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import User
 from telehealth.core.text import isolated
-from telehealth.exams.registry import (
-    exam_kind,
-)
+from telehealth.languages.notice import translation_notice
+from telehealth.languages.phrasebook import translated
 from telehealth.recordings import policy
 from telehealth.recordings.models import Analysis
 from telehealth.reports import drawing
-from telehealth.reports.content import Exam
-from telehealth.reports.models import IN_PLAIN_WORDS, Conclusion, Report
+from telehealth.reports.content import Exam, kind_of
+from telehealth.reports.models import IN_PLAIN_WORDS, NEXT_STEPS, Conclusion, Report
 
 
 def document(report: Report, content: dict[str, Any], reader: User) -> dict[str, Any]:
+    """In the reader's language, but for what the cardiologist wrote and the labels in plots."""
+    with writing_to(reader):
+        return _document(report, content, reader) | {"words": _words()}
+
+
+def _words() -> dict[str, str]:
+    """The PDF's own."""
+    return {
+        "language": get_language()[:2],
+        "title": _("Cardiology report"),
+        "report": _("Report"),
+        "patient": _("Patient"),
+        "cardiologist": _("Cardiologist"),
+        "visit": _("Visit"),
+        "status": _("Status"),
+        "signed": _("Signed"),
+        "amended": _("amended below"),
+        "conclusion": _("Conclusion"),
+        "addendum": _("Addendum."),
+        "signed_by": _("Signed by"),
+        "next": _("What happens next"),
+        "plain": _("In plain words"),
+        "findings": _("Findings"),
+        "not_measured": _("not measured"),
+        "analysed_by": _("Analysed by"),
+        "signed_electronically": _("Signed electronically by"),
+        "on": pgettext("a date follows", "on"),
+    }
+
+
+def _document(report: Report, content: dict[str, Any], reader: User) -> dict[str, Any]:
     conclusion = Conclusion(content["conclusion"]) if content["conclusion"] else None
     return {
         "id": str(report.pk),
@@ -31,7 +64,8 @@ def document(report: Report, content: dict[str, Any], reader: User) -> dict[str,
         "visit": content["visit_at"] and _when(content["visit_at"], reader),
         "signed": report.signed_at and _when(report.signed_at, reader),
         "conclusion": str(conclusion.label) if conclusion else "",
-        "plain_conclusion": IN_PLAIN_WORDS[conclusion] if conclusion else "",
+        "plain_conclusion": str(IN_PLAIN_WORDS[conclusion]) if conclusion else "",
+        "next_step": str(NEXT_STEPS[conclusion]) if conclusion else "",
         "findings": content["findings"],
         "summary": content["summary"],
         "exams": [_exam(content["exams"][: n + 1], reader) for n in range(len(content["exams"]))],
@@ -42,7 +76,7 @@ def document(report: Report, content: dict[str, Any], reader: User) -> dict[str,
             }
             for addendum in report.addenda.all()
         ],
-        "notice": NOTICE,
+        "notice": " ".join(filter(None, (translated(NOTICE), translation_notice()))),
     }
 
 
@@ -50,16 +84,17 @@ def _identity(content: dict[str, Any]) -> str:
     """A report that was signed before patients had these shows none."""
     born, number = content.get("birth_date"), content.get("record_number")
     facts = (
-        born and f"born {dateformat.format(date.fromisoformat(born), 'j F Y')}",
-        content.get("sex"),
-        number and f"record number {number}",
+        born
+        and _("born %(day)s") % {"day": dateformat.format(date.fromisoformat(born), _("j F Y"))},
+        translated(content.get("sex") or ""),
+        number and _("record number %(number)s") % {"number": number},
     )
     return ", ".join(filter(None, facts))
 
 
 def _exam(so_far: list[Exam], reader: User) -> dict[str, Any]:
     """The last of these."""
-    kind = exam_kind(so_far[-1]["kind"])
+    kind = kind_of(so_far[-1])
     blank = dict.fromkeys(kind.reporting.details)
     alike = [policy.shown_result(reader, blank | one) for one in so_far if one["kind"] == kind.name]
     exam = alike[-1]
@@ -71,7 +106,7 @@ def _exam(so_far: list[Exam], reader: User) -> dict[str, Any]:
         _when(exam["made_at"], reader),
         exam["duration_s"] and f"{exam['duration_s']:.0f} s",
         device and f"{isolated(device['name'])} {isolated(device['serial'])}",
-        *kind.reporting.facts(exam),
+        *(fact and translated(fact) for fact in kind.reporting.facts(exam)),
     ]
     notes = [
         exam["is_simulated"] and "Simulated: this sound comes from a simulator, not a person.",
@@ -82,14 +117,16 @@ def _exam(so_far: list[Exam], reader: User) -> dict[str, Any]:
         worked and kind.reporting.limit,
     ]
     return {
-        "title": ": ".join(filter(None, (kind.label, exam.get("place")))),
+        "title": translated(": ".join(filter(None, (kind.label, exam.get("place"))))),
         "is_simulated": exam["is_simulated"],
         "facts": " · ".join(filter(None, facts)),
-        "figures": [vars(figure) for figure in shown] if worked else [],
-        "notes": list(filter(None, notes)),
+        "figures": [vars(one) | {"label": translated(one.label)} for one in shown]
+        if worked
+        else [],
+        "notes": [translated(note) for note in notes if note],
         "plots": [
             *(
-                {"title": plot["title"], "text": "", "svg": drawing.svg(plot)}
+                {"title": translated(plot["title"]), "text": "", "svg": drawing.svg(plot)}
                 for plot in exam["plots"]
             ),
             *map(_annotation, exam["annotations"]),
@@ -99,9 +136,11 @@ def _exam(so_far: list[Exam], reader: User) -> dict[str, Any]:
 
 
 def _annotation(note: dict[str, Any]) -> dict[str, Any]:
-    end = f" to {note['onset_s'] + note['duration_s']:.2f}" if note["duration_s"] else ""
+    start_s, end_s = f"{note['onset_s']:.2f}", f"{note['onset_s'] + note['duration_s']:.2f}"
+    place = _("at %(start)s to %(end)s s") if note["duration_s"] else _("at %(start)s s")
+    place %= {"start": start_s, "end": end_s}
     return {
-        "title": f"{note['title']}, at {note['onset_s']:.2f}{end} s ({isolated(note['author'])})",
+        "title": f"{translated(note['title'])}, {place} ({isolated(note['author'])})",
         "text": note["text"],
         "svg": note["plot"] and drawing.svg(note["plot"]),
     }
@@ -110,4 +149,4 @@ def _annotation(note: dict[str, Any]) -> dict[str, Any]:
 def _when(moment: datetime | str, reader: User) -> str:
     if isinstance(moment, str):
         moment = datetime.fromisoformat(moment)
-    return dateformat.format(moment.astimezone(reader.zone), "j F Y, H:i T")
+    return dateformat.format(moment.astimezone(reader.zone), _("j F Y, H:i T"))

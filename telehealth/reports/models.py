@@ -3,6 +3,7 @@ import uuid
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.models import User
 from telehealth.recordings.models import Annotation, Recording
@@ -12,17 +13,32 @@ MAX_TEXT_CHARACTERS = 10_000
 
 
 class Conclusion(models.TextChoices):
-    NORMAL = "normal", "Nothing abnormal found"
-    MONITOR = "monitor", "A finding to monitor"
-    FURTHER_CARE = "further_care", "Needs further tests or treatment"
-    INCONCLUSIVE = "inconclusive", "Inconclusive"
+    NORMAL = "normal", _("Nothing abnormal found")
+    MONITOR = "monitor", _("A finding to monitor")
+    FURTHER_CARE = "further_care", _("Needs further tests or treatment")
+    INCONCLUSIVE = "inconclusive", _("Inconclusive")
 
 
 IN_PLAIN_WORDS = {
-    Conclusion.NORMAL: "Your cardiologist found nothing wrong in this check.",
-    Conclusion.MONITOR: "Your cardiologist found something to keep an eye on.",
-    Conclusion.FURTHER_CARE: "Your cardiologist advises more tests or treatment.",
-    Conclusion.INCONCLUSIVE: "This check did not give a clear answer.",
+    Conclusion.NORMAL: _("Your cardiologist found nothing wrong in this check."),
+    Conclusion.MONITOR: _("Your cardiologist found something to keep an eye on."),
+    Conclusion.FURTHER_CARE: _("Your cardiologist advises more tests or treatment."),
+    Conclusion.INCONCLUSIVE: _("This check did not give a clear answer."),
+}
+NEXT_STEPS = {
+    Conclusion.NORMAL: _(
+        "Follow your cardiologist's advice below. No check finds every heart problem, so get "
+        "help if you feel unwell."
+    ),
+    Conclusion.MONITOR: _(
+        "You need to be checked again. If no date is given below, ask the clinic for one."
+    ),
+    Conclusion.FURTHER_CARE: _(
+        "You need more tests or treatment. If they are not yet arranged, contact the clinic."
+    ),
+    Conclusion.INCONCLUSIVE: _(
+        "This is not an all-clear. If the next step is not given below, ask the clinic."
+    ),
 }
 
 

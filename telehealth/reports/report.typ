@@ -1,6 +1,7 @@
 // The report's PDF. Its input is what document.py returns.
 
 #let report = json(bytes(sys.inputs.report))
+#let words = report.words
 #let (brand, muted, rule) = (rgb("#0b6470"), rgb("#51636a"), 0.5pt + rgb("#c5d0d3"))
 #let scripts = (
   "Arabic", "Armenian", "Bengali", "Devanagari", "Ethiopic", "Georgian", "Gujarati", "Gurmukhi",
@@ -20,11 +21,12 @@
   if line.trim() == "" { v(0.6em) } else { block(width: 100%, spacing: 0.45em, line) }
 }
 #let small(body) = text(size: 8pt, fill: muted, body)
-#let signature = if report.signed == none [Draft, not signed] else [Signed #report.signed]
+#let signature = if report.signed == none [Draft, not signed] else [#words.signed #report.signed]
 
-#set document(title: "Cardiology report")
+#set document(title: words.title)
 #set text(
   font: ("Noto Sans", ..scripts.map(script => "Noto Sans " + script), "Noto Emoji"),
+  lang: words.language,
   size: 10pt,
   fill: rgb("#16262b"),
   // Not each font's own capital height, which leaves too little room in some scripts.
@@ -38,7 +40,7 @@
   header: context if here().page() > 1 { small[#name(report.patient) #h(0.6em) #report.identity #h(1fr) #signature] },
   footer: context small[
     #report.notice #h(1fr) #counter(page).display("1 / 1", both: true) \
-    Report #report.id
+    #words.report #report.id
   ],
   background: if report.signed == none { rotate(-35deg, text(100pt, fill: luma(232))[DRAFT]) },
 )
@@ -62,32 +64,37 @@
   )
 }
 
-= Cardiology report
+= #words.title
 
 #table(
   columns: (auto, 1fr),
   stroke: (x: none, y: rule),
   inset: (left: 0pt, right: 14pt, y: 5pt),
-  [Patient], [#strong(name(report.patient)) #h(1em) #small(report.patient_email)#if report.identity != "" [ \ #report.identity]],
-  [Cardiologist], [#name(report.author)#credentials],
-  ..if report.visit != none { ([Visit], report.visit) },
-  [Status], [#signature#if report.addenda.len() > 0 [, *amended below*]],
-  [Conclusion], strong(report.conclusion),
+  words.patient, [#strong(name(report.patient)) #h(1em) #small(report.patient_email)#if report.identity != "" [ \ #report.identity]],
+  words.cardiologist, [#name(report.author)#credentials],
+  ..if report.visit != none { (words.visit, report.visit) },
+  words.status, [#signature#if report.addenda.len() > 0 [, *#words.amended*]],
+  words.conclusion, strong(report.conclusion),
 )
 
 #for addendum in report.addenda {
   block(width: 100%, fill: rgb("#fdf0d5"), inset: 9pt)[
-    *Addendum.* Signed by #addendum.by
+    *#words.addendum* #words.signed_by #addendum.by
     #written(addendum.text)
   ]
 }
 
-== In plain words
+#if report.next_step != "" [
+  == #words.next
+  #report.next_step
+]
+
+== #words.plain
 #report.plain_conclusion
 #written(report.summary)
 
 #if report.findings != "" [
-  == Findings
+  == #words.findings
   #written(report.findings)
 ]
 
@@ -100,7 +107,7 @@
     gutter: 10pt,
     ..exam.figures.map(figure => [
       #small(figure.label) \
-      #if figure.text == none [not measured] else [*#figure.text* #figure.unit]
+      #if figure.text == none [#words.not_measured] else [*#figure.text* #figure.unit]
     ]),
   )
   #set text(size: 9pt)
@@ -110,11 +117,11 @@
     if plot.text != "" { written(plot.text) }
     if plot.svg != none { image(bytes(plot.svg), format: "svg", width: 100%, alt: plot.title) }
   }
-  #if exam.versions != "" { small[Analysed by #exam.versions] }
+  #if exam.versions != "" { small[#words.analysed_by #exam.versions] }
 ]
 
 #if report.signed != none {
   block(above: 1.5em, width: 100%, stroke: (top: rule), inset: (top: 8pt))[
-    Signed electronically by #strong(name(report.author))#credentials on #report.signed.
+    #words.signed_electronically #strong(name(report.author))#credentials #words.on #report.signed.
   ]
 }

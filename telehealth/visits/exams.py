@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from telehealth.accounts.models import Role, User
 from telehealth.core.events import announce
+from telehealth.hardware.policy import is_ruled_out
 from telehealth.recordings.models import Recording
 from telehealth.recordings.options import checked_options
 from telehealth.visits.models import Visit
@@ -18,7 +19,15 @@ from telehealth.visits.scheduling import audit_visit, locked_open
 
 
 @transaction.atomic
-def start_exam(*, actor: User, visit: Visit, kind: str, options: Mapping[str, Any]) -> None:
+def start_exam(
+    *,
+    actor: User,
+    visit: Visit,
+    kind: str,
+    options: Mapping[str, Any],
+    longest_s: int | None = None,
+) -> None:
+    """The patient's page ends the recording after `longest_s`, and tells them so beforehand."""
     require_role(visit, actor, Role.CARDIOLOGIST, Role.PATIENT)
     visit = locked_open(visit)
     if is_running(visit):
@@ -26,8 +35,10 @@ def start_exam(*, actor: User, visit: Visit, kind: str, options: Mapping[str, An
     seat = visit.seats.filter(user=visit.patient_id, is_admitted=True).first()
     if not (seat and seat.is_present):
         raise ValidationError("The patient is not in the room.")
+    if is_ruled_out(visit.patient, kind):
+        raise ValidationError("That exam cannot work with the patient's kit.")
     exam = {"id": str(uuid.uuid4()), "kind": kind, "options": checked_options(kind, options)}
-    _save(visit, exam | {"recording": None, "running": True, "reason": ""})
+    _save(visit, exam | {"longest_s": longest_s, "recording": None, "running": True, "reason": ""})
 
 
 @transaction.atomic

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.duplicates import described
 from telehealth.accounts.forms import ProfileForm, person_fields, warn_of_duplicates
@@ -58,16 +59,18 @@ class BookingForm(_BookingForm):
 
 
 class GuestForm(forms.Form):
-    name = forms.CharField(max_length=150)
-    email = forms.EmailField(max_length=254)
+    name = forms.CharField(label=_("Name"), max_length=150)
+    email = forms.EmailField(label=_("Email"), max_length=254)
 
 
 class NewPatientForm(_BookingForm, GuestForm, ProfileForm):
     def __init__(self, data: Any, *, user: User) -> None:
         super().__init__(data, user=user)
         self._user = user
-        self.fields.update(person_fields(["birth_date", "phone"]))
-        self.order_fields(["name", "email", "birth_date", "phone", "time_zone", "cardiologist"])
+        self.fields.update(person_fields(["birth_date", "phone", "language"]))
+        self.order_fields(
+            ["name", "email", "birth_date", "phone", "language", "time_zone", "cardiologist"]
+        )
 
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
@@ -78,12 +81,12 @@ class NewPatientForm(_BookingForm, GuestForm, ProfileForm):
 
 class InvitationForm(ProfileForm):
     password = forms.CharField(
-        label="Choose a password",
+        label=_("Choose a password"),
         strip=False,
         max_length=200,
         widget=forms.PasswordInput(attrs={"autocomplete": "new-password"}),
         validators=[validate_password],
-        help_text="At least 10 characters. Three ordinary words work well.",
+        help_text=_("At least 10 characters. Three ordinary words work well."),
     )
 
     field_order = ["password"]

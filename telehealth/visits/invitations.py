@@ -30,6 +30,7 @@ def book_new_patient(
     time_zone: str = "",
     birth_date: date | None = None,
     phone: str = "",
+    language: str = "",
     **booking: Any,
 ) -> Visit | Offer:
     """Make the account and book its first visit. Its email carries the link that opens it."""
@@ -43,6 +44,7 @@ def book_new_patient(
             time_zone=time_zone,
             birth_date=birth_date,
             phone=phone,
+            language=language,
         )
     elif patient.role == Role.GUEST and patient.is_active:  # once somebody's relative
         return offers.make_offer(actor=actor, guest=patient, name=name, **booking)

@@ -7,14 +7,17 @@ from enum import StrEnum
 
 from django.conf import settings
 from django.core.mail import EmailMessage
-from django.template.loader import render_to_string
 from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
 from icalendar import Alarm, Calendar, Event
 
+from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import User
 from telehealth.core.jobs.types import add_job
-from telehealth.core.mail import email_job
-from telehealth.visits import links
+from telehealth.core.mail import email_job, letter
+from telehealth.queues import LIVE
+from telehealth.visits import links, login_links
 from telehealth.visits.models import Visit
 
 
@@ -27,17 +30,22 @@ class Notice(StrEnum):
 
 
 _SUBJECTS = {
-    Notice.BOOKED: "your video visit is booked",
-    Notice.MOVED: "your video visit has a new time",
-    Notice.REMINDER: "a reminder of your video visit",
-    Notice.CANCELLED: "your video visit is cancelled",
-    Notice.UNINVITED: "your invitation to a video visit is withdrawn",
+    Notice.BOOKED: _("your video visit is booked"),
+    Notice.MOVED: _("your video visit has a new time"),
+    Notice.REMINDER: _("a reminder of your video visit"),
+    Notice.CANCELLED: _("your video visit is cancelled"),
+    Notice.UNINVITED: _("your invitation to a video visit is withdrawn"),
 }
 
 
 def notify(visit: Visit, notice: Notice, people: Iterable[User], *, actor: User | None) -> None:
     for person in people:
         add_job(NOTICE.name, visit.pk, person.pk, notice, person=person, caused_by=actor)
+
+
+def send_link_now(visit: Visit, person: User) -> None:
+    """Another reminder, for someone who is waiting for its link."""
+    add_job(NOTICE.name, visit.pk, person.pk, Notice.REMINDER, queue=LIVE, person=person)
 
 
 def _write(visit_id: str, person_id: str, notice: str) -> EmailMessage | None:
@@ -49,20 +57,22 @@ def _write(visit_id: str, person_id: str, notice: str) -> EmailMessage | None:
     is_off = notice in (Notice.CANCELLED, Notice.UNINVITED)
     if not person.is_active or is_off == (visit.is_open and person in visit.people):
         return None
+    is_newcomer = links.is_newcomer(person)
+    logs_in = notice == Notice.REMINDER and not is_newcomer and login_links.may_have_one(person)
     context = {
         "visit": visit,
         "person": person,
         "notice": notice,
         "is_off": is_off,
-        "is_newcomer": links.is_newcomer(person),
-        "link": links.link_for(visit, person),
+        "is_newcomer": is_newcomer,
+        "logs_in": logs_in,
+        "link": (login_links if logs_in else links).link_for(visit, person),
         "site": settings.PUBLIC_URL,
     }
-    with timezone.override(person.zone):
-        body = render_to_string("visits/notice.txt", context)
-    message = EmailMessage(f"Auricle: {_SUBJECTS[Notice(notice)]}", body, to=[person.email])
     method = "CANCEL" if is_off else "REQUEST"
-    entry = _calendar_entry(visit, person, method)
+    with writing_to(person):
+        message = letter(person.email, _SUBJECTS[Notice(notice)], "visits/notice.txt", context)
+        entry = _calendar_entry(visit, person, method)
     message.attach("visit.ics", entry, f"text/calendar; method={method}")
     return message
 
@@ -76,7 +86,7 @@ def _calendar_entry(visit: Visit, person: User, method: str) -> bytes:
     event.add("dtstamp", timezone.now())
     event.add("dtstart", visit.starts_at.astimezone(UTC))
     event.add("dtend", visit.ends_at.astimezone(UTC))
-    event.add("summary", "Video visit (Auricle)")
+    event.add("summary", gettext("Video visit (Auricle)"))
     event.add("location", address)
     event.add("url", address)
     event.add("status", "CANCELLED" if method == "CANCEL" else "CONFIRMED")
@@ -85,7 +95,7 @@ def _calendar_entry(visit: Visit, person: User, method: str) -> bytes:
     if method == "REQUEST":
         alarm = Alarm()
         alarm.add("action", "DISPLAY")
-        alarm.add("description", "Video visit in 10 minutes")
+        alarm.add("description", gettext("Video visit in 10 minutes"))
         alarm.add("trigger", timedelta(minutes=-10))
         event.add_component(alarm)
     calendar = Calendar()

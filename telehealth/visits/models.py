@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from django.db import models
 from django.db.models import F, Q
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.models import User
 
@@ -16,9 +17,9 @@ class Visit(models.Model):
     """An appointment, and the state of its room. The room is open for as long as it is booked."""
 
     class Status(models.TextChoices):
-        BOOKED = "booked"
-        ENDED = "ended"
-        CANCELLED = "cancelled"
+        BOOKED = "booked", _("Booked")
+        ENDED = "ended", _("Ended")
+        CANCELLED = "cancelled", _("Cancelled")
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     patient = models.ForeignKey(User, models.PROTECT, related_name="visits")

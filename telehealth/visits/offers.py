@@ -7,16 +7,17 @@ from django.core.exceptions import ValidationError
 from django.core.mail import EmailMessage
 from django.db import transaction
 from django.db.models import QuerySet
-from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
+from django.utils.translation import gettext as _
 
+from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.services import grant_care, update_person
 from telehealth.audit.services import audit
 from telehealth.core.jobs.types import add_job
-from telehealth.core.mail import email_job
+from telehealth.core.mail import email_job, letter
 from telehealth.visits import links
 from telehealth.visits.models import Offer, Visit
 from telehealth.visits.scheduling import book_visit, check_bookable
@@ -103,9 +104,9 @@ def _write(offer_id: str) -> EmailMessage | None:
     if offer is None:
         return None
     link = settings.PUBLIC_URL + reverse("visit_offer", args=[offer.pk, token_for(offer)])
-    with timezone.override(offer.guest.zone):
-        body = render_to_string("visits/offer.txt", {"offer": offer, "link": link})
-    return EmailMessage("Auricle: you are invited as a patient", body, to=[offer.guest.email])
+    with writing_to(offer.guest):
+        subject, context = _("you are invited as a patient"), {"offer": offer, "link": link}
+        return letter(offer.guest.email, subject, "visits/offer.txt", context)
 
 
 EMAIL = email_job("email.offer", "Invitation to become a patient", _write)

@@ -39,7 +39,7 @@ def listed_visits(user: User) -> QuerySet[Visit]:
     own = visits(user)
     invited = list(guest_visits(user).values_list("pk", flat=True))
     found = own | Visit.objects.filter(pk__in=invited) if invited else own
-    return found.select_related("patient", "cardiologist", "guest")
+    return found.select_related("patient__kit", "cardiologist", "guest")
 
 
 def get_visit(user: User, pk: object) -> Visit:

@@ -5,12 +5,14 @@ from uuid import UUID
 
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from telehealth.accounts.models import Role, User
 from telehealth.core.events import announce, refresh_desks
 from telehealth.exams.registry import (
     non_clinical_names,
 )
+from telehealth.hardware.policy import exams_for, has_stethoscope, kit_of
 from telehealth.visits import exams
 from telehealth.visits.models import Seat, Visit
 from telehealth.visits.policy import require_role, role_in
@@ -77,7 +79,7 @@ def chat_after(visit: Visit, last_id: int) -> list[dict[str, Any]]:
             "id": message.pk,
             "key": message.key,
             "author": message.author_id,
-            "author_name": message.author.name if message.author else "An erased account",
+            "author_name": message.author.name if message.author else _("An erased account"),
             "text": message.text,
             "sent_at": message.created_at,
         }
@@ -105,13 +107,24 @@ def room_state(visit: Visit, user: User) -> dict[str, Any]:
         )
     state = {"admitted": admitted, "people": people, "consented": bool(visit.consented_at)}
     if not admitted:
-        return state | {"exam": None, "recordings": []}
+        return state | {"exam": None, "recordings": [], "kit": None}
     recordings = visit.recordings.exclude(kind__in=non_clinical_names()).values(
         "id", "kind", "state", "is_simulated", "created_at"
     )
     return state | {
         "exam": visit.exam and visit.exam | {"running": exams.is_running(visit)},
         "recordings": list(recordings[:_RECORDINGS_SHOWN]),
+        "kit": None if user == visit.guest else _kit(visit.patient),
+    }
+
+
+def _kit(patient: User) -> dict[str, Any]:
+    """In the room's state, since a patient may answer while the cardiologist is already there."""
+    kit = kit_of(patient)
+    return {
+        "items": kit and kit.labels,
+        "exams": sorted(exams_for(patient)),
+        "chest_sensor": "stethoscope" if has_stethoscope(patient) else "phone",
     }
 
 

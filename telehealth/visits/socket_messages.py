@@ -17,11 +17,12 @@ class Media(serializers.Serializer[Any]):
     microphone = serializers.BooleanField(default=False)
     camera = serializers.BooleanField(default=False)
     audio_only = serializers.BooleanField(default=False)
+    microphone_failed = serializers.BooleanField(required=False)
 
 
 class Join(serializers.Serializer[Any]):
     page = serializers.UUIDField()
-    media = Media(default=lambda: dict.fromkeys(Media().fields, False))
+    media = Media(default=lambda: dict.fromkeys(("microphone", "camera", "audio_only"), False))
 
 
 class Admit(serializers.Serializer[Any]):
@@ -36,6 +37,7 @@ class Chat(serializers.Serializer[Any]):
 class ExamStart(serializers.Serializer[Any]):
     kind = serializers.ChoiceField(list(clinical_kinds()))
     options = SettingsField(default=dict)
+    longest_s = serializers.IntegerField(min_value=10, max_value=1800, required=False)
 
 
 class ExamStop(serializers.Serializer[Any]):

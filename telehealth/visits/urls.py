@@ -1,11 +1,12 @@
 from django.urls import path
+from django.utils.translation import gettext_lazy as _
 
-from telehealth.visits import invitations, scheduling, self_test, views
+from telehealth.visits import invitations, login_views, scheduling, self_test, views
 
 _cancel = views.action(scheduling.cancel_visit, "Everyone will get an email.")
 _end = views.action(scheduling.end_visit, "The room is closed.")
 _resend = views.action(invitations.resend_invitation, "The invitation is on its way again.")
-_uninvite = views.action(invitations.remove_guest, "The guest is removed.")
+_uninvite = views.action(invitations.remove_guest, _("The guest is removed."))
 
 urlpatterns = [
     path("visits/", views.visits, name="visits"),
@@ -21,6 +22,11 @@ urlpatterns = [
         "visits/<uuid:pk>/invitation/<uuid:person_id>/<slug:token>/",
         views.invitation,
         name="visit_invitation",
+    ),
+    path(
+        "visits/<uuid:pk>/enter/<uuid:person_id>/<slug:token>/",
+        login_views.enter,
+        name="visit_login",
     ),
     path("visits/offers/<uuid:pk>/<slug:token>/", views.offer, name="visit_offer"),
     path("self-test/", self_test.self_test, name="self_test"),

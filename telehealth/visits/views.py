@@ -5,21 +5,26 @@ from typing import Any
 from uuid import UUID
 
 from django import forms
-from django.contrib import auth, messages
+from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
+from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
+from telehealth.accounts.language import speaking_to_visitor
+from telehealth.accounts.logging_in import log_in_by_link
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
 from telehealth.accounts.services import audit_people
 from telehealth.core.pagination import page_of
-from telehealth.hardware.policy import exams_for
+from telehealth.hardware.kit import asking_first
+from telehealth.languages.phrasebook import translated
 from telehealth.recordings.policy import recordings
 from telehealth.recordings.services import audit_recordings
 from telehealth.visits import invitations, links, offers, policy, room, scheduling
@@ -81,7 +86,7 @@ def visit(request: HttpRequest, pk: UUID) -> HttpResponse:
     guest_form = GuestForm(request.POST if "invite" in request.POST else None)
     for form, service, done in (
         (time_form, scheduling.move_visit, "The time is saved, and everyone will get an email."),
-        (guest_form, invitations.invite_guest, "Your guest will get an email with a link."),
+        (guest_form, invitations.invite_guest, _("Your guest will get an email with a link.")),
     ):
         if _submit(form, service, actor=user, visit=found):
             messages.success(request, done)
@@ -95,7 +100,7 @@ def visit(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(request, "visits/visit.html", context)
 
 
-def action(service: Callable[..., object], done: str) -> Callable[..., HttpResponse]:
+def action(service: Callable[..., object], done: Any) -> Callable[..., HttpResponse]:
     """The view behind one of the buttons on a visit's page."""
 
     @require_POST
@@ -105,7 +110,7 @@ def action(service: Callable[..., object], done: str) -> Callable[..., HttpRespo
         try:
             service(actor=user, visit=found)
         except ValidationError as error:
-            messages.error(request, " ".join(error.messages))
+            messages.error(request, translated(" ".join(error.messages)))
         else:
             messages.success(request, done)
         return redirect(found)
@@ -123,7 +128,6 @@ def visit_room(request: HttpRequest, pk: UUID) -> HttpResponse:
         "visit": found,
         "patient": found.patient,
         "role": policy.role_in(found, user),
-        "exams": " ".join(sorted(exams_for(found.patient))),
     }
     return render(request, "visits/room.html", context)
 
@@ -141,11 +145,12 @@ def invitation(request: HttpRequest, pk: UUID, person_id: UUID, token: str) -> H
     if not (person and found):
         return render(request, "visits/invitation_void.html", {"pk": pk}, status=404)
     form = InvitationForm(request.POST or None, initial={"time_zone": person.time_zone})
-    if accepted := _submit(form, invitations.accept_invitation, person=person, token=token):
-        auth.login(request, accepted)
-        return redirect(found)
-    context = {"form": form, "person": person, "visit": found}
-    return render(request, "visits/invitation.html", context)
+    with speaking_to_visitor(request, person):
+        if accepted := _submit(form, invitations.accept_invitation, person=person, token=token):
+            onward = asking_first(accepted, found.get_absolute_url())
+            return log_in_by_link(request, accepted, onward)
+        context = {"form": form, "person": person, "visit": found}
+        return render(request, "visits/invitation.html", context)
 
 
 @login_not_required
@@ -154,6 +159,11 @@ def offer(request: HttpRequest, pk: UUID, token: str) -> HttpResponse:
     found = offers.waiting().filter(pk=pk).first()
     if not (found and constant_time_compare(token, offers.token_for(found))):
         return render(request, "visits/offer_void.html", status=404)
+    with speaking_to_visitor(request, found.guest):
+        return _answer_offer(request, found)
+
+
+def _answer_offer(request: HttpRequest, found: Offer) -> HttpResponse:
     person, is_newcomer = found.guest, links.is_newcomer(found.guest)
     form_class = InvitationForm if is_newcomer else forms.Form
     form = form_class(
@@ -162,22 +172,23 @@ def offer(request: HttpRequest, pk: UUID, token: str) -> HttpResponse:
     try:
         if "decline" in request.POST:
             offers.decline(offer=found)
-            messages.success(request, "You have said no. Nothing has changed.")
+            messages.success(request, _("You have said no. Nothing has changed."))
             return redirect("home")
         if form.is_valid():
             booked = offers.accept(offer=found, **form.cleaned_data)
-            if is_newcomer:
-                person.refresh_from_db()
-                auth.login(request, person)
             if booked is None:
                 messages.warning(
                     request,
-                    "You are now a patient, but that time has passed or is taken. "
-                    "Ask the clinic for a new one.",
+                    _(
+                        "You are now a patient, but that time has passed or is taken. "
+                        "Ask the clinic for a new one."
+                    ),
                 )
-            return redirect(booked or "home")
+            person.refresh_from_db()
+            onward = booked.get_absolute_url() if booked else reverse("home")
+            return log_in_by_link(request, person, onward) if is_newcomer else redirect(onward)
     except ValidationError as error:
-        messages.error(request, error.messages[0])
+        messages.error(request, translated(error.messages[0]))
     with timezone.override(person.zone):
         return render(request, "visits/offer.html", {"offer": found, "form": form})
 
@@ -190,5 +201,6 @@ def _submit(form: forms.Form, service: Callable[..., Any], **arguments: Any) -> 
         return service(**arguments | form.cleaned_data)
     except ValidationError as error:
         for field, problems in error.update_error_dict({}).items():
-            form.add_error(field if field in form.fields else None, ValidationError(problems))
+            said = [translated(text) for text in ValidationError(problems).messages]
+            form.add_error(field if field in form.fields else None, ValidationError(said))
         return None

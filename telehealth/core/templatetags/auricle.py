@@ -3,10 +3,13 @@
 from django import template
 from django.conf import settings
 from django.template import Context, TemplateDoesNotExist
+from django.template.defaultfilters import stringfilter
 from django.utils.safestring import SafeString, mark_safe
 
 from ml.summary import NOTICE
 from telehealth.core.phones import dialled
+from telehealth.languages.notice import translation_notice
+from telehealth.languages.phrasebook import translated
 
 register = template.Library()
 
@@ -28,7 +31,15 @@ def slot(context: Context, name: str) -> SafeString:
 
 @register.simple_tag
 def device_notice() -> str:
-    return NOTICE
+    return translated(NOTICE)
+
+
+@register.filter("translated")
+@stringfilter
+def _translated(text: str) -> str:
+    """For English that was made without Django, such as a result's message."""
+    return translated(text)
 
 
 register.filter("dialled", dialled)
+register.simple_tag(translation_notice)

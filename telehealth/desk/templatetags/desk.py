@@ -11,7 +11,7 @@ from telehealth.audit.services import audit
 from telehealth.desk import policy
 from telehealth.desk.models import ClinicalSummary, SymptomReport
 from telehealth.desk.notifying import active_team
-from telehealth.recordings.models import Recording
+from telehealth.recordings.models import Analysis, Recording
 
 register = template.Library()
 
@@ -28,6 +28,16 @@ def symptoms_before(recording: Recording) -> SymptomReport | None:
     return SymptomReport.objects.filter(
         request__recording=recording, created_at__lte=recording.created_at
     ).first()
+
+
+@register.filter
+def follows_a_poor_one(recording: Recording) -> bool:
+    """Whether the patient's last try at this exam, before this one, had a poor signal."""
+    earlier = recording.patient.recordings.filter(
+        kind=recording.kind, created_at__lt=recording.created_at
+    )
+    judged = earlier.filter(analysis__status__in=[Analysis.Status.OK, Analysis.Status.POOR_SIGNAL])
+    return judged.values_list("analysis__status", flat=True).first() == Analysis.Status.POOR_SIGNAL
 
 
 @register.filter

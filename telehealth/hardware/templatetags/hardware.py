@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from devices.models import DeviceModel, Unit
 from telehealth.accounts.models import User
-from telehealth.hardware import policy
+from telehealth.hardware import kit, policy
 from telehealth.hardware.abilities import exam_choices
 
 register = template.Library()
@@ -17,6 +17,12 @@ register = template.Library()
 @register.filter
 def can_do(patient: User, exam: str) -> bool:
     return exam in policy.exams_for(patient)
+
+
+register.filter("asking_first", kit.asking_first)
+register.filter("has_stethoscope", policy.has_stethoscope)
+register.filter("is_ruled_out", policy.is_ruled_out)
+register.filter("must_be_asked", policy.must_be_asked)
 
 
 @register.filter

@@ -16,12 +16,9 @@ from django.utils import timezone
 from ml.summary import NOTICE
 from telehealth.accounts.models import User
 from telehealth.clinic.models import Clinic
-from telehealth.exams.registry import (
-    exam_kind,
-)
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.reports import content
-from telehealth.reports.content import Exam
+from telehealth.reports.content import Exam, kind_of
 from telehealth.reports.exchange.observations import codings, concept, local_concept, measured
 from telehealth.reports.models import Conclusion, Report
 from telehealth.visits.models import Visit
@@ -176,7 +173,7 @@ class _Builder:
 
     def _media(self, exam: Exam) -> Resource:
         pk = exam["recording"]
-        sound = {"title": exam_kind(exam["kind"]).label}
+        sound = {"title": kind_of(exam).label}
         if pk in self._playable:
             sound |= {"contentType": "audio/wav", "url": _address("api:recording-wav", pk)}
         return self._add(
@@ -195,9 +192,10 @@ class _Builder:
         )
 
     def _device(self, exam: Exam) -> Resource:
-        unit, kind = exam["device"], {"text": exam_kind(exam["kind"]).reporting.sensor}
+        unit, kind = exam["device"], {"text": kind_of(exam).reporting.sensor}
         if unit is None:
-            unregistered = uuid.uuid5(_IDS, f"{self._subject['reference']} {exam['kind']}")
+            what = filter(None, (self._subject["reference"], exam["kind"], exam.get("sensor")))
+            unregistered = uuid.uuid5(_IDS, " ".join(what))
             return self._add("Device", unregistered, type=kind, patient=self._subject)
         return self._add(
             "Device",

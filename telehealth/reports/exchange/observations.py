@@ -7,7 +7,7 @@ from django.conf import settings
 from telehealth.exams.measures import Audience, Coding
 from telehealth.exams.registry import exam_kind
 from telehealth.recordings.models import Analysis
-from telehealth.reports.content import Exam
+from telehealth.reports.content import Exam, kind_of
 
 LOINC = "http://loinc.org"
 _UCUM = "http://unitsofmeasure.org"
@@ -56,7 +56,7 @@ def measured(exam: Exam, key: str, coding: Coding) -> dict[str, Any]:
     if coding.is_entered:
         by_hand = {"method": {"text": "Entered by hand"}}
         return part | by_hand | dict.fromkeys(("device", "derivedFrom", "note"))
-    kind = exam_kind(exam["kind"])
+    kind = kind_of(exam)
     method = kind.reporting.method(exam, key) or kind.label
     return part | {"method": {"text": method}}
 

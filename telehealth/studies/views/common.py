@@ -9,6 +9,8 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from telehealth.languages.phrasebook import translated
+
 
 def posted(request: HttpRequest) -> Any:
     """The data to bind a form to. A post that is empty still binds it, and shows its errors."""
@@ -30,7 +32,7 @@ def form_page(
         try:
             onward = save(**form.cleaned_data)
         except ValidationError as error:
-            form.add_error(None, ValidationError(error.messages))
+            form.add_error(None, ValidationError([*map(translated, error.messages)]))
         else:
             if done:
                 messages.success(request, done)

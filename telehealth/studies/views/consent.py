@@ -5,6 +5,7 @@ from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
 
 from telehealth.accounts.policy import actor
 from telehealth.studies import adherence, enrolment, policy
@@ -31,7 +32,9 @@ def taking_part(request: HttpRequest, pk: UUID) -> HttpResponse:
         participant=participant,
         version=study.consent_versions.filter(number=number or 0).first(),
         rounds=adherence.schedule_of(participant),
-        done="Thank you. You are in the study." if user.is_patient else "The consent is entered.",
+        done=_("Thank you. You are in the study.")
+        if user.is_patient
+        else "The consent is entered.",
         back=participant.own_url,
     )
 
@@ -43,18 +46,20 @@ def leave(request: HttpRequest, pk: UUID) -> HttpResponse:
     if not user.is_patient:
         title, submit = f"Withdraw {participant.patient.name}?", "Withdraw"
     elif participant.enrolled_at:
-        title, submit = "Leave the study?", "Leave the study"
+        title, submit = _("Leave the study?"), _("Leave the study")
     else:
-        title, submit = "Say no to the study?", "I do not want to take part"
+        title, submit = _("Say no to the study?"), _("I do not want to take part")
     return confirm_page(
         request,
         partial(enrolment.withdraw, actor=user, participant=participant),
         title=title,
-        lead="This does not change your care, and you keep your own recordings. The study's data "
-        "about you is deleted. Copies that researchers already have cannot be taken back."
+        lead=_(
+            "This does not change your care, and you keep your own recordings. The study's data "
+            "about you is deleted. Copies that researchers already have cannot be taken back."
+        )
         if user.is_patient
         else "The study's data about them is deleted. Their own recordings stay in their record.",
         submit=submit,
-        done="It is done.",
+        done=_("It is done."),
         back=participant.own_url,
     )

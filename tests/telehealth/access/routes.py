@@ -15,7 +15,7 @@ USERS = (PATIENT, *STAFF)
 
 # (the objects in the address, the strangers who get in): the routes' names
 PAGES = {
-    ("", STRANGERS): "healthz api:schema api:docs clinic_logo",
+    ("", STRANGERS): "healthz api:schema api:docs clinic_logo language script_catalog",
     ("", USERS): """
         home account idle notifications privacy request_data_copy visits self_test
         self_test_reading emergency devices artery_simulated fit_probe impedance_probe
@@ -26,7 +26,7 @@ PAGES = {
     ("", (PATIENT,)): """
         record own_audit request_erasure earbuds earbud_calibration earprint gestures stethoscope
         api:earbuds-fit api:earbuds-calibration api:earbuds-earprint api:earbuds-background
-        api:earbuds-teach api:earbuds-recognise feel_unwell
+        api:earbuds-teach api:earbuds-recognise feel_unwell kit phone_exam write_to_clinic
     """,
     ("", (PATIENT, CARDIOLOGIST)): """
         api:recording-stream api:artery-setup api:upload-piece api:upload-finish
@@ -51,6 +51,7 @@ PAGES = {
     ("patient", NO_ONE): """
         patient record_for compare request_exam refer start_report artery_dashboard artery_exam
         stethoscope_for api:tape api:patient-fhir edit_identity edit_summary api:patient-summary
+        chest_exam
     """,
     ("patient", (ADMIN,)): """
         edit_person resend_welcome reset_two_factor erase_person api:patient-detail
@@ -82,7 +83,7 @@ PAGES = {
         visit visit_cancel visit_resend api:visit-detail api:visit-cancel api:visit-guest
     """,
     ("offer forged", NO_ONE): "visit_offer",
-    ("visit patient forged", NO_ONE): "visit_invitation",
+    ("visit patient forged", NO_ONE): "visit_invitation visit_login",
     ("device_model", (ADMIN,)): "edit_device_model",
     ("unit", NO_ONE): "match_device api:device-match",
     ("unit", (ADMIN,)): """
@@ -111,6 +112,7 @@ PAGES = {
 KEYED = {
     "metrics",
     "visit_invitation",
+    "visit_login",
     "visit_offer",
     "api:this-device",
     "api:device-upload",

@@ -1,0 +1,1 @@
+"""Translation: the catalogues, and putting finished English text into a reader's language."""

@@ -1,0 +1,45 @@
+"""`manage.py translate`: bring every catalogue up to date with the source, and compile it."""
+
+import json
+import shutil
+from contextlib import chdir
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, call_command
+from django.core.management.commands import makemessages
+
+from telehealth.languages.extracting import english_phrases
+
+
+class _MakeMessages(makemessages.Command):
+    xgettext_options = [*makemessages.Command.xgettext_options, "--keyword=t", "--keyword=phrase"]
+    msgmerge_options = [*makemessages.Command.msgmerge_options, "--no-fuzzy-matching"]
+
+
+class Command(BaseCommand):
+    help = "Add new English text to the .po files, and compile them. It needs GNU gettext."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        root = Path(settings.ASSETS_DIR)
+        languages = [code for code, _ in settings.LANGUAGES if code != settings.LANGUAGE_CODE]
+        with TemporaryDirectory() as scratch, chdir(scratch):
+            for folder in ("telehealth", "templates", "static"):
+                shutil.copytree(root / folder, folder, ignore=shutil.ignore_patterns("locale"))
+            marked = (
+                f"phrase({json.dumps(one, ensure_ascii=False)});" for one in english_phrases(root)
+            )
+            Path("unmarked.js").write_text("\n".join(marked))
+            for domain in ("django", "djangojs"):
+                call_command(
+                    _MakeMessages(),
+                    domain=domain,
+                    locale=languages,
+                    no_location=True,
+                    no_obsolete=True,
+                    no_wrap=True,
+                    verbosity=0,
+                )
+            call_command("compilemessages", locale=languages, verbosity=0)
