@@ -1,12 +1,13 @@
 """Many rooms streaming at once through one web server, with the clients on the same cores.
 
-Run as `python -m benchmarks.load [ROOMS ...]`. It exits 1 if a sample is lost, or the bar is missed
-at 50 rooms or fewer. Each room sends simulated ear sound as the page does, in 64 ms frames at
-48 kHz. Its patient and cardiologist both watch, and one room in five hears the reconstruction.
+Run as `python -m benchmarks.load [ROOMS ...]`. It exits 1 if a sample is lost, or a bar is missed
+at 100 rooms or fewer. Each room sends simulated ear sound as the page does, in scaled 64 ms frames
+at 4 kHz. Its patient and cardiologist both watch, and one room in five hears the reconstruction.
 """
 
 import argparse
 import asyncio
+import base64
 import json
 import struct
 import sys
@@ -23,10 +24,11 @@ from websockets.asyncio.client import ClientConnection, connect
 from benchmarks.server import booked_visit, from_tests, running_server
 from signals.audio import Floats
 
-RATE_HZ, FRAME = 48_000, 3_072
+RATE_HZ, FRAME = 4_000, 256
 FRAME_S = FRAME / RATE_HZ
 WARM_UP_S = 8
-BAR_MS = 300
+BAR_ROOMS, BAR_MS = 100, 200
+_STEP = np.float32(2**-15)
 
 
 @dataclass
@@ -37,7 +39,25 @@ class Room:
     reconstructs: bool
     began: float = 0
     delays_s: list[float] = field(default_factory=list)
-    readings: dict[str, int] = field(default_factory=dict)
+    heart_readings: int = 0
+    pieces: list[tuple[float, float, float]] = field(default_factory=list)
+    """When each reconstructed piece arrived, and where it starts and ends, in seconds."""
+
+    def note(self, message: dict[str, Any]) -> None:
+        now_s = time.monotonic() - self.began
+        self.heart_readings += now_s > WARM_UP_S and message["type"] == "live.heart"
+        if now_s > WARM_UP_S and message["type"] == "live.reconstruction":
+            first, rate_hz = message["first"], message["rate_hz"]
+            end = first + len(base64.b64decode(message["samples"])) // 4
+            self.pieces.append((now_s, first / rate_hz, end / rate_hz))
+
+    @property
+    def holes_s(self) -> float:
+        """Sound that no piece held."""
+        joins = zip(self.pieces, self.pieces[1:], strict=False)
+        return (
+            sum(max(0, after[1] - before[2]) for before, after in joins) if self.pieces else np.inf
+        )
 
 
 def _new_room(number: int, *, reconstructs: bool) -> Room:
@@ -61,9 +81,7 @@ async def _watch(socket: ClientConnection, room: Room, frames: int) -> None:
     shown = 0
     async for message in socket:
         if isinstance(message, str):
-            if time.monotonic() - room.began > WARM_UP_S:
-                name = json.loads(message)["type"]
-                room.readings[name] = room.readings.get(name, 0) + 1
+            room.note(json.loads(message))
             continue
         first, rate_hz, _ = struct.unpack_from("<III", message)
         end = first + (len(message) - 12) // 4  # a busy server joins several frames in one trace
@@ -93,7 +111,7 @@ async def _stream(url: str, room: Room, blocks: list[bytes], everyone: asyncio.B
     async with (
         opened("", room.cardiologist_session) as cardiologist,
         opened("", room.patient_session) as patient,
-        opened("stream/", room.patient_session) as sender,
+        opened("stream/?frames=scaled", room.patient_session) as sender,
     ):
         await sender.recv()
         for watcher in (cardiologist, patient):
@@ -108,7 +126,7 @@ async def _stream(url: str, room: Room, blocks: list[bytes], everyone: asyncio.B
         acknowledged = asyncio.create_task(_until_stored(sender, len(blocks)))
         for number, block in enumerate(blocks):
             await asyncio.sleep(room.began + (number + 1) * FRAME_S - time.monotonic())
-            await sender.send(struct.pack("<II", number, number * FRAME) + block)
+            await sender.send(struct.pack("<IIfI", number, number * FRAME, _STEP, 0) + block)
         await asyncio.wait_for(asyncio.gather(watching, acknowledged), 300)
         await everyone.wait()
         draining.cancel()
@@ -137,8 +155,8 @@ def _measure(server: Any, count: int, *, first_number: int, duration_s: int) -> 
 
     frames = int((duration_s + WARM_UP_S) / FRAME_S)
     ear = simulated_ear(duration_s=frames * FRAME_S + 1, rate_hz=RATE_HZ, heart_rate_bpm=70, seed=1)
-    sound = ear.samples[0, : frames * FRAME].astype("<f4")
-    blocks = [block.tobytes() for block in sound.reshape(frames, FRAME)]
+    steps = np.round(ear.samples[0, : frames * FRAME] / _STEP).astype("<i2")
+    sound, blocks = steps * _STEP, [block.tobytes() for block in steps.reshape(frames, FRAME)]
     rooms = [_new_room(first_number + n, reconstructs=n % 5 == 0) for n in range(count)]
 
     async def all_rooms() -> float:
@@ -157,25 +175,27 @@ def _measure(server: Any, count: int, *, first_number: int, duration_s: int) -> 
     lost = sum(_lost_samples(room, sound) for room in rooms)
     delays_s = [delay for room in rooms for delay in room.delays_s]
     median, p95 = 1000 * np.percentile(delays_s, [50, 95], method="higher")
-
-    def each_second(name: str, those: list[Room]) -> float:
-        return min(room.readings.get(name, 0) for room in those) / duration_s
-
+    readings = min(room.heart_readings for room in rooms)
+    holes_s = sum(room.holes_s for room in rooms[::5])
+    # A piece's first sample is the one that has waited longest.
+    behind_s = [now_s - start_s for room in rooms[::5] for now_s, start_s, _ in room.pieces]
     print(
         f"{count} rooms: {lost} samples lost; capture to trace {median:.0f} ms, 95th percentile "
         f"{p95:.0f} ms (bar: {BAR_MS}); the server used {cores:.2f} cores; the worst room had "
-        f"{each_second('live.heart', rooms):.1f} heart readings and "
-        f"{each_second('live.reconstruction', rooms[::5]):.1f} reconstructed pieces a second",
+        f"{readings} heart readings in {duration_s} s; the reconstruction had {holes_s:.1f} s of "
+        f"holes, and 95% of it was within {np.percentile(behind_s or [np.nan], 95):.1f} s",
         flush=True,
     )
     waiting = Analysis.objects.filter(status__in=Analysis.UNFINISHED)
     from_tests("stack").eventually(lambda: not waiting.exists(), 600)
-    return not lost and (count > 50 or p95 < BAR_MS)
+    # The time measured can begin just after one reading, and end just before another.
+    carried = p95 < BAR_MS and readings >= duration_s - 1 and not holes_s
+    return not lost and (count > BAR_ROOMS or carried)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("rooms", type=int, nargs="*", default=[50])
+    parser.add_argument("rooms", type=int, nargs="*", default=[BAR_ROOMS])
     parser.add_argument("--seconds", type=int, default=30, help="how long to measure")
     args = parser.parse_args()
     with running_server() as server:

@@ -10,7 +10,7 @@ import { part, write } from "./page.js";
 import { followReadings } from "./readings.js";
 import { decodePiece, loadStored } from "./stored-sound.js";
 
-const CUSHION_S = { raw: 0.25, reconstructed: 0.9 };
+const CUSHION_S = { raw: 0.25, reconstructed: 0.65 };
 const SHORTEST_SPAN_S = 0.05;
 
 export class Stethoscope {

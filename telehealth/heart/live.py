@@ -73,7 +73,7 @@ def live_readers(kind: Literal["ear", "chest"]) -> tuple[LiveReader, ...]:
         "reconstruction",
         read_reconstructions,
         window_s=10,
-        every_s=0.5,
+        every_s=0.4,
         shortest_s=1.2,
         on_request=True,
     )

@@ -3,10 +3,13 @@
 import contextlib
 import json
 import shutil
+import subprocess
+import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
+import psutil
 import pytest
 from celery import Celery
 
@@ -81,6 +84,35 @@ def test_an_exam_crosses_from_one_web_server_to_the_other(hospital, patient, car
         "Contents"
     ]
     assert not list(hospital.folder.glob("*/files"))
+
+
+def test_a_reading_process_elsewhere_takes_over_from_a_web_servers_own(hospital, patient):
+    own = [
+        child
+        for name in ("web 0", "web 1")
+        for child in psutil.Process(hospital.pid(name)).children()
+    ]
+    for process in own:
+        process.suspend()
+    variables = {**hospital.variables, "DATA_DIR": hospital.folder / "readings"}
+    command = [sys.executable, "-m", "telehealth.cli", "serve", "--part", "readings"]
+    elsewhere = subprocess.Popen(command, env=clean_environment(**variables))
+    try:
+        recording = patient.begin_stream()
+        with (
+            patient.socket(f"recordings/{recording}/") as seeing,
+            patient.socket(f"recordings/{recording}/stream/") as sending,
+        ):
+            receive(seeing, "annotations")
+            send_until_stored(sending, 0, 60)
+            assert receive(seeing, "live.heart")["heart_rate_bpm"] == pytest.approx(70, abs=4)
+            elsewhere.terminate()
+            assert elsewhere.wait(30) == 0
+    finally:
+        elsewhere.kill()
+        for process in own:
+            process.resume()
+    patient.finish_stream(recording, 60)
 
 
 def test_more_stalled_downloads_than_the_pool_holds_stop_nobody(hospital, patient):

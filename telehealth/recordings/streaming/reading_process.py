@@ -25,9 +25,6 @@ from telehealth.exams.registry import preload_pipelines
 
 logger = logging.getLogger(__spec__.name)
 
-_GATHER_S = 0.1
-"""How long sound waits for other streams' to share its batch."""
-
 
 def _serve(stopping: threading.Event) -> None:
     """Until told to stop, or Redis goes. A new name makes web servers send whole windows again."""
@@ -47,13 +44,14 @@ def _serve(stopping: threading.Event) -> None:
                 roster.sign_in(redis, name)
                 readings.forget_ended()
                 signed_at = time.monotonic()
-            time.sleep(max(0, _GATHER_S - readings.waited_s))
-            while message := inbox.get_message():
+            while message := inbox.get_message(timeout=readings.rest_s):
                 fields = layer.deserialize(message["data"])
                 try:
                     readings.add(roster.Sound(**fields["sound"]))
                 except Exception:  # such as a database that is away, or an unknown kind of exam
                     logger.exception("A stream could not be followed")
+                if time.monotonic() - signed_at > 2:
+                    break
             sending = redis.pipeline(transaction=False)
             for group, reading in readings.read_next():
                 event = {"type": "live.reading", "message": reading}

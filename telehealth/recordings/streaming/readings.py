@@ -20,7 +20,8 @@ from telehealth.recordings.streaming.window import Window
 
 logger = logging.getLogger(__name__)
 
-_LARGEST_BATCH = 24
+_LARGEST_BATCH, _FEW_STREAMS = 24, 12
+_IDLE_S, _GATHER_S = 0.5, 0.12
 _FORGOTTEN_AFTER_S = 30
 _MODELS_KEPT_S = 2
 
@@ -53,10 +54,12 @@ class Readings:
         self._models_at = -np.inf
 
     @property
-    def waited_s(self) -> float:
-        """Since sound came for the stream that has waited longest, or 0 if none waits."""
-        now = time.monotonic()
-        return now - next(iter(self._due.values()), now)
+    def rest_s(self) -> float:
+        """How long to wait for more sound. With many streams, waiting makes a batch."""
+        if not self._due:
+            return _IDLE_S
+        gather_s = _GATHER_S if len(self._streams) > _FEW_STREAMS else 0
+        return max(0, next(iter(self._due.values())) + gather_s - time.monotonic())
 
     def add(self, sound: Sound) -> None:
         key = sound.stream, sound.reader
