@@ -1,6 +1,6 @@
 // The recording itself: keep the tones on until the server has a precise answer.
 
-const LONGEST_S = 180;
+export const LONGEST_S = 180;
 const READINGS_TO_BELIEVE_A_FAULT = 4;
 const PLUG_MOVED = "The exam stopped because a plug was moved.";
 

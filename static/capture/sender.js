@@ -13,8 +13,9 @@ const MAX_BUFFERED_BYTES = 512 * 1024;
 const SHORTEST_RECORDING_S = 3;
 
 /**
- * Emits "progress" (seconds captured, without gaps), "connection" (true or false) and "ended" (the reason, or
- * "" when `stop` ended it). `done` resolves with that reason once everything is saved.
+ * Emits "progress" (seconds captured, without gaps), "connection" (true or false), "stopped" when
+ * capture ends, and "ended" once everything is saved. The last two carry the reason, which is ""
+ * when `stop` ended it, and `done` resolves with it.
  */
 export class Sender extends Emitter {
   /** The position of the latest sound. */
@@ -87,6 +88,7 @@ export class Sender extends Emitter {
 
   stop(reason = "") {
     this.reason ||= reason;
+    if (!this.#stopping) queueMicrotask(() => this.emit("stopped", reason));
     this.#stopping = true;
     for (const unsubscribe of this.#unsubscribe) unsubscribe();
     this.#vigil.abort();
@@ -159,9 +161,10 @@ export class Sender extends Emitter {
         ...this.#details,
         file: wavFile(blocks, { rateHz, channels }),
       });
-      this.reason += " The rest was saved as a second recording.";
+      this.reason += " " + phrase("The rest was saved as a second recording.");
     } catch (error) {
-      this.reason += ` The last ${Math.round(seconds)} s could not be saved. ${error.message}`;
+      const lost = phrase("The last {seconds} s could not be saved.", { seconds: Math.round(seconds) });
+      this.reason += ` ${lost} ${error.message}`;
     }
   }
 }

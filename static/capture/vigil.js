@@ -6,7 +6,7 @@ const STOPPED_MS = 3000;
 const PAUSED = "A call, an alarm or a locked screen can do this. What was recorded so far is kept.";
 
 /** The patient keeps still, so no touch keeps the screen awake. A lock ends when a page is hidden. */
-function keepAwake(signal) {
+export function keepAwake(signal) {
   const hold = () =>
     document.hidden || navigator.wakeLock?.request("screen").then((lock) => {
       if (signal.aborted) lock.release();

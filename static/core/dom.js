@@ -1,3 +1,5 @@
+import { translated } from "./language.js";
+
 /** An element whose string children are text, never markup. */
 export function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
@@ -5,10 +7,15 @@ export function element(tag, properties = {}, ...children) {
   return made;
 }
 
-/** Put a message in a notice, or hide the notice when there is none. */
+/** Put a message in a notice, in the page's language, or hide the notice when there is none. */
 export function say(notice, text) {
-  notice.textContent = text ?? "";
+  notice.textContent = translated(text ?? "");
   notice.hidden = !text;
+}
+
+/** Set text only when it differs, so that a screen reader does not repeat it. */
+export function write(target, text) {
+  if (target.textContent !== text) target.textContent = text;
 }
 
 /** Whether a key press is free to be a shortcut: unmodified, and not meant for a field. */

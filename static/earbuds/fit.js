@@ -2,7 +2,7 @@
 
 import { upload } from "../core/api.js";
 import { element } from "../core/dom.js";
-import { Tape } from "./tape.js";
+import { Tape } from "../capture/tape.js";
 
 const SETTLE_S = 0.2;
 const LATENCY_S = 0.7;

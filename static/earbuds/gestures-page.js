@@ -3,7 +3,7 @@
 import { upload } from "../core/api.js";
 import { listenForGestures } from "./listen.js";
 import { withSensorOnPress } from "./pressing.js";
-import { GESTURE_RATE_HZ, Tape } from "./tape.js";
+import { BODY_RATE_HZ, Tape } from "../capture/tape.js";
 
 const REPEATS = 7;
 const part = (id) => document.getElementById(id);
@@ -29,7 +29,7 @@ async function take(tape, script) {
 
 function lessonOnPress(button, lesson) {
   withSensorOnPress(button, async (sensor) => {
-    const tape = new Tape(sensor, GESTURE_RATE_HZ);
+    const tape = new Tape(sensor, BODY_RATE_HZ);
     part("cancel").onclick = () => tape.close();
     part("lesson").hidden = !(part("choices").hidden = true);
     part("lesson").focus();

@@ -6,7 +6,7 @@ import { say } from "../core/dom.js";
 import { recordHooks } from "../recordings/record-hooks.js";
 import { checkFit } from "./fit.js";
 import { listenForGestures } from "./listen.js";
-import { GESTURE_RATE_HZ, Tape } from "./tape.js";
+import { BODY_RATE_HZ, Tape } from "../capture/tape.js";
 
 const part = (id) => document.getElementById(id);
 const { checksFit, gestures, units } = part("earbuds").dataset;
@@ -46,7 +46,7 @@ async function waitForStart() {
   try {
     button.disabled = true;
     sensor = await Sensor.open();
-    waiting = new Tape(sensor, GESTURE_RATE_HZ);
+    waiting = new Tape(sensor, BODY_RATE_HZ);
     button.disabled = false;
     button.ariaPressed = "true";
     tell("Listening. Make your gesture to start.");
@@ -79,7 +79,7 @@ async function accompany({ sensor, sender }) {
   part("feel-it").onclick = () => mark(0);
   show(true);
   const tape = gestures !== undefined && usesEarbuds(sensor)
-    ? new Tape(sensor, GESTURE_RATE_HZ)
+    ? new Tape(sensor, BODY_RATE_HZ)
     : null;
   if (tape) {
     listenForGestures(tape, ({ action, agoS }) => {

@@ -1,6 +1,6 @@
 // Choosing a place on the chest (heart/place_picker.html), and showing it to the patient.
 
-const copyOf = (id) => document.getElementById(id).content.firstElementChild.cloneNode(true);
+export const copyOf = (id) => document.getElementById(id).content.firstElementChild.cloneNode(true);
 
 /** Drive a picker. Returns a function that gives the recording's `place` and `posture` options. */
 export function mountPicker(picker) {
@@ -19,12 +19,18 @@ export function mountPicker(picker) {
 /** The same, for a picker drawn in the room. */
 export const addPicker = (stage) => mountPicker(stage.appendChild(copyOf("place-picker")));
 
-/** Show where the sensor goes. Resolves when the patient says that it is there. */
-export function guideTo(stage, { place, posture }) {
-  const guide = stage.appendChild(copyOf("place-guide"));
-  const spot = guide.querySelector(`[data-place="${place}"]`);
-  spot.classList.add("marked");
-  guide.querySelector("[data-words]").textContent = spot.dataset.guide;
+/** Mark one place on heart/chest.html, and put the way to find it in `[data-words]`. */
+export function pointAt(root, place) {
+  for (const spot of root.querySelectorAll("[data-place]")) {
+    spot.classList.toggle("marked", spot.dataset.place === place);
+  }
+  root.querySelector("[data-words]").textContent = root.querySelector(".marked").dataset.guide;
+}
+
+/** Show where the sensor goes. Resolves when the patient presses the button. */
+export function guideTo(stage, { place, posture }, id = "place-guide") {
+  const guide = stage.appendChild(copyOf(id));
+  pointAt(guide, place);
   guide.querySelector(`[data-posture="${posture}"]`)?.removeAttribute("hidden");
   const button = guide.querySelector("button");
   return new Promise((resolve) => {

@@ -3,7 +3,8 @@
 const [USUAL_S, LONGEST_S] = [30, 300];
 const asked = Math.round(Number(new URLSearchParams(location.search).get("seconds")));
 
-export const DURATION_S = asked > USUAL_S && asked <= LONGEST_S ? asked : USUAL_S;
+export const ASKED_S = asked > USUAL_S && asked <= LONGEST_S ? asked : null;
+export const DURATION_S = ASKED_S ?? USUAL_S;
 
 for (const place of document.querySelectorAll("[data-duration]")) place.textContent = DURATION_S;
-document.querySelector("#running progress").max = DURATION_S;
+for (const bar of document.querySelectorAll("#running progress")) bar.max = DURATION_S;

@@ -7,7 +7,6 @@ import { loadCharts } from "../core/plots.js";
 import { DURATION_S } from "./duration.js";
 import { LiveTrace } from "./live-trace.js";
 import { captureDetails, recordHooks } from "./record-hooks.js";
-import { mountUpload } from "./upload.js";
 import { Watcher } from "./watcher.js";
 
 const KEEP_STILL = "Keep still and breathe normally.";
@@ -65,9 +64,3 @@ part("start").onclick = async () => {
     part("start").disabled = false;
   }
 };
-
-mountUpload(
-  document.querySelector("[data-upload]"),
-  (recording) => location.assign(address(recording)),
-  () => ({ capture: captureDetails() }),
-);

@@ -55,6 +55,8 @@ export function mountUpload(form, onSent, moreDetails = () => ({})) {
         options: readOptions(form.querySelectorAll(`[data-kind="${kind.value}"] [data-option]`)),
         file: file.files[0],
       };
+      const sensor = form.querySelector(`[data-kind="${kind.value}"] [data-sensor]`)?.value;
+      if (sensor) fields.capture = { ...fields.capture, sensor };
       const device = form.elements.device?.value;
       if (device) fields.capture = { ...fields.capture, device };
       Object.assign(progress, { hidden: false, value: 0 });

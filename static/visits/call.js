@@ -2,22 +2,25 @@
 
 import { playThroughEarphones } from "../capture/devices.js";
 import { viewer } from "../core/dom.js";
+import { Emitter } from "../core/emitter.js";
 import { CAMERA } from "./media.js";
 import { part, write } from "./page.js";
 import { Peer } from "./peer.js";
 
-const STUCK = "The call cannot get through this network. Chat and exams still work.";
+const STUCK = t("The call cannot get through this network. Chat and exams still work.");
 // On a slow device or line, the picture must give way to the heart sound.
 const DURING_EXAM = { width: { ideal: 320 }, frameRate: { ideal: 5 } };
 const DURING_EXAM_BPS = 60_000;
 
-export class Call {
+/** Emits "change" when a line may have come up or gone down. */
+export class Call extends Emitter {
   #room;
   #media;
   #others = new Map(); // by page, of {peer, tile}
   #paced = new WeakMap(); // each camera track's constraints
 
   constructor(room, media) {
+    super();
     [this.#room, this.#media] = [room, media];
     room.on("state", () => this.#match());
     room.on("signal", ({ from, data }) => this.#others.get(from)?.peer.receive(data));
@@ -27,6 +30,12 @@ export class Call {
 
   reroute() {
     for (const { tile } of this.#others.values()) playThroughEarphones(tile.querySelector("audio"));
+  }
+
+  /** Whether the call with that page was up, and is now down. */
+  hasLost(page) {
+    const other = this.#others.get(page);
+    return Boolean(other?.peer.wasConnected && !other.peer.isConnected);
   }
 
   hangUp() {
@@ -61,7 +70,7 @@ export class Call {
 
   #show() {
     const { tracks, wanted } = this.#media;
-    const silent = Boolean(this.#room.exam);
+    const silent = this.#room.isHushed;
     this.#pace(tracks.camera, silent ? DURING_EXAM : CAMERA);
     part("alone").hidden = this.#others.size > 0;
     for (const { page, name, media } of this.#present) {
@@ -81,13 +90,14 @@ export class Call {
       video.muted = true;
       audio.muted = silent;
       video.hidden = !(stream && media.camera && !wanted.audio_only);
-      const connecting = peer.failures > 1 ? STUCK : "Connecting…";
-      const unseen = wanted.audio_only || media.audio_only ? "Audio only" : "Camera off";
+      const connecting = peer.failures > 1 ? STUCK : t("Connecting…");
+      const unseen = wanted.audio_only || media.audio_only ? t("Audio only") : t("Camera off");
       write(tile.querySelector("[data-note]"), !stream ? connecting : video.hidden ? unseen : "");
-      write(tile.querySelector("figcaption"), media.microphone ? name : `${name} (muted)`);
+      write(tile.querySelector("figcaption"), media.microphone ? name : t("{name} (muted)", { name }));
       tile.dataset.connected = Boolean(stream);
     }
     this.#play();
+    this.emit("change");
   }
 
   #pace(camera, constraints) {

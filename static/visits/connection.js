@@ -46,6 +46,11 @@ export class RoomConnection extends Emitter {
     return this.state?.exam?.running ? this.state.exam : null;
   }
 
+  /** Until the patient has agreed to an exam, they can still ask about it. */
+  get isHushed() {
+    return Boolean(this.exam && this.state.consented);
+  }
+
   person(role) {
     return this.state.people.find((person) => person.role === role);
   }

@@ -3,15 +3,39 @@
 import { element, isShortcut, say } from "../core/dom.js";
 import { part, write } from "./page.js";
 import { exams } from "./plugins.js";
+import { silenceWords } from "./silence.js";
 
-export function leadExams({ room, chat, visit, offered }) {
+// They are sent in English, and the patient's page has each in its own language.
+const PROMPTS = {
+  hold: phrase("Hold your breath, please."),
+  breathe: phrase("Breathe normally, please."),
+  lean: phrase("Lean forward, please."),
+  still: phrase("Keep still, please."),
+};
+
+export function leadExams({ room, chat, visit }) {
   const [select, button] = [part("exam-kind"), part("exam-toggle")];
-  const kinds = [...exams.values()].filter(({ kind }) => offered.includes(kind));
-  select.append(...kinds.map(({ kind, label }) => element("option", { value: kind }, label)));
+  let offered = null;
   let readOptions;
   let current = null; // {id, controller}
 
+  function offer(kit) {
+    if (!kit || offered === JSON.stringify(kit)) return;
+    offered = JSON.stringify(kit);
+    const kinds = [...exams.values()].filter(({ kind }) => kit.exams.includes(kind));
+    select.replaceChildren(...kinds.map(({ kind, label }) =>
+      element("option", { value: kind }, label.replace("chest", kit.chest_sensor))
+    ));
+    say(part("kit"), kit.items && `The patient has: ${kit.items.join("; ")}.`);
+    mountOptions();
+  }
+
+  function showLength() {
+    part("exam-length").hidden = Boolean(room.exam || exams.get(select.value)?.longestS);
+  }
+
   function mountOptions() {
+    showLength();
     const stage = element("div");
     part("exam-options").replaceChildren(stage);
     readOptions = exams.get(select.value)?.mountOptions?.({ stage, visit });
@@ -32,12 +56,15 @@ export function leadExams({ room, chat, visit, offered }) {
     const patient = room.person("patient");
     if (!exam) return patient.page && patient.admitted ? "" : "The patient is not in the room.";
     if (!state.consented) return "Waiting for the patient to agree.";
-    return exam.recording ? "Recording. Voices are muted." : "The patient is getting ready.";
+    const doing = exam.recording ? "Recording." : "The patient is getting ready.";
+    return `${doing} ${silenceWords(exam)} in all. Stop to talk.`;
   }
 
   function show() {
     if (!room.state) return;
     const { exam, state } = room;
+    offer(state.kit);
+    showLength();
     if (current && current.id !== exam?.id) {
       current.controller.abort();
       current = null;
@@ -57,20 +84,24 @@ export function leadExams({ room, chat, visit, offered }) {
     if (button.ariaDisabled === "true") return;
     if (room.exam) return room.send({ type: "exam.stop", exam: room.exam.id });
     try {
-      room.send({ type: "exam.start", kind: select.value, options: await readOptions?.() ?? {} });
+      room.send({
+        type: "exam.start",
+        kind: select.value,
+        options: await readOptions?.() ?? {},
+        longest_s: exams.get(select.value).longestS ?? Number(part("exam-length").value),
+      });
     } catch (error) {
       say(part("exam-problem"), error.message);
     }
   };
   for (const prompt of part("prompts").querySelectorAll("button")) {
-    prompt.onclick = () => chat.send(`${prompt.textContent}, please.`);
+    prompt.onclick = () => chat.send(PROMPTS[prompt.value]);
   }
   document.addEventListener("keydown", (event) => {
     const wanted = event.key.toLowerCase() === "e" && !event.repeat && isShortcut(event);
     if (wanted && button.checkVisibility()) button.click();
   });
   select.onchange = mountOptions;
-  mountOptions();
   room.on("state", show);
   room.on("seated", show);
 }

@@ -4,9 +4,13 @@ import { Sender } from "../capture/sender.js";
 import { element, say } from "../core/dom.js";
 import { part, write } from "./page.js";
 import { exams } from "./plugins.js";
+import { longestSOf, silenceWords } from "./silence.js";
 import { openSensor } from "./sound-sources.js";
 
-const STOPPED = "The patient stopped the exam.";
+const STOPPED = phrase("The patient stopped the exam.");
+const DECLINED = phrase("The patient did not agree to the exam.");
+const OWN_EXAM_S = 60;
+const PROMPT_MS = 20_000;
 
 export class PatientExam {
   #room;
@@ -14,6 +18,7 @@ export class PatientExam {
   #stage;
   #visit;
   #current = null; // {id, controller}
+  #fading;
   #ended = new Map(); // the reason, by exam
 
   constructor({ room, media, stage, visit }) {
@@ -21,19 +26,37 @@ export class PatientExam {
     room.on("state", () => this.#match());
     room.on("chat", ({ messages }) => {
       const last = messages.findLast(({ author }) => author === room.person("cardiologist").id);
-      if (last && this.#current) say(part("prompt"), last.text);
+      if (last && this.#current) this.#prompt(t(last.text));
     });
+    media.on("change", () => this.#showIdle());
     part("agree").onclick = () => room.send({ type: "consent" });
-    part("decline").onclick = () =>
-      this.#end(room.exam.id, "The patient did not agree to the exam.");
-    part("stop-own").onclick = () => this.#end(this.#current.id, STOPPED);
-    part("start-own").onclick = () => room.send({ type: "exam.start", kind: "ear" });
+    part("decline").onclick = () => this.#end(room.exam.id, DECLINED);
+    part("stop-own").onclick = () => this.#end(room.exam.id, this.#current ? STOPPED : DECLINED);
+    part("start-own").onclick = ({ target }) =>
+      room.send({ type: "exam.start", kind: target.value, longest_s: OWN_EXAM_S });
+  }
+
+  /** It covers the exam's own instruction, and so must not stay for ever. */
+  #prompt(text) {
+    clearTimeout(this.#fading);
+    write(part("prompt"), text);
+    part("prompt").hidden = !text;
+    if (text) this.#fading = setTimeout(() => this.#prompt(""), PROMPT_MS);
+  }
+
+  #showIdle() {
+    if (this.#current || !part("consent").hidden) return;
+    const isHeard = this.#media.wanted.microphone;
+    write(part("exam-status"), isHeard ? t("You can talk.") : t("Your microphone is off."));
+    part("silence").hidden = part("stop-own").hidden = true;
   }
 
   stop() {
     this.#current?.controller.abort();
     this.#current = null;
     part("examining").hidden = true;
+    this.#prompt("");
+    this.#showIdle();
   }
 
   #match() {
@@ -46,6 +69,11 @@ export class PatientExam {
     if (asking && part("consent").hidden) reveal(part("consent"));
     part("consent").hidden = !asking;
     part("start-own").disabled = Boolean(exam);
+    if (open && !this.#current) {
+      write(part("exam-status"), t("May we examine you?"));
+      say(part("silence"), silenceWords(exam));
+      part("stop-own").hidden = false;
+    } else this.#showIdle();
     if (open && state.consented && !this.#current) this.#run(exam);
   }
 
@@ -63,7 +91,6 @@ export class PatientExam {
   async #run(exam) {
     const controller = new AbortController();
     this.#current = { id: exam.id, controller };
-    say(part("prompt"), "");
     say(part("exam-problem"), "");
     reveal(part("examining"));
     const reason = await this.#record(exam, controller.signal).catch((error) =>
@@ -77,7 +104,7 @@ export class PatientExam {
   async #record(exam, signal) {
     const kind = exams.get(exam.kind);
     if (!kind) throw new Error("This page cannot do that exam. Reload it.");
-    const status = (text) => signal.aborted || write(part("exam-status"), text);
+    const status = (text) => signal.aborted || write(part("exam-status"), translated(text));
     const stage = element("div");
     part("exam-stage").replaceChildren(stage);
     status("Getting ready.");
@@ -99,7 +126,10 @@ export class PatientExam {
     try {
       signal.throwIfAborted();
       const visit = this.#visit;
-      const given = { stage, signal, visit, cues: this.#room.cues(exam, signal) };
+      const cues = this.#room.cues(exam, signal);
+      const longestS = longestSOf(exam);
+      const prompt = (text) => signal.aborted || this.#prompt(translated(text));
+      const given = { stage, signal, visit, cues, status, prompt, longestS: longestS ?? OWN_EXAM_S };
       const prepared = await Promise.race([
         kind.prepare?.({ ...given, sensor, reopen, options: exam.options }),
         stopped,
@@ -110,8 +140,12 @@ export class PatientExam {
       sender = await Sender.start(sensor, details);
       if (signal.aborted) return await sender.stop();
       const recording = (up) =>
-        status(up ? "Recording. Keep still and do not talk." : "Reconnecting. Nothing is lost.");
+        status(up ? "Keep still. Do not talk." : "Reconnecting. Nothing is lost.");
       sender.on("connection", recording);
+      sender.on("progress", (seconds) => {
+        if (!signal.aborted) write(part("silence"), silenceWords(exam, seconds));
+        if (longestS && seconds >= longestS) sender.stop();
+      });
       const watcher = this.#stage.show(sender.recording);
       const failure = Promise.resolve(
         kind.started?.({ ...given, sensor, options, sender, watcher }),

@@ -1,37 +1,53 @@
 // The heart exams, in the form of plugins.js. stethoscope.js shows their sound.
 
 import { element, say } from "../core/dom.js";
+import { phrase } from "../core/language.js";
+import { PHONE_INPUT, phoneAdvice } from "../heart/phone.js";
 import { addPicker, guideTo } from "../heart/places.js";
 import { captureDetails, recordHooks } from "../recordings/record-hooks.js";
+import { listensByPhone, prepareOnChest } from "./phone-exam.js";
 import { simulatedHeartUrl } from "./sound-sources.js";
 
-const LABELS = { ear: "Heart (earphones)", chest: "Heart (stethoscope)" };
+const LABELS = { ear: phrase("Heart (earphones)"), chest: phrase("Heart (chest)") };
 
 export function heartExam(kind) {
+  const isChest = kind === "chest";
+  let onPhone = null;
   return {
     kind,
     label: LABELS[kind],
     hasPrompts: true,
-    simulatedUrl: kind === "ear" ? simulatedHeartUrl : undefined,
-    mountOptions: kind === "chest" ? ({ stage }) => addPicker(stage) : undefined,
+    preparesS: isChest ? 30 : 0,
+    input: () => isChest && listensByPhone() ? PHONE_INPUT : {},
+    simulatedUrl: isChest ? undefined : simulatedHeartUrl,
+    mountOptions: isChest ? ({ stage }) => addPicker(stage) : undefined,
 
     async prepare({ sensor, ...exam }) {
-      if (exam.options.place) await guideTo(exam.stage, exam.options);
+      onPhone = null;
+      if (isChest && sensor.isMicrophone && listensByPhone()) {
+        return onPhone = await prepareOnChest({ sensor, ...exam });
+      }
+      if (exam.options.place) {
+        exam.status(phrase("Find the place in the picture."));
+        await guideTo(exam.stage, exam.options);
+      }
       if (!sensor.isMicrophone) return {};
-      if (kind === "ear") { for (const hook of recordHooks.before) await hook(sensor, exam); }
+      if (isChest) return { capture: { ...captureDetails(), sensor: "stethoscope" } };
+      for (const hook of recordHooks.before) await hook(sensor, exam);
       return { capture: captureDetails() };
     },
     started(exam) {
       const { sensor, stage, cues } = exam;
       const notice = adviceNotice(stage);
       const advise = () => {
-        const advice = sensor.advice?.join(" ") ?? "";
+        const advice = onPhone ? phoneAdvice(sensor) : sensor.advice?.join(" ") ?? "";
         say(notice, advice);
         cues.send({ advice });
       };
       sensor.on("advice", advise);
       cues.on("sync", advise);
       advise();
+      onPhone?.started(exam);
       for (const hook of recordHooks.started) hook(exam);
     },
     lead({ stage, cues }) {

@@ -10,6 +10,7 @@ const SETTINGS = {
   microphone: { echoCancellation: true, noiseSuppression: true },
   camera: { ...CAMERA, facingMode: "user" },
 };
+const TAKEN = phrase("A phone call or another app has taken the microphone. End it to be heard.");
 const CAMERA_ADVICE = {
   [ADVICE.denied]: "The browser is blocking the camera. Press the icon beside the address to " +
     "allow it, or go on without it.",
@@ -30,7 +31,8 @@ export class LocalMedia extends Emitter {
   get state() {
     const { microphone, audio_only } = this.wanted;
     const heard = microphone && !this.problems.microphone;
-    return { microphone: heard, camera: Boolean(this.tracks.camera), audio_only };
+    const microphone_failed = Boolean(this.problems.microphone);
+    return { microphone: heard, microphone_failed, camera: Boolean(this.tracks.camera), audio_only };
   }
 
   set(changes = {}) {
@@ -89,6 +91,7 @@ export class LocalMedia extends Emitter {
         this.tracks[name] = stream.getTracks().find(({ kind }) => kind === KINDS[name]);
         this.tracks[name].onended = () => this.reopen(name);
         this.problems[name] = "";
+        if (name === "microphone") this.#watchVoice(this.tracks[name]);
       }
       return true;
     } catch (error) {
@@ -96,6 +99,14 @@ export class LocalMedia extends Emitter {
       this.problems[names[0]] = names[0] === "camera" ? CAMERA_ADVICE[advice] ?? advice : advice;
       return false;
     }
+  }
+
+  #watchVoice(track) {
+    track.onmute = track.onunmute = () => {
+      if (track !== this.tracks.microphone) return;
+      this.problems.microphone = track.muted ? TAKEN : "";
+      this.emit("change");
+    };
   }
 
   #release(name) {

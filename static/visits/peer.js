@@ -15,6 +15,7 @@ const RETRY_MS = 1000;
 export class Peer extends Emitter {
   stream = null;
   failures = 0;
+  wasConnected = false;
   #room;
   #page;
   #connection = null;
@@ -86,7 +87,7 @@ export class Peer extends Emitter {
     connection.ontrack = ({ track }) => stream.addTrack(track);
     connection.onconnectionstatechange = () => {
       const state = connection.connectionState;
-      if (state === "connected") this.failures = 0;
+      if (state === "connected") [this.failures, this.wasConnected] = [0, true];
       if (state === "disconnected") this.#offerIn(DISCONNECTED_MS);
       if (state === "failed") this.#offerIn(RETRY_MS);
       this.emit("change");

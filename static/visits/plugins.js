@@ -10,18 +10,25 @@ export const sources = new Map();
  * up to 8 kB to the other person's `cues.on("cue", listener)`. Cues are not stored: the event
  * "sync" says that either side has joined or reconnected, and that state should be sent again.
  *
+ * Voices are muted from the patient's consent until the exam stops, and both are told for how long.
+ * `longestS` is the recording's limit; without it the cardiologist chooses one. `preparesS` is
+ * roughly how long `prepare` takes.
+ *
  * On the cardiologist's page:
  * - `mountOptions({stage, visit})` draws the exam's settings, and returns a function that gives
  *   the recording's `options`, or throws an Error to show.
  * - `lead({options, stage, signal, cues, visit})` runs from the exam's start until it stops.
  *
  * On the patient's page, in this order, with `signal` aborted when the exam stops:
- * - `channels` is asked of the microphone (2 by default).
+ * - `channels` is asked of the microphone (2 by default), and `input()` may return other
+ *   arguments for `Sensor.open`.
  * - `simulatedUrl(options)` names a WAV that demo patients may use in place of a microphone.
  * - `async prepare({sensor, options, stage, signal, cues, visit})` runs before the recording begins.
  *   It may return `{options, capture}` to add to it, or throw an Error that both people read.
  *   `sensor.isMicrophone` is false for simulated sound and other sources. It is also given
- *   `reopen()`, which replaces the sensor after a change of plugs, and resolves with the new one.
+ *   `reopen()`, which replaces the sensor after a change of plugs, and resolves with the new one,
+ *   and `status(text)`, which sets the short instruction that is always in view;
+ *   `prompt(text)` covers it for a while with the cardiologist's words.
  * - `started({sensor, sender, watcher, options, stage, signal, cues, visit})` runs once sound flows.
  *   `sender.stop()` ends the exam and saves it.
  *

@@ -1,5 +1,6 @@
 // The live heart rate, the quality light with its coaching, and the S1 and S2 marks.
 
+import { forPhone } from "../heart/reading.js";
 import { part, write } from "./page.js";
 
 const STALE_MS = 8000;
@@ -21,7 +22,7 @@ function show({ quality = "waiting", advice = "", heart_rate_bpm: rate = null } 
   part("quality").className = `badge light ${look}`;
   write(part("quality"), text);
   write(part("rate"), rate ? String(Math.round(rate)) : "–");
-  write(part("coaching"), advice);
+  write(part("coaching"), translated(advice));
 }
 
 export function followReadings(watcher, trace, signal) {
@@ -33,7 +34,8 @@ export function followReadings(watcher, trace, signal) {
     ({ recording }) => part("readings").hidden = recording.state !== "streaming",
   );
   watcher.on("live.heart", (reading) => {
-    show(reading);
+    const byPhone = watcher.recording?.capture.sensor === "phone";
+    show({ ...reading, advice: byPhone ? forPhone(reading.advice) : reading.advice });
     clearTimeout(timer);
     timer = setTimeout(show, STALE_MS); // an old rate must not pass for the present one
     if (reading.quality === "poor") return;

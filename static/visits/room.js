@@ -15,6 +15,7 @@ import { part, whenPluggedIn, write } from "./page.js";
 import { showPeople } from "./people.js";
 import { registerExam } from "./plugins.js";
 import { Stage } from "./stage.js";
+import { showTrouble } from "./trouble.js";
 
 const PHASES = ["lobby", "waiting", "inside", "over"];
 const { role, ...page } = part("room").dataset;
@@ -77,17 +78,17 @@ function finish(reason) {
   stage.close();
   media.close();
   say(part("problem"), "");
-  write(part("over-reason"), reason);
+  write(part("over-reason"), translated(reason));
   showPhase("over");
 }
 
 room.on("state", ({ admitted }) => {
   showPhase(admitted ? "inside" : "waiting");
   const here = room.person("cardiologist").page;
-  write(part("waiting-for"), here ? "is here, and will let you in." : "has not arrived yet.");
-  part("hushed").hidden = !room.exam;
+  write(part("waiting-for"), here ? t("is here, and will let you in.") : t("has not arrived yet."));
+  part("hushed").hidden = !room.isHushed;
   part("room").toggleAttribute("data-examining", Boolean(room.exam));
-  media.rest("exam", Boolean(room.exam));
+  media.rest("exam", room.isHushed);
 });
 room.on("seated", (seated) => {
   say(part("problem"), seated ? "" : "The connection was lost. Reconnecting…");
@@ -112,12 +113,13 @@ part("end")?.addEventListener("click", () => {
 whenPluggedIn(() => {
   const chat = new Chat(room);
   showPeople({ room, role, visit });
+  showTrouble({ room, call, media, role });
   new Equipment(media).on("earphones", () => {
     call.reroute();
     stage.stethoscope.player?.reroute();
   });
   if (role === "patient") patientExam = new PatientExam({ room, media, stage, visit });
-  if (role === "cardiologist") leadExams({ room, chat, visit, offered: page.exams.split(" ") });
+  if (role === "cardiologist") leadExams({ room, chat, visit });
   const upload = document.querySelector("[data-upload]");
   if (upload) mountUpload(upload, () => part("stage").scrollIntoView({ block: "nearest" }));
   const wanted = remembered();

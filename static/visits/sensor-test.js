@@ -1,15 +1,18 @@
 // Listening for a heartbeat for a few seconds, without recording it.
 
 import { say } from "../core/dom.js";
+import { announce, BUZZ } from "../heart/announcing.js";
+import { phoneAdvice } from "../heart/phone.js";
+import { forPhone, readHeart } from "../heart/reading.js";
 import { LiveTrace } from "../recordings/live-trace.js";
 import { heartExam } from "./heart-exam.js";
 import { part } from "./page.js";
+import { listensByPhone } from "./phone-exam.js";
 import { chosenSource, openSensor } from "./sound-sources.js";
 
 const LISTEN_S = 7;
 const SETTLE_S = 1;
 const SENT_RATE_HZ = 4000;
-const NOT_CHECKED = "The sound could not be checked. Check your connection and try again.";
 
 export function mountSensorTest(media) {
   const trace = new LiveTrace(part("sensor-trace"));
@@ -32,16 +35,21 @@ export function mountSensorTest(media) {
       await choose();
       tell("Listening. Keep still and do not talk.");
       await media.rest("sensor test", true);
-      const kind = chosenSource()?.kinds?.[0] ?? "ear";
+      const kind = chosenSource()?.kinds?.[0] ?? (chosenSource() ? "ear" : part("pick-sensor").dataset.kind);
       sensor = await openSensor(heartExam(kind), {});
       trace.clear();
       part("sensor-live").hidden = false;
-      const reading = await read(await listen(sensor, trace), kind);
-      const advice = sensor.advice?.join(" ");
-      if (advice || reading.quality === "poor") return tell(advice || reading.advice, "warning");
-      const whose = sensor.details?.is_simulated ? "the simulated" : "your";
-      const rate = `${Math.round(reading.heart_rate_bpm)} beats a minute`;
-      tell(`It works. We can hear ${whose} heart, at ${rate}. Nothing was saved.`, "success");
+      const reading = await readHeart(await listen(sensor, trace), kind);
+      const byPhone = kind === "chest" && sensor.isMicrophone && listensByPhone();
+      const advice = byPhone ? phoneAdvice(sensor) : sensor.advice?.join(" ");
+      const remedy = byPhone ? forPhone(reading.advice) : reading.advice;
+      if (byPhone) announce(phrase("Finished. You can lift the phone."), BUZZ.done);
+      if (advice || reading.quality === "poor") return tell(advice || remedy, "warning");
+      const rate = Math.round(reading.heart_rate_bpm);
+      const heard = sensor.details?.is_simulated
+        ? t("It works. We can hear the simulated heart, at {rate} beats a minute.", { rate })
+        : t("It works. We can hear your heart, at {rate} beats a minute.", { rate });
+      tell(heard + " " + t("Nothing was saved."), "success");
     } catch (error) {
       tell(error.message, "warning");
     } finally {
@@ -81,15 +89,4 @@ function listen(sensor, trace) {
       resolve({ rateHz, channels, samples: sound.subarray(SETTLE_S * rateHz * channels) });
     });
   });
-}
-
-async function read({ rateHz, channels, samples }, kind) {
-  const query = new URLSearchParams({ rate_hz: rateHz, channels, kind });
-  const response = await fetch(`/self-test/reading/?${query}`, {
-    method: "POST",
-    headers: { "X-CSRFToken": document.querySelector("meta[name=csrf-token]").content },
-    body: new Blob([new Uint32Array(2), samples]), // a stream's frame, numbered 0
-  }).catch(() => null);
-  if (!response?.ok || response.redirected) throw new Error(NOT_CHECKED);
-  return response.json();
 }

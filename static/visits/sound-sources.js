@@ -25,5 +25,5 @@ export function openSensor(exam, options) {
     return Sensor.simulate(exam.simulatedUrl(options));
   }
   if (source?.kinds.includes(exam.kind)) return source.open({ kind: exam.kind });
-  return Sensor.open({ channels: exam.channels });
+  return Sensor.open({ channels: exam.channels, ...exam.input?.() });
 }

@@ -14,6 +14,7 @@ from telehealth.accounts.services import audit_named
 from telehealth.arteries import demo, history
 from telehealth.audit.services import audit
 from telehealth.core.pagination import page_of
+from telehealth.languages.phrasebook import translated
 from telehealth.recordings import policy
 from telehealth.recordings.services import audit_recording
 
@@ -70,7 +71,7 @@ def _charted(series: history.Series) -> dict[str, Any]:
     drawn = ("pwv_m_s", "pwv_interval_m_s", "aix_percent", "radial_aix_percent", "heart_rate_bpm")
     return {
         "cuff_mmhg": [exam.cuff_mmhg for exam in series.exams],
-        "label": series.setting.label,
+        "label": translated(series.setting.label),
         "sites": series.setting.sites,
         "usual_pwv_m_s": series.setting.pair.usual_pwv_m_s,
         "recordings": [exam.recording_id for exam in series.exams],

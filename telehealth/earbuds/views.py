@@ -16,6 +16,7 @@ from telehealth.accounts.models import Role
 from telehealth.earbuds import earprints, fitting, teaching
 from telehealth.earbuds.models import TaughtGesture
 from telehealth.earbuds.wearers import checks_fit, set_checks_fit, wearer_of
+from telehealth.languages.phrasebook import translated
 
 
 def earbuds(request: HttpRequest) -> HttpResponse:
@@ -85,7 +86,7 @@ def gestures(request: HttpRequest) -> HttpResponse:
     actions = teaching.actions_of(patient)
     context = {
         "has_background": wearer_of(patient).gesture_floor is not None,
-        "gestures": GESTURES,
+        "gestures": {name: translated(label) for name, label in GESTURES.items()},
         "taught": [(name, GESTURES[name], actions[name]) for name in GESTURES if name in actions],
         "untaught": [(name, label) for name, label in GESTURES.items() if name not in actions],
         "actions": TaughtGesture.Action.choices,

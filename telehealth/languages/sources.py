@@ -2,12 +2,12 @@
 
 SOURCES = {
     "ml/summary.py": "",
-    "ml/analysis.py": "analyze_file _run",
+    "ml/analysis.py": "analyze_file",
     "ml/heart/wording.py": "SILENT NOT_NUMBERS EAR_UNVALIDATED NO_HEART MOTION_REMOVED too_short "
     "measured murmur_inaudible refused site_missed cautions",
     "ml/heart/pipeline.py": "",
     "ml/heart/live.py": "",
-    "ml/artery/wording.py": "-STAGES -GOOD",
+    "ml/artery/wording.py": "-STAGES -STAGE_HINTS -PAPER_WARNING -PAPER_MESSAGES",
     "ml/artery/pipeline.py": "-check_options",
     "ml/earbud/pipeline.py": "-_ADVICE",
     "ml/earbud/gestures.py": "",

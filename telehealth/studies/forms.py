@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy
 
 from telehealth.accounts.models import Role, User
 from telehealth.recordings.models import Recording
@@ -57,7 +58,9 @@ class ConsentVersionForm(forms.Form):
 
 class ConsentForm(forms.Form):
     version_number = forms.IntegerField(widget=forms.HiddenInput)
-    agrees = forms.BooleanField(error_messages={"required": "Tick the box to take part."})
+    agrees = forms.BooleanField(
+        error_messages={"required": gettext_lazy("Tick the box to take part.")}
+    )
 
 
 class ParticipantForm(forms.ModelForm):

@@ -31,6 +31,11 @@ def exam_page(name: str, patient_id: UUID) -> str:
 
 
 @register.filter
+def page_to_repeat(recording: Recording) -> str:
+    return views.exam_page(recording.kind, recording.patient_id)
+
+
+@register.filter
 def statements(result: Result, kind: str) -> Sequence[Statement]:
     return exam_kind(kind).statements(result)
 

@@ -1,7 +1,8 @@
-// Keeps a sensor's latest sound, to be sent to the earbud endpoints as bare samples.
+// Keeps a sensor's latest sound, to be sent to an endpoint as bare samples.
 
 const KEPT_S = 30;
-export const GESTURE_RATE_HZ = 4000;
+/** Enough for gestures and heart sounds. */
+export const BODY_RATE_HZ = 4000;
 
 export class Tape {
   #blocks = []; // of {first, samples}, with `first` counted from the tape's start
@@ -25,7 +26,7 @@ export class Tape {
       sensor.on("block", (block) => this.#add(block)),
       sensor.on(
         "ended",
-        () => this.close("The earbuds were unplugged. Plug them in, and try again."),
+        () => this.close(phrase("The input was unplugged. Plug it in, and try again.")),
       ),
     ];
   }
@@ -38,7 +39,7 @@ export class Tape {
   async until(seconds) {
     while (!this.#fault && this.seconds < seconds) {
       const timer = setTimeout(
-        () => this.close("No sound came from the earbuds. Try again."),
+        () => this.close(phrase("No sound arrived. Check the plug.")),
         15000,
       );
       await new Promise((resolve) => this.#waiting = resolve);
