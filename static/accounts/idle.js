@@ -3,16 +3,17 @@
 
 import { api } from "../core/api.js";
 import { element } from "../core/dom.js";
+import { t } from "../core/language.js";
 
 const WARN_MS = 120_000;
 const REPORT_MS = 60_000;
 
-const stay = element("button", { className: "primary" }, "Stay logged in");
+const stay = element("button", { className: "primary" }, t("Stay logged in"));
 const warning = element(
   "dialog",
-  { ariaLabel: "Are you still there?" },
-  element("h2", {}, "Are you still there?"),
-  element("p", {}, "To keep your record private, you will soon be logged out."),
+  { ariaLabel: t("Are you still there?") },
+  element("h2", {}, t("Are you still there?")),
+  element("p", {}, t("To keep your record private, you will soon be logged out.")),
   stay,
 );
 let reportedAt = Date.now();

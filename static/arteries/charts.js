@@ -1,5 +1,6 @@
 // The artery review page's charts. The far site is always drawn first.
 
+import { t, translated } from "../core/language.js";
 import { axis, COLOURS, draw, plainText } from "../core/plots.js";
 import { annotationTitle } from "../recordings/annotations.js";
 
@@ -7,15 +8,15 @@ const SITE_COLOURS = [COLOURS.main, "#8a3fa0"];
 const REJECTED_FILL = "rgba(179, 38, 47, 0.12)";
 const LEGEND = { showlegend: true, legend: { orientation: "h", y: 1.02, yanchor: "bottom" } };
 const LANDMARKS = {
-  foot: ["foot", "start", "bottom right"],
-  peak: ["peak", "top", "top center"],
+  foot: ["foot", t("start"), "bottom right"],
+  peak: ["peak", t("top"), "top center"],
   first_peak: ["P1", null, "middle left"],
   shoulder: ["P2", null, "middle right"],
-  notch: ["notch", "dip", "bottom center"],
-  second_wave: ["second wave", "second wave", "top right"],
+  notch: ["notch", t("dip"), "bottom center"],
+  second_wave: ["second wave", t("second wave"), "top right"],
 };
 
-const capital = (text) => text[0].toUpperCase() + text.slice(1);
+const capital = (site) => translated(site).replace(/^./, (first) => first.toUpperCase());
 
 function band([x0, x1], fillcolor, color = fillcolor) {
   const line = { color, width: x1 > x0 ? 0 : 2 };
@@ -50,8 +51,8 @@ function siteTraces(site, color, [startS, endS], { displacementAxis, velocityAxi
   const line = { color, width: 1.5 };
   return [
     { ...curve, y, yaxis: displacementAxis, line, showlegend: false },
-    marks(site.feet_s, plain ? "Start of a beat" : "Foot", "triangle-up", COLOURS.s2),
-    marks(site.peaks_s, plain ? "Top" : "Peak", "diamond", COLOURS.note),
+    marks(site.feet_s, plain ? t("Start of a beat") : "Foot", "triangle-up", COLOURS.s2),
+    marks(site.peaks_s, plain ? t("Top") : "Peak", "diamond", COLOURS.note),
     { ...curve, y: velocity, yaxis: velocityAxis, line: { color, width: 1 } },
   ];
 }
@@ -71,7 +72,7 @@ export function drawWaves(target, { sites, beats, reasons, annotations, range, p
   const notes = annotations
     .map((note) => ({ note, span: [note.onset_s, note.onset_s + note.duration_s] }))
     .filter(inView);
-  const title = (site) => `${capital(site.site)}<br>${plain ? "pulse" : "displacement"}`;
+  const title = (site) => `${capital(site.site)}<br>` + (plain ? t("pulse") : "displacement");
   const roomy = target.clientWidth / (range[1] - range[0]) > 70;
   const beneath = { y: 0, yanchor: "bottom" };
   return draw(target, traces, {
@@ -80,10 +81,13 @@ export function drawWaves(target, { sites, beats, reasons, annotations, range, p
     height: 480,
     dragmode: plain ? false : "select",
     selectdirection: "h",
-    xaxis: axis("Seconds", { range, fixedrange: plain, anchor: "y3" }),
+    xaxis: axis(t("Seconds"), { range, fixedrange: plain, anchor: "y3" }),
     yaxis: axis(title(sites[0]), { domain: [0.66, 1], tickvals: [] }),
     yaxis2: axis(title(sites[1]), { domain: [0.31, 0.65], tickvals: [] }),
-    yaxis3: axis(plain ? "Speed of<br>the skin" : "Velocity", { domain: [0, 0.29], tickvals: [] }),
+    yaxis3: axis(plain ? t("Speed of<br>the skin") : "Velocity", {
+      domain: [0, 0.29],
+      tickvals: [],
+    }),
     shapes: [
       ...bad.map(({ span }) => band(span, COLOURS.badFill)),
       ...rejected.map(({ span }) => band(span, REJECTED_FILL)),
@@ -91,7 +95,7 @@ export function drawWaves(target, { sites, beats, reasons, annotations, range, p
     ],
     annotations: [
       ...(roomy ? rejected : []).map(({ span, reason }) =>
-        caption(span, reasons[reason], COLOURS.s1, range, beneath)
+        caption(span, translated(reasons[reason]), COLOURS.s1, range, beneath)
       ),
       ...notes.map(({ span, note }) =>
         caption(span, annotationTitle(note), COLOURS.note, range, { yanchor: "bottom" })
@@ -123,20 +127,21 @@ export function drawAverages(target, { sites, indexSite, plain }) {
       mode: "markers+text",
       marker: { color, size: 8 },
       showlegend: false,
-      hovertemplate: "%{text}: %{x:.0f} ms, %{y:.0%} of the peak<extra></extra>",
+      hovertemplate: "%{text}: %{x:.0f} ms, %{y:.0%}<extra></extra>",
     }];
   });
   return draw(target, traces, {
     ...LEGEND,
     height: 300,
-    xaxis: axis(plain ? "Thousandths of a second" : "Milliseconds from the first foot"),
-    yaxis: axis("Height above the foot", { tickformat: ".0%", range: [-0.2, 1.2] }),
+    xaxis: axis(plain ? t("Thousandths of a second") : "Milliseconds from the first foot"),
+    yaxis: axis(t("Height above the foot"), { tickformat: ".0%", range: [-0.2, 1.2] }),
   });
 }
 
 export function drawPerBeat(target, { result, reasons, plain }) {
   const key = result.pwv_m_s ? "pwv_m_s" : "pulse_transit_ms";
   const unit = result.pwv_m_s ? "m/s" : "ms";
+  const name = result.pwv_m_s ? plain ? t("Pulse speed") : "PWV" : t("Transit");
   const used = result.beats.filter((beat) => !beat.rejected);
   const rejected = result.beats.filter((beat) => beat.rejected);
   const [low, high] = result.pwv_interval_m_s ?? [result[key], result[key]];
@@ -149,22 +154,22 @@ export function drawPerBeat(target, { result, reasons, plain }) {
     mode: "markers",
     marker: { color: COLOURS.main, size: 7 },
     cliponaxis: false,
-    name: "Used",
-    hovertemplate: `%{y} ${unit} at %{x:.1f} s<extra></extra>`,
+    name: t("Used"),
+    hovertemplate: `%{y} ${unit}, %{x:.1f} s<extra></extra>`,
   }, {
     x: rejected.map((beat) => beat.foot_s),
     y: rejected.map(() => range[0]),
-    text: rejected.map((beat) => reasons[beat.rejected]),
+    text: rejected.map((beat) => translated(reasons[beat.rejected])),
     mode: "markers",
     marker: { color: COLOURS.s1, size: 8, symbol: "x" },
     cliponaxis: false,
-    name: "Left out",
+    name: t("Left out"),
     hovertemplate: "%{x:.1f} s: %{text}<extra></extra>",
   }], {
     ...LEGEND,
     height: 300,
-    xaxis: axis("Seconds"),
-    yaxis: axis(`${result.pwv_m_s ? plain ? "Pulse speed" : "PWV" : "Transit"} (${unit})`, {
+    xaxis: axis(t("Seconds")),
+    yaxis: axis(`${name} (${unit})`, {
       range,
     }),
     shapes: [

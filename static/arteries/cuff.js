@@ -1,6 +1,8 @@
 // The optional cuff blood pressure of arteries/cuff.html.
 
-const ADVICE = "Give both blood pressure numbers, such as 120 and 80, or leave both empty.";
+import { phrase } from "../core/language.js";
+
+const ADVICE = phrase("Give both blood pressure numbers, such as 120 and 80, or leave both empty.");
 
 /** The recording's options. It throws now what the server would refuse after the set-up. */
 export function readCuff({ systolic_mmhg: top, diastolic_mmhg: bottom }) {

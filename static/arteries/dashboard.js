@@ -1,5 +1,6 @@
 // Trends over a patient's artery exams. A line joins only exams with the same sites and posture.
 
+import { language, t } from "../core/language.js";
 import { axis, COLOURS, draw } from "../core/plots.js";
 
 const series = JSON.parse(document.getElementById("series").textContent);
@@ -23,7 +24,7 @@ function trace(one, key, unit) {
     connectgaps: true,
     line: { color, width: 1 },
     marker: { color, symbol, size: 8 },
-    hovertemplate: `%{y} ${unit}<br>%{x|%e %b %Y, %H:%M}<extra></extra>`,
+    hovertemplate: `%{y} ${unit}<br>%{x|${DAY || "%e %b %Y"}, %H:%M}<extra></extra>`,
   };
   if (key !== "pwv_m_s") return drawn;
   const reach = (end) =>
@@ -38,6 +39,10 @@ function dateRange() {
   const margin = Math.max(3 * DAY_MS, 0.04 * (last - first));
   return [first - margin, last + margin].map((ms) => new Date(ms).toISOString().slice(0, 10));
 }
+
+// Plotly knows the months' names only in English.
+const DAY = language.startsWith("en") ? "" : "%d/%m/%y";
+const dateAxis = () => axis("", { type: "date", range: dateRange(), tickformat: DAY });
 
 async function drawTrend(target) {
   const { key, unit, sites, leastSpan } = target.dataset;
@@ -57,7 +62,7 @@ async function drawTrend(target) {
     height: sites ? 320 : 260,
     showlegend: true,
     legend: { orientation: "h", y: 1.02, yanchor: "bottom" },
-    xaxis: axis("", { type: "date", range: dateRange() }),
+    xaxis: dateAxis(),
     yaxis: axis(unit, { range: [low - margin, high + margin] }),
     shapes: usual ? [{ ...across, y0: usual[0], y1: usual[1], fillcolor: "#edf3f4" }] : [],
   });
@@ -81,9 +86,9 @@ async function drawCuff(target) {
     line: { color: COLOURS.main, width: 1 },
     marker: { symbol: end ? "triangle-up" : "triangle-down", size: 9 },
   });
-  draw(target, [line("Systolic", 0), line("Diastolic", 1)], {
+  draw(target, [line(t("Systolic"), 0), line(t("Diastolic"), 1)], {
     height: 260,
-    xaxis: axis("", { type: "date", range: dateRange() }),
+    xaxis: dateAxis(),
     yaxis: axis("mmHg"),
   });
 }

@@ -1,6 +1,7 @@
 // Everything before the recording: the illustrated steps, the warning, and the set-up check.
 
-import { say } from "../core/dom.js";
+import { say, write } from "../core/dom.js";
+import { phrase, t, translated } from "../core/language.js";
 import { readCuff } from "./cuff.js";
 import { copyOf, showOnly, sitesOf } from "./parts.js";
 import { checkSetup } from "./setup.js";
@@ -10,7 +11,9 @@ import { Tones } from "./tones.js";
 const STEPS = ["plug", "measure", "far", "near", "still", "warn"];
 // After these the exam either works or is refused. Mono output could give a wrong velocity.
 const PASSABLE = ["voice_processing", "too_loud", "too_quiet"];
-const PLUG_MOVED = "The tones stopped because a plug was moved. Check the plugs and try again.";
+const PLUG_MOVED = phrase(
+  "The tones stopped because a plug was moved. Check the plugs and try again.",
+);
 
 /**
  * Lead the patient until the earphones are ready. `options` may fix `sites` and `posture`.
@@ -32,6 +35,9 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
   }
   stage.replaceChildren(form);
 
+  let problem = ""; // in English, for the cardiologist
+  const complain = (text) => say(part("problem"), problem = text);
+
   function show(step, buttons) {
     for (const section of form.querySelectorAll("[data-step]")) {
       section.hidden = section.dataset.step !== step;
@@ -40,17 +46,20 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
       showOnly(part(`step=${end}`), site);
     }
     const number = STEPS.indexOf(step) + 1;
-    say(part("count"), number ? `Step ${number} of ${STEPS.length}` : "");
+    say(
+      part("count"),
+      number ? t("Step {number} of {total}", { number, total: STEPS.length }) : "",
+    );
     for (const button of part("buttons").children) {
       button.hidden = !buttons[button.value];
-      button.textContent = buttons[button.value] || "";
+      button.textContent = translated(buttons[button.value] || "");
     }
     const heading = form.querySelector("[data-step]:not([hidden]) h2:not([hidden])");
     heading.focus();
     // Nobody but the patient may say that the earphones are out of their ears.
     const moves = [buttons.back && "back", buttons.next && step !== "warn" && "next"];
     onStep?.(
-      { step, title: heading.textContent, problem: part("problem").textContent, moves },
+      { step, title: heading.textContent, problem, moves },
       (move) => form.querySelector(`button[value=${move}]`).click(),
     );
   }
@@ -70,12 +79,15 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
     const stopping = new AbortController();
     const moved = () => stopping.abort(new Error(PLUG_MOVED));
     const progress = (caption, share) => {
-      if (part("caption").textContent !== caption) part("caption").textContent = caption;
+      write(part("caption"), translated(caption));
       part("step=check").querySelector("progress").value = share;
     };
-    progress("Opening the microphone", 0);
-    show("check", { back: "Stop the tones" });
-    pressed().then(() => stopping.abort(new Error("The tones are off.")), (e) => stopping.abort(e));
+    progress(phrase("Opening the microphone"), 0);
+    show("check", { back: phrase("Stop the tones") });
+    pressed().then(
+      () => stopping.abort(new Error(phrase("The tones are off."))),
+      (e) => stopping.abort(e),
+    );
     const sensor = await openSensor();
     const tones = new Tones(sensor.context);
     navigator.mediaDevices.addEventListener("devicechange", moved);
@@ -97,13 +109,14 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
   while (true) {
     const step = STEPS[index];
     show(step, {
-      next: step === "warn" ? "They are out of my ears. Start" : "Next",
-      anyway: PASSABLE.includes(checked?.setup.fault) && "They are out. Go on without the check",
-      back: index > 0 && "Back",
+      next: step === "warn" ? phrase("They are out of my ears. Start") : phrase("Next"),
+      anyway: PASSABLE.includes(checked?.setup.fault) &&
+        phrase("They are out. Go on without the check"),
+      back: index > 0 && phrase("Back"),
     });
     const choice = await pressed();
     if (choice === "anyway") break;
-    say(part("problem"), "");
+    complain("");
     checked = null;
     try {
       if (choice === "back") index--;
@@ -114,11 +127,11 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
       } else {
         checked = await check();
         if (!checked.setup.fault) break;
-        say(part("problem"), checked.setup.message);
+        complain(checked.setup.message);
       }
     } catch (error) {
       signal.throwIfAborted();
-      say(part("problem"), error.message);
+      complain(error.message);
     }
   }
 

@@ -1,11 +1,13 @@
 // A streaming exam as everyone sees it: each site's light and wave, and how precise it is so far.
 
+import { write } from "../core/dom.js";
+import { phrase, t, translated } from "../core/language.js";
 import { copyOf, sitesOf } from "./parts.js";
 
 const SHOWN_S = 6;
 const STALE_MS = 4000;
 
-const setText = (target, text) => target.textContent === text || (target.textContent = text);
+const setText = (target, text) => write(target, translated(text));
 
 export function showLights({ watcher, stage, signal, role }) {
   const root = copyOf("lights");
@@ -17,7 +19,10 @@ export function showLights({ watcher, stage, signal, role }) {
 
   function light(row, green) {
     row.dataset.green = green;
-    setText(row.querySelector("[data-state]"), green ? "Pulse found" : "No pulse yet");
+    setText(
+      row.querySelector("[data-state]"),
+      green ? phrase("Pulse found") : phrase("No pulse yet"),
+    );
   }
 
   function name({ recording }) {
@@ -33,15 +38,16 @@ export function showLights({ watcher, stage, signal, role }) {
       rows[index].querySelector("polyline").setAttribute("points", points.join(" "));
     });
     root.querySelector("progress").value = precision.progress;
-    const margin = precision.margin_m_s
-      ? `, precise to ±${precision.margin_m_s.toFixed(1)} m/s`
-      : "";
-    setText(part("beats"), `Good beats: ${good}${margin}`);
+    const margin = precision.margin_m_s?.toFixed(1);
+    const count = precision.margin_m_s
+      ? t("Good beats: {good}, precise to ±{margin} m/s", { good, margin })
+      : t("Good beats: {good}", { good });
+    write(part("beats"), count);
     setText(part("advice"), advice);
     clearTimeout(stale);
     stale = setTimeout(() => {
       for (const row of rows) light(row, false);
-      setText(part("advice"), "Waiting for the connection. Keep still.");
+      setText(part("advice"), phrase("Waiting for the connection. Keep still."));
     }, STALE_MS);
   }
 

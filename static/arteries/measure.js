@@ -1,8 +1,10 @@
 // The recording itself: keep the tones on until the server has a precise answer.
 
+import { phrase } from "../core/language.js";
+
 export const LONGEST_S = 180;
 const READINGS_TO_BELIEVE_A_FAULT = 4;
-const PLUG_MOVED = "The exam stopped because a plug was moved.";
+const PLUG_MOVED = phrase("The exam stopped because a plug was moved.");
 
 /** `tones` and `setup` come from the guide; a sensor that is no microphone has neither. */
 export function measure({ sender, watcher, tones, setup, signal }) {

@@ -2,6 +2,7 @@
 
 import { ADVICE } from "../capture/advice.js";
 import { api, upload } from "../core/api.js";
+import { phrase } from "../core/language.js";
 
 // Only the end of a step is kept, which allows 0.4 s for sound to go out and come back.
 const STEP_S = 0.75;
@@ -10,7 +11,7 @@ const STEP_FADE_S = 0.08;
 const FIRST_FADE_S = 0.5;
 const LOWEST_RATE_HZ = 44100;
 const MEMORY = "auricle.artery-tones";
-const NO_SOUND = "The microphone has stopped sending sound. Check the plug, and try again.";
+const NO_SOUND = phrase("The microphone has stopped sending sound. Check the plug, and try again.");
 
 // The best tones belong to the hardware, so they are kept in this browser, by input.
 function memory() {
@@ -87,8 +88,10 @@ export async function checkSetup(rig, onProgress) {
   if (rateHz < LOWEST_RATE_HZ || advice.includes(ADVICE.narrow)) throw new Error(ADVICE.narrow);
   if (settings.voice_processing.length) {
     throw new Error(
-      "This browser keeps its voice processing on, which removes the tones. " +
-        "Try Chrome, Edge or Firefox.",
+      phrase(
+        "This browser keeps its voice processing on, which removes the tones. " +
+          "Try Chrome, Edge or Firefox.",
+      ),
     );
   }
   const known = memory()[settings.input];
@@ -97,13 +100,14 @@ export async function checkSetup(rig, onProgress) {
   let setup = await runStage(
     rig,
     { stage: "volume", ...known && { left_hz: known[0], right_hz: known[1] } },
-    (share) => onProgress("Finding the right volume", share / parts),
+    (share) => onProgress(phrase("Finding the right volume"), share / parts),
   );
   if (!known && [null, "too_quiet"].includes(setup.fault)) {
     setup = await runStage(
       rig,
       { stage: "scan", level: setup.level },
-      (share) => onProgress("Finding the clearest tones for these earphones", (1 + share) / 2),
+      (share) =>
+        onProgress(phrase("Finding the clearest tones for these earphones"), (1 + share) / 2),
     );
   }
   if (!setup.fault) remember(settings.input, setup.tones_hz);

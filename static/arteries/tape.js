@@ -1,6 +1,7 @@
 // The tape measurements. The server reads what was typed, checks it and remembers it.
 
 import { api } from "../core/api.js";
+import { t, translated } from "../core/language.js";
 import { copyOf, showOnly, sitesOf } from "./parts.js";
 
 const CM_PER = { cm: 1, in: 2.54 };
@@ -52,7 +53,10 @@ export class TapeForm {
     for (const [end, site] of Object.entries(sites)) {
       const known = this.#saved.lengths_cm[site] / CM_PER[unit];
       this.#fields[end].value = this.#typed[site] ?? (known ? Number(known.toFixed(2)) : "");
-      this.root.querySelector(`[data-label=${end}]`).textContent = `Heart to ${site} (${unit})`;
+      this.root.querySelector(`[data-label=${end}]`).textContent = t("Heart to {site} ({unit})", {
+        site: translated(site),
+        unit,
+      });
     }
     const remembered = Object.values(sites).every((site) => this.#saved.lengths_cm[site]);
     this.root.querySelector("[data-remembered]").hidden = !remembered;

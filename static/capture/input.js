@@ -1,5 +1,6 @@
 // Opening the sensing input, and a context that can take it.
 
+import { t } from "../core/language.js";
 import { question } from "../core/question.js";
 import { ADVICE, adviceFor } from "./advice.js";
 import { saveChoice, savedChoice } from "./devices.js";
@@ -19,9 +20,11 @@ export async function openInput(audio, deviceId) {
     [wanted, undefined].includes(stream.getAudioTracks()[0].getSettings().deviceId);
   if (chosen && isChosen(chosen)) return chosen;
   const other = chosen ?? await request();
-  const offer = `The input that you chose is not plugged in. This one is: ${label(other)}.`;
-  const buttons = ["I will plug mine in", "Use this one"];
-  if (await question("Use another input?", offer, buttons).answer === 1) {
+  const offer = t("The input that you chose is not plugged in. This one is: {name}.", {
+    name: label(other),
+  });
+  const buttons = [t("I will plug mine in"), t("Use this one")];
+  if (await question(t("Use another input?"), offer, buttons).answer === 1) {
     saveChoice("sensor", other.getAudioTracks()[0].getSettings().deviceId ?? "");
     return other;
   }

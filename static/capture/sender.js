@@ -2,6 +2,7 @@
 
 import { api, upload } from "../core/api.js";
 import { Emitter } from "../core/emitter.js";
+import { phrase } from "../core/language.js";
 import { Socket } from "../core/socket.js";
 import { Clock } from "./clock.js";
 import { CLIPPED_LEVEL, plainFrame, scaledFrame, sentRateHz } from "./frames.js";
@@ -163,7 +164,9 @@ export class Sender extends Emitter {
       });
       this.reason += " " + phrase("The rest was saved as a second recording.");
     } catch (error) {
-      const lost = phrase("The last {seconds} s could not be saved.", { seconds: Math.round(seconds) });
+      const lost = phrase("The last {seconds} s could not be saved.", {
+        seconds: Math.round(seconds),
+      });
       this.reason += ` ${lost} ${error.message}`;
     }
   }

@@ -1,6 +1,7 @@
 // The sensing input, with everything that browsers do to voices switched off.
 
 import { Emitter } from "../core/emitter.js";
+import { phrase } from "../core/language.js";
 import { ADVICE, adviceFor } from "./advice.js";
 import { devicesFor, playThroughEarphones } from "./devices.js";
 import { CLIPPED_LEVEL } from "./frames.js";
@@ -49,7 +50,7 @@ export class Sensor extends Emitter {
   /** Plays a simulated sound in a loop, silently, as if it were the microphone. */
   static async simulate(url) {
     const response = await fetch(url).catch(() => null);
-    if (!response?.ok) throw new Error("The simulated sound could not be loaded.");
+    if (!response?.ok) throw new Error(phrase("The simulated sound could not be loaded."));
     if (!globalThis.isSecureContext) throw new Error(ADVICE.insecure);
     const sensor = new Sensor();
     const context = sensor.context = new AudioContext({ sampleRate: 48000 });

@@ -1,5 +1,7 @@
 // Keeps a sensor's latest sound, to be sent to an endpoint as bare samples.
 
+import { phrase } from "../core/language.js";
+
 const KEPT_S = 30;
 /** Enough for gestures and heart sounds. */
 export const BODY_RATE_HZ = 4000;

@@ -1,9 +1,12 @@
 // Keeps the screen on during a recording, and speaks up if the sound stops coming.
 
+import { t } from "../core/language.js";
 import { question } from "../core/question.js";
 
 const STOPPED_MS = 3000;
-const PAUSED = "A call, an alarm or a locked screen can do this. What was recorded so far is kept.";
+const PAUSED = t(
+  "A call, an alarm or a locked screen can do this. What was recorded so far is kept.",
+);
 
 /** The patient keeps still, so no touch keeps the screen awake. A lock ends when a page is hidden. */
 export function keepAwake(signal) {
@@ -21,7 +24,7 @@ export function keepVigil(sensor, { stop, signal }) {
   const resume = () => sensor.context?.resume().catch(() => {});
 
   async function ask() {
-    asked = question("The recording has paused", PAUSED, ["Go on", "Stop and save"]);
+    asked = question(t("The recording has paused"), PAUSED, [t("Go on"), t("Stop and save")]);
     const answer = await asked.answer;
     if (signal.aborted) return;
     if (answer === 1) return stop();

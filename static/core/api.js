@@ -1,6 +1,8 @@
 // Requests to the server. A failure is an Error whose message is fit to show.
 
-const OFFLINE = "The server cannot be reached. Check your connection and try again.";
+import { phrase } from "./language.js";
+
+const OFFLINE = phrase("The server cannot be reached. Check your connection and try again.");
 const csrfToken = () => document.querySelector("meta[name=csrf-token]").content;
 
 function failure(status, text) {
@@ -10,9 +12,9 @@ function failure(status, text) {
   try {
     message = messages(JSON.parse(text)).join(" ");
   } catch {
-    message = `The server had a problem (${status}). Please try again.`;
+    message = phrase("The server had a problem ({status}). Please try again.", { status });
   }
-  if (status === 401) message = "You are logged out. Log in again to go on.";
+  if (status === 401) message = phrase("You are logged out. Log in again to go on.");
   return Object.assign(new Error(message), { status });
 }
 

@@ -1,5 +1,7 @@
 // One look for every Plotly chart.
 
+import { phrase } from "./language.js";
+
 export const COLOURS = {
   main: "#0b6470",
   second: "#5b6b70",
@@ -30,7 +32,7 @@ export function loadCharts() {
     script.onload = resolve;
     script.onerror = () => {
       loading = undefined;
-      reject(new Error("The charts could not be loaded. Check your connection."));
+      reject(new Error(phrase("The charts could not be loaded. Check your connection.")));
     };
     document.head.append(script);
   });

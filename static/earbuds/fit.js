@@ -3,20 +3,25 @@
 import { upload } from "../core/api.js";
 import { element } from "../core/dom.js";
 import { Tape } from "../capture/tape.js";
+import { phrase, t, translated } from "../core/language.js";
 
 const SETTLE_S = 0.2;
 const LATENCY_S = 0.7;
-const SOMEONE_ELSE = "These ears do not match your earprint. Record only your own heart here. " +
-  "If your earbuds or their tips are new, save your earprint afresh.";
-const SIDES = { left: "Left ear", right: "Right ear", only: "Earbud" };
-const SEALS = { sealed: "Good", leaky: "Loose", open: "Not in" };
+const SOMEONE_ELSE = phrase(
+  "These ears do not match your earprint. Record only your own heart here. " +
+    "If your earbuds or their tips are new, save your earprint afresh.",
+);
+const SIDES = { left: phrase("Left ear"), right: phrase("Right ear"), only: phrase("Earbud") };
+const SEALS = { sealed: phrase("Good"), leaky: phrase("Loose"), open: phrase("Not in") };
 
 /** Play the probe in both ears. Resolves with the fields that the earbud endpoints take. */
 export async function hearProbe(sensor, signal) {
   const { context } = sensor;
   const response = await fetch("/earbuds/probe.wav").catch(() => null);
   if (!response?.ok || response.redirected) {
-    throw new Error("The tone could not be fetched. Check your connection, and reload the page.");
+    throw new Error(
+      phrase("The tone could not be fetched. Check your connection, and reload the page."),
+    );
   }
   const buffer = await context.decodeAudioData(await response.arrayBuffer());
   const player = new AudioBufferSourceNode(context, { buffer });
@@ -37,14 +42,14 @@ export async function hearProbe(sensor, signal) {
 
 /** Check the fit, show the verdict in `place`, and resolve with it. */
 export async function checkFit(sensor, place, signal) {
-  const notice = (tone, text) => element("p", { className: `notice ${tone}` }, text);
+  const notice = (tone, text) => element("p", { className: `notice ${tone}` }, translated(text));
   const badge = ({ side, seal }) =>
     element(
       "span",
       { className: `badge ${seal === "sealed" ? "success" : "warning"}` },
-      `${SIDES[side]}: ${SEALS[seal]}`,
+      `${t(SIDES[side])}: ${t(SEALS[seal])}`,
     );
-  place.replaceChildren(notice("", "Checking the fit. Keep still."));
+  place.replaceChildren(notice("", phrase("Checking the fit. Keep still.")));
   try {
     const check = await upload("earbuds/fit/", await hearProbe(sensor, signal));
     const cautions = [...check.warnings, ...check.same_wearer === false ? [SOMEONE_ELSE] : []];

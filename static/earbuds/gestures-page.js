@@ -1,6 +1,7 @@
 // Teaching gestures, and trying them out.
 
 import { upload } from "../core/api.js";
+import { t } from "../core/language.js";
 import { listenForGestures } from "./listen.js";
 import { withSensorOnPress } from "./pressing.js";
 import { BODY_RATE_HZ, Tape } from "../capture/tape.js";
@@ -36,7 +37,7 @@ function lessonOnPress(button, lesson) {
     progress.hidden = false;
     try {
       const [path, fields] = await lesson(tape);
-      prompt("Learning…");
+      prompt(t("Learning…"));
       await upload(`earbuds/gestures/${path}/`, { ...fields, ...tape.format });
       location.assign(location.pathname);
     } finally {
@@ -47,11 +48,11 @@ function lessonOnPress(button, lesson) {
 }
 
 lessonOnPress(part("background"), async (tape) => {
-  const still = await take(tape, [["Sit still and stay quiet.", 5]]);
+  const still = await take(tape, [[t("Sit still and stay quiet."), 5]]);
   const busy = await take(tape, [
-    ["Count slowly aloud: one… two… three…", 5, true],
-    ["Chew, and swallow.", 4, true],
-    ["Nod, and shift in your seat.", 5, true],
+    [t("Count slowly aloud: one… two… three…"), 5, true],
+    [t("Chew, and swallow."), 4, true],
+    [t("Nod, and shift in your seat."), 5, true],
   ]);
   return ["background", { still, busy }];
 });
@@ -60,17 +61,21 @@ for (const button of document.querySelectorAll("[data-teach]")) {
   lessonOnPress(button, async (tape) => {
     const name = button.dataset.teach || part("new-gesture").value;
     const repeats = Array.from({ length: REPEATS }, (_, index) => [
-      [`Now (${index + 1} of ${REPEATS})`, 1, true],
-      [`Wait. ${names[name]} at “Now”.`, 1],
+      [t("Now ({number} of {total})", { number: index + 1, total: REPEATS }), 1, true],
+      [t("Wait. {gesture} at “Now”.", { gesture: names[name] }), 1],
     ]);
-    const ready = [`Get ready. ${names[name]} at “Now”.`, 2];
+    const ready = [t("Get ready. {gesture} at “Now”.", { gesture: names[name] }), 2];
     return ["teach", { name, sound: await take(tape, [ready, ...repeats.flat()]) }];
   });
 }
 
 lessonOnPress(part("try"), (tape) => {
   progress.hidden = true;
-  prompt("Make one of your gestures.");
+  prompt(t("Make one of your gestures."));
   let count = 0;
-  return listenForGestures(tape, ({ name }) => prompt(`Heard (${++count}): ${names[name]}.`));
+  return listenForGestures(
+    tape,
+    ({ name }) =>
+      prompt(t("Heard ({count}): {gesture}.", { count: ++count, gesture: names[name] })),
+  );
 });

@@ -3,6 +3,7 @@
 import { Sensor } from "../capture/sensor.js";
 import { api } from "../core/api.js";
 import { say } from "../core/dom.js";
+import { phrase, t } from "../core/language.js";
 import { recordHooks } from "../recordings/record-hooks.js";
 import { checkFit } from "./fit.js";
 import { listenForGestures } from "./listen.js";
@@ -33,7 +34,7 @@ async function checkFirst(sensor, { signal } = {}) {
   if (check.seal !== "sealed" && !stoppedOnce) {
     stoppedOnce = true;
     place.querySelector(".verdict")?.remove(); // the page shows the error in its place
-    throw new Error(`${check.message} The next try will record, whatever the fit.`);
+    throw new Error(check.message + " " + phrase("The next try will record, whatever the fit."));
   }
   stoppedOnce = false;
   fitCheck = check.id;
@@ -49,7 +50,7 @@ async function waitForStart() {
     waiting = new Tape(sensor, BODY_RATE_HZ);
     button.disabled = false;
     button.ariaPressed = "true";
-    tell("Listening. Make your gesture to start.");
+    tell(phrase("Listening. Make your gesture to start."));
     await listenForGestures(waiting, ({ action }) => {
       const start = document.querySelector("#start, [data-start-recording]");
       if (action === "start" && start?.offsetParent) start.click();
@@ -70,7 +71,15 @@ async function accompany({ sensor, sender }) {
   const mark = (agoS) => {
     const onset_s = Math.max(0, sender.seconds - agoS);
     api("POST", "annotations/", { recording: sender.recording.id, label: "symptom", onset_s })
-      .then(() => tell(`Marked at ${Math.round(onset_s)} seconds for your cardiologist.`), report);
+      .then(
+        () =>
+          tell(
+            t("Marked at {seconds} seconds for your cardiologist.", {
+              seconds: Math.round(onset_s),
+            }),
+          ),
+        report,
+      );
   };
   const show = (running) => {
     part("feel-it").hidden = !running;

@@ -1,6 +1,7 @@
 // Names the earphones in each heart recording, and first gives a plug-in board its setting.
 
 import { element, say } from "../core/dom.js";
+import { phrase } from "../core/language.js";
 import { recordHooks } from "../recordings/record-hooks.js";
 import { savedMatch } from "./calibrations.js";
 import { ADVICE, PlugInBoard } from "./plug-in-board.js";
@@ -21,7 +22,7 @@ function chosenId() {
 async function restoreSetting(unit, sensor) {
   if (!navigator.serial) throw new Error(ADVICE.unsupported);
   const saved = await savedMatch(unit.id, sensor);
-  if (!saved) throw new Error("The board is not set up on this computer: see My devices.");
+  if (!saved) throw new Error(phrase("The board is not set up on this computer: see My devices."));
   let failure = new Error(ADVICE.unplugged);
   for (const port of await navigator.serial.getPorts()) {
     let board;
@@ -50,7 +51,7 @@ recordHooks.before.push(async (sensor, { stage } = {}) => {
     Object.assign(details, await restoreSetting(unit, sensor));
   } catch (error) {
     details.impedance_tap = null;
-    say(notice, `${error.message} This recording may be faint.`);
+    say(notice, error.message + " " + phrase("This recording may be faint."));
     stage?.append(notice);
   }
 });

@@ -1,5 +1,7 @@
 // Playing the probe while the board steps, and gathering what the input hears meanwhile.
 
+import { phrase } from "../core/language.js";
+
 const STALLED_MS = 10000;
 
 /**
@@ -18,7 +20,7 @@ export async function hearSweep({ sensor, board, probe, plan }) {
     await new Promise((resolve, reject) => {
       let sweep;
       const stall = setTimeout(
-        () => reject(new Error("No sound is coming in. Check the board's audio cable.")),
+        () => reject(new Error(phrase("No sound is coming in. Check the board's audio cable."))),
         STALLED_MS,
       );
       cleanUps.push(

@@ -1,5 +1,6 @@
 // The plug-in board's potentiometer, over Web Serial.
 
+import { phrase } from "../core/language.js";
 import { AnswerReader, requestLine } from "./packets.js";
 
 const PROTOCOL = "1";
@@ -7,14 +8,20 @@ const ANSWER_MS = 1500;
 const ATTEMPTS = 3;
 
 export const ADVICE = {
-  unsupported: "This browser has no Web Serial, so it cannot reach the board. " +
-    "Use Chrome or Edge on a computer, at the https:// address.",
-  unchosen: "No board was chosen. Plug in its USB cable, press the button and pick it in the list.",
-  busy: "The board could not be opened. Close any other tab or program that is using it.",
-  unplugged: "The board was unplugged. Plug it in again.",
-  silent: "The board did not answer. Check that it is switched on, and that you chose the board.",
-  garbled: "The board's answers are garbled. Try another USB cable.",
-  stranger: "That is not an Auricle plug-in board, or it needs other firmware.",
+  unsupported: phrase(
+    "This browser has no Web Serial, so it cannot reach the board. " +
+      "Use Chrome or Edge on a computer, at the https:// address.",
+  ),
+  unchosen: phrase(
+    "No board was chosen. Plug in its USB cable, press the button and pick it in the list.",
+  ),
+  busy: phrase("The board could not be opened. Close any other tab or program that is using it."),
+  unplugged: phrase("The board was unplugged. Plug it in again."),
+  silent: phrase(
+    "The board did not answer. Check that it is switched on, and that you chose the board.",
+  ),
+  garbled: phrase("The board's answers are garbled. Try another USB cable."),
+  stranger: phrase("That is not an Auricle plug-in board, or it needs other firmware."),
 };
 
 /** Ask the person for a port. It must be called in a click. */

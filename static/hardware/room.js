@@ -1,5 +1,6 @@
 // The patient's stethoscopes, as sources of sound in a visit.
 
+import { phrase } from "../core/language.js";
 import { registerSource } from "../visits/plugins.js";
 import { chooseStethoscope, Stethoscope } from "./stethoscope.js";
 import { virtualBluetoothDevice } from "./virtual.js";
@@ -15,7 +16,7 @@ for (const unit of JSON.parse(document.getElementById("hardware-units").textCont
       if (!unit.isVirtual) device = await chooseStethoscope();
     },
     async open() {
-      if (!device) throw new Error("Choose the stethoscope again as the heart sensor.");
+      if (!device) throw new Error(phrase("Choose the stethoscope again as the heart sensor."));
       return await Stethoscope.open(device, unit.id);
     },
   });

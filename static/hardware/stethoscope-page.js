@@ -2,6 +2,7 @@
 
 import { Sender } from "../capture/sender.js";
 import { element, say } from "../core/dom.js";
+import { phrase, t, translated } from "../core/language.js";
 import { mountPicker } from "../heart/places.js";
 import { DURATION_S } from "../recordings/duration.js";
 import { LiveTrace } from "../recordings/live-trace.js";
@@ -9,11 +10,11 @@ import { Watcher } from "../recordings/watcher.js";
 import { ADVICE, chooseStethoscope, Stethoscope } from "./stethoscope.js";
 import { virtualBluetoothDevice } from "./virtual.js";
 
-const KEEP_STILL = "Keep still and breathe normally.";
+const KEEP_STILL = phrase("Keep still and breathe normally.");
 const part = (id) => document.getElementById(id);
 const readPlace = mountPicker(document.querySelector("[data-place-picker]"));
 const isVirtual = () => "virtual" in part("unit").selectedOptions[0].dataset;
-const coach = (text) => part("coaching").textContent = text;
+const coach = (text) => part("coaching").textContent = translated(text);
 
 function showRunning(running) {
   part("running").hidden = part("stop").hidden = !running;
@@ -35,11 +36,14 @@ async function record(sensor) {
     });
   });
   const stop = part("stop").onclick = () => {
-    coach("Saving. Keep this page open.");
+    coach(phrase("Saving. Keep this page open."));
     sender.stop();
   };
   watcher.on("live.heart", ({ advice }) => coach(advice || KEEP_STILL));
-  sender.on("connection", (up) => coach(up ? KEEP_STILL : "Reconnecting. Nothing is lost."));
+  sender.on(
+    "connection",
+    (up) => coach(up ? KEEP_STILL : phrase("Reconnecting. Nothing is lost.")),
+  );
   sender.on("progress", (seconds) => {
     part("running").querySelector("progress").value = seconds;
     if (seconds >= DURATION_S) stop();
@@ -52,8 +56,8 @@ async function record(sensor) {
   const href = `/recordings/${sender.recording.id}/`;
   if (!reason) return location.assign(href);
   showRunning(false);
-  say(part("advice"), `${reason} `);
-  part("advice").append(element("a", { href }, "See the recording."));
+  say(part("advice"), reason);
+  part("advice").append(" ", element("a", { href }, t("See the recording.")));
 }
 
 part("start").onclick = async () => {

@@ -1,6 +1,7 @@
 // The four-track stethoscope, over Web Bluetooth's Nordic UART service.
 
 import { Emitter } from "../core/emitter.js";
+import { phrase } from "../core/language.js";
 import { commandPacket, COMMANDS, PacketCounter, parsePacket, TRACKS } from "./packets.js";
 
 const UART = {
@@ -13,20 +14,26 @@ const BLOCK_S = 0.05;
 const ADVICE_S = 3;
 const CONNECT_MS = 20000;
 const SILENCE_MS = 5000;
-const KEPT = "What was recorded until then is kept.";
+const KEPT = " " + phrase("What was recorded until then is kept.");
 
 export const ADVICE = {
-  unsupported: "This browser has no Web Bluetooth, so it cannot reach the stethoscope. " +
-    "Use Chrome or Edge on a computer or an Android phone, at the https:// address.",
-  unchosen: "No stethoscope was chosen. Switch it and Bluetooth on, and try again.",
-  unreachable: "The stethoscope did not answer. Switch it off and on, and bring it closer.",
-  version: "This stethoscope's firmware is not one that Auricle knows. Ask the clinic.",
-  disconnected: `The stethoscope was disconnected. ${KEPT}`,
-  silent: `The stethoscope stopped sending. ${KEPT}`,
-  garbled: `The stethoscope is sending only garbled sound. ${KEPT}`,
-  loss: "Some sound is being lost or garbled, and shows as gaps. Bring the stethoscope closer.",
+  unsupported: phrase(
+    "This browser has no Web Bluetooth, so it cannot reach the stethoscope. " +
+      "Use Chrome or Edge on a computer or an Android phone, at the https:// address.",
+  ),
+  unchosen: phrase("No stethoscope was chosen. Switch it and Bluetooth on, and try again."),
+  unreachable: phrase("The stethoscope did not answer. Switch it off and on, and bring it closer."),
+  version: phrase("This stethoscope's firmware is not one that Auricle knows. Ask the clinic."),
+  disconnected: phrase("The stethoscope was disconnected.") + KEPT,
+  silent: phrase("The stethoscope stopped sending.") + KEPT,
+  garbled: phrase("The stethoscope is sending only garbled sound.") + KEPT,
+  loss: phrase(
+    "Some sound is being lost or garbled, and shows as gaps. Bring the stethoscope closer.",
+  ),
   saturated: (tracks) =>
-    `Too loud for the stethoscope on track ${tracks.join(", ")}. Press more lightly; keep still.`,
+    phrase("Too loud for the stethoscope on track {tracks}. Press more lightly; keep still.", {
+      tracks: tracks.join(", "),
+    }),
 };
 
 /** Ask the person for a device. It must be called in a click. */

@@ -3,6 +3,7 @@
 import { api } from "../core/api.js";
 import { element, isShortcut, say, viewer } from "../core/dom.js";
 import { Emitter } from "../core/emitter.js";
+import { language, t, translated } from "../core/language.js";
 
 const SHORTCUTS = {
   m: "murmur",
@@ -17,9 +18,11 @@ const SHORTCUTS = {
 const isClinician = viewer.role === "cardiologist";
 
 export function annotationTitle({ label, timing, grade, is_wording_shared: isShared }) {
-  if (isShared === false && !isClinician) return "Mark";
+  if (isShared === false && !isClinician) return t("Mark");
   const name = label === "symptom" ? "I feel it now" : label[0].toUpperCase() + label.slice(1);
-  return [name, timing.replace("_", " "), grade && `${grade}/6`].filter(Boolean).join(", ");
+  return [translated(name), translated(timing.replace("_", " ")), grade && `${grade}/6`].filter(
+    Boolean,
+  ).join(", ");
 }
 
 const link = (text, onclick) =>
@@ -176,17 +179,20 @@ export class AnnotationPanel extends Emitter {
       const earlier = await api("GET", `annotations/${id}/history/`);
       history.hidden = !history.hidden;
       history.replaceChildren(...earlier.map(({ content, replaced_at: at }) => {
-        const until = new Date(at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+        const until = new Date(at).toLocaleString(language, {
+          dateStyle: "medium",
+          timeStyle: "short",
+        });
         const atS = (content.onset_sample / this.#watcher.recording.rate_hz).toFixed(2);
-        const said = `${annotationTitle(content)} at ${atS} s. ${content.text}`;
-        return element("li", {}, `Until ${until}: ${said}`);
+        const said = `${annotationTitle(content)}, ${atS} s. ${content.text}`;
+        return element("li", {}, t("Until {until}: {said}", { until, said }));
       }));
     };
     const keptBack = isClinician && !annotation.is_private && !annotation.is_wording_shared;
     const share = () =>
       this.#attempt(() => api("PATCH", `annotations/${id}/`, { is_wording_shared: true }));
     const remove = () =>
-      confirm("Remove this annotation?") &&
+      confirm(t("Remove this annotation?")) &&
       this.#attempt(() => api("DELETE", `annotations/${id}/`));
     return element(
       "li",
@@ -204,10 +210,10 @@ export class AnnotationPanel extends Emitter {
         "p",
         { className: "row small" },
         element("span", { className: "muted" }, annotation.author_name),
-        annotation.edited_at && link("History", () => this.#attempt(showHistory)),
+        annotation.edited_at && link(t("History"), () => this.#attempt(showHistory)),
         own && this.#form && link("Edit", () => this.#edit(annotation)),
         own && keptBack && link("Share with the patient", share),
-        own && link("Remove", remove),
+        own && link(t("Remove"), remove),
       ),
       history,
     );

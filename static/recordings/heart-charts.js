@@ -1,5 +1,6 @@
 // The heart review page's charts of the sound.
 
+import { t, translated } from "../core/language.js";
 import { axis, COLOURS, draw, plainText } from "../core/plots.js";
 import { annotationTitle } from "./annotations.js";
 
@@ -65,7 +66,7 @@ export function drawWaves(target, { series, rows, range, recording, annotations 
     return [
       line(wave, series.start_s, stepS, heard ? COLOURS.main : COLOURS.second, { yaxis }),
       beats.heard === "pulse"
-        ? sounds(beats.beats_s, "Pulse", yaxis, range, true)
+        ? sounds(beats.beats_s, t("Pulse"), yaxis, range, true)
         : sounds(beats.s1_s, "S1", yaxis, range, labelled),
       sounds(beats.s2_s, "S2", yaxis, range, labelled),
     ];
@@ -81,7 +82,7 @@ export function drawWaves(target, { series, rows, range, recording, annotations 
   const left = (span) => Math.max(span.start_s, range[0]);
   return draw(target, traces, {
     ...layout,
-    xaxis: axis("Seconds", { range, fixedrange: false }),
+    xaxis: axis(t("Seconds"), { range, fixedrange: false }),
     yaxis: axis("Hz", { domain: [0, 1.1 * share], range: [0, 600] }),
     shapes: [
       ...spoilt.map(({ start_s, end_s, domain: [y0, y1] }) => (
@@ -101,10 +102,10 @@ export function drawWaves(target, { series, rows, range, recording, annotations 
 export function drawBeat(target, { wave, envelope, origin, start_ms: startMs, step_ms: stepMs }) {
   const outline = { fill: "tozeroy", fillcolor: "rgba(11, 100, 112, 0.12)" };
   return draw(target, [
-    line(envelope, startMs, stepMs, COLOURS.second, { name: "Median envelope", ...outline }),
-    line(wave, startMs, stepMs, COLOURS.main, { name: "Mean wave" }),
+    line(envelope, startMs, stepMs, COLOURS.second, { name: t("Median envelope"), ...outline }),
+    line(wave, startMs, stepMs, COLOURS.main, { name: t("Mean wave") }),
   ], {
-    xaxis: axis(`Milliseconds from ${origin}`),
+    xaxis: axis(t("Milliseconds from {origin}", { origin: translated(origin) })),
     yaxis: axis("", { tickvals: [] }),
     showlegend: true,
     legend: { orientation: "h", y: 1.15 },

@@ -2,6 +2,7 @@
 
 import { api } from "../core/api.js";
 import { element, isShortcut } from "../core/dom.js";
+import { t, translated } from "../core/language.js";
 import { loadCharts, sketch } from "../core/plots.js";
 import { onSpan } from "./chart-spans.js";
 import { drawBeat, drawEvidence, drawPicture, drawWaves } from "./heart-charts.js";
@@ -29,7 +30,9 @@ const soundChannel = (index) => view.recording.kind === "ear" ? 0 : index;
 
 function trackName(index) {
   const site = view.recording.analysis.result.tracks?.[index].site;
-  return site ? `${index + 1} ${site[0].toUpperCase()}${site.slice(1)}` : `Track ${index + 1}`;
+  return site
+    ? `${index + 1} ${translated(site[0].toUpperCase() + site.slice(1))}`
+    : t("Track {number}", { number: index + 1 });
 }
 
 /** The track to hear first: the likeliest to hold a murmur, or else the first with a heartbeat. */
@@ -52,7 +55,7 @@ function rows() {
     return result.tracks.map((track, index) => row(source(), trackName(index), index, track));
   }
   const title = sourceInput("sound").parentElement.textContent;
-  return [row("raw", "Raw", channel(), result), sound && row("sound", title, channel(), result)]
+  return [row("raw", t("Raw"), channel(), result), sound && row("sound", title, channel(), result)]
     .filter(Boolean);
 }
 
@@ -113,7 +116,7 @@ function placeCursor() {
 let frame;
 function followSound() {
   cancelAnimationFrame(frame);
-  part("play").textContent = player.playing ? "Pause" : "Play";
+  part("play").textContent = player.playing ? t("Pause") : t("Play");
   const timeS = Math.min(player.timeS, view.recording.duration_s - 0.01);
   if (timeS < view.startS || timeS > view.startS + spanS()) {
     view.startS = timeS - 0.05 * spanS();

@@ -1,5 +1,6 @@
 import { playThroughEarphones } from "../capture/devices.js";
 import { Emitter } from "../core/emitter.js";
+import { phrase } from "../core/language.js";
 import { ListeningControls } from "./listening-controls.js";
 
 let controls; // a page has one set, however many players it has
@@ -17,7 +18,8 @@ export class Player extends Emitter {
     super();
     controls ??= new ListeningControls(document.querySelector("[data-listening]"));
     this.#audio.onplay = this.#audio.onpause = () => this.emit("change");
-    this.#audio.onerror = () => this.emit("error", new Error("The sound could not be loaded."));
+    this.#audio.onerror = () =>
+      this.emit("error", new Error(phrase("The sound could not be loaded.")));
   }
 
   get playing() {

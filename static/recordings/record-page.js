@@ -3,13 +3,14 @@
 import { Sender } from "../capture/sender.js";
 import { Sensor } from "../capture/sensor.js";
 import { element, say } from "../core/dom.js";
+import { phrase, t, translated } from "../core/language.js";
 import { loadCharts } from "../core/plots.js";
 import { DURATION_S } from "./duration.js";
 import { LiveTrace } from "./live-trace.js";
 import { captureDetails, recordHooks } from "./record-hooks.js";
 import { Watcher } from "./watcher.js";
 
-const KEEP_STILL = "Keep still and breathe normally.";
+const KEEP_STILL = phrase("Keep still and breathe normally.");
 const part = (id) => document.getElementById(id);
 const address = (recording) => `/recordings/${recording.id}/`;
 
@@ -27,14 +28,17 @@ async function record(sensor) {
   const { patient } = part("recorder").dataset;
   const sender = await Sender.start(sensor, { kind: "ear", patient, capture: captureDetails() });
   const watcher = new Watcher(sender.recording.id);
-  const coach = (text) => part("coaching").textContent = text;
+  const coach = (text) => part("coaching").textContent = translated(text);
   const stop = () => {
-    coach("Saving. Keep this page open.");
+    coach(phrase("Saving. Keep this page open."));
     sender.stop();
   };
   new LiveTrace(part("running").querySelector("canvas")).follow(watcher);
   watcher.on("live.heart", ({ advice }) => coach(advice || KEEP_STILL));
-  sender.on("connection", (up) => coach(up ? KEEP_STILL : "Reconnecting. Nothing is lost."));
+  sender.on(
+    "connection",
+    (up) => coach(up ? KEEP_STILL : phrase("Reconnecting. Nothing is lost.")),
+  );
   sender.on("progress", (seconds) => {
     part("running").querySelector("progress").value = seconds;
     if (seconds >= DURATION_S) stop();
@@ -48,8 +52,11 @@ async function record(sensor) {
   watcher.close();
   if (!reason) return location.assign(address(sender.recording));
   showRunning(false);
-  say(part("advice"), `${reason} `);
-  part("advice").append(element("a", { href: address(sender.recording) }, "See the recording."));
+  say(part("advice"), reason);
+  part("advice").append(
+    " ",
+    element("a", { href: address(sender.recording) }, t("See the recording.")),
+  );
 }
 
 part("start").onclick = async () => {

@@ -2,6 +2,7 @@
 
 import { api } from "../core/api.js";
 import { say } from "../core/dom.js";
+import { phrase } from "../core/language.js";
 import { AnnotationPanel } from "./annotations.js";
 import { LiveTrace } from "./live-trace.js";
 import { followResult } from "./result.js";
@@ -19,7 +20,7 @@ annotations.follow(watcher);
 annotations.nowS = () => trace.buffer.endS;
 followResult(part("result"), watcher);
 
-watcher.on("lost", () => say(part("problem"), "The connection was lost. Reconnecting…"));
+watcher.on("lost", () => say(part("problem"), phrase("The connection was lost. Reconnecting…")));
 watcher.on("closed", ({ reason }) => say(part("problem"), reason));
 watcher.on("open", () => say(part("problem"), ""));
 watcher.on("recording", ({ recording }) => {

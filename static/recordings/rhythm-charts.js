@@ -1,5 +1,6 @@
 // The intervals between beats: against time, and each against the next.
 
+import { t } from "../core/language.js";
 import { axis, COLOURS, draw } from "../core/plots.js";
 
 const LEAST_RANGE_MS = 500; // or an even rhythm would fill the chart and look wild
@@ -58,7 +59,7 @@ export function drawIntervals(target, intervals, chosen) {
     points(intervals, place, "%{y:.0f} ms, at %{x:.1f} s"),
     ring(chosen, place),
   ], {
-    xaxis: axis("Seconds"),
+    xaxis: axis(t("Seconds")),
     yaxis: axis("Interval (ms)", { range: rangeMs(intervals) }),
     hovermode: "closest",
   });

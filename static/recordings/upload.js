@@ -1,9 +1,12 @@
 import { say } from "../core/dom.js";
+import { phrase } from "../core/language.js";
 import { loadCharts } from "../core/plots.js";
 import { uploadRecording } from "./resumable.js";
 
 const MAX_BYTES = 512 * 1024 * 1024;
-const WAITING = "The connection is lost. Keep this page open: the upload will carry on by itself.";
+const WAITING = phrase(
+  "The connection is lost. Keep this page open: the upload will carry on by itself.",
+);
 
 /**
  * The options in a kind's own inputs, each of which names one in `data-option`.
@@ -45,7 +48,7 @@ export function mountUpload(form, onSent, moreDetails = () => ({})) {
     button.disabled = true;
     try {
       if (file.files[0].size > MAX_BYTES) {
-        throw new Error("The file is larger than the limit of 512 MB. Send a shorter one.");
+        throw new Error(phrase("The file is larger than the limit of 512 MB. Send a shorter one."));
       }
       const fields = {
         ...moreDetails(),

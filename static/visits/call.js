@@ -3,6 +3,7 @@
 import { playThroughEarphones } from "../capture/devices.js";
 import { viewer } from "../core/dom.js";
 import { Emitter } from "../core/emitter.js";
+import { t } from "../core/language.js";
 import { CAMERA } from "./media.js";
 import { part, write } from "./page.js";
 import { Peer } from "./peer.js";
@@ -93,7 +94,10 @@ export class Call extends Emitter {
       const connecting = peer.failures > 1 ? STUCK : t("Connecting…");
       const unseen = wanted.audio_only || media.audio_only ? t("Audio only") : t("Camera off");
       write(tile.querySelector("[data-note]"), !stream ? connecting : video.hidden ? unseen : "");
-      write(tile.querySelector("figcaption"), media.microphone ? name : t("{name} (muted)", { name }));
+      write(
+        tile.querySelector("figcaption"),
+        media.microphone ? name : t("{name} (muted)", { name }),
+      );
       tile.dataset.connected = Boolean(stream);
     }
     this.#play();

@@ -1,4 +1,5 @@
 import { element, viewer } from "../core/dom.js";
+import { t } from "../core/language.js";
 import { part, randomId } from "./page.js";
 
 /** A message is kept, and sent again after a reconnect, until the room says it back. */
@@ -25,7 +26,7 @@ export class Chat {
   send(text) {
     if (!text) return;
     const key = randomId();
-    this.#unsent.set(key, { text, item: this.#show("Sending…", text, true) });
+    this.#unsent.set(key, { text, item: this.#show(t("Sending…"), text, true) });
     this.#room.send({ type: "chat", key, text });
   }
 
@@ -34,7 +35,7 @@ export class Chat {
     this.#seen.add(key);
     this.#unsent.get(key)?.item.remove();
     this.#unsent.delete(key);
-    this.#show(author === viewer.id ? "You" : name, text, author === viewer.id);
+    this.#show(author === viewer.id ? t("You") : name, t(text), author === viewer.id);
   }
 
   #show(name, text, own) {

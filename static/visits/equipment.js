@@ -9,15 +9,16 @@ import {
 } from "../capture/devices.js";
 import { element, say } from "../core/dom.js";
 import { Emitter } from "../core/emitter.js";
+import { t } from "../core/language.js";
 import { part, write } from "./page.js";
 import { mountSensorTest } from "./sensor-test.js";
 import { chosenSource, otherSources } from "./sound-sources.js";
 
 const METER_MS = 100;
 const TOGGLES = {
-  microphone: ["Unmute", "Mute"],
-  camera: ["Camera on", "Camera off"],
-  audio_only: ["Audio only", "Use video"],
+  microphone: [t("Unmute"), t("Mute")],
+  camera: [t("Camera on"), t("Camera off")],
+  audio_only: [t("Audio only"), t("Use video")],
 };
 
 /** Emits "earphones" when another output is chosen. */
@@ -76,11 +77,11 @@ export class Equipment extends Emitter {
       const select = part(`pick-${name}`);
       if (!select) continue;
       const choices = [
-        { id: "", label: "The system's choice" },
+        { id: "", label: t("The system's choice") },
         ...(await devicesFor(name)).filter(({ deviceId }) => deviceId !== "default")
           .map(({ deviceId, label }, index) => ({
             id: deviceId,
-            label: label || `No. ${index + 1}`,
+            label: label || t("No. {number}", { number: index + 1 }),
           })),
         ...name === "sensor" ? otherSources() : [],
       ];

@@ -1,6 +1,7 @@
 // The cardiologist's side of an exam: choosing, starting and stopping it.
 
 import { element, isShortcut, say } from "../core/dom.js";
+import { phrase } from "../core/language.js";
 import { part, write } from "./page.js";
 import { exams } from "./plugins.js";
 import { silenceWords } from "./silence.js";
@@ -23,9 +24,11 @@ export function leadExams({ room, chat, visit }) {
     if (!kit || offered === JSON.stringify(kit)) return;
     offered = JSON.stringify(kit);
     const kinds = [...exams.values()].filter(({ kind }) => kit.exams.includes(kind));
-    select.replaceChildren(...kinds.map(({ kind, label }) =>
-      element("option", { value: kind }, label.replace("chest", kit.chest_sensor))
-    ));
+    select.replaceChildren(
+      ...kinds.map(({ kind, label }) =>
+        element("option", { value: kind }, label.replace("chest", kit.chest_sensor))
+      ),
+    );
     say(part("kit"), kit.items && `The patient has: ${kit.items.join("; ")}.`);
     mountOptions();
   }

@@ -2,6 +2,7 @@
 
 import { Sender } from "../capture/sender.js";
 import { element, say } from "../core/dom.js";
+import { phrase, t, translated } from "../core/language.js";
 import { part, write } from "./page.js";
 import { exams } from "./plugins.js";
 import { longestSOf, silenceWords } from "./silence.js";
@@ -103,11 +104,11 @@ export class PatientExam {
   /** Resolves once the recording is saved, with the reason if it ended by itself. */
   async #record(exam, signal) {
     const kind = exams.get(exam.kind);
-    if (!kind) throw new Error("This page cannot do that exam. Reload it.");
+    if (!kind) throw new Error(phrase("This page cannot do that exam. Reload it."));
     const status = (text) => signal.aborted || write(part("exam-status"), translated(text));
     const stage = element("div");
     part("exam-stage").replaceChildren(stage);
-    status("Getting ready.");
+    status(phrase("Getting ready."));
     await this.#media.rest("exam", true);
     let sensor = await openSensor(kind, exam.options);
     const reopen = async () => {
@@ -129,7 +130,15 @@ export class PatientExam {
       const cues = this.#room.cues(exam, signal);
       const longestS = longestSOf(exam);
       const prompt = (text) => signal.aborted || this.#prompt(translated(text));
-      const given = { stage, signal, visit, cues, status, prompt, longestS: longestS ?? OWN_EXAM_S };
+      const given = {
+        stage,
+        signal,
+        visit,
+        cues,
+        status,
+        prompt,
+        longestS: longestS ?? OWN_EXAM_S,
+      };
       const prepared = await Promise.race([
         kind.prepare?.({ ...given, sensor, reopen, options: exam.options }),
         stopped,
@@ -140,7 +149,7 @@ export class PatientExam {
       sender = await Sender.start(sensor, details);
       if (signal.aborted) return await sender.stop();
       const recording = (up) =>
-        status(up ? "Keep still. Do not talk." : "Reconnecting. Nothing is lost.");
+        status(up ? phrase("Keep still. Do not talk.") : phrase("Reconnecting. Nothing is lost."));
       sender.on("connection", recording);
       sender.on("progress", (seconds) => {
         if (!signal.aborted) write(part("silence"), silenceWords(exam, seconds));

@@ -3,6 +3,7 @@
 import { chosenDevice } from "../capture/devices.js";
 import { ADVICE, adviceFor } from "../capture/advice.js";
 import { Emitter } from "../core/emitter.js";
+import { phrase } from "../core/language.js";
 
 export const CAMERA = { width: { ideal: 640 }, frameRate: { ideal: 24 } };
 const KINDS = { microphone: "audio", camera: "video" };
@@ -12,10 +13,14 @@ const SETTINGS = {
 };
 const TAKEN = phrase("A phone call or another app has taken the microphone. End it to be heard.");
 const CAMERA_ADVICE = {
-  [ADVICE.denied]: "The browser is blocking the camera. Press the icon beside the address to " +
-    "allow it, or go on without it.",
-  [ADVICE.missing]: "No camera was found. You can go on without one.",
-  [ADVICE.busy]: "Another program is using the camera. Close it, or go on without the camera.",
+  [ADVICE.denied]: phrase(
+    "The browser is blocking the camera. Press the icon beside the address to " +
+      "allow it, or go on without it.",
+  ),
+  [ADVICE.missing]: phrase("No camera was found. You can go on without one."),
+  [ADVICE.busy]: phrase(
+    "Another program is using the camera. Close it, or go on without the camera.",
+  ),
 };
 
 /** Emits "change" when `tracks`, `wanted` or `problems` have changed. */
@@ -32,7 +37,12 @@ export class LocalMedia extends Emitter {
     const { microphone, audio_only } = this.wanted;
     const heard = microphone && !this.problems.microphone;
     const microphone_failed = Boolean(this.problems.microphone);
-    return { microphone: heard, microphone_failed, camera: Boolean(this.tracks.camera), audio_only };
+    return {
+      microphone: heard,
+      microphone_failed,
+      camera: Boolean(this.tracks.camera),
+      audio_only,
+    };
   }
 
   set(changes = {}) {

@@ -2,6 +2,7 @@
 
 import { api } from "../core/api.js";
 import { element, say, viewer } from "../core/dom.js";
+import { phrase, t } from "../core/language.js";
 import { part } from "./page.js";
 
 export function showPeople({ room, role, visit }) {
@@ -32,7 +33,7 @@ export function showPeople({ room, role, visit }) {
   if (!part("invite")) return;
   const change = (method, body) =>
     api(method, `visits/${visit.id}/guest/`, body).then(
-      () => say(part("guest-news"), body ? "The invitation is on its way by email." : ""),
+      () => say(part("guest-news"), body ? phrase("The invitation is on its way by email.") : ""),
       (error) => say(part("guest-news"), error.message),
     );
   part("invite").onsubmit = (event) => {
@@ -43,6 +44,6 @@ export function showPeople({ room, role, visit }) {
 }
 
 function whereIs({ page, admitted }) {
-  if (!page) return ["", "Not here"];
-  return admitted ? ["success", "Here"] : ["warning", "Waiting"];
+  if (!page) return ["", t("Not here")];
+  return admitted ? ["success", t("Here")] : ["warning", t("Waiting")];
 }

@@ -1,15 +1,16 @@
 // The live heart rate, the quality light with its coaching, and the S1 and S2 marks.
 
+import { t, translated } from "../core/language.js";
 import { forPhone } from "../heart/reading.js";
 import { part, write } from "./page.js";
 
 const STALE_MS = 8000;
 const UNSETTLED_S = 0.4; // a sound at a window's start may be cut, so the earlier mark stays
 const LIGHTS = {
-  good: ["success", "Good signal"],
-  fair: ["warning", "Fair signal"],
-  poor: ["error", "Poor signal"],
-  waiting: ["", "Listening…"],
+  good: ["success", t("Good signal")],
+  fair: ["warning", t("Fair signal")],
+  poor: ["error", t("Poor signal")],
+  waiting: ["", t("Listening…")],
 };
 
 const marksOf = ({ s1_s: s1, s2_s: s2 }) => [

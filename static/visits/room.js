@@ -2,6 +2,7 @@
 
 import { api } from "../core/api.js";
 import { say } from "../core/dom.js";
+import { phrase, t, translated } from "../core/language.js";
 import { mountUpload } from "../recordings/upload.js";
 import { Call } from "./call.js";
 import { Chat } from "./chat.js";
@@ -91,7 +92,7 @@ room.on("state", ({ admitted }) => {
   media.rest("exam", room.isHushed);
 });
 room.on("seated", (seated) => {
-  say(part("problem"), seated ? "" : "The connection was lost. Reconnecting…");
+  say(part("problem"), seated ? "" : phrase("The connection was lost. Reconnecting…"));
   if (seated) stayAwake();
 });
 room.on("refused", ({ message }) => say(part("exam-problem"), message));
@@ -103,7 +104,7 @@ document.addEventListener("visibilitychange", stayAwake);
 
 part("join").onclick = join;
 for (const button of document.querySelectorAll("[data-leave]")) {
-  button.onclick = () => finish("You have left the visit.");
+  button.onclick = () => finish(phrase("You have left the visit."));
 }
 part("end")?.addEventListener("click", () => {
   if (!confirm("End the visit for everyone? The room cannot be opened again.")) return;

@@ -1,6 +1,7 @@
 // Listening for a heartbeat for a few seconds, without recording it.
 
 import { say } from "../core/dom.js";
+import { phrase, t } from "../core/language.js";
 import { announce, BUZZ } from "../heart/announcing.js";
 import { phoneAdvice } from "../heart/phone.js";
 import { forPhone, readHeart } from "../heart/reading.js";
@@ -33,9 +34,10 @@ export function mountSensorTest(media) {
     let sensor;
     try {
       await choose();
-      tell("Listening. Keep still and do not talk.");
+      tell(phrase("Listening. Keep still and do not talk."));
       await media.rest("sensor test", true);
-      const kind = chosenSource()?.kinds?.[0] ?? (chosenSource() ? "ear" : part("pick-sensor").dataset.kind);
+      const kind = chosenSource()?.kinds?.[0] ??
+        (chosenSource() ? "ear" : part("pick-sensor").dataset.kind);
       sensor = await openSensor(heartExam(kind), {});
       trace.clear();
       part("sensor-live").hidden = false;
@@ -69,7 +71,10 @@ function listen(sensor, trace) {
   const sound = new Float32Array(LISTEN_S * rateHz * channels);
   let [origin, shown] = [null, 0];
   return new Promise((resolve, reject) => {
-    setTimeout(() => reject(new Error("No sound arrived. Check the plug.")), 4000 * LISTEN_S);
+    setTimeout(
+      () => reject(new Error(phrase("No sound arrived. Check the plug."))),
+      4000 * LISTEN_S,
+    );
     sensor.on("ended", (reason) => reject(new Error(reason)));
     sensor.on(
       "level",

@@ -2,10 +2,11 @@
 
 import { savedChoice } from "../capture/devices.js";
 import { Sensor } from "../capture/sensor.js";
+import { phrase, t } from "../core/language.js";
 import { part } from "./page.js";
 import { sources } from "./plugins.js";
 
-const SIMULATOR = { id: "simulated", label: "Simulated sound (no hardware needed)" };
+const SIMULATOR = { id: "simulated", label: t("Simulated sound (no hardware needed)") };
 
 /** Only a demo patient's page names it. */
 export const simulatedHeartUrl = () => part("pick-sensor")?.dataset.simulatedUrl;
@@ -21,7 +22,7 @@ export function chosenSource() {
 export function openSensor(exam, options) {
   const source = chosenSource();
   if (source === SIMULATOR) {
-    if (!exam.simulatedUrl) throw new Error("This exam has no simulated sound.");
+    if (!exam.simulatedUrl) throw new Error(phrase("This exam has no simulated sound."));
     return Sensor.simulate(exam.simulatedUrl(options));
   }
   if (source?.kinds.includes(exam.kind)) return source.open({ kind: exam.kind });
