@@ -135,7 +135,7 @@ def test_a_relative_joins_by_link_and_watches_a_simulated_exam(open_page, cast):
     for page in (patient, doctor, guest):
         expect(page.get_by_text("Simulated, not a person")).to_be_visible()
     assert visit.recordings.get().is_simulated
-    button(patient, "Stop the exam").click()
+    button(patient, "Stop and talk").click()
     expect(doctor.locator("#exam-problem")).to_have_text("The patient stopped the exam.")
 
     button(patient, "Remove the guest").click()
