@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -61,4 +62,15 @@ def _sentences(text: str) -> Iterator[str]:
     for sentence in BETWEEN_SENTENCES.split(text.strip() if text.endswith(".") else text):
         sentence = _LEADING_HOLES.sub("", sentence)
         if " " in sentence and re.search("[a-z]{2}", HOLE.sub("", sentence)):
-            yield sentence
+            yield _told_apart(sentence)
+
+
+def _told_apart(sentence: str) -> str:
+    """Two holes of one name can hold different words."""
+    seen: Counter[str] = Counter()
+
+    def rename(hole: re.Match[str]) -> str:
+        seen[hole[1]] += 1
+        return hole[0] if seen[hole[1]] == 1 else f"{{{hole[1]}_{seen[hole[1]]}}}"
+
+    return HOLE.sub(rename, sentence)

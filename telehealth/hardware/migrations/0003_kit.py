@@ -6,19 +6,27 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('accounts', '0004_seal_authenticators'),
-        ('hardware', '0002_end_tokens_of_past_holders'),
+        ("accounts", "0004_seal_authenticators"),
+        ("hardware", "0002_end_tokens_of_past_holders"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Kit',
+            name="Kit",
             fields=[
-                ('patient', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='kit', serialize=False, to=settings.AUTH_USER_MODEL)),
-                ('items', models.JSONField(default=list)),
-                ('answered_at', models.DateTimeField(auto_now=True)),
+                (
+                    "patient",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="kit",
+                        serialize=False,
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                ("items", models.JSONField(default=list)),
+                ("answered_at", models.DateTimeField(auto_now=True)),
             ],
         ),
     ]

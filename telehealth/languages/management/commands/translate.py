@@ -1,6 +1,7 @@
 """`manage.py translate`: bring every catalogue up to date with the source, and compile it."""
 
 import json
+import re
 import shutil
 from contextlib import chdir
 from pathlib import Path
@@ -12,6 +13,9 @@ from django.core.management import BaseCommand, call_command
 from django.core.management.commands import makemessages
 
 from telehealth.languages.extracting import english_phrases
+
+
+_DOMAINS = {"django": ["py", "html", "txt", "svg"], "djangojs": ["js"]}
 
 
 class _MakeMessages(makemessages.Command):
@@ -32,14 +36,18 @@ class Command(BaseCommand):
                 f"phrase({json.dumps(one, ensure_ascii=False)});" for one in english_phrases(root)
             )
             Path("unmarked.js").write_text("\n".join(marked))
-            for domain in ("django", "djangojs"):
+            for domain, extensions in _DOMAINS.items():
                 call_command(
                     _MakeMessages(),
                     domain=domain,
+                    extensions=extensions,
                     locale=languages,
                     no_location=True,
                     no_obsolete=True,
                     no_wrap=True,
                     verbosity=0,
                 )
+            for catalogue in Path(settings.LOCALE_PATHS[0]).glob("*/*/*.po"):
+                # Without the date, a catalogue changes only when its text does.
+                catalogue.write_text(re.sub(r'"POT-Creation-Date.*\n', "", catalogue.read_text()))
             call_command("compilemessages", locale=languages, verbosity=0)
