@@ -26,7 +26,7 @@ const memoryKey = `auricle.visit.${visit.id}`;
 export const room = new RoomConnection();
 export const stage = new Stage(room, role);
 const media = new LocalMedia();
-const call = new Call(room, media);
+export const call = new Call(room, media);
 let patientExam = null;
 let stopRemembering;
 

@@ -1,0 +1,147 @@
+"""Spanish on every page, email and piece of advice of a patient's, and nowhere else."""
+
+import io
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from django.conf import settings
+from django.core.management import call_command
+from django.utils import translation
+from pypdf import PdfReader
+
+from ml.artery import wording as artery
+from ml.heart import wording as heart
+from signals.pcg.labels import Source
+from telehealth.accounts import mail as account_mail
+from telehealth.accounts.models import User
+from telehealth.arteries.demo import add_demo
+from telehealth.clinic.models import Clinic
+from telehealth.hardware.kit import save_kit
+from telehealth.languages.catalog import phrases
+from telehealth.languages.phrasebook import HOLE, translated
+from telehealth.visits import links, login_links, mail
+from tests.conftest import skip_outside_ci
+from tests.english import in_english, texts_of
+from tests.stack import client_for
+from tests.telehealth.access import world
+from tests.telehealth.access.test_walk import addresses
+from tests.telehealth.jobs import run_jobs
+from tests.telehealth.results import with_result
+
+TYPED = (world.FINDING, "Please come in.", "I agree.", "plug_in_board", "test")
+NOTICE = "Traducido por un modelo de lenguaje"
+
+
+def speaking(person, language):
+    User.objects.filter(pk=person.pk).update(language=language)
+    person.refresh_from_db()
+    return client_for(person)
+
+
+def test_the_catalogues_are_whole_and_compiled(settings, tmp_path):
+    """After a change of wording, run `manage.py translate`, fill in the Spanish, and run it again."""
+    if not shutil.which("msgfmt"):
+        skip_outside_ci("GNU gettext is not installed.")
+    shipped, fresh = Path(settings.LOCALE_PATHS[0]), tmp_path / "locale"
+    shutil.copytree(shipped, fresh, ignore=shutil.ignore_patterns("*.mo"))
+    settings.LOCALE_PATHS = [fresh]
+    call_command("translate")
+    for catalogue in fresh.glob("*/*/*.po"):
+        assert not re.findall(r'msgid (".+")\n(?:msgid_plural.*\n)?msgstr\S* ""', catalogue.read_text())
+    for made in fresh.glob("*/*/*.?o"):
+        assert made.read_bytes() == (shipped / made.relative_to(fresh)).read_bytes(), made.name
+
+
+def test_each_phrase_keeps_its_holes():
+    for english, spanish in phrases("es").items():
+        assert sorted(HOLE.findall(english)) == sorted(HOLE.findall(spanish))
+
+
+def test_advice_is_translated_however_it_was_put_together():
+    obstacles = [None, "gap", *(source.name.lower() for source in Source if source != Source.HEART)]
+    made = [
+        *(heart.refused(obstacle, kind) for obstacle in obstacles for kind in ("ear", "chest")),
+        *(heart.murmur_inaudible(kind) for kind in ("ear", "chest")),
+        heart.measured(30, 71.2, pulse=True),
+        heart.too_short(1.5),
+        *artery.SETUP_MESSAGES.values(),
+        *(artery.repeat_advice(count, 3, 0.9, 0.5) for count in (2, 3)),
+        artery.rate_too_low(8000, (5000, 7000)),
+        "The right earbud is not in the ear. Put it in. Then try again.",
+        "Heart sound (phone): Aortic area, lying on the left side",
+    ]
+    with translation.override("es"):
+        assert not in_english(map(translated, made))
+        assert translated("Record for 30 s. A new warning. Keep still.") == (
+            "Grabe durante 30 s. A new warning. No se mueva."
+        )
+    assert list(map(translated, made)) == made
+
+
+@pytest.mark.sqlite_only
+def test_no_page_or_email_of_a_patients_has_english(cast, mailoutbox):
+    objects = world.all_objects(cast)
+    patient, visit, client = cast.patient, objects["visit"], speaking(cast.patient, "es-mx")
+    add_demo(patient, cast.cardiologist)
+    run_jobs("recordings.")
+    poor = {"status": "poor_signal", "message": heart.refused("voice", "ear")}
+    for kind in ("ear", "ear", "chest", "chest", "aog", "aog"):
+        with_result(patient, poor, kind=kind)
+    with_result(patient, {"heart_rate_bpm": 25})
+    paths = [path for path in addresses(objects).values() if not path.startswith("/api/")]
+    paths += [one.get_absolute_url() for one in (*patient.recordings.all(), *patient.urgent_items.all())]
+    paths += ["/accounts/password/change/", "/accounts/2fa/", f"{objects['recording'].pk}/nowhere"]
+    pages = {path: client.get(path) for path in paths}
+    save_kit(patient=patient, items=["earphones"])
+    pages |= {f"{path} with a kit": client.get(path) for path in paths}
+    visitor = client_for(None)
+    for path in (links.link_for(visit, patient), login_links.link_for(visit, patient)):
+        pages[path] = visitor.get(path)
+    for path in ("/accounts/login/", "/accounts/password/reset/"):
+        pages[path] = visitor.get(path, headers={"Accept-Language": "es"})
+    shown = {path: page for path, page in pages.items() if "html" in page.get("Content-Type", "")}
+    found = {path: in_english(texts_of(page.text), TYPED) for path, page in shown.items()}
+    assert not {text: path for path, texts in found.items() for text in texts}
+    assert sum(page.status_code == 200 and NOTICE in page.text for page in shown.values()) > 60
+
+    pdf = client.get(f"/api/v1/reports/{objects['report'].pk}/pdf/").content
+    printed = PdfReader(io.BytesIO(pdf)).pages[0].extract_text()
+    assert printed.index("Qué pasa ahora") < printed.index("Hallazgos")
+
+    Clinic.objects.update(phone="+441234567890")
+    for notice in (mail.Notice.BOOKED, mail.Notice.MOVED, mail.Notice.REMINDER):
+        mail.notify(visit, notice, [patient], actor=None)
+    for letter in (account_mail.WELCOME, account_mail.PASSWORD_RESET, account_mail.TWO_FACTOR_RESET):
+        account_mail.send(letter, patient, caused_by=None)
+    mailoutbox.clear()
+    run_jobs("email.")
+    theirs = [message for message in mailoutbox if message.to == [patient.email]]
+    assert len(theirs) > 6
+    assert all(NOTICE in message.body for message in theirs)
+    assert not in_english(line for m in theirs for line in (m.subject, *m.body.splitlines()))
+    assert not any(NOTICE in message.body for message in mailoutbox if message not in theirs)
+
+
+def test_the_api_and_staff_keep_to_english(cast):
+    client, spanish = speaking(cast.patient, "es"), {"Accept-Language": "es"}
+    poor = with_result(cast.patient, {"status": "poor_signal", "message": heart.SILENT})
+    assert "La grabación está en silencio" in client.get(poor.get_absolute_url()).text
+    fetched = client.get(f"/api/v1/recordings/{poor.pk}/", headers=spanish).json()
+    assert fetched["analysis"]["result"]["message"] == heart.SILENT
+    refused = client.post("/api/v1/recordings/stream/", {}, headers=spanish).json()
+    assert refused["kind"] == ["This field is required."]
+    page = speaking(cast.cardiologist, "es").get(poor.get_absolute_url(), headers=spanish).text
+    assert (heart.SILENT in page, NOTICE in page) == (True, False)
+
+
+def test_the_record_decides_and_the_footer_changes_it(cast):
+    client = speaking(cast.patient, "pl")
+    assert "Hello" in client.get("/", headers={"Accept-Language": "es"}).text
+    page = client.post("/account/language/", {"language": "es", "next": "/"}, follow=True).text
+    assert ("Hola" in page, '<html lang="es">' in page, NOTICE in page) == (True, True, True)
+    client.post("/account/language/", {"language": "xx"})
+    cast.patient.refresh_from_db()
+    assert cast.patient.language == "es"
+    assert client.cookies[settings.LANGUAGE_COOKIE_NAME].value == "es"
