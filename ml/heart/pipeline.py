@@ -56,7 +56,11 @@ def analyze_heart(
     progress(1.0, "Done")
     others = [rhythm.MODEL_NAME] if outcome.status == "ok" else []
     if outcome.values["heard"] == "sounds":
-        others += [screening.MODEL_NAME, model.settings.get("cycle_model"), "cairdio_autoencoder"]
+        others += [
+            screening.MODEL_NAME,
+            model.settings.get("cycle_model", ""),
+            "cairdio_autoencoder",
+        ]
         others += ["cairdio_classifier"] if kind == "chest" else ["reconstruction"] * bool(restore)
     models = [model, *(load_model(name) for name in others if name)]
     versions = {"pipeline": VERSION} | {each.name: each.version for each in models}

@@ -80,7 +80,7 @@ def find_beats(
         cycles_s=times_s[firsts],
         cycle_edges=path.edges[firsts[:, :1] + np.arange(5)] - 0.5,
         intervals_s=times_s[pairs[sure]],
-        unsure_share=float(np.mean(~sure)) if len(sure) else 1.0,
+        unsure_share=float(np.mean(~sure)) if sure.size else 1.0,
     )
 
 

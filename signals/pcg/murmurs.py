@@ -116,7 +116,7 @@ def faintest_murmur_db(picture: Picture) -> float:
     themselves barely show there.
     """
     points = clear_points(picture, "systolic")
-    looks = max(1.0, np.ptp(picture.time_s[points]) / 0.025)
+    looks = max(1.0, float(np.ptp(picture.time_s[points])) / 0.025)
     error = picture.error_db[points].mean(axis=0) / 4.34 * np.sqrt(2 / looks)
     needed_db = 10 * np.log10(np.maximum(_SURE * error, _LEAST_RISE))
     added_db = 10 * np.log10(np.maximum(10 ** (_sounds_db(picture) / 10) - 1, 0.1))

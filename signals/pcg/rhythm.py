@@ -44,7 +44,7 @@ def measure_rhythm(intervals_s: Floats) -> Rhythm:
         "irregular": jumps.sum() >= 3 and jumps.mean() >= 0.2,
     }
     early = ends_early(intervals_s)
-    pause = lengths_s >= max(PAUSE_S, 1.4 * np.median(lengths_s))
+    pause = lengths_s >= max(PAUSE_S, 1.4 * float(np.median(lengths_s)))
     normal = ~(early | pause | np.append(False, early[:-1] & joined))
     return Rhythm(
         rate_bpm,

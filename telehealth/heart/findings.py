@@ -104,7 +104,7 @@ def _description(result: Result) -> str:
         level_db is not None
         and f"{abs(level_db):.0f} dB {'under' if level_db < 0 else 'over'} the heart sounds",
     ]
-    text = ", ".join(filter(None, parts))
+    text = ", ".join(part for part in parts if part)
     return text and f"{text[0].upper()}{text[1:]}."
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -51,9 +52,7 @@ def patient_table(cases: Sequence[Case], split: str) -> Table:
             ("Present", "Absent"),
         ]:
             group = [visit for visit in visits if visit.truth == truth]
-            found.append(
-                estimate_share(f"{truth} called {call}", group, lambda v, c=call: v.call == c)
-            )  # type: ignore[misc]
+            found.append(estimate_share(f"{truth} called {call}", group, partial(_is_called, call)))
         rows += [[people, *row] for row in found]
     return Table("chest_murmur", "Murmurs in CirCor, by patient", ["People", *COLUMNS], rows)
 
@@ -101,6 +100,10 @@ def _recording_rows(cases: Sequence[Case]) -> list[list[Cell]]:
 
 def _by_people(cases: Sequence[Case], split: str) -> dict[str, Sequence[Case]]:
     return {"Cross-validated": cases, split.title(): [c for c in cases if c.record.split == split]}
+
+
+def _is_called(call: str, visit: Visit) -> bool:
+    return visit.call == call
 
 
 def _has_brief_sound(case: Case) -> bool:

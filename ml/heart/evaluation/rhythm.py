@@ -75,7 +75,7 @@ def voices_of(job: EvaluationJob) -> list[ChestRecord]:
 
 def run_trial(minute: Minute, voices: Sequence[ChestRecord], seed: int) -> Trial:
     rng = np.random.default_rng([seed, zlib.crc32(minute.name.encode())])
-    voice, beats_s = voices[rng.integers(len(voices))], minute.beats_s + 0.2
+    voice, beats_s = voices[int(rng.integers(len(voices)))], minute.beats_s + 0.2
     cycles_s = whole_cycles(voice.states())
     heart = retime(voice.read(RATE_HZ), RATE_HZ, cycles_s, beats_s, beats_s[-1] + 0.6, rng)
     with unmet(minute.fold):

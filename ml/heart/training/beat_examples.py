@@ -102,7 +102,7 @@ class Sampler:
         """Beat times from before the example's start to past its end."""
         choice, period_s = rng.random(), 60 / log_uniform(rng, 50, 150)
         if choice < 0.45 and self._beat_times_s:
-            real_s = np.diff(self._beat_times_s[rng.integers(len(self._beat_times_s))])
+            real_s = np.diff(self._beat_times_s[int(rng.integers(len(self._beat_times_s)))])
             intervals_s = np.resize(np.roll(real_s, rng.integers(len(real_s))), 60)
             intervals_s = intervals_s * log_uniform(rng, 0.75, 1.2)
         elif choice < 0.62:
@@ -131,7 +131,7 @@ class Sampler:
 
     def _pulse(self, rng: np.random.Generator, count: int) -> Example:
         beats_s = self._beats_s(rng, count)
-        beats_s = beats_s * max(1, 0.36 / np.median(np.diff(beats_s)))
+        beats_s = beats_s * max(1, 0.36 / float(np.median(np.diff(beats_s))))
         systoles_s = np.minimum(
             usual_systole_s(float(np.median(np.diff(beats_s)))) * rng.uniform(0.9, 1.15),
             0.6 * np.diff(beats_s, append=np.inf),

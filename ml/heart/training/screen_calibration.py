@@ -15,7 +15,7 @@ from ml.heart.track import follow_heart, heart_model
 from signals.pcg.features import RATE_HZ, prepare
 from signals.pcg.picture import take_picture
 from signals.pcg.quality import Kind
-from signals.simulate.channels import through
+from signals.simulate.channels import Family, through
 
 _MOST_ALARMED = 0.035
 """Of the recordings of people with no murmur."""
@@ -65,7 +65,7 @@ def _rows(records: Sequence[ChestRecord], kind: Kind, rng: np.random.Generator) 
         if kind == "ear":
             states = record.states()
             s1_s, s2_s = (states[states[:, 2] == state, :2].mean(axis=1) for state in (S1, S2))
-            family = ("damped_ear", "resonant_ear")[rng.integers(2)]
+            family: Family = "resonant_ear" if rng.integers(2) else "damped_ear"
             sound, _ = through(family, sound, rng, s1_s=s1_s, s2_s=s2_s)
         track = follow_heart(prepare(sound, RATE_HZ), model)
         if track.usable and not track.pulse:

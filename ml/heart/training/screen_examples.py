@@ -171,7 +171,7 @@ def _findings(
             added += added_sounds.brief_sound(name, sound, cycles_s, rng)
             labels[name] = 1.0
     if choice > 0.42 or not slow:
-        donor = donors[rng.integers(len(donors))]
+        donor = donors[int(rng.integers(len(donors)))]
         texture = added_sounds.murmur_texture(donor.sound, donor.cycles_s, len(sound), rng)
         options = (["diastolic"], ["systolic"], ["systolic", "diastolic"])
         for phase in options[0 if labels["murmur"] else rng.choice(3, p=[0.5, 0.38, 0.12])]:
