@@ -138,7 +138,9 @@ def test_the_artery_guide_speaks_spanish(open_page, cast):
     button(page, "Siguiente").click()
     page.get_by_label("Del corazón a su muñeca (cm)").fill("7")
     button(page, "Siguiente").click()
-    expect(page.locator("[data-problem]")).to_contain_text("demasiado corta del corazón a su muñeca")
+    expect(page.locator("[data-problem]")).to_contain_text(
+        "demasiado corta del corazón a su muñeca"
+    )
     page.get_by_label("Del corazón a su muñeca (cm)").fill("75")
     page.get_by_label("Del corazón a su cuello (cm)").fill("20")
     for number in (3, 4, 5, 6):

@@ -49,7 +49,9 @@ def test_the_catalogues_are_whole_and_compiled(settings, tmp_path):
     settings.LOCALE_PATHS = [fresh]
     call_command("translate")
     for catalogue in fresh.glob("*/*/*.po"):
-        assert not re.findall(r'msgid (".+")\n(?:msgid_plural.*\n)?msgstr\S* ""', catalogue.read_text())
+        assert not re.findall(
+            r'msgid (".+")\n(?:msgid_plural.*\n)?msgstr\S* ""', catalogue.read_text()
+        )
     for made in fresh.glob("*/*/*.?o"):
         assert made.read_bytes() == (shipped / made.relative_to(fresh)).read_bytes(), made.name
 
@@ -91,7 +93,9 @@ def test_no_page_or_email_of_a_patients_has_english(cast, mailoutbox):
         with_result(patient, poor, kind=kind)
     with_result(patient, {"heart_rate_bpm": 25})
     paths = [path for path in addresses(objects).values() if not path.startswith("/api/")]
-    paths += [one.get_absolute_url() for one in (*patient.recordings.all(), *patient.urgent_items.all())]
+    paths += [
+        one.get_absolute_url() for one in (*patient.recordings.all(), *patient.urgent_items.all())
+    ]
     paths += ["/accounts/password/change/", "/accounts/2fa/", f"{objects['recording'].pk}/nowhere"]
     pages = {path: client.get(path) for path in paths}
     save_kit(patient=patient, items=["earphones"])
@@ -113,7 +117,11 @@ def test_no_page_or_email_of_a_patients_has_english(cast, mailoutbox):
     Clinic.objects.update(phone="+441234567890")
     for notice in (mail.Notice.BOOKED, mail.Notice.MOVED, mail.Notice.REMINDER):
         mail.notify(visit, notice, [patient], actor=None)
-    for letter in (account_mail.WELCOME, account_mail.PASSWORD_RESET, account_mail.TWO_FACTOR_RESET):
+    for letter in (
+        account_mail.WELCOME,
+        account_mail.PASSWORD_RESET,
+        account_mail.TWO_FACTOR_RESET,
+    ):
         account_mail.send(letter, patient, caused_by=None)
     mailoutbox.clear()
     run_jobs("email.")
