@@ -27,7 +27,7 @@ def _english_words():
             if key:
                 english |= _words(key if isinstance(key, str) else key[0])
                 spanish |= _words(translation)
-    return english - spanish
+    return english - spanish - {"factor"}  # allauth's Spanish has it
 
 
 def in_english(texts, typed=()):

@@ -53,10 +53,13 @@ export class TapeForm {
     for (const [end, site] of Object.entries(sites)) {
       const known = this.#saved.lengths_cm[site] / CM_PER[unit];
       this.#fields[end].value = this.#typed[site] ?? (known ? Number(known.toFixed(2)) : "");
-      this.root.querySelector(`[data-label=${end}]`).textContent = t("Heart to {site} ({unit})", {
-        site: translated(site),
-        unit,
-      });
+      this.root.querySelector(`[data-caption-of=${end}]`).textContent = t(
+        "Heart to {site} ({unit})",
+        {
+          site: translated(site),
+          unit,
+        },
+      );
     }
     const remembered = Object.values(sites).every((site) => this.#saved.lengths_cm[site]);
     this.root.querySelector("[data-remembered]").hidden = !remembered;

@@ -92,7 +92,7 @@ export function drawWaves(target, { series, rows, range, recording, annotations 
     ],
     annotations: [
       ...spoilt.map((span) => (
-        { ...heading(left(span), span.reason, "#16262b"), y: span.domain[0] }
+        { ...heading(left(span), translated(span.reason), "#16262b"), y: span.domain[0] }
       )),
       ...notes.map((note) => heading(left(note), annotationTitle(note), COLOURS.note)),
     ],

@@ -44,14 +44,14 @@ def _phrase(text: str, language: str) -> str | None:
         return found[0].lower() + found[1:]
     for pattern, names, translation in _patterns(language):
         if match := pattern.fullmatch(text):
-            words = (_phrase(one, language) or one for one in match.groups())
+            words = (_phrase(one, language) or _labels(one, language) for one in match.groups())
             return translation.format_map(dict(zip(names, words, strict=True)))
     return None
 
 
 def _labels(text: str, language: str) -> str:
     """A title such as `Heart sound (phone): Aortic area, sitting`."""
-    if text.endswith("."):
+    if text.endswith(".") or not _BETWEEN_LABELS.search(text):
         return text
     return "".join(_phrase(part, language) or part for part in _BETWEEN_LABELS.split(text))
 

@@ -11,6 +11,7 @@ from ml.summary import NOTICE
 from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import User
 from telehealth.core.text import isolated
+from telehealth.exams.plots import Plot
 from telehealth.languages.notice import translation_notice
 from telehealth.languages.phrasebook import translated
 from telehealth.recordings import policy
@@ -21,7 +22,7 @@ from telehealth.reports.models import IN_PLAIN_WORDS, NEXT_STEPS, Conclusion, Re
 
 
 def document(report: Report, content: dict[str, Any], reader: User) -> dict[str, Any]:
-    """In the reader's language, but for what the cardiologist wrote and the labels in plots."""
+    """In the reader's language, but for what the cardiologist wrote."""
     with writing_to(reader):
         return _document(report, content, reader) | {"words": _words()}
 
@@ -126,7 +127,7 @@ def _exam(so_far: list[Exam], reader: User) -> dict[str, Any]:
         "notes": [translated(note) for note in notes if note],
         "plots": [
             *(
-                {"title": translated(plot["title"]), "text": "", "svg": drawing.svg(plot)}
+                {"title": translated(plot["title"]), "text": "", "svg": _drawn(plot)}
                 for plot in exam["plots"]
             ),
             *map(_annotation, exam["annotations"]),
@@ -142,8 +143,14 @@ def _annotation(note: dict[str, Any]) -> dict[str, Any]:
     return {
         "title": f"{translated(note['title'])}, {place} ({isolated(note['author'])})",
         "text": note["text"],
-        "svg": note["plot"] and drawing.svg(note["plot"]),
+        "svg": note["plot"] and _drawn(note["plot"]),
     }
+
+
+def _drawn(plot: Plot) -> str:
+    rows = [row | {"label": translated(row["label"])} for row in plot["rows"]]
+    marks = [[place, translated(text)] for place, text in plot["marks"]]
+    return drawing.svg(plot | {"axis": translated(plot["axis"]), "rows": rows, "marks": marks})
 
 
 def _when(moment: datetime | str, reader: User) -> str:

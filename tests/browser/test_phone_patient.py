@@ -28,7 +28,7 @@ def link(page, name):
 
 def emailed_link(address):
     for file in settings.EMAIL_FILE_PATH.glob("*"):
-        if address in (text := file.read_text()):
+        if address in (text := file.read_text()) and "/invitation/" in text:
             return re.search(r"http\S+/invitation/\S+", text)
 
 

@@ -66,7 +66,7 @@ def test_a_whole_visit(open_page, cast, tmp_path):
 
     expect(doctor.get_by_label("Kind of exam").locator("option")).to_have_text(["Heart (phone)"])
     doctor.get_by_label("Longest silence").select_option("30")
-    doctor.get_by_label("Mitral area").check()
+    doctor.get_by_role("radio", name="Mitral area").check()
     button(doctor, "Start exam").click()
     expect(patient.locator("#silence")).to_have_text("Silencio: unos 60 segundos")
     assert not patient.locator("figure.tile audio").evaluate("audio => audio.muted")

@@ -30,7 +30,7 @@ from tests.telehealth.access.test_walk import addresses
 from tests.telehealth.jobs import run_jobs
 from tests.telehealth.results import with_result
 
-TYPED = (world.FINDING, "Please come in.", "I agree.", "Test study", "Test plug in board")
+TYPED = (world.FINDING, "Please come in.", "I agree.", "Test study", "Test plug in board", "TEST-1")
 NOTICE = "Traducido por un modelo de lenguaje"
 
 
@@ -107,7 +107,8 @@ def test_no_page_or_email_of_a_patients_has_english(cast, mailoutbox):
         pages[path] = visitor.get(path, headers={"Accept-Language": "es"})
     shown = {path: page for path, page in pages.items() if "html" in page.get("Content-Type", "")}
     found = {path: in_english(texts_of(page.text), TYPED) for path, page in shown.items()}
-    assert [f"{path}: {text}" for path, texts in found.items() for text in texts] == []
+    left = {text: path for path, texts in found.items() for text in texts}
+    assert not left, "\n".join(f"{path}: {text}" for text, path in left.items())
     assert sum(page.status_code == 200 and NOTICE in page.text for page in shown.values()) > 60
 
     pdf = client.get(f"/api/v1/reports/{objects['report'].pk}/pdf/").content

@@ -69,7 +69,7 @@ def all_objects(cast):
     request = ExamRequest.objects.create(
         patient=patient, cardiologist=cardiologist, kind="ear", note=FINDING
     )
-    create_token(user=patient, name="test")
+    create_token(user=patient, name="Test")
     hardware.create_token(actor=None, unit=unit)
     copies.request_copy(person=patient)
     run_jobs("privacy.")

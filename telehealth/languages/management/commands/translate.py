@@ -14,7 +14,6 @@ from django.core.management.commands import makemessages
 
 from telehealth.languages.extracting import english_phrases
 
-
 _DOMAINS = {"django": ["py", "html", "txt", "svg"], "djangojs": ["js"]}
 
 
