@@ -8,8 +8,10 @@ from html.parser import HTMLParser
 from django.conf import settings
 
 SPOKEN_ATTRIBUTES = ("aria-label", "alt", "title", "placeholder", "data-label", "data-guide")
-# What people typed, addresses, and the other language's own name on its button.
-_NOT_OURS = re.compile(r"(Kin of )?Test( [A-Z]\w+)*|\S+@\S+|https?://\S+|Fake [\w ]+|English")
+# What people typed, addresses, devices' names, and the other language's own name on its button.
+_NOT_OURS = re.compile(
+    r"(Kin of )?Test( [A-Z]\w+)*|\S+@\S+|https?://\S+|Fake [\w ]+|\S+\.y4m|English"
+)
 _MARKUP = re.compile(r"%\(\w+\)s|\{\w+\}|<[^>]*>")
 
 

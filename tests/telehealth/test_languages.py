@@ -41,7 +41,7 @@ def speaking(person, language):
 
 
 def test_the_catalogues_are_whole_and_compiled(settings, tmp_path):
-    """After a change of wording, run `manage.py translate`, fill in the Spanish, and run it again."""
+    """To mend it, run `manage.py translate`, fill in the Spanish, and run that again."""
     if not shutil.which("msgfmt"):
         skip_outside_ci("GNU gettext is not installed.")
     shipped, fresh = Path(settings.LOCALE_PATHS[0]), tmp_path / "locale"
