@@ -29,6 +29,10 @@ export const ADVICE = {
     "This browser cannot record from that input at its own rate. Close the browser, " +
       "plug the input in, and open the page again.",
   ),
+  stalled: phrase(
+    "The browser could not start its sound. Check that a speaker or earphones are connected, " +
+      "and try again.",
+  ),
   unplugged: phrase("The earphones were unplugged. What was recorded until then is kept."),
 };
 

@@ -10,6 +10,7 @@ import { contextFor, openInput } from "./input.js";
 const PROCESSING = ["echoCancellation", "noiseSuppression", "autoGainControl", "voiceIsolation"];
 const BLUETOOTH_NAME = /bluetooth|hands-?free|airpods/i;
 const NARROW_HZ = 24000;
+const START_MS = 15_000;
 
 /**
  * Emits "block" ({first, samples}: a position in frames, and interleaved Float32), "level"
@@ -42,7 +43,8 @@ export class Sensor extends Emitter {
       await sensor.#start(stream);
     } catch (error) {
       sensor.close();
-      throw error.message === ADVICE.rate ? error : new Error(ADVICE.busy, { cause: error });
+      const isAdvice = [ADVICE.rate, ADVICE.stalled].includes(error.message);
+      throw isAdvice ? error : new Error(ADVICE.busy, { cause: error });
     }
     return sensor;
   }
@@ -105,7 +107,11 @@ export class Sensor extends Emitter {
     this.node.port.onmessage = ({ data }) => this.#take(data);
     this.source = source;
     this.source.connect(this.node).connect(this.context.destination); // it outputs silence
-    await this.context.resume();
+    // With no output to keep its time, Firefox neither starts nor refuses.
+    await new Promise((resolve, reject) => {
+      this.context.resume().then(resolve, reject);
+      setTimeout(() => reject(new Error(ADVICE.stalled)), START_MS);
+    });
   }
 
   #take(block) {

@@ -14,6 +14,7 @@ export function followResult(target, watcher) {
     if (request !== latest) return;
     if (markup) target.innerHTML = markup; // rendered, and so escaped, by the server
     else if (!response || response.status >= 500) setTimeout(refresh, 2000);
+    target.querySelector("[data-danger]")?.scrollIntoView({ block: "nearest" });
   }
 
   function update({ recording }) {

@@ -112,7 +112,7 @@ def _running(command, environment):
 
 @contextlib.contextmanager
 def running_firefox(folder, microphone):
-    socket = folder / "pulse"
+    socket = folder / "sound"
     environment = os.environ | {
         "HOME": str(folder),
         "XDG_RUNTIME_DIR": str(folder),

@@ -123,6 +123,19 @@ def test_the_true_rate_is_found_or_the_cause_is_named(open_page, cast):
     assert "at its own rate" in page.evaluate("opened")
 
 
+def test_sound_that_never_starts_is_spoken_of(open_page, cast):
+    page = open_page(cast.patient)
+    page.clock.install()
+    page.goto("/")
+    page.evaluate("""() => {
+      AudioContext.prototype.resume = () => new Promise(() => globalThis.isWaiting = true);
+    }""")
+    page.evaluate(OPEN)
+    wait_until(page, "() => globalThis.isWaiting")
+    page.clock.fast_forward(20_000)
+    assert "could not start its sound" in page.evaluate("opened")
+
+
 def test_another_input_is_used_only_by_leave(open_page, cast):
     page = open_page(cast.patient, "/")
     page.evaluate("localStorage['auricle.sensor'] = 'unplugged'")
