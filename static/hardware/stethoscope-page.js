@@ -25,7 +25,12 @@ function showRunning(running) {
 async function record(sensor) {
   sensor.on("advice", (advice) => say(part("advice"), advice.join(" ")));
   const { patient } = part("recorder").dataset;
-  const sender = await Sender.start(sensor, { kind: "chest", patient, options: readPlace() });
+  const sender = await Sender.start(sensor, {
+    kind: "chest",
+    patient,
+    options: readPlace(),
+    capture: { sensor: "stethoscope" },
+  });
   if (sensor.endedBy) sender.stop(sensor.endedBy);
   const watcher = new Watcher(sender.recording.id);
   part("running").querySelectorAll("canvas").forEach((canvas, track) => {

@@ -31,7 +31,7 @@ export function heartExam(kind) {
         exam.status(phrase("Find the place in the picture."));
         await guideTo(exam.stage, exam.options);
       }
-      if (!sensor.isMicrophone) return {};
+      if (!sensor.isMicrophone) return isChest ? { capture: { sensor: "stethoscope" } } : {};
       if (isChest) return { capture: { ...captureDetails(), sensor: "stethoscope" } };
       for (const hook of recordHooks.before) await hook(sensor, exam);
       return { capture: captureDetails() };

@@ -17,8 +17,9 @@ _WAIT_FOR_MODULES = """{
   addEventListener("DOMContentLoaded", () => document.adoptedStyleSheets = []);
 }"""
 # Filtered in the page: axe's whole report takes longer to fetch than to make.
-_FIND_FAULTS = """async () => (await axe.run({ resultTypes: ["violations"] })).violations
-    .filter(({ impact }) => ["serious", "critical"].includes(impact))
+_FIND_FAULTS = """async (strictly) => (await axe.run({ resultTypes: ["violations"] }))
+    .violations
+    .filter(({ impact }) => strictly || ["serious", "critical"].includes(impact))
     .map(({ id, nodes }) => [id, nodes.map(({ html }) => html)])"""
 
 
@@ -57,6 +58,7 @@ def new_page(browser, url, *, session=None, viewport=DESKTOP):
 
 def drag_across(page, start, end):
     """Drag over a review page's waves, between two shares of their width."""
+    page.locator("#waves").scroll_into_view_if_needed()
     area = page.locator("#waves .nsewdrag").first.bounding_box()
     page.mouse.move(area["x"] + area["width"] * start, area["y"] + 60)
     page.mouse.down()
@@ -64,9 +66,10 @@ def drag_across(page, start, end):
     page.mouse.up()
 
 
-def check_page(page, name):
+def check_page(page, name, *, strictly=False):
     """Assert no serious accessibility fault and no sideways scroll, at both widths.
 
+    `strictly`, no fault at all is allowed.
     With AURICLE_TEST_SCREENSHOTS set to a folder, it also saves the page there.
     """
     original = page.viewport_size
@@ -82,6 +85,6 @@ def check_page(page, name):
             page.wait_for_timeout(250)
         assert page.evaluate(overflow) <= 0, f"{name} scrolls sideways on a {label}"
     page.evaluate(AXE_SCRIPT)
-    serious = page.evaluate(_FIND_FAULTS)
-    assert not serious
+    faults = page.evaluate(_FIND_FAULTS, strictly)
+    assert not faults
     page.set_viewport_size(original)

@@ -1,9 +1,11 @@
 """A phone on a chest, for the browser tests."""
 
 import json
+from functools import partial
 
 from signals.simulate.heart import simulate_heart
 from telehealth.core.wav import wav_bytes
+from tests.browser import chromium
 from tests.english import SPOKEN_ATTRIBUTES
 
 SMALL_PHONE = {"width": 360, "height": 640}
@@ -39,6 +41,9 @@ _WITNESS = """(attributes) => {
       .observe(document.body, { subtree: true, childList: true });
   });
 }"""
+
+
+check_page = partial(chromium.check_page, strictly=True)
 
 
 def chest_microphone(folder, duration_s=70):

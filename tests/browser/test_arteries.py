@@ -70,6 +70,8 @@ def test_a_patient_is_guided_through_the_whole_exam(open_page, cast, tmp_path):
     page.add_init_script(EARPHONES)
     page.goto("/")
     page.get_by_role("link", name="Measure my arteries").click()
+    page.get_by_label("Two pairs of wired earphones").check()
+    press(page, "Continue")
     next_step(page, "Measure from your heart")
     page.get_by_label("Heart to wrist").fill("28,5")
     page.get_by_label("Heart to neck").fill("6,85")
@@ -154,7 +156,7 @@ def test_a_cardiologist_leads_the_exam_in_a_visit(open_page, cast, tmp_path):
     expect(cardiologist.locator("[data-problem]")).to_be_visible()
     press(patient, "Go on without the check")
     press(cardiologist, "Move the neck earphone")
-    expect(patient.get_by_text("Your cardiologist says: Move the neck")).to_be_visible()
+    expect(patient.locator("#prompt")).to_have_text("Move the neck earphone a little")
     for page in (patient, cardiologist):
         expect(page.locator("[data-green=true]")).to_have_count(2)
     for page in (patient, cardiologist):
@@ -174,7 +176,7 @@ def test_a_cardiologist_reads_the_trend_and_corrects_an_exam(open_page, cast):
 
     page.locator("#exams a").nth(2).click()
     expect(page.locator("[data-figure=pwv_m_s]")).to_contain_text("6.8")
-    expect(page.locator("#result")).to_contain_text("RSD")
+    expect(page.locator("#result")).to_contain_text("This sitting")
     expect(page.locator("#waves .scatterlayer .trace")).to_have_count(8)
     expect(page.locator("#averages")).to_contain_text("notch")
     expect(page.locator("#per-beat")).to_contain_text("Left out")

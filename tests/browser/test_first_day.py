@@ -96,6 +96,7 @@ def test_a_first_day(open_page, tmp_path):
     log_in_by_email(patient, "patient@day.example")
     unit_of("stethoscope", User.objects.get(role="patient"))
     click(patient, "Enter the room")
+    patient.get_by_label("Heart sensor").select_option(label="Fake Audio Input 2")
     click(patient, "Join the visit")
     expect(doctor.locator("#announcements")).to_contain_text("Test Patient is waiting")
     click(doctor, "Go to the room")

@@ -30,7 +30,7 @@ def test_four_sites_are_reviewed_side_by_side(open_page, cast):
     for name in ("1 Aortic", "2 Pulmonic", "3 Tricuspid", "4 Mitral"):
         expect(page.locator("#waves")).to_contain_text(name)
     expect(page.locator("#picture-card h2")).to_contain_text("Mitral")
-    expect(page.locator("#picture .xtick")).to_have_text(["S1", "systole", "S2", "diastole"])
+    expect(page.locator("#picture .xtick text")).to_have_text(["S1", "systole", "S2", "diastole"])
     check_page(page, "review-four-tracks")
 
     def mid_systole_db():

@@ -14,8 +14,7 @@ from telehealth.desk.services import request_exam
 from telehealth.hardware.kit import save_kit
 from telehealth.visits.invitations import book_new_patient
 from tests.browser import phone, room
-from tests.browser.chromium import check_page
-from tests.browser.phone import SMALL_PHONE, witnessed
+from tests.browser.phone import SMALL_PHONE, check_page, witnessed
 from tests.browser.room import button
 from tests.english import in_english
 from tests.stack import eventually

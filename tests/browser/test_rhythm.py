@@ -26,7 +26,7 @@ def test_a_click_on_an_interval_plays_that_beat(open_page, cast):
     expect(page.locator(".statements")).to_contain_text("Early beats")
     expect(page.locator("[data-figure=abnormal_probability]")).to_be_hidden()
     result = recording.analyses.get().result
-    point = page.locator("#intervals .points").first.locator(".point").nth(20)
+    point = page.locator("#intervals .point").nth(20)
     point.scroll_into_view_if_needed()
     point.click(force=True)
     expect_to_stop_at(page, result["beats_s"][21] + 0.45)

@@ -10,8 +10,7 @@ from telehealth.accounts.models import User
 from telehealth.hardware.kit import save_kit
 from telehealth.visits import login_links
 from tests.browser import phone, room
-from tests.browser.chromium import check_page
-from tests.browser.phone import SMALL_PHONE, witnessed
+from tests.browser.phone import SMALL_PHONE, check_page, witnessed
 from tests.browser.room import button
 from tests.english import in_english
 

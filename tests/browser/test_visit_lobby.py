@@ -18,6 +18,7 @@ FAULTS = """{
         const { error, settings, level } = globalThis.fault ?? {};
         if (error) throw new DOMException("", error);
         let stream = await real(request);
+        const { deviceId } = stream.getTracks()[0].getSettings();
         if (level !== undefined) {
             const context = new AudioContext();
             const tone = new ConstantSourceNode(context, { offset: level });
@@ -25,7 +26,7 @@ FAULTS = """{
             tone.start();
         }
         for (const track of stream.getAudioTracks()) {
-            const given = { ...track.getSettings(), ...settings };
+            const given = { ...track.getSettings(), deviceId, ...settings };
             track.getSettings = () => given;
         }
         return stream;
