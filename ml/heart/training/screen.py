@@ -17,7 +17,7 @@ from ml.heart.training.screen_examples import Examples, make_examples
 from ml.heart.training.screen_network import ScreenNet
 from signals.pcg.labels import QUESTIONS
 
-_STEPS = 1600
+_STEPS = 2400
 """The people with a murmur are few. Much longer, and the network learns them by heart."""
 _BATCH, _LEARNING_RATE = 96, 4e-3
 _WEIGHTS = {"murmur": 4.0, "abnormal": 0.3}

@@ -17,8 +17,8 @@ from signals.pcg.picture import take_picture
 from signals.pcg.quality import Kind
 from signals.simulate.channels import Family, through
 
-_MOST_ALARMED = 0.035
-"""Of the recordings of people with no murmur."""
+_MOST_ALARMED = {"chest": 0.035, "ear": 0.07}
+"""Of the recordings of people with no murmur. The ears are training's, of which many are harsh."""
 _ADULT_SHARE = 0.12
 
 Row = tuple[ChestRecord, dict[str, float]]
@@ -39,19 +39,21 @@ def calibrate(data_dir: Path, seed: int, scale: float) -> dict[str, dict[str, li
         if draws[record.person]
         < max(scale, 0.03) * (1 if record.visit else _ADULT_SHARE / scale**0.5)
     ]
-    return {kind: fitted(list(_rows(records, kind, rng))) for kind in get_args(Kind)}
+    return {kind: fitted(list(_rows(records, kind, rng)), kind) for kind in get_args(Kind)}
 
 
-def fitted(rows: Sequence[Row]) -> dict[str, list[float]]:
-    """A murmur is calibrated as it is used: for a patient, at the site where it is likeliest."""
+def fitted(rows: Sequence[Row], kind: Kind) -> dict[str, list[float]]:
+    """A murmur is calibrated as it is used: at a chest's likeliest site, or in one ear."""
     visits: dict[tuple[str, bool], float] = {}
     for record, logits in rows:
-        if record.visit:
-            key = (record.visit, record.visit_murmur == "Present")
+        if record.visit and (kind == "chest" or record.murmur or record.visit_murmur == "Absent"):
+            exam = record.visit if kind == "chest" else record.name
+            key = (exam, record.visit_murmur == "Present")
             visits[key] = max(visits.get(key, -np.inf), logits["murmur"])
     slope, intercept = fit_calibration([[x] for x in visits.values()], [key[1] for key in visits])
     healthy = [logits["murmur"] for record, logits in rows if record.visit_murmur == "Absent"]
-    intercept = min(intercept, round(-slope * float(np.quantile(healthy, 1 - _MOST_ALARMED)), 5))
+    alarming = float(np.quantile(healthy, 1 - _MOST_ALARMED[kind]))
+    intercept = min(intercept, round(-slope * alarming, 5))
     adults = [
         ([logits["abnormal"]], record.abnormal) for record, logits in rows if not record.visit
     ]

@@ -23,12 +23,12 @@ from signals.simulate.channels import Family, through
 from signals.simulate.ear_noise import log_uniform, unit_rms
 
 _PATHS: dict[Family | None, float] = {
-    None: 0.14,
-    "stethoscope": 0.27,
-    "phone": 0.12,
-    "damped_ear": 0.2,
-    "resonant_ear": 0.24,
-    "muffled": 0.03,
+    None: 0.12,
+    "stethoscope": 0.22,
+    "phone": 0.1,
+    "damped_ear": 0.22,
+    "resonant_ear": 0.32,
+    "muffled": 0.02,
 }
 _MURMUR_VIEWS, _CHILD_VIEWS, _ADULT_VIEWS, _MADE_VIEWS = 30, 7, 2, 4
 _LONGEST_S = 16
@@ -134,6 +134,8 @@ def _view(
     family, delay_s = list(_PATHS)[rng.choice(len(_PATHS), p=list(_PATHS.values()))], 0.0
     if donors is not None and rng.random() < 0.3:
         family = "stethoscope"
+    if family in ("damped_ear", "resonant_ear") and rng.random() < 0.7:
+        sound, cycles_s = _repeated(sound, cycles_s, rng.uniform(15, 30))
     if family:
         sound, delay_s = through(family, sound, rng, s1_s=cycles_s[:, 0], s2_s=cycles_s[:, 1])
     # The served beats are off by a little in common, and in a dull sound each by a little more.
@@ -185,6 +187,15 @@ def _quieter_room(sound: Floats, rng: np.random.Generator) -> Floats:
     power = np.abs(ndimage.uniform_filter1d(ndimage.uniform_filter1d(sound**2, 25), 15))
     gain = np.minimum(power / (np.percentile(power, 90) + 1e-12), 1) ** rng.uniform(0.2, 0.8)
     return unit_rms(sound * gain)
+
+
+def _repeated(sound: Floats, cycles_s: Floats, length_s: float) -> tuple[Floats, Floats]:
+    """As long as a real recording, over which a path's noise averages out.
+
+    The annotated stretches are mostly under ten seconds.
+    """
+    turns_s = np.arange(max(1, round(length_s * RATE_HZ / len(sound)))) * len(sound) / RATE_HZ
+    return np.tile(sound, len(turns_s)), (turns_s[:, None, None] + cycles_s).reshape(-1, 3)
 
 
 def _looped(sound: Floats, cycles_s: Floats) -> tuple[Floats, Floats]:

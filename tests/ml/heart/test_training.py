@@ -128,7 +128,7 @@ def test_calibration_puts_the_murmurs_over_the_decision_point(downloads):
         )
         for n, record in enumerate(records)
     ]
-    weights = fitted(rows)
+    weights = fitted(rows, "chest")
     for record, logits in rows:
         question = "murmur" if record.visit else "abnormal"
         raised = calibrated([logits[question]], weights[question]) >= 0.5
