@@ -29,9 +29,9 @@ INAUDIBLE: tuple[Doubt, ...] = ("pulse", "narrow_band", "muffled", "noisy")
 """The doubts under which a low probability would reassure falsely."""
 
 # These were chosen on the people outside the test split.
-_UNLIKELY = {"chest": 0.3, "ear": 0.2}
+_UNLIKELY = {"chest": 0.3, "ear": 0.17}
 _FAINTEST_DB = -8.0
-_LEAST_TREBLE_DB = -45.0
+_LEAST_TREBLE_DB = -42.0
 _FEWEST_BEATS = 4
 _LEAST_RISE_DB, _TREBLE_RISE_DB = 1.0, 8.0
 _BRIEF_SOUNDS = ((0.6, 2.0), (0.25, 12.0))
