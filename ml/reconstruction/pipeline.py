@@ -12,7 +12,7 @@ from signals.pcg.ear_input import BLOCK, RATE_HZ, prepare
 MODEL_NAME = "reconstruction"
 LIVE_LOOKAHEAD_S = 0.9
 """Sound this close to a window's end is still to change."""
-LIVE_HISTORY_S = 5.0
+LIVE_HISTORY_S = 6.0
 """What a window should hold before the first frame that is wanted of it."""
 
 _CHUNK, _BEFORE, _AFTER = 480 * BLOCK, 72 * BLOCK, 12 * BLOCK

@@ -70,11 +70,11 @@ def test_a_ringing_path_neither_hides_a_murmur_nor_makes_one():
 def test_the_faintest_murmur_follows_the_noise_and_uncertainty_the_beats():
     sound, cycles_s = heart()
     hiss = np.random.default_rng(0).normal(size=len(sound))
-    quiet, loud = (picture_of(sound + level * hiss, cycles_s) for level in (0.003, 0.03))
+    quiet, loud = (picture_of(sound + level * hiss, cycles_s) for level in (0.01, 0.1))
     assert murmurs.faintest_murmur_db(loud) - murmurs.faintest_murmur_db(quiet) == pytest.approx(
         20, abs=5
     )
-    few = picture_of(sound + 0.03 * hiss, cycles_s[:5])
+    few = picture_of(sound + 0.1 * hiss, cycles_s[:5])
     assert np.median(few.error_db) == pytest.approx(2 * np.median(loud.error_db), rel=0.25)
 
 

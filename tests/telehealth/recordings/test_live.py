@@ -72,7 +72,7 @@ def test_a_room_reads_the_same_alone_as_in_a_batch():
 def test_reconstructed_pieces_join_however_late_a_reading_is():
     memory = {}
     pieces = [
-        RECONSTRUCTION.read([heard(max(0, end_s - 10), end_s, memory=memory)])[0]
+        RECONSTRUCTION.read([heard(max(0, end_s - 11), end_s, memory=memory)])[0]
         for end_s in (1.5, 2, 5.5, 6, 8.25, 12)
     ]
     parts = [np.frombuffer(base64.b64decode(piece["samples"]), "<f4") for piece in pieces]
