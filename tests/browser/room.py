@@ -68,6 +68,8 @@ def enter_room(open_page, cast, *, microphone=None, **patient_options):
 def start_exam(patient, cardiologist, label="Heart (earphones)"):
     """Start a visit's first exam, to which the patient agrees."""
     cardiologist.get_by_label("Kind of exam").select_option(label=label)
+    if (length := cardiologist.get_by_label("Longest silence")).is_visible():
+        length.select_option("1800")  # a benchmark may run for minutes
     button(cardiologist, "Start exam").click()
     button(patient, "I agree").click()
 

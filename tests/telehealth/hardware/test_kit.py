@@ -40,6 +40,7 @@ def test_only_what_can_work_is_offered(cast, items, possible):
     for kind, page in (("ear", "/record/"), ("aog", artery)):
         assert (f'href="{page}"' in home) == (kind in possible)
         assert ("cannot work with what you have" in client.get(page).text) != (kind in possible)
+    assert ('value="chest" selected' in client.get("/record/").text) != ("ear" in possible)
     assert AuditEvent.objects.filter(action="kit.change", patient=cast.patient).count() == 1
 
 

@@ -2,6 +2,7 @@ import errno
 
 import pytest
 from django.core.files.storage import default_storage
+from django.utils.html import escape
 
 from telehealth.core.jobs import runner
 from telehealth.core.jobs.types import add_job
@@ -65,6 +66,9 @@ def test_the_worklist_puts_flagged_and_then_unread_first(cast):
     [({"voice_processing": ["noiseSuppression"]}, PROCESSED), ({"input_rate_hz": 16_000}, NARROW)],
 )
 def test_a_filtered_input_rules_out_no_murmur(cast, capture, warning):
-    result = analysed(cast.patient, chest_wav(), capture=capture).analysis.result
+    recording = analysed(cast.patient, chest_wav(), capture=capture)
+    result = recording.analysis.result
+    page = client_for(cast.cardiologist).get(recording.get_absolute_url()).text
+    assert (escape(warning) in page, "Murmur not judged" in page) == (True, True)
     assert (result["murmur"], result["warnings"][0]) == ("unknown", warning)
     assert analysed(cast.other_patient, chest_wav()).analysis.result["murmur"] == "absent"
