@@ -9,16 +9,15 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
-from django.utils.translation import gettext_lazy as _
 
 from telehealth.core.phones import validate_phone
 
 
 class Role(models.TextChoices):
-    PATIENT = "patient", _("Patient")
+    PATIENT = "patient"
     CARDIOLOGIST = "cardiologist"
     ADMIN = "admin"
-    GUEST = "guest", _("Guest")
+    GUEST = "guest"
 
 
 def validate_time_zone(name: str) -> None:

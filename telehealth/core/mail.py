@@ -35,10 +35,10 @@ LETTERHEADS: list[Callable[[EmailMessage], None]] = []
 
 def letter(to: str, subject: object, template: str, context: Mapping[str, Any]) -> EmailMessage:
     """An email in the active language, which it names for the letterheads."""
-    body = render_to_string(template, context)
+    body: str = render_to_string(template, context)
     if notice := translation_notice():
         body = f"{body.rstrip()}\n\n{notice}\n"
-    headers = {"Content-Language": translation.get_language()}
+    headers = {"Content-Language": translation.get_language() or settings.LANGUAGE_CODE}
     return EmailMessage(f"Auricle: {subject}", body, to=[to], headers=headers)
 
 

@@ -68,7 +68,7 @@ COMPOSED = (
     *("Artefact", "Waiting", "Analysing", "Ready", "Failed", "Upcoming", "Due", "Missed"),
     *("female", "male", "other", "Lost", "Retired", "Sealed", "Leaky", "Open"),
     *("silence", "ticking", "voice", "engine", "rubbing", "movement", "noise", "gap", "foot"),
-    *("Wrist", "Neck", "Ankle", "Groin", "Milliseconds"),
+    *("Wrist", "Neck", "Ankle", "Groin", "Milliseconds", "Patient", "Guest"),
     # Text that is put together from parts, or written among much that no patient reads.
     *("Poor signal", "In service", "In repair", "I feel it now", "All", "{count} months"),
     *("Left ear", "Right ear", "Start a recording", "Stop the recording", "Mark “I feel it now”"),

@@ -30,7 +30,7 @@ def document(report: Report, content: dict[str, Any], reader: User) -> dict[str,
 def _words() -> dict[str, str]:
     """The PDF's own."""
     return {
-        "language": get_language()[:2],
+        "language": (get_language() or "en")[:2],
         "title": _("Cardiology report"),
         "report": _("Report"),
         "patient": _("Patient"),
