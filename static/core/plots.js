@@ -42,9 +42,14 @@ export function loadCharts() {
 export async function sketch(target, wave) {
   if (globalThis.Plotly) return;
   const points = wave.map((height, index) => `${index},${-height}`).join(" ");
-  target.innerHTML =
-    `<svg class="sketch" viewBox="0 -1 ${wave.length} 2" preserveAspectRatio="none">
-    <polyline points="${points}"/></svg>`;
+  const [svg, line] = ["svg", "polyline"]
+    .map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
+  svg.setAttribute("class", "sketch");
+  svg.setAttribute("viewBox", `0 -1 ${wave.length} 2`);
+  svg.setAttribute("preserveAspectRatio", "none");
+  line.setAttribute("points", points);
+  svg.append(line);
+  target.replaceChildren(svg);
   if (!document.hidden) {
     await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
   }

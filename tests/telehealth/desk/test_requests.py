@@ -43,7 +43,8 @@ def test_a_request_stays_open_until_a_new_exam_of_its_kind_works(cast):
     assert b"&lt;b&gt;Lying down" in patient.get("/").content
     assert b"None of these" in patient.post(asked.get_absolute_url()).content
     answer = patient.post(asked.get_absolute_url(), {"symptoms": ["swelling"]})
-    assert answer.url == f"/patients/{cast.patient.pk}/arteries/exam/"
+    exam = patient.post(answer.url, {"items": "two_pairs"})
+    assert exam.url == f"/patients/{cast.patient.pk}/arteries/exam/"
 
     finished(cast.patient, "ear")
     finished(cast.patient, "aog", "poor_signal")

@@ -134,6 +134,7 @@ def test_a_new_patients_link_works_once(cast, outbox):
     assert newcomer.get(link).status_code == newcomer.get(link).status_code == 200
     assert "too short" in newcomer.post(link, {"password": "short"}).text
     page = newcomer.post(link, {"password": PASSWORD, "time_zone": "Europe/Paris"}, follow=True)
+    page = newcomer.post(page.redirect_chain[-1][0], {"items": "phone"}, follow=True)
     assert "Enter the room" in page.text
     assert client_for(None).post(link, {"password": "some other words"}).status_code == 404
     person = User.objects.get(email="new@test.example")
