@@ -34,7 +34,8 @@ _ON_THE_PATIENTS_PAGE = """async () => {
     });
     const list = document.querySelector("ol.annotations");
     new MutationObserver(() => requestAnimationFrame(() => {
-        for (const [name] of list.textContent.matchAll(/#\\d+#/g)) log.notes[name] ??= Date.now();
+        // The patient sees the mark, and not its wording.
+        for (let n = 0; n < list.children.length; n++) log.notes[`#${n}#`] ??= Date.now();
     })).observe(list, { childList: true });
 }"""
 _ON_THE_CARDIOLOGISTS_PAGE = """async () => {

@@ -18,7 +18,8 @@ UPLOADS = 6
 BAR_S, BAR_MB = 3, 500
 
 
-def _seconds_to_screen(page: Page, content: bytes) -> float:
+def _seconds_to_screen(page: Page, content: bytes) -> tuple[float, float]:
+    """Until the result shows with a wave, which may be a plain line; and with Plotly's chart."""
     page.goto("/record/")
     page.get_by_label("What is it?").select_option("ear")
     page.get_by_label("Sound or video file").set_input_files(
@@ -27,11 +28,13 @@ def _seconds_to_screen(page: Page, content: bytes) -> float:
     began = time.monotonic()  # before the upload, which loopback makes short
     page.get_by_role("button", name="Send the file").click()
     page.wait_for_url(re.compile("/recordings/"), wait_until="commit")
-    page.wait_for_function(
-        """() => document.querySelector("[data-status=ok]") &&
-            document.querySelector("#waves .scatterlayer .trace")"""
-    )
-    return time.monotonic() - began
+
+    def seconds_to(wave: str) -> float:
+        shown = "(parts) => parts.every((part) => document.querySelector(part))"
+        page.wait_for_function(shown, arg=["[data-status=ok]", f"#waves :is({wave})"])
+        return time.monotonic() - began
+
+    return seconds_to(".sketch, .scatterlayer .trace"), seconds_to(".scatterlayer .trace")
 
 
 def _peak_mb(process: psutil.Process) -> float:
@@ -54,10 +57,10 @@ def main() -> int:
         times_s = [_seconds_to_screen(page, wav_bytes(sound)) for sound in sounds]
         processes = psutil.Process(server.process.pid).children(recursive=True)
         peak_mb = max(_peak_mb(each) for each in processes if "worker" in each.cmdline())
-    shown = ", ".join(f"{each:.1f}" for each in times_s)
-    print(f"Upload to screen: {shown} s (bar: {BAR_S})")
+    for name, own_s in zip(("the wave", "the full chart"), zip(*times_s, strict=True), strict=True):
+        print(f"Upload to {name}: {', '.join(f'{each:.1f}' for each in own_s)} s (bar: {BAR_S})")
     print(f"The largest worker process: {peak_mb:.0f} MB at most (bar: {BAR_MB})")
-    return int(max(times_s) > BAR_S or peak_mb > BAR_MB)
+    return int(max(full_s for _, full_s in times_s) > BAR_S or peak_mb > BAR_MB)
 
 
 if __name__ == "__main__":

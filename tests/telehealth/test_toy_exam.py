@@ -68,7 +68,8 @@ def test_from_request_and_upload_to_signed_report(cast, toy):
     report = Report.objects.get()
     address = report.get_absolute_url()
     doctor.post(f"{address}edit/", {"conclusion": "normal", "summary": "Fine.", "recordings": pk})
-    doctor.post(f"{address}sign/", {"fingerprint": doctor.get(address).context["fingerprint"]})
+    preview = doctor.get(address).context
+    doctor.post(f"{address}sign/", {key: preview[key] for key in ("fingerprint", "weighed")})
     for reader in (doctor, patient):
         pdf = reader.get(f"/api/v1/reports/{report.pk}/pdf/").content
         text = " ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)

@@ -36,10 +36,12 @@ def test_https_needs_a_trusted_certificate(cast, settings, tmp_path, monkeypatch
         assert run_trial("HTTPS", cast.admin).passed
 
 
-def test_turn_must_give_a_relay(cast, settings, tmp_path):
+def test_turn_must_give_a_relay(cast, settings, tmp_path, monkeypatch):
     assert "one network" in run_trial("TURN", cast.admin).detail
-    with coturn(tmp_path, "right") as url:
-        settings.TURN_URLS, settings.TURN_SECRET = [url, f"{url}?transport=tcp"], "wrong"
+    with coturn(tmp_path, "right") as port:
+        monkeypatch.setenv("SSL_CERT_FILE", str(next(tmp_path.rglob("localhost.crt"))))
+        settings.TURN_URLS = [f"turn:127.0.0.1:{port}?transport=tcp", f"turns:localhost:{port}"]
+        settings.TURN_SECRET = "wrong"
         assert "Check AURICLE_TURN_SECRET" in run_trial("TURN", cast.admin).detail
         settings.TURN_SECRET = "right"
         assert run_trial("TURN", cast.admin).passed

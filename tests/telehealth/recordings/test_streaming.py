@@ -116,7 +116,7 @@ def test_a_gap_keeps_the_time_base_and_is_named(sender, recording):
     assert np.array_equal(stored_samples(recording), np.insert(SOUND, 10 * FRAME, np.zeros(500)))
     assert recording.gaps == [[10 * FRAME, 500]]
     result = eventually(lambda: recording.analyses.get().result)
-    assert "0.03 s of sound was lost" in result["warnings"][-1]
+    assert any("0.03 s of sound was lost" in warning for warning in result["warnings"])
 
 
 @pytest.mark.parametrize("how", ["tab closed", "network gone"])

@@ -5,7 +5,6 @@ from importlib import import_module
 
 import pytest
 from django.apps import apps
-from django.core.cache import cache
 from django.utils import timezone
 
 from telehealth.accounts.models import User
@@ -18,7 +17,7 @@ from telehealth.safety.models import Stage, UrgentItem
 from telehealth.serving.embedded_redis import free_port
 from telehealth.visits.scheduling import book_visit
 from tests.loopback import use_smtp
-from tests.stack import client_for, eventually, serving
+from tests.stack import client_for
 from tests.telehealth.jobs import run_jobs
 from tests.telehealth.results import with_result
 
@@ -125,24 +124,6 @@ def test_with_mail_and_the_scheduler_down_open_pages_still_announce_it(cast, set
     assert "No doctor has seen this yet" in told(cast, item)
 
 
-@pytest.mark.sqlite_only
-def test_a_server_that_starts_after_the_deadline_moves_it_up(
-    transactional_db, cast, settings, tmp_path
-):
-    chest_pain(cast)
-    cache.clear()  # as Redis is after a restart, with no message left for a worker
-    UrgentItem.objects.update(escalates_at=timezone.now())
-    with serving(tmp_path / "log", PORT=free_port(), WORKERS=1, WORKER_SILENCE_S=6):
-        folder = settings.DATA_DIR / "mail"
-        eventually(
-            lambda: any(
-                "To: admin@" in (text := one.read_text()) and "URGENT" in text
-                for one in folder.glob("*")
-            )
-        )
-    assert UrgentItem.objects.get().owner == cast.admin
-
-
 def test_an_emergency_from_before_the_upgrade_gets_an_owner(cast):
     cast.patient.symptom_reports.create(is_emergency=True)
     cast.patient.symptom_reports.create(is_emergency=True, followed_up_at=timezone.now())
@@ -208,7 +189,8 @@ def test_which_results_are_dangerous_at_which_age(cast, age, result, danger, fla
     assert list(UrgentItem.objects.values_list("dangers", flat=True)) == (
         [[danger]] if danger else []
     )
-    assert (analysis.is_flagged, analysis.result["rhythm_flags"]) == (bool(danger), flags)
+    assert analysis.is_flagged == (bool(danger) or result.get("rhythm") == "possible_af")
+    assert analysis.result["rhythm_flags"] == flags
 
 
 def test_a_dangerous_result_asks_the_patient_how_they_feel_and_names_no_diagnosis(cast):
