@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Window
 
 from telehealth.accounts.models import Care, User
 from telehealth.core.pagination import KeysFirst
@@ -105,9 +105,15 @@ class Worklist:
             found = found.filter(Exists(matching.filter(pk=OuterRef("patient"))))
         return cls(found)
 
-    @cached_property
+    @property
     def flagged(self) -> int:
-        return self._group(FLAGGED).count()
+        return self._first_flagged[0][1] if self._first_flagged else 0
+
+    @cached_property
+    def _first_flagged(self) -> list[tuple[UUID, int]]:
+        """Their keys, each with the count of all. Finding them is a page's dearest query."""
+        counted = self._group(FLAGGED).annotate(total=Window(Count("pk")))
+        return list(counted.values_list("pk", "total")[: PER_PAGE + 1])
 
     @cached_property
     def unread(self) -> int:
@@ -150,6 +156,9 @@ class Worklist:
         """A page of keys and one more, nearest first."""
         keys: list[UUID] = []
         for group in range(start.group, -1, -1) if backwards else range(start.group, READ + 1):
+            if start is _TOP and group == FLAGGED:
+                keys += [pk for pk, _ in self._first_flagged]
+                continue
             rows, at = self._group(group), start.created_at
             if group == start.group and backwards:
                 rows = rows.filter(created_at__gte=at).exclude(created_at=at, pk__gte=start.pk)
