@@ -105,8 +105,10 @@ class Worklist:
             found = found.filter(Exists(matching.filter(pk=OuterRef("patient"))))
         return cls(found)
 
-    @property
+    @cached_property
     def flagged(self) -> int:
+        if "_first_flagged" not in vars(self):  # a later page, which needs only the count
+            return self._group(FLAGGED).count()
         return self._first_flagged[0][1] if self._first_flagged else 0
 
     @cached_property

@@ -129,6 +129,7 @@ def test_a_first_day(open_page, tmp_path):
     check_page(doctor, "sitting")
     click(doctor, "Mitral area")
     expect(doctor.locator("#reviewed")).to_be_visible()
+    doctor.wait_for_load_state()  # the key needs its script
     doctor.keyboard.press("j")
     expect(doctor.get_by_text("Every result is read")).to_be_visible()
 

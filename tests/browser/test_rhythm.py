@@ -13,7 +13,7 @@ from tests.telehealth.samples import chest_wav, ear_wav, uploaded
 def expect_to_stop_at(page, end_s):
     wait_until(
         page,
-        """(endS) => Math.abs(document.getElementById("seek").value - endS - 0.2) < 0.25
+        """(endS) => Math.abs(document.getElementById("seek")?.value - endS - 0.2) < 0.25
             && document.getElementById("play").textContent === "Play" """,
         end_s,
     )
