@@ -4,7 +4,7 @@ Each is a wide guess. None has been fitted to a device. The paths that score the
 `check_channels`, and share no code with these.
 """
 
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,6 @@ from signals.simulate.ear_noise import EarNoise, coloured_noise, log_uniform, un
 
 RATE_HZ = 1000
 Family = Literal["stethoscope", "phone", "damped_ear", "resonant_ear", "muffled"]
-FAMILIES: tuple[Family, ...] = get_args(Family)
 Response = NDArray[np.complexfloating[Any, Any]]
 
 
