@@ -151,7 +151,7 @@ def test_the_download_keeps_back_secrets_scores_and_private_notes(cast):
     assert not any(secret in told for secret in secrets)
     assert told.count('"murmur_probability"') == told.count('"murmur_probability": null') == 2
     assert "systolic_murmur" not in told
-    assert "Loud at the apex." in told  # the signed report's own findings
+    assert told.count("Loud at the apex.") == 3  # the report's own findings, as signed, and in FHIR
     (analysis,) = json.loads(archive.read("data/recordings.analysis.json"))
     assert analysis["result"]["heart_rate_bpm"] == recording.analysis.result["heart_rate_bpm"]
     path = f"/privacy/copies/{DataCopy.objects.get().pk}/"
