@@ -3,7 +3,7 @@
 import { upload } from "../core/api.js";
 
 const [SMALLEST_BYTES, LARGEST_BYTES] = [256 * 1024, 8 * 1024 * 1024];
-const QUICK_MS = 3000;
+const PIECE_MS = 2000;
 const STALLED_MS = 30_000;
 const PATIENCE_MS = 10 * 60_000;
 
@@ -42,8 +42,9 @@ export async function uploadRecording({ file, ...fields }, onProgress, onWaiting
     const progress = (share) => onProgress((offset + share * piece.size) / file.size);
     const send = () => upload("uploads/", { key, offset, piece }, progress, STALLED_MS);
     offset = (await persist(send, onWaiting)).received_bytes;
-    const isQuick = performance.now() - began < QUICK_MS;
-    length = Math.max(SMALLEST_BYTES, Math.min(isQuick ? 2 * length : length / 2, LARGEST_BYTES));
+    // A cut loses the piece under way, so each is as much as the line has just carried in that time.
+    const carried = Math.round(piece.size * PIECE_MS / (performance.now() - began));
+    length = Math.max(SMALLEST_BYTES, Math.min(carried, LARGEST_BYTES));
   }
   return persist(() => upload("uploads/finish/", { ...fields, key, name: file.name }), onWaiting);
 }

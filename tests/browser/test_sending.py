@@ -44,6 +44,15 @@ STREAM = """async () => {
   return sender.recording.id;
 }"""
 
+# Notes where each piece of an upload starts, in a place that outlives a reload.
+NOTE_OFFSETS = """
+  const { append } = FormData.prototype;
+  FormData.prototype.append = function (name, value) {
+    if (name === "offset") sessionStorage.offsets = `${sessionStorage.offsets ?? ""} ${value}`;
+    append.call(this, name, value);
+  };
+"""
+
 
 def test_the_lowered_rate_keeps_its_band_its_times_and_its_gaps(open_page, cast):
     page = open_page(cast.patient, "/")
@@ -82,7 +91,7 @@ def test_gaps_and_clipping_are_exact_and_a_study_gets_the_full_rate(open_page, c
 
 @pytest.mark.parametrize("fault", ["cut", "reload"])
 def test_a_large_upload_carries_on_where_it_stopped(open_page, stack, cast, tmp_path, fault):
-    content = chest_wav() + bytes(3 << 20)
+    content = chest_wav() + bytes(4 << 20)
     (tmp_path / "long.wav").write_bytes(content)
 
     def send():
@@ -90,11 +99,14 @@ def test_a_large_upload_carries_on_where_it_stopped(open_page, stack, cast, tmp_
         page.get_by_label("Sound or video file").set_input_files(tmp_path / "long.wav")
         page.get_by_role("button", name="Send the file").click()
 
-    with contextlib.closing(network.Wire(stack.url, network.Uplink(12e6, 0))) as wire:
-        page = open_page(cast.patient, "/record/", url=wire.url)
+    with contextlib.closing(network.Wire(stack.url, network.Uplink(2.5e6, 0))) as wire:
+        page = open_page(cast.patient, url=wire.url)
+        page.add_init_script(NOTE_OFFSETS)
+        page.goto("/record/")
         send()
         eventually(UploadPiece.objects.filter(end__gt=1 << 20).exists)
-        assert page.get_by_label("Upload").evaluate("(bar) => bar.value") > 0.3
+        assert page.get_by_label("Upload").evaluate("(bar) => bar.value") > 0.2
+        page.evaluate("sessionStorage.offsets = ''")
         if fault == "cut":
             page.context.set_offline(True)
             wire.mend()
@@ -104,6 +116,8 @@ def test_a_large_upload_carries_on_where_it_stopped(open_page, stack, cast, tmp_
             page.reload()
             send()
         expect(page.locator("[data-status=ok]")).to_be_visible()
+        offsets = {int(each) for each in page.evaluate("sessionStorage.offsets").split()}
     assert cast.patient.recordings.get().sha256 == hashlib.sha256(content).hexdigest()
-    assert wire.sent_bytes < 1.5 * len(content)
+    # The first piece after the fault learns how much the server holds.
+    assert len([offset for offset in offsets if offset <= 1 << 20]) <= 1 < len(offsets)
     assert not UploadPiece.objects.exists()

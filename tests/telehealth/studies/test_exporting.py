@@ -64,6 +64,10 @@ def test_an_export_holds_no_name_id_or_true_date_and_only_those_who_consent(cast
     for left_out in (outdated, invited):
         uploaded(left_out.patient, kind="ear")
     participant = enrolled(study, patient, age_years=97)
+    # A random shift could move today onto one of the true dates, which are looked for below.
+    assert -730 < participant.date_shift_days <= -30
+    participant.date_shift_days = -100
+    participant.save()
     sounds = [tagged(sound, patient.name) for sound in paired_sounds(1)]
     pair = a_pair(participant, 1, sounds=sounds, device="=Testolina's buds", heart_rate_bpm=70)
     an_exam(participant, "2025-03-04T10:00", pwv_m_s=7.5)
