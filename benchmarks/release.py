@@ -22,6 +22,8 @@ def main() -> int:
     )
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        with Path(folder, "tests/settings.py").open("a") as settings:
+            settings.write("WHITENOISE_AUTOREFRESH = False\n")  # static files as in production
         command = [sys.executable, "-m", f"benchmarks.{args.benchmark}", *args.arguments]
         return subprocess.call(command, cwd=folder, env={**os.environ, "PYTHONPATH": folder})
 

@@ -83,14 +83,15 @@ def _delays_ms(patient: Any, cardiologist: Any) -> dict[str, Any]:
     captured_ms = origin_ms + 1000 * start_s
     measured = start_s > WARM_UP_S
     painted_ms, shown_s = np.array([*cardiologist["paints"], [np.inf, np.inf]]).T
-    first_shown = np.searchsorted(shown_s, end_s[measured] - 0.001)
+    # The sample that waits longest is the first that a paint lacks.
+    lacking_s = np.unique(shown_s[(shown_s > WARM_UP_S) & (shown_s < end_s[-1] - 0.2)])
+    first_shown = np.searchsorted(shown_s, lacking_s, side="right")
     now_ms, heard_s = np.array(cardiologist["heard"]).T
     behind_ms = np.nan_to_num(now_ms - np.interp(heard_s, start_s, captured_ms), nan=np.inf)
     listening = (now_ms > captured_ms[measured][0]) & (now_ms < arrived_ms[-1])
     notes = cardiologist["notes"].items()
     return {
-        # From each block's oldest sample, which is the one that waits longest.
-        "Capture to trace": painted_ms[first_shown] - captured_ms[measured],
+        "Capture to trace": painted_ms[first_shown] - np.interp(lacking_s, start_s, captured_ms),
         "Reconstructed sound": behind_ms[listening],
         "Annotation": [patient["notes"].get(name, np.inf) - sent_ms for name, sent_ms in notes],
     }

@@ -2,12 +2,14 @@
 
 import logging
 import os
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ml.core.outcome import Outcome, Progress, no_progress
 from ml.core.runtime import WeightsError
@@ -157,7 +159,8 @@ def analyze(
         options["path_length_m"] = path_length_m
     if kind == "fit":
         options["enrol"] = enrol
-    with threadpool_limits(1, "blas"):  # on matrices this small, more threads triple the CPU time
+    # On matrices this small, more threads triple the CPU time.
+    with _blas(len(sys.modules)).limit(limits=1):
         return analyze_file(Path(file), PIPELINES[kind], options=options).result(os.fspath(file))
 
 
@@ -198,6 +201,12 @@ def analyze_file(
             "The recording is unharmed. Try again, and report it if it happens again.",
         )
     return FileAnalysis(pipeline, outcome, decoded)
+
+
+@lru_cache(1)
+def _blas(modules: int) -> ThreadpoolController:
+    """The search is slow, so it is made again only when more `modules` have been imported."""
+    return ThreadpoolController().select(user_api="blas")
 
 
 def _companion(path: str | os.PathLike[str], role: str) -> Audio:

@@ -11,7 +11,7 @@ from django.core.asgi import get_asgi_application
 def _application() -> Any:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "telehealth.settings")
     os.environ.setdefault("AURICLE_DATABASE_POOL", "20")  # workers fork, so they keep no pool
-    http = get_asgi_application()  # sets Django up, which the imports below need
+    http: Any = get_asgi_application()  # sets Django up, which the imports below need
 
     from channels.routing import ProtocolTypeRouter, URLRouter
     from django.urls import get_resolver, re_path
@@ -19,11 +19,13 @@ def _application() -> Any:
     from telehealth.core.body_limit import BodyLimit
     from telehealth.core.discovery import patterns_from_apps
     from telehealth.core.sockets import refuse_unknown_path
+    from telehealth.core.unchanged_files import UnchangedFiles
 
     get_resolver().check()  # import every view now, not during the first request
     refusal: Any = refuse_unknown_path
     sockets = [*patterns_from_apps("socket_urls"), re_path("", refusal)]
-    return ProtocolTypeRouter({"http": BodyLimit(http), "websocket": URLRouter(sockets)})
+    http = UnchangedFiles(BodyLimit(http))
+    return ProtocolTypeRouter({"http": http, "websocket": URLRouter(sockets)})
 
 
 application = _application()

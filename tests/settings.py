@@ -7,6 +7,7 @@ import atexit
 import os
 import secrets
 import shutil
+import sys
 import tempfile
 
 from telehealth.serving.embedded_redis import free_port
@@ -30,5 +31,6 @@ os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"
 from telehealth.settings import *  # noqa: E402, F403
 from telehealth.settings import DATABASES  # noqa: E402
 
-WHITENOISE_AUTOREFRESH = True  # or each test client would index every file
+# Or each test client would index every file. The servers that tests start index them once.
+WHITENOISE_AUTOREFRESH = "pytest" in sys.modules
 DATABASES["default"]["TEST"] = {"NAME": DATABASES["default"]["NAME"]}

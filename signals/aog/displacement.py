@@ -86,4 +86,4 @@ def outwards(velocity: Complexes) -> complex:
     """The main axis, pointed the way of the fast stroke: an artery fills faster than it empties."""
     axis = complex(main_axis(velocity))
     along = (velocity * axis.conjugate()).real
-    return axis if np.sum(along**3) >= 0 else -axis
+    return axis if np.square(along) @ along >= 0 else -axis

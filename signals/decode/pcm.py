@@ -6,8 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO, Any
 
+import numpy as np
 import soundfile
 
+from signals.audio import Floats
 from signals.decode import limits
 from signals.decode.source import Faults, Source
 from signals.decode.trailer import end_of_sound
@@ -51,12 +53,19 @@ def open_pcm(file: IO[bytes], size_bytes: int) -> Iterator[Source]:
             rate_hz=sound.samplerate,
             channels=sound.channels,
             lossy=not sound.subtype.startswith(_LOSSLESS),
-            blocks=sound.blocks(
-                _BLOCK_FRAMES, frames=sound.frames, dtype="float32", always_2d=True
-            ),
+            blocks=_blocks(sound),
             faults=faults,
             speech_codec=sound.subtype == "GSM610",
         )
+
+
+def _blocks(sound: soundfile.SoundFile) -> Iterator[Floats]:
+    """NumPy scales 16-bit samples several times faster than libsndfile does."""
+    short = sound.subtype == "PCM_16"
+    for block in sound.blocks(
+        _BLOCK_FRAMES, frames=sound.frames, dtype="int16" if short else "float32", always_2d=True
+    ):
+        yield block * np.float32(2**-15) if short else block
 
 
 def _with_true_length(file: IO[bytes], size_bytes: int, faults: Faults) -> IO[bytes] | _Patched:

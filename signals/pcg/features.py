@@ -48,7 +48,7 @@ def frame_features(sound: Floats) -> Floats:
     white = np.hstack([white[:, :_WHITE_SINGLES], pairs / 2])
     slow = slow_wave(sound)[: 2 * len(power)].reshape(-1, 2)
     size = np.mean(np.abs(slow)) + 1e-12
-    polarity = 1.0 if np.sum(slow.real**3) >= 0 else -1.0
+    polarity = 1.0 if np.sum(np.square(slow.real) * slow.real) >= 0 else -1.0
     share = np.log10(np.abs(slow[:, :1]) ** 2 / (30 * _loud(power)) + _FLOOR)
     wave = np.arcsinh(polarity * slow.real / size) - 3.5
     return np.hstack([log_power(power), log_power(white), share, wave]).astype(np.float32)

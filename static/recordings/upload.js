@@ -41,7 +41,7 @@ export function mountUpload(form, onSent, moreDetails = () => ({})) {
   };
   kind.onchange();
   // The result's page finds it fetched and compiled. In a room it would only disturb the call.
-  if (!form.dataset.visit) file.onclick = file.onchange = () => loadCharts().catch(() => {});
+  if (!form.dataset.visit) form.onpointerdown = form.oninput = () => loadCharts().catch(() => {});
   form.onsubmit = async (event) => {
     event.preventDefault();
     say(problem, "");

@@ -2,10 +2,12 @@ import asyncio
 import io
 from concurrent.futures import ThreadPoolExecutor
 
+import httpx
 import pytest
 from django.core.management import call_command
 
 from telehealth.core.body_limit import BodyLimit
+from telehealth.core.scripts import imported_by
 from tests.stack import client_for
 
 
@@ -47,3 +49,21 @@ def test_an_oversized_request_is_refused_before_it_is_read(headers, most_read):
         call = BodyLimit(reads_it_all, 100)({"headers": headers}, endless_body, send)
         own_loop.submit(asyncio.run, call).result()
     assert (sent[0]["status"], len(read)) == (413, most_read)
+
+
+def test_a_page_names_every_module_that_its_scripts_import(cast):
+    needed = imported_by("recordings/upload-page.js")
+    assert {"recordings/upload.js", "recordings/resumable.js", "core/language.js"} <= set(needed)
+    page = client_for(cast.patient).get("/record/").text
+    assert all(f'rel="modulepreload" href="/static/{name}"' in page for name in needed)
+
+
+def test_a_static_file_is_sent_again_only_if_the_browser_holds_another(stack):
+    with httpx.Client(base_url=stack.url, trust_env=False) as client:
+        whole = client.get("/static/core/api.js")
+        same, other = (
+            client.get("/static/core/api.js", headers={"If-None-Match": tag})
+            for tag in (whole.headers["ETag"], '"older"')
+        )
+    assert (same.status_code, same.content, other.content) == (304, b"", whole.content)
+    assert same.headers["Cache-Control"] == whole.headers["Cache-Control"]

@@ -4,10 +4,13 @@ from django import template
 from django.conf import settings
 from django.template import Context, TemplateDoesNotExist
 from django.template.defaultfilters import stringfilter
+from django.templatetags.static import static
+from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
 from ml.summary import NOTICE
 from telehealth.core.phones import dialled
+from telehealth.core.scripts import imported_by
 from telehealth.languages.notice import translation_notice
 from telehealth.languages.phrasebook import translated
 
@@ -27,6 +30,17 @@ def slot(context: Context, name: str) -> SafeString:
         with context.push():  # what a slot names with `as` must not reach the page
             parts.append(part.render(context))
     return mark_safe("".join(parts))
+
+
+@register.simple_tag
+def module(name: str) -> SafeString:
+    """A script, with a hint to fetch each module that it imports."""
+    hints = [(static(each),) for each in imported_by(name)]
+    return format_html(
+        '<script type="module" src="{}"></script>{}',
+        static(name),
+        format_html_join("", '<link rel="modulepreload" href="{}">', hints),
+    )
 
 
 @register.simple_tag

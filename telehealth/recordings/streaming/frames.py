@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -51,8 +51,10 @@ def parse_scaled_frame(data: bytes, *, channels: int) -> Frame:
     if not 0 <= step < 1:
         raise FrameError("A scaled frame's step must be from 0 to 1.")
     samples = np.frombuffer(data, "<i2", offset=_SCALED_HEADER.size) * np.float32(step)
-    plain = pack_frame(number, first_sample, samples.astype("<f4").tobytes())
-    return replace(parse_frame(plain, encoding="f32le", channels=channels), clipped=clipped)
+    length, rest = divmod(len(samples), channels)
+    if rest:
+        raise FrameError(f"A frame must hold a header and whole {channels}-channel samples.")
+    return Frame(number, first_sample, length, samples.astype("<f4", copy=False).tobytes(), clipped)
 
 
 def pack_frame(number: int, first_sample: int, pcm: bytes) -> bytes:

@@ -33,7 +33,7 @@ from telehealth.recordings.streaming.window import Window
 
 _STORE_EVERY_S = 1.0
 _BUSY_STREAMS = 20
-_BUSY_TRACE_WAIT_S = 0.07
+_BUSY_TRACE_WAIT_S, _BUSY_TICK_S = 0.066, 0.016
 _MAX_UNSTORED_BYTES = 4 << 20
 _MAX_GAPS = 2_000
 _PAGE_CLOSED = 1001
@@ -129,8 +129,10 @@ class StreamSocket(PersonSocket):
     async def _keep_tracing(self) -> None:
         while True:
             await self._arrived.wait()
-            if StreamSocket._streaming > _BUSY_STREAMS:  # two frames to a trace halve the work
-                await asyncio.sleep(_BUSY_TRACE_WAIT_S)
+            if StreamSocket._streaming > _BUSY_STREAMS:
+                # Two frames to a trace halve the work, and a tick's traces share a write to Redis.
+                late_s = -(time.monotonic() + _BUSY_TRACE_WAIT_S) % _BUSY_TICK_S
+                await asyncio.sleep(_BUSY_TRACE_WAIT_S + late_s)
             await self._trace()
 
     async def _trace(self) -> None:

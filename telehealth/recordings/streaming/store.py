@@ -14,7 +14,7 @@ import soundfile
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.core.files import File
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from signals.audio import Floats
@@ -27,6 +27,7 @@ from telehealth.recordings.streaming.frames import SAMPLE_TYPES, Frame, as_float
 
 _WAV_HEADER_BYTES = 1024
 _SILENCE_BLOCK = 1 << 16
+_PLACE = ("next_frame", "next_sample", "clipped_samples", "duration_s", "last_frame_at")
 
 
 @transaction.atomic
@@ -90,12 +91,9 @@ def append_frames(batch: Sequence[tuple[UUID, Sequence[Frame]]]) -> list[Recordi
     """
     wanted = Recording.objects.filter(pk__in=[pk for pk, _ in batch]).order_by("pk")
     found = {recording.pk: recording for recording in wanted.select_for_update()}
-    StreamChunk.objects.bulk_create(
-        chunk
-        for pk, frames in batch
-        if pk in found and found[pk].is_streaming
-        for chunk in _advance(found[pk], frames)
-    )
+    moving = [(found[pk], frames) for pk, frames in batch if pk in found and found[pk].is_streaming]
+    StreamChunk.objects.bulk_create(chunk for each in moving for chunk in _advance(*each))
+    _save_places([recording for recording, _ in moving])
     return [found.get(pk) for pk, _ in batch]
 
 
@@ -114,14 +112,26 @@ def _advance(recording: Recording, frames: Sequence[Frame]) -> list[StreamChunk]
         recording.next_frame, recording.next_sample = frame.number + 1, frame.end_sample
     recording.duration_s = recording.next_sample / stream_format(recording)[0]
     recording.last_frame_at = timezone.now()
-    moved = ["next_frame", "next_sample", "gaps", "clipped_samples", "duration_s", "last_frame_at"]
-    recording.save(update_fields=moved)
     if len(recording.gaps) > gaps_before:
+        recording.save(update_fields=["gaps"])
         services.announce_change(recording)
     return [
         StreamChunk(recording=recording, first_sample=first, pcm=pcm)
         for first, pcm in joined_runs(new)
     ]
+
+
+def _save_places(recordings: Sequence[Recording]) -> None:
+    """One statement for all. Building a query for each would hold up every socket meanwhile."""
+    meta, quoted = Recording._meta, connection.ops.quote_name
+    fields = [field for field in meta.concrete_fields if field.name in _PLACE]
+    changes = ", ".join(f"{quoted(field.attname)} = %s" for field in fields)
+    rows = [
+        [f.get_db_prep_save(f.value_from_object(each), connection) for f in (*fields, meta.pk)]
+        for each in recordings
+    ]
+    with connection.cursor() as cursor:
+        cursor.executemany(f"UPDATE {quoted(meta.db_table)} SET {changes} WHERE id = %s", rows)
 
 
 def stored_samples(recording: Recording, *, from_sample: int) -> Iterator[tuple[int, Floats]]:
