@@ -27,7 +27,7 @@ _CAUSES = {
 }
 _PLACING = {
     "ear": "Press the earphones in until they seal, and sit still.",
-    "chest": "Hold the stethoscope firmly and still on bare skin.",
+    "chest": "Hold the device firmly and still on bare skin.",
 }
 _ADVICE = {
     "ticking": "Move away from clocks, and keep the cable from tapping.",

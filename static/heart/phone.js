@@ -4,7 +4,7 @@ import { BODY_RATE_HZ, Tape } from "../capture/tape.js";
 import { say } from "../core/dom.js";
 import { phrase } from "../core/language.js";
 import { announce, BUZZ, hush } from "./announcing.js";
-import { forPhone, readHeart } from "./reading.js";
+import { readHeart } from "./reading.js";
 
 /** For `Sensor.open`: the system's own input, whichever was chosen for other exams. */
 export const PHONE_INPUT = { deviceId: "", channels: 1 };
@@ -27,7 +27,7 @@ export function heartSign(root) {
     root.dataset.heard = isHeard;
     const words = isHeard ? phrase("Heartbeat heard") : phrase("Listening for your heartbeat");
     if (root.dataset.words !== words) say(root.querySelector("strong"), root.dataset.words = words);
-    const advice = reading && reading.quality !== "good" ? forPhone(reading.advice) : "";
+    const advice = reading && reading.quality !== "good" ? reading.advice : "";
     say(root.querySelector("[data-advice]"), advice);
     clearTimeout(stale);
     if (reading) stale = setTimeout(show, STALE_MS); // an old beat must not pass for a present one

@@ -17,6 +17,3 @@ export async function readHeart({ rateHz, channels, samples }, kind) {
   if (!response?.ok || response.redirected) throw new Error(NOT_CHECKED);
   return response.json();
 }
-
-/** The pipeline takes every sensor on the chest for a stethoscope. */
-export const forPhone = (advice) => advice.replace("the stethoscope", "the phone");

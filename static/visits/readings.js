@@ -1,7 +1,6 @@
 // The live heart rate, the quality light with its coaching, and the S1 and S2 marks.
 
 import { t, translated } from "../core/language.js";
-import { forPhone } from "../heart/reading.js";
 import { part, write } from "./page.js";
 
 const STALE_MS = 8000;
@@ -35,8 +34,7 @@ export function followReadings(watcher, trace, signal) {
     ({ recording }) => part("readings").hidden = recording.state !== "streaming",
   );
   watcher.on("live.heart", (reading) => {
-    const byPhone = watcher.recording?.capture.sensor === "phone";
-    show({ ...reading, advice: byPhone ? forPhone(reading.advice) : reading.advice });
+    show(reading);
     clearTimeout(timer);
     timer = setTimeout(show, STALE_MS); // an old rate must not pass for the present one
     if (reading.quality === "poor") return;

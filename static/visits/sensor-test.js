@@ -4,7 +4,7 @@ import { say } from "../core/dom.js";
 import { phrase, t } from "../core/language.js";
 import { announce, BUZZ } from "../heart/announcing.js";
 import { phoneAdvice } from "../heart/phone.js";
-import { forPhone, readHeart } from "../heart/reading.js";
+import { readHeart } from "../heart/reading.js";
 import { LiveTrace } from "../recordings/live-trace.js";
 import { heartExam } from "./heart-exam.js";
 import { part } from "./page.js";
@@ -44,9 +44,8 @@ export function mountSensorTest(media) {
       const reading = await readHeart(await listen(sensor, trace), kind);
       const byPhone = kind === "chest" && sensor.isMicrophone && listensByPhone();
       const advice = byPhone ? phoneAdvice(sensor) : sensor.advice?.join(" ");
-      const remedy = byPhone ? forPhone(reading.advice) : reading.advice;
       if (byPhone) announce(phrase("Finished. You can lift the phone."), BUZZ.done);
-      if (advice || reading.quality === "poor") return tell(advice || remedy, "warning");
+      if (advice || reading.quality === "poor") return tell(advice || reading.advice, "warning");
       const rate = Math.round(reading.heart_rate_bpm);
       const heard = sensor.details?.is_simulated
         ? t("It works. We can hear the simulated heart, at {rate} beats a minute.", { rate })

@@ -20,7 +20,6 @@ def name_sensor(result: dict[str, Any], sensor: object) -> dict[str, Any]:
         return result
     if sensor == PHONE.name:
         result = _doubted(result) | {"warnings": [PHONE_UNTRIED, *result["warnings"]]}
-        result["message"] = result["message"].replace("the stethoscope", "the phone")
         if result.get("tracks"):
             result["tracks"] = [_doubted(track) for track in result["tracks"]]
     return result | {"sensor": sensor}

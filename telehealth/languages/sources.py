@@ -77,7 +77,7 @@ COMPOSED = (
     *("Early diastolic", "Mid diastolic", "Late diastolic", "Lying", "the pulse"),
     *("Aortic", "Pulmonic", "Tricuspid", "Mitral", "neck to wrist", "wrist to ankle"),
     *("neck to femoral", "Keep still", "That looks good", "Move the {site} earphone a little"),
-    "Hold the phone firmly and still on bare skin.",
+    "Hold the stethoscope firmly and still on bare skin.",  # in results of release 1
     "The fit of {earbud} could not be checked: {fault}.",
     "The fit of {earbud} could not be checked: it hardly played.",
     "The file is damaged or cut short, and holds {seconds} s of sound.",
