@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Window
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from telehealth.accounts.models import Care, User
 from telehealth.core.pagination import KeysFirst
@@ -105,17 +105,14 @@ class Worklist:
             found = found.filter(Exists(matching.filter(pk=OuterRef("patient"))))
         return cls(found)
 
-    @cached_property
+    @property
     def flagged(self) -> int:
-        if "_first_flagged" not in vars(self):  # a later page, which needs only the count
-            return self._group(FLAGGED).count()
-        return self._first_flagged[0][1] if self._first_flagged else 0
+        return len(self._flagged)
 
     @cached_property
-    def _first_flagged(self) -> list[tuple[UUID, int]]:
-        """Their keys, each with the count of all. Finding them is a page's dearest query."""
-        counted = self._group(FLAGGED).annotate(total=Window(Count("pk")))
-        return list(counted.values_list("pk", "total")[: PER_PAGE + 1])
+    def _flagged(self) -> list[UUID]:
+        """All their keys, for the count and the page alike: finding them is the dearest query."""
+        return list(self._group(FLAGGED).values_list("pk", flat=True))
 
     @cached_property
     def unread(self) -> int:
@@ -159,7 +156,12 @@ class Worklist:
         keys: list[UUID] = []
         for group in range(start.group, -1, -1) if backwards else range(start.group, READ + 1):
             if start is _TOP and group == FLAGGED:
-                keys += [pk for pk, _ in self._first_flagged]
+                keys += self._flagged[: PER_PAGE + 1]
+                continue
+            if group == start.group == FLAGGED and start.pk in self._flagged:
+                place = self._flagged.index(start.pk)
+                onward = self._flagged[:place][::-1] if backwards else self._flagged[place + 1 :]
+                keys += onward[: PER_PAGE + 1]
                 continue
             rows, at = self._group(group), start.created_at
             if group == start.group and backwards:
