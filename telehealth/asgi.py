@@ -31,4 +31,5 @@ def _application() -> Any:
 application = _application()
 # Every socket waits while the collector walks the modules, or while a query's thread has its turn.
 gc.freeze()
+gc.set_threshold(20_000)
 sys.setswitchinterval(0.001)

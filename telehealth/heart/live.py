@@ -4,35 +4,66 @@ The pipelines are imported on first use: the web server itself seldom needs them
 """
 
 import base64
+import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from signals.audio import Audio
 from telehealth.exams.kind import Heard, LiveReader
 
+if TYPE_CHECKING:
+    from ml.heart.live import LiveReading
+
+_WHOLE_SHARE, _LONGEST_CARRIED_S = 0.2, 4.5
 _FIRST_PIECE_S = 1.2
 _SENT_RATE_HZ = 2_000
 _DEAD_CHANNEL_ENERGY = 1e-3
 
 
 def read_hearts(streams: Sequence[Heard], *, kind: Literal["ear", "chest"]) -> list[dict[str, Any]]:
-    from ml.heart.live import read_live_together
+    """The streams that the network read longest ago go through it, and so does any in doubt.
 
-    readings = read_live_together([heard.audio for heard in streams], kind=kind)
-    return [
-        {
-            "quality": reading.quality,
-            "advice": reading.coaching,
-            "heart_rate_bpm": reading.heart_rate_bpm,
-            "start_s": round(heard.start_s, 3),
-            "s1_s": [round(heard.start_s + time_s, 3) for time_s in reading.s1_s],
-            "s2_s": [round(heard.start_s + time_s, 3) for time_s in reading.s2_s],
-        }
-        for heard, reading in zip(streams, readings, strict=True)
-    ]
+    The rest are carried forward from their last reading. A stream read alone never is.
+    """
+    from ml.heart.live import read_live_together
+    from ml.heart.tracking import carried_forward
+
+    readings: dict[int, LiveReading] = {}
+    turns = sorted(range(len(streams)), key=lambda n: -_carried_s(streams[n]))
+    for n in turns[math.ceil(_WHOLE_SHARE * len(streams)) :]:
+        heard, memory = streams[n], streams[n].memory
+        if _carried_s(heard) < _LONGEST_CARRIED_S:
+            moved_s = heard.start_s - memory["at_s"]
+            if carried := carried_forward(memory["reading"], heard.audio, moved_s=moved_s):
+                readings[n] = carried
+    whole = [n for n in turns if n not in readings]
+    readings |= zip(
+        whole, read_live_together([streams[n].audio for n in whole], kind=kind), strict=True
+    )
+    for n, heard in enumerate(streams):
+        heard.memory.update(reading=readings[n], at_s=heard.start_s)
+        if n in whole:
+            heard.memory["whole_to_s"] = heard.start_s + heard.audio.duration_s
+    return [_message(readings[n], heard.start_s) for n, heard in enumerate(streams)]
+
+
+def _carried_s(heard: Heard) -> float:
+    """How much of this window the network has not heard."""
+    return heard.start_s + heard.audio.duration_s - float(heard.memory.get("whole_to_s", -math.inf))
+
+
+def _message(reading: "LiveReading", start_s: float) -> dict[str, Any]:
+    return {
+        "quality": reading.quality,
+        "advice": reading.coaching,
+        "heart_rate_bpm": reading.heart_rate_bpm,
+        "start_s": round(start_s, 3),
+        "s1_s": [round(start_s + time_s, 3) for time_s in reading.s1_s],
+        "s2_s": [round(start_s + time_s, 3) for time_s in reading.s2_s],
+    }
 
 
 def read_reconstructions(streams: Sequence[Heard]) -> list[dict[str, Any] | None]:

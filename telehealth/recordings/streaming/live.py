@@ -2,9 +2,6 @@
 
 import asyncio
 import time
-from collections.abc import Mapping
-
-import numpy as np
 
 from telehealth.core.events import publish
 from telehealth.exams.kind import LiveReader
@@ -24,8 +21,27 @@ async def get_ready() -> None:
     _ROSTER.start_own()
 
 
+class Request:
+    """A wish for a reader that runs only when asked. It lapses unless it is made again."""
+
+    def __init__(self) -> None:
+        self._made, self._until = asyncio.Event(), 0.0
+
+    def make(self) -> None:
+        self._until = time.monotonic() + REQUEST_LASTS_S
+        self._made.set()
+
+    @property
+    def stands(self) -> bool:
+        return time.monotonic() < self._until
+
+    async def made_again(self) -> None:
+        self._made.clear()
+        await self._made.wait()
+
+
 async def keep_reading(
-    reader: LiveReader, window: Window, recording: Recording, requested_at: Mapping[str, float]
+    reader: LiveReader, window: Window, recording: Recording, request: Request
 ) -> None:
     """Only new sound is sent, unless the stream has moved to a process that holds none of it."""
     await get_ready()
@@ -35,8 +51,9 @@ async def keep_reading(
     while True:
         await asyncio.sleep(due - time.monotonic())
         due = max(due + reader.every_s, time.monotonic())
-        if reader.on_request and due - requested_at.get(reader.name, -np.inf) > REQUEST_LASTS_S:
-            process, due = None, time.monotonic() + 0.1
+        if reader.on_request and not request.stands:
+            await request.made_again()
+            process, due = None, time.monotonic()
             continue
         before, process = process, await _ROSTER.process_for(stream)
         if process != before:

@@ -77,7 +77,7 @@ def _main() -> None:
     preload_pipelines()
     preload(EAR_MODELS)
     gc.freeze()
-    os.nice(5)  # a reading can wait a moment; the trace and annotations cannot
+    os.nice(10)  # a reading can wait a moment; the trace and annotations cannot
     while not stopping.is_set():
         with contextlib.suppress(RedisError, OSError):
             _serve(stopping)

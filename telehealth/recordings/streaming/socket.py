@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections import defaultdict
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -27,13 +28,13 @@ from telehealth.recordings.streaming.frames import (
     parse_frame,
     parse_scaled_frame,
 )
-from telehealth.recordings.streaming.live import keep_reading
+from telehealth.recordings.streaming.live import Request, keep_reading
 from telehealth.recordings.streaming.trace import Tracer
 from telehealth.recordings.streaming.window import Window
 
-_STORE_EVERY_S = 1.0
+_STORE_EVERY_S, _STORE_TURNS = 1.0, 4
 _BUSY_STREAMS = 20
-_BUSY_TRACE_WAIT_S, _BUSY_TICK_S = 0.066, 0.016
+_BUSY_TRACE_S, _BUSY_TICK_S = 0.09, 0.008
 _MAX_UNSTORED_BYTES = 4 << 20
 _MAX_GAPS = 2_000
 _PAGE_CLOSED = 1001
@@ -66,11 +67,12 @@ class StreamSocket(PersonSocket):
         self._storing = asyncio.Lock()
         self._next_frame, self._next_sample = recording.next_frame, recording.next_sample
         self._gaps = len(recording.gaps)
-        self._requested_at: dict[str, float] = {}
+        self._requests: defaultdict[str, Request] = defaultdict(Request)
         if not recording.is_streaming:
             await self._finish("The recording has already ended.")
             return
         rate_hz, self._channels = store.stream_format(recording)
+        self._rate_hz = rate_hz
         self._parse = partial(parse_frame, encoding=recording.encoding)
         if b"frames=scaled" in self.scope["query_string"].split(b"&"):
             if recording.encoding != Recording.Encoding.FLOAT32:
@@ -82,7 +84,7 @@ class StreamSocket(PersonSocket):
         self._traced = Window(self._tracer.rate_hz, max([r.window_s for r in readers], default=0))
         for reader in readers:
             window = self._full if reader.full_rate else self._traced
-            self.background(keep_reading(reader, window, recording, self._requested_at))
+            self.background(keep_reading(reader, window, recording, self._requests[reader.name]))
         self.background(self._keep_storing())
         self.background(self._keep_tracing())
         await self.join(f"stream.{recording.pk}")
@@ -110,7 +112,10 @@ class StreamSocket(PersonSocket):
         self._unstored_bytes += len(frame.pcm)
         self._next_frame, self._next_sample = frame.number + 1, frame.end_sample
         self._untraced.append(frame)
-        self._arrived.set()
+        # Two frames to a trace halve a busy server's work.
+        waiting = frame.end_sample - self._untraced[0].first_sample
+        if not self._is_busy or waiting >= _BUSY_TRACE_S * self._rate_hz:
+            self._arrived.set()
         if self._unstored_bytes > _MAX_UNSTORED_BYTES:
             await self._store()
 
@@ -118,7 +123,7 @@ class StreamSocket(PersonSocket):
         await self._finish("")
 
     async def live_request(self, event: dict[str, Any]) -> None:
-        self._requested_at[event["name"]] = time.monotonic()
+        self._requests[event["name"]].make()
 
     async def closed(self, code: int) -> None:
         StreamSocket._streaming -= 1
@@ -126,13 +131,15 @@ class StreamSocket(PersonSocket):
         if code == _PAGE_CLOSED:  # nothing is left there to resend; any other cut may mend
             await in_database(store.finish_stream, self.recording.pk)
 
+    @property
+    def _is_busy(self) -> bool:
+        return StreamSocket._streaming > _BUSY_STREAMS
+
     async def _keep_tracing(self) -> None:
         while True:
             await self._arrived.wait()
-            if StreamSocket._streaming > _BUSY_STREAMS:
-                # Two frames to a trace halve the work, and a tick's traces share a write to Redis.
-                late_s = -(time.monotonic() + _BUSY_TRACE_WAIT_S) % _BUSY_TICK_S
-                await asyncio.sleep(_BUSY_TRACE_WAIT_S + late_s)
+            if self._is_busy:  # a tick's traces share one write to Redis
+                await asyncio.sleep(-time.monotonic() % _BUSY_TICK_S)
             await self._trace()
 
     async def _trace(self) -> None:
@@ -153,8 +160,12 @@ class StreamSocket(PersonSocket):
                     await publish(self.recording.group, {"type": "live.trace", "data": packed})
 
     async def _keep_storing(self) -> None:
+        """Streams share a commit, but in a few turns: all at once would hold up the traces."""
+        turn_s = self.recording.pk.int % _STORE_TURNS / _STORE_TURNS * _STORE_EVERY_S
         while True:
-            await asyncio.sleep(_STORE_EVERY_S - time.monotonic() % _STORE_EVERY_S)  # all together
+            await asyncio.sleep(_STORE_EVERY_S - (time.monotonic() - turn_s) % _STORE_EVERY_S)
+            if self._untraced and not self._unstored:  # a last frame, and no other to join it
+                self._arrived.set()
             await asyncio.shield(self._store())
 
     async def _store(self) -> None:

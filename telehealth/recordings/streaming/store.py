@@ -90,6 +90,7 @@ def append_frames(batch: Sequence[tuple[UUID, Sequence[Frame]]]) -> list[Recordi
     A web server stores all of its streams at once, since a commit costs more than a row.
     """
     wanted = Recording.objects.filter(pk__in=[pk for pk, _ in batch]).order_by("pk")
+    wanted = wanted.only(*_PLACE, "state", "gaps", "rate_hz", "channels", "patient", "visit")
     found = {recording.pk: recording for recording in wanted.select_for_update()}
     moving = [(found[pk], frames) for pk, frames in batch if pk in found and found[pk].is_streaming]
     StreamChunk.objects.bulk_create(chunk for each in moving for chunk in _advance(*each))

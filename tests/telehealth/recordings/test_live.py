@@ -5,6 +5,7 @@ import base64
 import numpy as np
 import pytest
 
+from ml.heart import live
 from ml.reconstruction.pipeline import LIVE_LOOKAHEAD_S, reconstruct
 from signals.audio import Audio
 from telehealth.exams.kind import Heard
@@ -67,6 +68,51 @@ def test_a_room_reads_the_same_alone_as_in_a_batch():
     silent = Heard(Audio(np.zeros((1, 6 * RATE_HZ), np.float32), RATE_HZ))
     rooms = [heard(0, 6), heard(0, 1), heard(1, 5), silent, heard(3, 9)]
     assert HEART.read(rooms) == [HEART.read([room])[0] for room in rooms]
+
+
+@pytest.fixture
+def read_whole(monkeypatch):
+    """Gathers the windows that go through the network."""
+    windows, read = [], live.read_live_together
+    monkeypatch.setattr(
+        live, "read_live_together", lambda own, kind: windows.extend(own) or read(own, kind=kind)
+    )
+    return windows
+
+
+def test_busy_rooms_take_turns_at_the_network_and_read_much_as_they_would_alone(read_whole):
+    memories, turns = [{} for _ in range(5)], []
+    for start_s in range(6):
+        (alone,) = HEART.read([heard(start_s, start_s + 6)])
+        rooms = [heard(start_s, start_s + 6, memory=memory) for memory in memories]
+        read_whole.clear()
+        for reading in HEART.read(rooms):
+            assert reading["heart_rate_bpm"] == pytest.approx(alone["heart_rate_bpm"], abs=1)
+            for key in ("s1_s", "s2_s"):
+                assert reading[key][-1] > start_s + 4.5
+                assert np.abs(np.subtract.outer(reading[key][1:], alone[key])).min(1).max() < 0.03
+        turns.append([n for n, room in enumerate(rooms) if room.audio in read_whole])
+    assert turns == [[0, 1, 2, 3, 4], [0], [1], [2], [3], [4]]
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda second: 0 * second,
+        lambda second: np.random.default_rng(0).normal(0, second.std(), len(second)),
+        lambda second: np.roll(second, -RATE_HZ // 4),
+        lambda second: 3 * second,
+    ],
+    ids=["silence", "noise", "an early beat", "louder"],
+)
+def test_a_change_in_the_sound_is_never_carried_over(spoil, read_whole):
+    memories = [{}, {}]
+    HEART.read([heard(0, 6, memory=memory) for memory in memories])
+    samples = EAR.samples[0, 2 * RATE_HZ : 8 * RATE_HZ].copy()
+    samples[-2 * RATE_HZ :] = spoil(samples[-2 * RATE_HZ :])
+    changed = Heard(Audio.mono(samples, RATE_HZ), 2, memory=memories[1])
+    HEART.read([heard(2, 8, memory=memories[0]), changed])
+    assert changed.audio in read_whole
 
 
 def test_reconstructed_pieces_join_however_late_a_reading_is():
