@@ -47,7 +47,9 @@ def measure(track: Track, audio: Audio, channel: int, kind: Kind, model: Model) 
         assert audio.rate_hz == TREBLE_RATE_HZ
         picture = take_picture(track.sound, track.beats.cycles_s, audio.samples[channel])
         scores = stored_scores(track, model)
-        screening = screen(picture, kind, narrow_band=audio.narrow_band, scores=scores)
+        screening = screen(
+            picture, kind, clarity=track.clarity, narrow_band=audio.narrow_band, scores=scores
+        )
         series |= plots.beat(picture, screening)
         sounds = _sound_values(track, rhythm)
     values = {

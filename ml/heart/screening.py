@@ -28,8 +28,11 @@ Doubt = Literal[
 INAUDIBLE: tuple[Doubt, ...] = ("pulse", "narrow_band", "muffled", "noisy")
 """The doubts under which a low probability would reassure falsely."""
 
+_SCORES = ("murmur", "abnormal")
+
 # These were chosen on the people outside the test split.
-_UNLIKELY = {"chest": 0.3, "ear": 0.17}
+_UNLIKELY = {"chest": 0.4, "ear": 0.15}
+_TOO_UNCLEAR = 0.8
 _FAINTEST_DB = -8.0
 _LEAST_TREBLE_DB = -42.0
 _FEWEST_BEATS = 4
@@ -57,19 +60,30 @@ def logits_of(picture: Picture) -> dict[str, float]:
     return dict(zip(QUESTIONS, logits.tolist(), strict=True))
 
 
+def signs_of_doubt(picture: Picture, murmur_logit: float, clarity: float) -> list[float]:
+    """What tells the recordings that a listener would not judge from those with no murmur."""
+    measured = murmurs.scatter_db(picture), murmurs.faintest_murmur_db(picture)
+    return [murmur_logit, 10 * clarity, *measured]
+
+
 def screen(
     picture: Picture,
     kind: Kind,
     *,
+    clarity: float,
     narrow_band: bool = False,
     scores: Mapping[str, float] | None = None,
 ) -> Screening:
-    """`scores` are another model's `murmur` and `abnormal` probabilities, to use instead."""
+    """`clarity` is the track's. `scores` are another model's probabilities, to use instead."""
     logits, fitted = logits_of(picture), load_model(MODEL_NAME).settings[kind]
-    scores = scores or {name: calibrated([logits[name]], fitted[name]) for name in fitted}
+    scores = scores or {name: calibrated([logits[name]], fitted[name]) for name in _SCORES}
     probability, faintest_db = scores["murmur"], murmurs.faintest_murmur_db(picture)
     found = _murmurs(picture, logits, probability)
-    doubt = None if found else _doubt(picture, kind, probability, faintest_db, narrow_band)
+    unsure = probability >= _UNLIKELY[kind]
+    if "unclear" in fitted:
+        signs = signs_of_doubt(picture, logits["murmur"], clarity)
+        unsure |= calibrated(signs, fitted["unclear"]) >= _TOO_UNCLEAR
+    doubt = None if found else _doubt(picture, unsure, faintest_db, narrow_band)
     places = {f"{each.phase}_murmur": (each.points, each.band) for each in found}
     if len(picture.cycles_s) >= _FEWEST_BEATS:
         for name in FINDINGS[2:]:
@@ -105,9 +119,7 @@ def _murmurs(picture: Picture, logits: Mapping[str, float], probability: float) 
     return [each for each in heard if each.rise_db >= _LEAST_RISE_DB]
 
 
-def _doubt(
-    picture: Picture, kind: Kind, probability: float, faintest_db: float, narrow_band: bool
-) -> Doubt | None:
+def _doubt(picture: Picture, unsure: bool, faintest_db: float, narrow_band: bool) -> Doubt | None:
     """Why no murmur can be ruled out, when none was found."""
     if narrow_band:
         return "narrow_band"
@@ -117,7 +129,7 @@ def _doubt(
         return "noisy"
     if len(picture.cycles_s) < _FEWEST_BEATS:
         return "few_beats"
-    return "borderline" if probability >= _UNLIKELY[kind] or _in_the_treble(picture) else None
+    return "borderline" if unsure or _in_the_treble(picture) else None
 
 
 def _in_the_treble(picture: Picture) -> bool:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from signals.audio import Floats
-from signals.pcg.picture import BANDS_HZ, LOW_BANDS, POINTS, SYSTOLE_POINTS, Picture
+from signals.pcg.picture import AT_THE_SOUNDS, BANDS_HZ, LOW_BANDS, POINTS, SYSTOLE_POINTS, Picture
 
 Phase = Literal["systolic", "diastolic"]
 
@@ -123,6 +123,11 @@ def faintest_murmur_db(picture: Picture) -> float:
     return float(np.sort((needed_db - added_db)[_MURMUR_BANDS])[:3].mean())
 
 
+def scatter_db(picture: Picture) -> float:
+    """How much one beat differs from the next. Crying, breath and rubbing raise it."""
+    return float(picture.error_db[:, :LOW_BANDS].mean() * np.sqrt(len(picture.cycles_s)))
+
+
 def treble_db(picture: Picture) -> float:
     """The loudest moment from 120 to 400 Hz, against the loudest in any band, as recorded."""
     return float((picture.level_db + picture.colour_db)[:, 4:LOW_BANDS].max())
@@ -179,5 +184,4 @@ def clear_points(picture: Picture, phase: Phase) -> NDArray[np.intp]:
 
 def _sounds_db(picture: Picture) -> Floats:
     """How high the louder of S1 and S2 stands over the quiet phase, in each band."""
-    near = (np.array([[0], [SYSTOLE_POINTS]]) + np.arange(-4, 5)).ravel()
-    return picture.level_db[near].max(axis=0) - picture.quiet_db
+    return picture.level_db[AT_THE_SOUNDS].max(axis=0) - picture.quiet_db

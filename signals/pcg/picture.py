@@ -24,11 +24,12 @@ BANDS_HZ = np.array([np.mean(probes) for probes in _PROBES_HZ])
 LOW_BANDS = 9
 """The bands under 420 Hz, which a recording at 1 kHz holds, and all that the network sees."""
 TREBLE_RATE_HZ = 2000
-FEATURES = 5 * LOW_BANDS + 4
+FEATURES = 7 * LOW_BANDS + 4
 
 SYSTOLE_POINTS, POINTS = 28, 64
 """From the centre of S1 to that of S2, and on to the next S1."""
-_DIASTOLE_POINTS = (20, 4, 12)
+AT_THE_SOUNDS = (np.array([[0], [SYSTOLE_POINTS]]) + np.arange(-4, 5)).ravel()
+_DIASTOLE_POINTS, _MID_DIASTOLE = (20, 4, 12), slice(37, 59)
 _HOP_S, _WINDOW_S, _SHORT_WINDOW_S = 0.004, 0.048, 0.024
 _MOST_BEATS = 240
 _DEEPEST = 1e-5
@@ -73,8 +74,22 @@ class Picture:
             np.maximum(level + self.colour_db[:LOW_BANDS], -80) / 20 + 1.5,
             np.minimum(clocks_s, 0.25) * 10 - 1.5,
             np.full((POINTS, 1), 4 / np.sqrt(min(len(self.cycles_s), 30)) - 1),
+            *self._excess(),
         )
         return np.hstack(columns).astype(np.float32)
+
+    def _excess(self) -> tuple[Floats, Floats]:
+        """The power over diastole's: against its own error, and against the heart sounds'.
+
+        In noise a murmur lifts the level by a fraction of a dB. Steady noise drops out of the
+        second measure, and the first says how far to believe it.
+        """
+        power = 10 ** (self.level_db[:, :LOW_BANDS] / 10)
+        excess = power / np.sort(power[_MID_DIASTOLE], axis=0)[3:14].mean(axis=0) - 1
+        sounds = np.maximum(excess[AT_THE_SOUNDS].max(axis=0), 0.3)
+        excess = (np.roll(excess, 1, 0) + 2 * excess + np.roll(excess, -1, 0)) / 4
+        sureness = np.sqrt(min(len(self.cycles_s), 30))
+        return np.arcsinh(excess * sureness) / 2.5, np.arcsinh(100 * excess / sounds) / 3
 
 
 def take_picture(sound: Floats, cycles_s: Floats, treble: Floats | None = None) -> Picture:

@@ -1,5 +1,8 @@
 """Training the network that screens the picture of the beat: one member for each fold."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 import torch
 from numpy.typing import NDArray
@@ -17,8 +20,9 @@ from ml.heart.training.screen_examples import Examples, make_examples
 from ml.heart.training.screen_network import ScreenNet
 from signals.pcg.labels import QUESTIONS
 
-_STEPS = 2400
-"""The people with a murmur are few. Much longer, and the network learns them by heart."""
+_STEPS, _TEACHER_SHARE = 4000, 0.4
+"""A teacher stops early: the people with a murmur are few, and it would learn them by heart."""
+_OPINION_SHARE = 0.7
 _BATCH, _LEARNING_RATE = 96, 4e-3
 _WEIGHTS = {"murmur": 4.0, "abnormal": 0.3}
 
@@ -27,15 +31,33 @@ def train(job: TrainingJob) -> None:
     """A run of fewer steps also takes fewer examples."""
     scale = min(1, (job.steps or _STEPS) / _STEPS + 0.01)
     examples = make_examples(job.data_dir, job.seed, scale=scale)
-    members = [
-        train_member(examples, examples.fold != n, job.share(1 / FOLDS), name=f"{MODEL_NAME}-{n}")
-        for n in range(FOLDS)
-    ]
+    members = []
+    for n in range(FOLDS):
+        allowed, share = examples.fold != n, job.share(0.5 / FOLDS)
+        labelled = allowed & ~np.isnan(examples.labels[:, 0])
+        brief = replace(share, steps=math.ceil(_TEACHER_SHARE * (job.steps or _STEPS)))
+        teacher = train_member(examples, labelled, brief, name=f"{MODEL_NAME}-teacher-{n}")
+        taught = with_opinions(examples, teacher)
+        members.append(train_member(taught, allowed, share, name=f"{MODEL_NAME}-{n}"))
     path, example = job.out_dir / f"{MODEL_NAME}.onnx", torch.from_numpy(examples.features[:1])
     export_onnx(Committee(members), example.float(), path, free_axes=[0])
     with weights_from(job.out_dir):
         settings = calibrate(job.data_dir, job.seed, scale)
     write_manifest(path, settings)
+
+
+def with_opinions(examples: Examples, teacher: ScreenNet) -> Examples:
+    """Most of each murmur label becomes what the teacher hears in the clean recording.
+
+    That tells a faint murmur from a plain one, and labels the recordings that nobody did.
+    """
+    batches = torch.from_numpy(examples.originals).split(1024)
+    with torch.no_grad():
+        heard = torch.cat([teacher(batch.float())[:, 0] for batch in batches]).sigmoid().numpy()
+    labels, real = examples.labels.copy(), ~examples.made & (examples.subset != "simulated")
+    heard = heard[examples.original[real]]
+    labels[real, 0] = heard + (1 - _OPINION_SHARE) * np.nan_to_num(labels[real, 0] - heard)
+    return replace(examples, labels=labels)
 
 
 def train_member(
@@ -55,8 +77,8 @@ def train_member(
             torch.from_numpy(x).float().to(job.device) for x in arrays
         )
         features = torch.lerp(features.roll(1, 0), features, share[..., None])
-        features = features + 0.2 * (torch.randn_like(features) + torch.randn_like(features[:, :1]))
-        logits = network(features)
+        noise = torch.randn_like(features) + torch.randn_like(features[:, :1])
+        logits = network(features + 0.15 * noise)
         other = binary_loss(logits, labels.roll(1, 0), weight.roll(1, 0) * (1 - share))
         return binary_loss(logits, labels, weight * share) + other
 

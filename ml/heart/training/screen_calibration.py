@@ -10,7 +10,7 @@ from tqdm import tqdm
 from ml.core.calibration import fit_calibration
 from ml.core.committee import unmet
 from ml.datasets.chest import S1, S2, ChestRecord, load_chest
-from ml.heart.screening import logits_of
+from ml.heart.screening import logits_of, signs_of_doubt
 from ml.heart.track import follow_heart, heart_model
 from signals.pcg.features import RATE_HZ, prepare
 from signals.pcg.picture import take_picture
@@ -21,11 +21,12 @@ _MOST_ALARMED = {"chest": 0.035, "ear": 0.07}
 """Of the recordings of people with no murmur. The ears are training's, of which many are harsh."""
 _ADULT_SHARE = 0.12
 
-Row = tuple[ChestRecord, dict[str, float]]
+Row = tuple[ChestRecord, dict[str, float], list[float]]
+"""A recording, its logits, and its `signs_of_doubt`."""
 
 
 def calibrate(data_dir: Path, seed: int, scale: float) -> dict[str, dict[str, list[float]]]:
-    """A slope and an intercept for each kind and score.
+    """Weights and an intercept for each kind and score.
 
     The test people are left out, and each of the others is judged by the member that never met
     them.
@@ -35,7 +36,7 @@ def calibrate(data_dir: Path, seed: int, scale: float) -> dict[str, dict[str, li
     records = [
         record
         for record in load_chest(data_dir)
-        if record.split != "test" and record.visit_murmur != "Unknown"
+        if record.split != "test"
         if draws[record.person]
         < max(scale, 0.03) * (1 if record.visit else _ADULT_SHARE / scale**0.5)
     ]
@@ -45,19 +46,29 @@ def calibrate(data_dir: Path, seed: int, scale: float) -> dict[str, dict[str, li
 def fitted(rows: Sequence[Row], kind: Kind) -> dict[str, list[float]]:
     """A murmur is calibrated as it is used: at a chest's likeliest site, or in one ear."""
     visits: dict[tuple[str, bool], float] = {}
-    for record, logits in rows:
-        if record.visit and (kind == "chest" or record.murmur or record.visit_murmur == "Absent"):
-            exam = record.visit if kind == "chest" else record.name
+    for record, logits, _ in rows:
+        if record.murmur is not None and (
+            kind == "chest" or record.murmur or record.visit_murmur == "Absent"
+        ):
+            exam = str(record.visit) if kind == "chest" else record.name
             key = (exam, record.visit_murmur == "Present")
             visits[key] = max(visits.get(key, -np.inf), logits["murmur"])
     slope, intercept = fit_calibration([[x] for x in visits.values()], [key[1] for key in visits])
-    healthy = [logits["murmur"] for record, logits in rows if record.visit_murmur == "Absent"]
+    healthy = [logits["murmur"] for record, logits, _ in rows if record.visit_murmur == "Absent"]
     alarming = float(np.quantile(healthy, 1 - _MOST_ALARMED[kind]))
     intercept = min(intercept, round(-slope * alarming, 5))
     adults = [
-        ([logits["abnormal"]], record.abnormal) for record, logits in rows if not record.visit
+        ([logits["abnormal"]], record.abnormal) for record, logits, _ in rows if not record.visit
     ]
-    return {"murmur": [slope, intercept], "abnormal": fit_calibration(*zip(*adults, strict=True))}
+    found = {"murmur": [slope, intercept], "abnormal": fit_calibration(*zip(*adults, strict=True))}
+    judged = [
+        (signs, record.visit_murmur == "Unknown")
+        for record, _, signs in rows
+        if record.visit_murmur in ("Unknown", "Absent")
+    ]
+    if kind == "chest" and any(unknown for _, unknown in judged):
+        found["unclear"] = fit_calibration(*zip(*judged, strict=True))
+    return found
 
 
 def _rows(records: Sequence[ChestRecord], kind: Kind, rng: np.random.Generator) -> Iterator[Row]:
@@ -71,6 +82,7 @@ def _rows(records: Sequence[ChestRecord], kind: Kind, rng: np.random.Generator) 
             sound, _ = through(family, sound, rng, s1_s=s1_s, s2_s=s2_s)
         track = follow_heart(prepare(sound, RATE_HZ), model)
         if track.usable and not track.pulse:
+            picture = take_picture(track.sound, track.beats.cycles_s)
             with unmet(record.fold):
-                logits = logits_of(take_picture(track.sound, track.beats.cycles_s))
-            yield record, logits
+                logits = logits_of(picture)
+            yield record, logits, signs_of_doubt(picture, logits["murmur"], track.clarity)

@@ -31,6 +31,7 @@ _PATHS: dict[Family | None, float] = {
     "muffled": 0.02,
 }
 _MURMUR_VIEWS, _CHILD_VIEWS, _ADULT_VIEWS, _MADE_VIEWS = 30, 7, 2, 4
+_UNLABELLED_VIEWS = 7
 _LONGEST_S = 16
 
 Labels = dict[str, float]
@@ -47,6 +48,10 @@ class Examples:
     path: NDArray[np.str_]
     made: NDArray[np.bool_]
     """Whether findings were added to the recording."""
+    originals: Floats
+    """The features of each recording as it is, through no path."""
+    original: NDArray[np.int_]
+    """Which of those each example was taken from."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,14 +74,14 @@ def make_examples(data_dir: Path, seed: int, *, scale: float = 1.0) -> Examples:
     ]
     donors = [[h.clip for h in hosts if h.clip.loud_murmur and h.fold == n] for n in range(FOLDS)]
     rows = [
-        (*_view(rng, host, donors[host.fold] if made else None), host.fold, host.subset, made)
-        for host in tqdm(hosts, "taking pictures", mininterval=2)
+        (*_view(rng, host, donors[host.fold] if made else None), host.fold, host.subset, made, n)
+        for n, host in enumerate(tqdm(hosts, "taking pictures", mininterval=2))
         for made in _turns(rng, host, scale)
     ]
-    features, labels, path, fold, subset, made = (
-        np.array(each) for each in zip(*rows, strict=True)
-    )
-    return Examples(features, labels.astype(np.float32), fold, subset, path, made)
+    features, labels, path, fold, subset, made, original = map(np.array, zip(*rows, strict=True))
+    originals = np.array([_features(host.clip.sound, host.clip.cycles_s) for host in hosts])
+    labels = labels.astype(np.float32)
+    return Examples(features, labels, fold, subset, path, made, originals, original)
 
 
 def labels_of(record: ChestRecord) -> Labels:
@@ -103,18 +108,20 @@ def labels_of(record: ChestRecord) -> Labels:
 
 
 def _host(record: ChestRecord) -> _Host | None:
-    if not (labels := labels_of(record)) or len((clip := chest_clip(record)).cycles_s) < 3:
+    if len((clip := chest_clip(record)).cycles_s) < 3:
         return None
     sound, sure = prepare(clip.sound, RATE_HZ), np.ones(len(clip.cycles_s), bool)
     cycles_s = np.column_stack([refine(sound, times_s, sure) for times_s in clip.cycles_s.T])
-    return _Host(replace(clip, cycles_s=cycles_s), labels, record.fold, record.subset)
+    return _Host(replace(clip, cycles_s=cycles_s), labels_of(record), record.fold, record.subset)
 
 
 def _turns(rng: np.random.Generator, host: _Host, scale: float) -> Iterator[bool]:
     """For each view of this host, whether findings are to be added."""
     murmur = host.labels.get("murmur")
     plain = _MURMUR_VIEWS if murmur else _CHILD_VIEWS if host.subset == "circor" else _ADULT_VIEWS
-    made = 0 if murmur is None else _MADE_VIEWS * (4 if host.subset == "simulated" else 1)
+    made = _MADE_VIEWS * (4 if host.subset == "simulated" else 1)
+    if murmur is None:
+        plain, made = _UNLABELLED_VIEWS, 0
     thinning = min(1, scale) * (0.5 if host.subset == "e" else 1)
     for added, views in ((False, plain), (True, made)):
         yield from [added] * int(views * thinning + rng.random())
@@ -141,8 +148,12 @@ def _view(
     # The served beats are off by a little in common, and in a dull sound each by a little more.
     offsets_s = rng.normal(0, 0.008, 2)[[0, 1, 0]] + delay_s
     cycles_s = cycles_s + offsets_s + rng.normal(0, rng.uniform(0, 0.005), cycles_s.shape)
-    features = take_picture(prepare(sound, RATE_HZ), cycles_s).features().astype(np.float16)
-    return features, [labels.get(name, np.nan) for name in QUESTIONS], family or "none"
+    answers = [labels.get(name, np.nan) for name in QUESTIONS]
+    return _features(sound, cycles_s), answers, family or "none"
+
+
+def _features(sound: Floats, cycles_s: Floats) -> Floats:
+    return take_picture(prepare(sound, RATE_HZ), cycles_s).features().astype(np.float16)
 
 
 def _excerpt(rng: np.random.Generator, clip: Clip, *, adult: bool) -> tuple[Floats, Floats]:

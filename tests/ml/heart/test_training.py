@@ -101,6 +101,17 @@ def test_a_made_murmur_is_labelled_and_a_person_stays_in_one_fold(downloads):
     assert len({(each.person, each.fold) for each in records}) == len({r.person for r in records})
 
 
+def test_a_teacher_labels_what_nobody_did_and_leaves_made_murmurs_alone(downloads):
+    examples = make_examples(downloads, 0, scale=0.2)
+    examples.labels[np.flatnonzero(~examples.made)[0]] = np.nan
+    undecided = torch.nn.Sequential(torch.nn.Flatten(), torch.nn.Threshold(np.inf, 0))
+    before, after = examples.labels[:, 0], screen.with_opinions(examples, undecided).labels[:, 0]
+    real = ~examples.made & (examples.subset != "simulated")
+    for label, taught in ((before == 0, 0.35), (before == 1, 0.65), (np.isnan(before), 0.5)):
+        assert set(after[real & label].astype(float).round(2)) == {taught}
+    assert (after[~real] == before[~real]).all()
+
+
 def test_every_heart_model_trains_and_is_served(downloads, tmp_path, monkeypatch):
     # Networks this young find no beats to calibrate on.
     monkeypatch.setattr(screen, "calibrate", lambda *_: {})
@@ -119,18 +130,22 @@ def test_every_heart_model_trains_and_is_served(downloads, tmp_path, monkeypatch
 
 def test_calibration_puts_the_murmurs_over_the_decision_point(downloads):
     records = load_chest(downloads)
+    records.append(replace(records[0], visit="unclear", visit_murmur="Unknown", murmur=None))
     rows = [
         (
             record,
             dict.fromkeys(
                 ("murmur", "abnormal"), n % 3 + 5.0 * bool(record.murmur or record.abnormal)
             ),
+            [0.0, 5 + n % 2 if record.visit_murmur == "Unknown" else 9 + n % 2, 3.0, -20.0],
         )
         for n, record in enumerate(records)
     ]
     weights = fitted(rows, "chest")
-    for record, logits in rows:
+    for record, logits, signs in rows:
         question = "murmur" if record.visit else "abnormal"
+        unclear = calibrated(signs, weights["unclear"]) >= 0.5
+        assert unclear == (record.visit_murmur == "Unknown")
         raised = calibrated([logits[question]], weights[question]) >= 0.5
         assert raised == bool(record.murmur or record.abnormal)
 

@@ -1,5 +1,6 @@
 """Against the real server, broker and worker."""
 
+import contextlib
 import io
 import struct
 from datetime import timedelta
@@ -14,6 +15,7 @@ from telehealth.accounts.services import set_care_team
 from telehealth.heart.demo import simulated_ear
 from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming.frames import pack_frame
+from telehealth.recordings.streaming.store import start_stream
 from tests.stack import client_for, eventually, session_key
 from tests.telehealth.sockets import closing, receive, send
 
@@ -69,6 +71,21 @@ def test_a_stream_is_seen_live_stored_exactly_and_analysed(sender, watcher, reco
     assert done["recording"]["analysis"]["result"]["heart_rate_bpm"] == pytest.approx(70, abs=2)
     assert np.array_equal(stored_samples(recording), SOUND)
     assert not recording.chunks.exists()
+
+
+@pytest.mark.sqlite_only
+def test_a_busy_server_traces_a_frame_that_no_other_follows(stack, cast, watcher, sender):
+    details = {"kind": "ear", "rate_hz": RATE_HZ, "channels": 1}
+    with contextlib.ExitStack() as others:
+        for _ in range(21):
+            other = start_stream(actor=cast.other_patient, patient=cast.other_patient, **details)
+            path = f"/ws/v1/recordings/{other.pk}/stream/"
+            receive(others.enter_context(stack.socket(path, cast.other_patient)), "ready")
+        with watcher() as watching, sender() as sending:
+            receive(watching, "annotations")
+            sending.send(pack_frame(0, 0, SOUND[:800].astype("<f4").tobytes()))
+            trace = receive(watching, bytes)
+    assert (struct.unpack_from("<III", trace), len(trace)) == ((0, 4000, 1), 12 + 4 * 200)
 
 
 @pytest.mark.sqlite_only
