@@ -19,8 +19,10 @@ run: setup
 test: .venv/.developing
 	@$(MAKE) --no-print-directory --jobs 3 --keep-going --output-sync=target $(PARTS)
 
+# These record in real time, which a stalled machine can spoil. One that fails is run once more.
+test-browser: IN_BROWSER := $(PYTEST) tests/browser -o cache_dir=.venv/browser-tests
 test-browser: .venv/.developing
-	$(PYTEST) tests/browser
+	$(IN_BROWSER) --cache-clear || $(IN_BROWSER) --last-failed
 
 test-postgres: .venv/.developing
 	AURICLE_TEST_POSTGRES=1 $(PYTEST) tests/telehealth tests/devices

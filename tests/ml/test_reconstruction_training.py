@@ -17,7 +17,7 @@ from ml.reconstruction.training import tuning as reconstruction_tuning
 from ml.reconstruction.training.examples import LENGTH, Example, Part
 from ml.reconstruction.training.fit import batch_loss, fit_reconstructor
 from ml.reconstruction.training.layers import BINS, HOP, WINDOW, Stft
-from ml.reconstruction.training.loss import PaperLoss, ReconstructionLoss, murmur_error
+from ml.reconstruction.training.loss import PaperLoss, ReconstructionLoss, murmur_error, painted
 from ml.reconstruction.training.network import Reconstructor
 from ml.reconstruction.training.paper_network import PaperNetwork
 from ml.reconstruction.training.recipe import train
@@ -91,11 +91,12 @@ def test_each_loss_falls_with_training(build, loss_type, tmp_path):
     assert batch_loss(network, loss_type(), [example], "cpu").item() < 0.9 * before
 
 
-def test_erasing_a_murmur_costs_more_than_adding_one_and_level_costs_nothing():
+def test_erasing_a_murmur_costs_as_much_as_adding_one_and_level_costs_nothing():
     parts = torch.arange(80)[None] % len(Part)
     quiet = torch.ones(1, BINS, 80)
     murmur = quiet * torch.where(parts == Part.LATE_SYSTOLE, 3, 1)
-    assert murmur_error(quiet, murmur, parts) > murmur_error(murmur, quiet, parts) > 0.1
+    assert murmur_error(quiet, murmur, parts) == murmur_error(murmur, quiet, parts) > 0.1
+    assert painted(murmur, quiet, parts) > 0.1 > 1e-4 > painted(quiet, murmur, parts)
     assert murmur_error(2 * murmur, murmur, parts) < 1e-4
     assert murmur_error(quiet, murmur, torch.zeros_like(parts)) == 0
 

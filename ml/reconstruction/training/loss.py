@@ -17,9 +17,8 @@ from signals.pcg.ear_input import RATE_HZ
 _ENVELOPE_STEP = 4
 _MAX_LAG = 20
 """The filters' own delay cannot be heard in the ear signal, so this much is forgiven."""
-_ERASING = 0.62
-"""The cost of too quiet a systole, against 1 less this for too loud a one. At equal costs the
-network answers every doubt with the usual heart, which has no murmur."""
+_PAINTING = 1.2
+"""Chosen on the validation people. More invents no less, and blurs the envelope."""
 
 
 class PaperLoss(nn.Module):
@@ -62,6 +61,7 @@ class ReconstructionLoss(PaperLoss):
         contrast = (error - error.mean(2, keepdim=True))[:, 1:].abs().mean()
         bands = 0.35 * error.abs().mean() + 0.5 * contrast
         bands = bands + 2.5 * murmur_error(final, target, parts)
+        bands = bands + _PAINTING * painted(final, magnitude.detach(), parts)
         spectrum = functional.l1_loss(second, goal)
         return paper + 5 * mismatch + bands + spectrum + 0.1 * level.log().square().mean()
 
@@ -76,13 +76,28 @@ def murmur_error(magnitude: Tensor, target: Tensor, parts: Tensor) -> Tensor:
         (x[:, 5:25].square().unflatten(1, (5, 4)).mean(2) + 3e-5).log() / 2
         for x in (magnitude, target)
     )
+    means, known = _by_part(heard - wanted, parts)
+    return ((means[..., :2] - means[..., 2:]).abs() * known).mean() / 2
+
+
+def painted(final: Tensor, draft: Tensor, parts: Tensor) -> Tensor:
+    """How far stage two lifts either half of systole against diastole, from 31 to 150 Hz.
+
+    Left free, it quietens diastole the more, and what remains in systole sounds like a murmur.
+    """
+    (after, known), (before, _) = (
+        _by_part(x[:, 2:10].square().unflatten(1, (4, 2)).mean(2), parts) for x in (final, draft)
+    )
+    change = ((after + 1e-5).log() - (before + 1e-5).log()) / 2
+    return ((change[..., :2] - change[..., 2:]).relu() * known).mean()
+
+
+def _by_part(values: Tensor, parts: Tensor) -> tuple[Tensor, Tensor]:
+    """The mean in each half of systole and in diastole, and whether there are frames enough."""
     kinds = (Part.EARLY_SYSTOLE, Part.LATE_SYSTOLE, Part.DIASTOLE)
     members = torch.stack([parts == kind for kind in kinds], 2).float()
     counts = members.sum(1, keepdim=True)
-    means = (heard - wanted) @ members / counts.clamp(min=1)
-    excess = means[..., :2] - means[..., 2:]
-    known = counts.amin(2, keepdim=True) >= 10
-    return (torch.maximum((1 - _ERASING) * excess, -_ERASING * excess) * known).mean()
+    return values @ members / counts.clamp(min=1), counts.amin(2, keepdim=True) >= 10
 
 
 def _waveform_error(sound: Tensor, chest: Tensor) -> Tensor:

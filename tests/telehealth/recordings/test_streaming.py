@@ -11,7 +11,7 @@ import pytest
 import soundfile
 from django.utils import timezone
 
-from telehealth.accounts.services import set_care_team
+from telehealth.accounts.services import create_person, set_care_team
 from telehealth.heart.demo import simulated_ear
 from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming.frames import pack_frame
@@ -74,13 +74,16 @@ def test_a_stream_is_seen_live_stored_exactly_and_analysed(sender, watcher, reco
 
 
 @pytest.mark.sqlite_only
-def test_a_busy_server_traces_a_frame_that_no_other_follows(stack, cast, watcher, sender):
+def test_a_busy_server_traces_a_frame_that_no_other_follows(stack, watcher, sender):
     details = {"kind": "ear", "rate_hz": RATE_HZ, "channels": 1}
     with contextlib.ExitStack() as others:
-        for _ in range(21):
-            other = start_stream(actor=cast.other_patient, patient=cast.other_patient, **details)
+        for n in range(21):
+            person = create_person(
+                actor=None, email=f"{n}@test.example", name="Test", role="patient"
+            )
+            other = start_stream(actor=person, patient=person, **details)
             path = f"/ws/v1/recordings/{other.pk}/stream/"
-            receive(others.enter_context(stack.socket(path, cast.other_patient)), "ready")
+            receive(others.enter_context(stack.socket(path, person)), "ready")
         with watcher() as watching, sender() as sending:
             receive(watching, "annotations")
             sending.send(pack_frame(0, 0, SOUND[:800].astype("<f4").tobytes()))
