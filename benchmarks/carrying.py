@@ -12,8 +12,8 @@ import numpy as np
 
 from ml.datasets.chest import load_chest
 from ml.datasets.simulated_ear import RATE_HZ, Route, by_route
+from ml.heart.carrying import carried_forward
 from ml.heart.live import LiveReading, read_live_together
-from ml.heart.tracking import carried_forward
 from signals.audio import Audio, Floats
 from signals.pcg.quality import Kind
 

@@ -71,7 +71,7 @@ _heart_exam = partial(
     keeps_raw_sound=True,
     dangers=limits.dangers,
     amend_result=limits.flag_rate_by_age,
-    preload=("ml.heart.pipeline", "ml.heart.tracking", "ml.reconstruction.pipeline"),
+    preload=("ml.heart.pipeline", "ml.heart.carrying", "ml.reconstruction.pipeline"),
 )
 _PAGES = Pages(
     review="heart/review.html",

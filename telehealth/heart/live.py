@@ -28,8 +28,8 @@ def read_hearts(streams: Sequence[Heard], *, kind: Literal["ear", "chest"]) -> l
 
     The rest are carried forward from their last reading. A stream read alone never is.
     """
+    from ml.heart.carrying import carried_forward
     from ml.heart.live import read_live_together
-    from ml.heart.tracking import carried_forward
 
     readings: dict[int, LiveReading] = {}
     turns = sorted(range(len(streams)), key=lambda n: -_carried_s(streams[n]))

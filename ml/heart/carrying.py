@@ -48,13 +48,9 @@ def _next_beats_s(
     window: Audio, known_s: Floats, period_s: float, systole_s: float
 ) -> Floats | None:
     envelope, rate_hz = _envelope(window)
-    lead, period, reach = (
-        round(s * rate_hz) for s in (_MARGIN_S, period_s, _MOST_CHANGE * period_s)
-    )
-    length, starts = (
-        round(systole_s * rate_hz) + 2 * lead,
-        np.round(known_s * rate_hz).astype(int) - lead,
-    )
+    lead, period = round(_MARGIN_S * rate_hz), round(period_s * rate_hz)
+    reach, length = round(_MOST_CHANGE * period_s * rate_hz), round(systole_s * rate_hz) + 2 * lead
+    starts = np.round(known_s * rate_hz).astype(int) - lead
     if starts[-1] + length > len(envelope):
         return None
     places = sliding_window_view(envelope, length)
