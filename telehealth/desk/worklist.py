@@ -40,6 +40,10 @@ class Position:
     def __str__(self) -> str:
         return f"{self.group}_{self.created_at.isoformat()}_{self.pk.hex}"
 
+    def precedes(self, other: "Position") -> bool:
+        """By group, then the newer first, then by key."""
+        return (self.group, other.created_at, self.pk) < (other.group, self.created_at, other.pk)
+
     @classmethod
     def of(cls, recording: Recording) -> "Position":
         is_flagged = recording.analysis and recording.analysis.is_flagged
@@ -110,9 +114,10 @@ class Worklist:
         return len(self._flagged)
 
     @cached_property
-    def _flagged(self) -> list[UUID]:
-        """All their keys, for the count and the page alike: finding them is the dearest query."""
-        return list(self._group(FLAGGED).values_list("pk", flat=True))
+    def _flagged(self) -> list[Position]:
+        """All of them, for the count and any page alike: finding them is the dearest query."""
+        rows = self._group(FLAGGED).values_list("created_at", "pk")
+        return [Position(FLAGGED, *row) for row in rows]
 
     @cached_property
     def unread(self) -> int:
@@ -155,13 +160,12 @@ class Worklist:
         """A page of keys and one more, nearest first."""
         keys: list[UUID] = []
         for group in range(start.group, -1, -1) if backwards else range(start.group, READ + 1):
-            if start is _TOP and group == FLAGGED:
-                keys += self._flagged[: PER_PAGE + 1]
-                continue
-            if group == start.group == FLAGGED and start.pk in self._flagged:
-                place = self._flagged.index(start.pk)
-                onward = self._flagged[:place][::-1] if backwards else self._flagged[place + 1 :]
-                keys += onward[: PER_PAGE + 1]
+            if group == FLAGGED:
+                if backwards:
+                    nearest = [one for one in reversed(self._flagged) if one.precedes(start)]
+                else:
+                    nearest = [one for one in self._flagged if start.precedes(one)]
+                keys += [one.pk for one in nearest[: PER_PAGE + 1 - len(keys)]]
                 continue
             rows, at = self._group(group), start.created_at
             if group == start.group and backwards:
@@ -175,13 +179,9 @@ class Worklist:
         return keys
 
     def _from_row(self, start: int) -> list[UUID]:
-        keys: list[UUID] = []
         stop, flagged, unread = start + PER_PAGE + 1, self.flagged, self.unread
-        for group, first, end in (
-            (FLAGGED, 0, flagged),
-            (UNREAD, flagged, unread),
-            (READ, unread, stop),
-        ):
+        keys = [one.pk for one in self._flagged[start:stop]]
+        for group, first, end in ((UNREAD, flagged, unread), (READ, unread, stop)):
             span = slice(max(start, first) - first, min(stop, end) - first)
             if span.start < span.stop:
                 keys += self._group(group).values_list("pk", flat=True)[span]

@@ -34,9 +34,7 @@ class Frame:
 
 def parse_frame(data: bytes, *, encoding: str, channels: int) -> Frame:
     pcm = data[_FRAME_HEADER.size :]
-    length, rest = divmod(len(pcm), SAMPLE_TYPES[encoding].itemsize * channels)
-    if rest or not length:
-        raise FrameError(f"A frame must hold a header and whole {channels}-channel samples.")
+    length = _length(pcm, encoding, channels)
     if encoding == "f32le" and not np.abs(np.frombuffer(pcm, "<f4")).max() < 1e6:
         raise FrameError("A frame held samples that are not numbers, or far beyond full scale.")
     number, first_sample = _FRAME_HEADER.unpack_from(data)
@@ -51,10 +49,15 @@ def parse_scaled_frame(data: bytes, *, channels: int) -> Frame:
     if not 0 <= step < 1:
         raise FrameError("A scaled frame's step must be from 0 to 1.")
     samples = np.frombuffer(data, "<i2", offset=_SCALED_HEADER.size) * np.float32(step)
-    length, rest = divmod(len(samples), channels)
-    if rest:
+    pcm = samples.astype("<f4", copy=False).tobytes()
+    return Frame(number, first_sample, _length(pcm, "f32le", channels), pcm, clipped)
+
+
+def _length(pcm: bytes, encoding: str, channels: int) -> int:
+    length, rest = divmod(len(pcm), SAMPLE_TYPES[encoding].itemsize * channels)
+    if rest or not length:
         raise FrameError(f"A frame must hold a header and whole {channels}-channel samples.")
-    return Frame(number, first_sample, length, samples.astype("<f4", copy=False).tobytes(), clipped)
+    return length
 
 
 def pack_frame(number: int, first_sample: int, pcm: bytes) -> bytes:

@@ -72,7 +72,6 @@ class StreamSocket(PersonSocket):
             await self._finish("The recording has already ended.")
             return
         rate_hz, self._channels = store.stream_format(recording)
-        self._rate_hz = rate_hz
         self._parse = partial(parse_frame, encoding=recording.encoding)
         if b"frames=scaled" in self.scope["query_string"].split(b"&"):
             if recording.encoding != Recording.Encoding.FLOAT32:
@@ -114,7 +113,7 @@ class StreamSocket(PersonSocket):
         self._untraced.append(frame)
         # Two frames to a trace halve a busy server's work.
         waiting = frame.end_sample - self._untraced[0].first_sample
-        if not self._is_busy or waiting >= _BUSY_TRACE_S * self._rate_hz:
+        if not self._is_busy or waiting >= _BUSY_TRACE_S * self._full.rate_hz:
             self._arrived.set()
         if self._unstored_bytes > _MAX_UNSTORED_BYTES:
             await self._store()
