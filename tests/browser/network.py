@@ -129,7 +129,7 @@ def coturn(folder, secret):
         *(ROOT / "deploy" / "run-turnserver", "-c", settings, "--realm=auricle.test"),
         *("--listening-ip=127.0.0.1", "--relay-ip=127.0.0.1", "--relay-threads=1"),
         *(f"--listening-port={free_port()}", f"--tls-listening-port={port}"),
-        *("--allow-loopback-peers", f"--static-auth-secret={secret}", f"--userdb={folder}/turn.db"),
+        *("--allow-loopback-peers", f"--static-auth-secret={secret}"),
     ]
     variables = {"DOMAIN": "localhost", "CERTIFICATES": str(folder), "CHECK_EVERY_S": "1"}
     with listening(command, port, env=os.environ | variables):

@@ -44,4 +44,5 @@ def test_turn_must_give_a_relay(cast, settings, tmp_path, monkeypatch):
         settings.TURN_SECRET = "wrong"
         assert "Check AURICLE_TURN_SECRET" in run_trial("TURN", cast.admin).detail
         settings.TURN_SECRET = "right"
-        assert run_trial("TURN", cast.admin).passed
+        trial = run_trial("TURN", cast.admin)
+        assert trial.passed, trial.detail
