@@ -58,6 +58,9 @@ def test_a_session_needs_its_csrf_token(cast):
     client.force_login(cast.patient)
     stream = {"kind": "ear", "rate_hz": 8000, "channels": 1}
     assert client.post("/api/v1/recordings/stream/", stream).status_code == 403
+    stale = client.post("/account/", {"time_zone": "Asia/Kolkata"})
+    assert stale.status_code == 403
+    assert b"Nothing was saved" in stale.content
 
 
 def test_pages_show_times_in_the_readers_zone(cast):
