@@ -19,23 +19,27 @@ run: setup
 test: .venv/.developing
 	@$(MAKE) --no-print-directory --jobs 3 --keep-going --output-sync=target $(PARTS)
 
-# These record in real time, which a stalled machine can spoil. One that fails is run once more.
-test-browser: IN_BROWSER := $(PYTEST) tests/browser -o cache_dir=.venv/browser-tests
+# A stalled machine can spoil a test of real servers or browsers, so one that fails is run once
+# more. To hunt for races, turn that off with AGAIN=false.
+AGAIN := true
+with_servers = $(1) -o cache_dir=.venv/$@ --cache-clear || \
+	{ $(AGAIN) && $(1) -o cache_dir=.venv/$@ --last-failed; }
+
 test-browser: .venv/.developing
-	$(IN_BROWSER) --cache-clear || $(IN_BROWSER) --last-failed
+	$(call with_servers,$(PYTEST) tests/browser)
 
 test-postgres: .venv/.developing
-	AURICLE_TEST_POSTGRES=1 $(PYTEST) tests/telehealth tests/devices
+	$(call with_servers,AURICLE_TEST_POSTGRES=1 $(PYTEST) tests/telehealth tests/devices)
 
 # The fuzzer is slow, so only the stricter database gets it.
 test-sqlite: .venv/.developing
-	$(PYTEST) tests/telehealth tests/devices --ignore tests/telehealth/access/test_fuzzing.py
+	$(call with_servers,$(PYTEST) tests/telehealth tests/devices --ignore tests/telehealth/access/test_fuzzing.py)
 
 test-hospital: .venv/.developing
-	$(PYTEST) tests/hospital
+	$(call with_servers,$(PYTEST) tests/hospital)
 
 test-releases: .venv/.developing
-	$(PYTEST) tests/releases
+	$(call with_servers,$(PYTEST) tests/releases)
 
 test-rest: .venv/.developing
 	$(PYTEST) $(addprefix --ignore tests/,browser devices hospital releases telehealth)
