@@ -12,10 +12,10 @@ from signals.pcg.ear_input import BLOCK, RATE_HZ, prepare
 MODEL_NAME = "reconstruction"
 LIVE_LOOKAHEAD_S = 0.9
 """Sound this close to a window's end is still to change."""
-LIVE_HISTORY_S = 6.0
+LIVE_HISTORY_S = 10.0
 """What a window should hold before the first frame that is wanted of it."""
 
-_CHUNK, _BEFORE, _AFTER = 480 * BLOCK, 72 * BLOCK, 12 * BLOCK
+_CHUNK, _BEFORE, _AFTER = 480 * BLOCK, 104 * BLOCK, 12 * BLOCK
 """A chunk's margins cover all that its samples depend on, so chunks join without a seam."""
 _GAIN = 0.25
 """The network keeps the RMS but sharpens the peaks, so this leaves them room."""

@@ -104,7 +104,7 @@ def live_readers(kind: Literal["ear", "chest"]) -> tuple[LiveReader, ...]:
     reconstruction = LiveReader(
         "reconstruction",
         read_reconstructions,
-        window_s=11,
+        window_s=15,
         every_s=0.4,
         shortest_s=1.2,
         on_request=True,

@@ -81,10 +81,10 @@ def test_chunks_join_without_a_seam(monkeypatch):
 
 @pytest.mark.parametrize("rate_hz", [2000, 44_100])
 def test_live_pieces_join_into_the_offline_sound(rate_hz):
-    stream = Audio.mono(0.5 * chest_and_ear(13)[2], RATE_HZ).resampled(rate_hz)
+    stream = Audio.mono(0.5 * chest_and_ear(21)[2], RATE_HZ).resampled(rate_hz)
     step = rate_hz // 2 + 7
     live = streamed(stream, step)
-    assert len(live) == 25 * step - round(LIVE_LOOKAHEAD_S * rate_hz)
+    assert len(live) == 41 * step - round(LIVE_LOOKAHEAD_S * rate_hz)
     offline = reconstruct(stream).samples[0, : len(live)]
     assert np.abs(live - offline).max() < 0.02 * np.abs(offline).max()
 

@@ -63,7 +63,7 @@ class ReconstructionLoss(PaperLoss):
         bands = bands + 2.5 * murmur_error(final, target, parts)
         bands = bands + _PAINTING * painted(final, magnitude.detach(), parts)
         spectrum = functional.l1_loss(second, goal)
-        return paper + 5 * mismatch + bands + spectrum + 0.1 * level.log().square().mean()
+        return paper + 7 * mismatch + bands + spectrum + 0.1 * level.log().square().mean()
 
 
 def murmur_error(magnitude: Tensor, target: Tensor, parts: Tensor) -> Tensor:

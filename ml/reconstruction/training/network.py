@@ -1,7 +1,7 @@
 """The network that turns ear sound into chest sound by filtering it, and in no other way.
 
 Stage one is an equaliser. It is minimum-phase, so it also takes out the canal's ringing, and it is
-set from the last three seconds, so it treats every part of a beat alike. Stage two turns the bass
+set from the last seven seconds, so it treats every part of a beat alike. Stage two turns the bass
 up and down within the beat, which removes the pulse's thumps. Above 160 Hz it changes nothing.
 There a murmur stands over the background just as it did in the ear, and none can be painted in.
 """
@@ -21,8 +21,8 @@ from signals.pcg.ear_input import BLOCK, RATE_HZ
 _SIZE = 4 * BLOCK
 _HZ = np.fft.rfftfreq(_SIZE, 1 / RATE_HZ)
 _KNOTS_HZ = np.concatenate([[0, 8], np.geomspace(14, 400, 20), [440, 470, 500]])
-_RECALL = np.interp(np.arange(26), [-1, 2, 12, 26], [0, 1, 1, 0])[::-1]
-"""The weight of each frame in the running spectrum, up to `_AHEAD` frames from now."""
+_LONG_RECALL, _SHORT_RECALL = 58, 26
+"""The frames in a running spectrum, up to `_AHEAD` frames from now."""
 _AHEAD = 2
 _BASS_EDGES_HZ = (18, 32, 55, 100)
 _GATE_LIMIT_HZ = 140
@@ -58,9 +58,7 @@ class _Filters(nn.Module):
 class Equaliser(nn.Module):
     """Divides by the running spectrum, and multiplies by the one that the chest likely had."""
 
-    recall: Tensor
-
-    def __init__(self, hidden: int = 128) -> None:
+    def __init__(self, hidden: int = 256) -> None:
         super().__init__()
         bins, knots = len(_HZ), len(_KNOTS_HZ)
         forward = np.fft.rfft(np.diag(signal.get_window("hann", 2 * BLOCK)), _SIZE) / BLOCK**0.5
@@ -73,9 +71,6 @@ class Equaliser(nn.Module):
         lifter = np.append(1, 2 * signal.get_window(("tukey", 0.4), 2 * BLOCK)[BLOCK + 1 :])
         phasors = np.fft.rfft(np.diag(lifter), _SIZE)
         self.minimum_phase = _Constant(np.hstack([phasors.real, phasors.imag]))
-        self.register_buffer(
-            "recall", torch.tensor(_RECALL.copy()).float()[None, None, :, None], False
-        )
 
         self.notice = nn.Sequential(nn.Linear(3 * knots, hidden), nn.ReLU(), nn.Linear(hidden, 48))
         self.think = nn.Sequential(
@@ -92,17 +87,21 @@ class Equaliser(nn.Module):
         parts = self.analyse(torch.cat([blocks[:, :-1], blocks[:, 1:]], 2))
         real, imaginary = parts[..., :bins], parts[..., bins:]
         power = real * real + imaginary * imaginary
-        weight = self._recent(torch.ones_like(power[..., :1]))
-        mean_power = self._recent(power) / weight + 1e-6
+        short, weight = _recalling(power, _SHORT_RECALL)
+        # Training's examples are short. Served, a longer recall makes the same filter steadier.
+        recall = short if self.training else _recalling(power, _LONG_RECALL)[0]
+        mean_power = recall @ power + 1e-6
         spectrum = mean_power.log() / 2
         coarse = self.pool(spectrum)
 
         # How each band rises and falls tells the heart from steady noise.
-        swing = ((self.pool(power) + 1e-6).log() / 2 - coarse).clamp(min=-6)
+        lately = self.pool((short @ power + 1e-6).log() / 2)
+        swing = ((self.pool(power) + 1e-6).log() / 2 - lately).clamp(min=-6)
         before = functional.pad(swing, (0, 0, 1, 0))[:, :-1]
-        noticed = self.notice(torch.cat([swing, before, coarse / 2 + 1], 2)).relu()
-        habits = self._recent(torch.cat([swing, noticed], 2)) / weight
-        choice = self.choose(self.think(torch.cat([coarse / 2 + 1, habits, weight / 10], 2)))
+        noticed = self.notice(torch.cat([swing, before, lately / 2 + 1], 2)).relu()
+        habits = recall @ torch.cat([swing, noticed], 2)
+        settled = torch.ones_like(power[..., :1]) * weight / 10
+        choice = self.choose(self.think(torch.cat([coarse / 2 + 1, habits, settled], 2)))
         wanted, detail = (
             self.spread(choice[..., :knots]),
             self.spread(choice[..., knots:].sigmoid()),
@@ -121,13 +120,14 @@ class Equaliser(nn.Module):
         overlapped = sum(functional.pad(x, (0, 0, at, 3 - at)) for at, x in enumerate(pieces))
         return overlapped[:, 1:-3].flatten(1)  # type: ignore[index]
 
-    def _recent(self, values: Tensor) -> Tensor:
-        padded = functional.pad(values, (0, 0, len(_RECALL) - 1 - _AHEAD, _AHEAD))
-        if self.training:  # The same sum, as a product whose gradient is quick.
-            frames = values.shape[1]
-            rows = functional.pad(self.recall.flatten(), (0, frames)).repeat(frames)
-            return rows[: frames * padded.shape[1]].reshape(frames, -1) @ padded
-        return functional.conv2d(padded[:, None], self.recall)[:, 0]
+
+def _recalling(power: Tensor, frames: int) -> tuple[Tensor, Tensor]:
+    """The matrix that averages over so many recent frames, and each row's weight before that."""
+    at = torch.ones_like(power[0, :, 0]).cumsum(0)
+    age = at[:, None] - at + _AHEAD
+    weights = torch.minimum((age + 1) / 3, (frames - age) / 14).clamp(0, 1)
+    total = weights.sum(1, keepdim=True)
+    return weights / total, total
 
 
 class Reconstructor(nn.Module):

@@ -9,7 +9,7 @@ from ml.reconstruction.training.network import Reconstructor
 from ml.reconstruction.training.tuning import fine_tune
 from ml.reconstruction.training.weights import export, save_parameters
 
-_STEPS = 6000
+_STEPS = 22_000
 
 
 def train(job: TrainingJob) -> None:

@@ -116,9 +116,9 @@ def test_a_change_in_the_sound_is_never_carried_over(spoil, read_whole):
 
 
 def test_reconstructed_pieces_join_however_late_a_reading_is():
-    memory = {}
+    memory, window_s = {}, RECONSTRUCTION.window_s
     pieces = [
-        RECONSTRUCTION.read([heard(max(0, end_s - 11), end_s, memory=memory)])[0]
+        RECONSTRUCTION.read([heard(max(0, end_s - window_s), end_s, memory=memory)])[0]
         for end_s in (1.5, 2, 5.5, 6, 8.25, 12)
     ]
     parts = [np.frombuffer(base64.b64decode(piece["samples"]), "<f4") for piece in pieces]
