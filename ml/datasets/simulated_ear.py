@@ -13,7 +13,13 @@ from signals.simulate.check_channels import RATE_HZ
 from signals.simulate.ear_channel import EarChannel, simulate_ear
 
 Route = Literal[
-    "chest", "damped ear", "linear ear", "linear ear, brown noise", "phone", "low-passed"
+    "chest",
+    "damped ear",
+    "linear ear",
+    "linear ear, brown noise",
+    "phone",
+    "weak sensor",
+    "low-passed",
 ]
 """Only the damped ear is of a family that the networks are trained through."""
 
@@ -21,6 +27,7 @@ _UNTRAINED = {
     "linear ear": check_channels.linear_ear,
     "linear ear, brown noise": partial(check_channels.linear_ear, brown=True),
     "phone": check_channels.coded_phone,
+    "weak sensor": check_channels.weak_sensor,
     "low-passed": check_channels.low_passed,
 }
 

@@ -6,7 +6,7 @@ when neither does, and the picture would have shown a faint one.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -32,6 +32,7 @@ _SCORES = ("murmur", "abnormal")
 
 # These were chosen on the people outside the test split.
 _UNLIKELY = {"chest": 0.4, "ear": 0.15}
+_UNLIKELY_IN_HISS, _MASKED_DB = 0.08, (-22.0, -14.0)
 _TOO_UNCLEAR = 0.8
 _FAINTEST_DB = -8.0
 _LEAST_TREBLE_DB = -42.0
@@ -60,10 +61,18 @@ def logits_of(picture: Picture) -> dict[str, float]:
     return dict(zip(QUESTIONS, logits.tolist(), strict=True))
 
 
-def signs_of_doubt(picture: Picture, murmur_logit: float, clarity: float) -> list[float]:
+class Signs(NamedTuple):
     """What tells the recordings that a listener would not judge from those with no murmur."""
+
+    murmur_logit: float
+    clarity_tenths: float
+    scatter_db: float
+    faintest_db: float
+
+
+def signs_of_doubt(picture: Picture, murmur_logit: float, clarity: float) -> Signs:
     measured = murmurs.scatter_db(picture), murmurs.faintest_murmur_db(picture)
-    return [murmur_logit, 10 * clarity, *measured]
+    return Signs(murmur_logit, 10 * clarity, *measured)
 
 
 def screen(
@@ -77,11 +86,11 @@ def screen(
     """`clarity` is the track's. `scores` are another model's probabilities, to use instead."""
     logits, fitted = logits_of(picture), load_model(MODEL_NAME).settings[kind]
     scores = scores or {name: calibrated([logits[name]], fitted[name]) for name in _SCORES}
-    probability, faintest_db = scores["murmur"], murmurs.faintest_murmur_db(picture)
+    signs = signs_of_doubt(picture, logits["murmur"], clarity)
+    probability, faintest_db = scores["murmur"], signs.faintest_db
     found = _murmurs(picture, logits, probability)
-    unsure = probability >= _UNLIKELY[kind]
+    unsure = probability >= _clearing_limit(kind, signs)
     if "unclear" in fitted:
-        signs = signs_of_doubt(picture, logits["murmur"], clarity)
         unsure |= calibrated(signs, fitted["unclear"]) >= _TOO_UNCLEAR
     doubt = None if found else _doubt(picture, unsure, faintest_db, narrow_band)
     places = {f"{each.phase}_murmur": (each.points, each.band) for each in found}
@@ -108,6 +117,18 @@ def screen(
 def calibrated(opinions: Sequence[float], weights: Sequence[float]) -> float:
     """Platt's scaling: a weight for each opinion, then the intercept."""
     return float(special.expit(np.dot([*opinions, 1.0], weights)))
+
+
+def _clearing_limit(kind: Kind, signs: Signs) -> float:
+    """The probability from which a murmur is not ruled out. An ear's allows for its noise always.
+
+    Noise that comes and goes leaves some beats clear. Steady noise hides a murmur in all of them,
+    and shows as less scatter than a real chest's 3.7 dB, down to 3.2 dB for hiss alone.
+    """
+    if kind == "ear":
+        return _UNLIKELY[kind]
+    masked_db = signs.faintest_db + 25 * (3.7 - max(signs.scatter_db, 3.2))
+    return float(np.interp(masked_db, _MASKED_DB, [_UNLIKELY[kind], _UNLIKELY_IN_HISS]))
 
 
 def _murmurs(picture: Picture, logits: Mapping[str, float], probability: float) -> list[Turbulence]:

@@ -15,7 +15,9 @@ from signals.simulate.ear_channel import EarChannel, delayed, simulate_ear
 from signals.simulate.ear_noise import EarNoise, coloured_noise, log_uniform, unit_rms
 
 RATE_HZ = 1000
-Family = Literal["stethoscope", "phone", "damped_ear", "resonant_ear", "muffled"]
+Family = Literal[
+    "stethoscope", "hissing", "phone", "damped_ear", "resonant_ear", "equalised_ear", "muffled"
+]
 Response = NDArray[np.complexfloating[Any, Any]]
 
 
@@ -35,8 +37,10 @@ def through(
         return heard, ear.delay_s
     paths = {
         "stethoscope": _stethoscope,
+        "hissing": _hissing,
         "phone": _phone,
         "resonant_ear": _resonant_ear,
+        "equalised_ear": _equalised_ear,
         "muffled": _muffled,
     }
     delay_s = rng.uniform(0, 0.03) if family == "resonant_ear" else 0.0
@@ -58,6 +62,12 @@ def _stethoscope(chest: Floats, rng: np.random.Generator, ambient: Floats | None
         limit = rng.uniform(2, 6)
         heard = np.clip(heard, -limit, limit)
     return heard
+
+
+def _hissing(chest: Floats, rng: np.random.Generator, ambient: Floats | None) -> Floats:
+    """A weak sensor, or a thick chest: steady noise not far under the heart."""
+    noise = _background(len(chest), rng, ambient, rng.uniform(2, 22), flat=rng.random() < 0.6)
+    return _stethoscope(unit_rms(chest) + noise, rng, None)
 
 
 def _phone(chest: Floats, rng: np.random.Generator, ambient: Floats | None) -> Floats:
@@ -97,6 +107,16 @@ def _resonant_ear(chest: Floats, rng: np.random.Generator, ambient: Floats | Non
         response *= 1 + fft.rfft(paths)
     heard = _filtered(chest, response, size)
     return heard + _background(len(chest), rng, ambient, rng.uniform(13, 40))
+
+
+def _equalised_ear(chest: Floats, rng: np.random.Generator, ambient: Floats | None) -> Floats:
+    """A device that gives an ear's sound a chest's colour, and so hides where the noise is."""
+    ear, (size, hz) = _resonant_ear(chest, rng, ambient), _grid(chest)
+    heard, wanted = (
+        ndimage.uniform_filter1d(np.abs(fft.rfft(sound, size)).astype(float), 12 * size // RATE_HZ)
+        for sound in (ear, chest)
+    )
+    return _filtered(ear, wanted / heard * _colouring(hz, rng, 2.0), size)
 
 
 def _muffled(chest: Floats, rng: np.random.Generator, ambient: Floats | None) -> Floats:

@@ -32,6 +32,11 @@ def linear_ear(chest: Floats, rng: np.random.Generator, *, brown: bool = False) 
     return _with_noise(ear, rng.uniform(18, 28), rng, (20,) if brown else _PINK_HZ)
 
 
+def weak_sensor(chest: Floats, rng: np.random.Generator) -> Floats:
+    """The chest's own sound, with pink noise 3 to 15 dB under it."""
+    return _with_noise(chest, rng.uniform(3, 15), rng, _PINK_HZ)
+
+
 def coded_phone(chest: Floats, rng: np.random.Generator) -> Floats:
     """A phone's bass cut, noise, a gain that drops at once and recovers slowly, and Opus or AAC."""
     bass = signal.butter(2, rng.uniform(80, 150), "highpass", fs=RATE_HZ, output="sos")

@@ -1,4 +1,4 @@
-"""Scoring the chest pipeline on real recordings, and through a simulated phone."""
+"""Scoring the chest pipeline on real recordings, and through simulated poorer sensors."""
 
 from ml.core.report import EvaluationJob, Table
 from ml.heart.evaluation.cases import (
@@ -20,11 +20,11 @@ def evaluate(job: EvaluationJob) -> list[Table]:
     everyone = cases + run_cases(others, "chest", "chest", job.seed)
     save_plots(everyone, job.out_dir / "chest.png")
     records = murmur_records(job)
+    fewer = [r for r in records if r.murmur or r.split == job.split]
     routes = {
         "chest": everyone,
-        "phone": run_cases(
-            [r for r in records if r.murmur or r.split == job.split], "phone", "chest", job.seed
-        ),
+        "phone": run_cases(fewer, "phone", "chest", job.seed),
+        "weak sensor": run_cases(fewer, "weak sensor", "chest", job.seed),
         "low-passed": run_cases([r for r in records if r.murmur], "low-passed", "chest", job.seed),
     }
     return [

@@ -20,9 +20,9 @@ from ml.heart.training.screen_examples import Examples, make_examples
 from ml.heart.training.screen_network import ScreenNet
 from signals.pcg.labels import QUESTIONS
 
-_STEPS, _TEACHER_SHARE = 4000, 0.4
+_STEPS, _TEACHER_SHARE = 8000, 0.22
 """A teacher stops early: the people with a murmur are few, and it would learn them by heart."""
-_OPINION_SHARE = 0.7
+_TEACHERS, _OPINION_SHARE = 2, 0.7
 _BATCH, _LEARNING_RATE = 96, 4e-3
 _WEIGHTS = {"murmur": 4.0, "abnormal": 0.3}
 
@@ -33,11 +33,14 @@ def train(job: TrainingJob) -> None:
     examples = make_examples(job.data_dir, job.seed, scale=scale)
     members = []
     for n in range(FOLDS):
-        allowed, share = examples.fold != n, job.share(0.5 / FOLDS)
+        allowed, share = examples.fold != n, job.share(1 / (1 + _TEACHERS) / FOLDS)
         labelled = allowed & ~np.isnan(examples.labels[:, 0])
         brief = replace(share, steps=math.ceil(_TEACHER_SHARE * (job.steps or _STEPS)))
-        teacher = train_member(examples, labelled, brief, name=f"{MODEL_NAME}-teacher-{n}")
-        taught = with_opinions(examples, teacher)
+        teachers = Committee()
+        for k in range(_TEACHERS):
+            own, name = replace(brief, seed=job.seed + k), f"{MODEL_NAME}-teacher-{n}-{k}"
+            teachers.append(train_member(examples, labelled, own, name=name))
+        taught = with_opinions(examples, teachers)
         members.append(train_member(taught, allowed, share, name=f"{MODEL_NAME}-{n}"))
     path, example = job.out_dir / f"{MODEL_NAME}.onnx", torch.from_numpy(examples.features[:1])
     export_onnx(Committee(members), example.float(), path, free_axes=[0])
@@ -46,14 +49,15 @@ def train(job: TrainingJob) -> None:
     write_manifest(path, settings)
 
 
-def with_opinions(examples: Examples, teacher: ScreenNet) -> Examples:
-    """Most of each murmur label becomes what the teacher hears in the clean recording.
+def with_opinions(examples: Examples, teachers: Committee) -> Examples:
+    """Most of each murmur label becomes what the teachers hear in the clean recording.
 
     That tells a faint murmur from a plain one, and labels the recordings that nobody did.
     """
     batches = torch.from_numpy(examples.originals).split(1024)
     with torch.no_grad():
-        heard = torch.cat([teacher(batch.float())[:, 0] for batch in batches]).sigmoid().numpy()
+        logits = torch.cat([teachers(batch.float())[..., 0] for batch in batches])
+    heard = logits.mean(1).sigmoid().numpy()
     labels, real = examples.labels.copy(), ~examples.made & (examples.subset != "simulated")
     heard = heard[examples.original[real]]
     labels[real, 0] = heard + (1 - _OPINION_SHARE) * np.nan_to_num(labels[real, 0] - heard)

@@ -10,19 +10,19 @@ from tqdm import tqdm
 from ml.core.calibration import fit_calibration
 from ml.core.committee import unmet
 from ml.datasets.chest import S1, S2, ChestRecord, load_chest
-from ml.heart.screening import logits_of, signs_of_doubt
+from ml.heart.screening import Signs, logits_of, signs_of_doubt
 from ml.heart.track import follow_heart, heart_model
 from signals.pcg.features import RATE_HZ, prepare
 from signals.pcg.picture import take_picture
 from signals.pcg.quality import Kind
 from signals.simulate.channels import Family, through
 
-_MOST_ALARMED = {"chest": 0.035, "ear": 0.07}
+_MOST_ALARMED = {"chest": 0.035, "ear": 0.08}
 """Of the recordings of people with no murmur. The ears are training's, of which many are harsh."""
 _ADULT_SHARE = 0.12
 
-Row = tuple[ChestRecord, dict[str, float], list[float]]
-"""A recording, its logits, and its `signs_of_doubt`."""
+Row = tuple[ChestRecord, dict[str, float], Signs]
+"""A recording, its logits, and its signs of doubt."""
 
 
 def calibrate(data_dir: Path, seed: int, scale: float) -> dict[str, dict[str, list[float]]]:

@@ -23,15 +23,18 @@ from signals.simulate.channels import Family, through
 from signals.simulate.ear_noise import log_uniform, unit_rms
 
 _PATHS: dict[Family | None, float] = {
-    None: 0.12,
-    "stethoscope": 0.22,
-    "phone": 0.1,
-    "damped_ear": 0.22,
-    "resonant_ear": 0.32,
+    None: 0.1,
+    "stethoscope": 0.17,
+    "hissing": 0.09,
+    "phone": 0.09,
+    "damped_ear": 0.19,
+    "resonant_ear": 0.25,
+    "equalised_ear": 0.09,
     "muffled": 0.02,
 }
-_MURMUR_VIEWS, _CHILD_VIEWS, _ADULT_VIEWS, _MADE_VIEWS = 30, 7, 2, 4
-_UNLABELLED_VIEWS = 7
+_NOISY = ("hissing", "damped_ear", "resonant_ear", "equalised_ear")
+_MURMUR_VIEWS, _CHILD_VIEWS, _ADULT_VIEWS, _MADE_VIEWS = 60, 14, 3, 7
+_UNLABELLED_VIEWS = 14
 _LONGEST_S = 16
 
 Labels = dict[str, float]
@@ -141,7 +144,7 @@ def _view(
     family, delay_s = list(_PATHS)[rng.choice(len(_PATHS), p=list(_PATHS.values()))], 0.0
     if donors is not None and rng.random() < 0.3:
         family = "stethoscope"
-    if family in ("damped_ear", "resonant_ear") and rng.random() < 0.7:
+    if family in _NOISY and rng.random() < 0.7:
         sound, cycles_s = _repeated(sound, cycles_s, rng.uniform(15, 30))
     if family:
         sound, delay_s = through(family, sound, rng, s1_s=cycles_s[:, 0], s2_s=cycles_s[:, 1])

@@ -104,7 +104,7 @@ def test_a_made_murmur_is_labelled_and_a_person_stays_in_one_fold(downloads):
 def test_a_teacher_labels_what_nobody_did_and_leaves_made_murmurs_alone(downloads):
     examples = make_examples(downloads, 0, scale=0.2)
     examples.labels[np.flatnonzero(~examples.made)[0]] = np.nan
-    undecided = torch.nn.Sequential(torch.nn.Flatten(), torch.nn.Threshold(np.inf, 0))
+    undecided = torch.nn.Threshold(np.inf, 0)
     before, after = examples.labels[:, 0], screen.with_opinions(examples, undecided).labels[:, 0]
     real = ~examples.made & (examples.subset != "simulated")
     for label, taught in ((before == 0, 0.35), (before == 1, 0.65), (np.isnan(before), 0.5)):
