@@ -17,8 +17,14 @@ from ml.heart.training.screen import train_member
 from ml.heart.training.screen_examples import make_examples
 from signals.pcg.labels import QUESTIONS
 
-_STEPS, _SCALE = 500, 0.35
-_PATHS = ("stethoscope", "phone", "damped_ear", "resonant_ear")
+_STEPS, _SCALE = 500, 0.18
+_PATHS = (
+    ("stethoscope", "hissing"),
+    ("phone",),
+    ("damped_ear",),
+    ("resonant_ear", "equalised_ear"),
+)
+"""Each is left out with the paths that are built on it."""
 
 
 def evaluate(job: EvaluationJob) -> list[Table]:
@@ -39,9 +45,9 @@ def evaluate(job: EvaluationJob) -> list[Table]:
 
     with_all = logits(~unmet)
     paths: list[list[Cell]] = []
-    for path in _PATHS:
+    for path, *kin in _PATHS:
         among = unmet & real & (examples.subset == "circor") & (examples.path == path)
-        without = logits(~unmet & (examples.path != path))
+        without = logits(~unmet & ~np.isin(examples.path, [path, *kin]))
         paths.append(
             [path, int(among.sum()), *(score(x, "murmur", among) for x in (with_all, without))]
         )

@@ -17,7 +17,7 @@ from signals.pcg.picture import take_picture
 from signals.pcg.quality import Kind
 from signals.simulate.channels import Family, through
 
-_MOST_ALARMED = {"chest": 0.035, "ear": 0.08}
+_MOST_ALARMED = {"chest": 0.035, "ear": 0.07}
 """Of the recordings of people with no murmur. The ears are training's, of which many are harsh."""
 _ADULT_SHARE = 0.12
 
