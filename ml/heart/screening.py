@@ -31,8 +31,9 @@ INAUDIBLE: tuple[Doubt, ...] = ("pulse", "narrow_band", "muffled", "noisy")
 _SCORES = ("murmur", "abnormal")
 
 # These were chosen on the people outside the test split.
-_UNLIKELY = {"chest": 0.4, "ear": 0.15}
-_UNLIKELY_IN_HISS, _MASKED_DB = 0.08, (-22.0, -14.0)
+_MASKED_DB = (-22.0, -14.0)
+_UNLIKELY = {"chest": (0.4, 0.08), "ear": (0.15, 0.15)}
+"""At each end of `_MASKED_DB`. An ear's limit allows for its noise always."""
 _TOO_UNCLEAR = 0.8
 _FAINTEST_DB = -8.0
 _LEAST_TREBLE_DB = -42.0
@@ -120,15 +121,13 @@ def calibrated(opinions: Sequence[float], weights: Sequence[float]) -> float:
 
 
 def _clearing_limit(kind: Kind, signs: Signs) -> float:
-    """The probability from which a murmur is not ruled out. An ear's allows for its noise always.
+    """The probability from which a murmur is not ruled out.
 
     Noise that comes and goes leaves some beats clear. Steady noise hides a murmur in all of them,
     and shows as less scatter than a real chest's 3.7 dB, down to 3.2 dB for hiss alone.
     """
-    if kind == "ear":
-        return _UNLIKELY[kind]
     masked_db = signs.faintest_db + 25 * (3.7 - max(signs.scatter_db, 3.2))
-    return float(np.interp(masked_db, _MASKED_DB, [_UNLIKELY[kind], _UNLIKELY_IN_HISS]))
+    return float(np.interp(masked_db, _MASKED_DB, _UNLIKELY[kind]))
 
 
 def _murmurs(picture: Picture, logits: Mapping[str, float], probability: float) -> list[Turbulence]:
