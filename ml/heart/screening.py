@@ -18,6 +18,7 @@ from signals.pcg import murmurs
 from signals.pcg.labels import FINDINGS, QUESTIONS
 from signals.pcg.murmurs import Phase, Turbulence
 from signals.pcg.picture import LOW_BANDS, Picture
+from signals.pcg.picture_features import features_of
 from signals.pcg.quality import Kind
 
 MODEL_NAME = "screen"
@@ -28,13 +29,17 @@ Doubt = Literal[
 INAUDIBLE: tuple[Doubt, ...] = ("pulse", "narrow_band", "muffled", "noisy")
 """The doubts under which a low probability would reassure falsely."""
 
-_SCORES = ("murmur", "abnormal")
+TOO_UNCLEAR = 0.8
+"""Calibration sets how many recordings reach it."""
 
 # These were chosen on the people outside the test split.
 _MASKED_DB = (-22.0, -14.0)
 _UNLIKELY = {"chest": (0.4, 0.08), "ear": (0.15, 0.15)}
 """At each end of `_MASKED_DB`. An ear's limit allows for its noise always."""
-_TOO_UNCLEAR = 0.8
+_MASKED = (0.2, 0.6)
+"""The network's answer for most real chests is under the first."""
+_LOUDEST_BACKGROUND_DB = -37.0
+"""More than this is as likely a sensor's lack of bass as a noisy room."""
 _FAINTEST_DB = -8.0
 _LEAST_TREBLE_DB = -42.0
 _FEWEST_BEATS = 4
@@ -58,8 +63,14 @@ class Screening:
 
 
 def logits_of(picture: Picture) -> dict[str, float]:
-    logits = opinion(load_model(MODEL_NAME), picture.features())
-    return dict(zip(QUESTIONS, logits.tolist(), strict=True))
+    model = load_model(MODEL_NAME)
+    logits = opinion(model, features_of(picture)[:, : model.input_width])
+    return dict(zip(QUESTIONS, logits.tolist(), strict=False))
+
+
+def masked_share(logits: Mapping[str, float]) -> float:
+    """From 0 to 1. Noise over the heart draws a murmur's logit down, which is allowed for."""
+    return float(np.interp(special.expit(logits.get("masked", -np.inf)), _MASKED, (0, 1)))
 
 
 class Signs(NamedTuple):
@@ -69,11 +80,13 @@ class Signs(NamedTuple):
     clarity_tenths: float
     scatter_db: float
     faintest_db: float
+    background_db: float
 
 
 def signs_of_doubt(picture: Picture, murmur_logit: float, clarity: float) -> Signs:
     measured = murmurs.scatter_db(picture), murmurs.faintest_murmur_db(picture)
-    return Signs(murmur_logit, 10 * clarity, *measured)
+    background_db = min(murmurs.background_db(picture), _LOUDEST_BACKGROUND_DB)
+    return Signs(murmur_logit, 10 * clarity, *measured, background_db)
 
 
 def screen(
@@ -86,13 +99,14 @@ def screen(
 ) -> Screening:
     """`clarity` is the track's. `scores` are another model's probabilities, to use instead."""
     logits, fitted = logits_of(picture), load_model(MODEL_NAME).settings[kind]
-    scores = scores or {name: calibrated([logits[name]], fitted[name]) for name in _SCORES}
+    scores = scores or _scores(logits, fitted)
     signs = signs_of_doubt(picture, logits["murmur"], clarity)
     probability, faintest_db = scores["murmur"], signs.faintest_db
     found = _murmurs(picture, logits, probability)
     unsure = probability >= _clearing_limit(kind, signs)
-    if "unclear" in fitted:
-        unsure |= calibrated(signs, fitted["unclear"]) >= _TOO_UNCLEAR
+    if weights := fitted.get("unclear"):
+        # A clinic's own model may have been fitted on the first of the signs alone.
+        unsure |= calibrated(signs[: len(weights) - 1], weights) >= TOO_UNCLEAR
     doubt = None if found else _doubt(picture, unsure, faintest_db, narrow_band)
     places = {f"{each.phase}_murmur": (each.points, each.band) for each in found}
     if len(picture.cycles_s) >= _FEWEST_BEATS:
@@ -118,6 +132,20 @@ def screen(
 def calibrated(opinions: Sequence[float], weights: Sequence[float]) -> float:
     """Platt's scaling: a weight for each opinion, then the intercept."""
     return float(special.expit(np.dot([*opinions, 1.0], weights)))
+
+
+def _scores(logits: Mapping[str, float], fitted: Mapping[str, Sequence[float]]) -> dict[str, float]:
+    """The murmur's calibration is set by systole, where healthy hearts make some sound too.
+
+    They make next to none in diastole, so a murmur there counts by the network's own answer.
+    """
+    (allowance,) = fitted.get("masked", [0.0])
+    murmur = logits["murmur"] + allowance * masked_share(logits)
+    diastolic = float(special.expit(logits["diastolic_murmur"]))
+    return {
+        "murmur": max(calibrated([murmur], fitted["murmur"]), diastolic),
+        "abnormal": calibrated([logits["abnormal"]], fitted["abnormal"]),
+    }
 
 
 def _clearing_limit(kind: Kind, signs: Signs) -> float:

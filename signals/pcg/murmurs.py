@@ -128,6 +128,11 @@ def scatter_db(picture: Picture) -> float:
     return float(picture.error_db[:, :LOW_BANDS].mean() * np.sqrt(len(picture.cycles_s)))
 
 
+def background_db(picture: Picture) -> float:
+    """The quiet phase above 200 Hz, where a room is loudest, against the loudest sound."""
+    return float((picture.quiet_db + picture.colour_db)[6:].mean())
+
+
 def treble_db(picture: Picture) -> float:
     """The loudest moment from 120 to 400 Hz, against the loudest in any band, as recorded."""
     return float((picture.level_db + picture.colour_db)[:, 4:LOW_BANDS].max())

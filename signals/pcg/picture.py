@@ -14,6 +14,7 @@ from scipy import ndimage
 
 from signals.audio import Floats
 from signals.pcg.features import RATE_HZ
+from signals.pcg.repeats import without_repeats
 from signals.pcg.whitening import whiten
 
 _PROBES_HZ = (
@@ -24,16 +25,18 @@ BANDS_HZ = np.array([np.mean(probes) for probes in _PROBES_HZ])
 LOW_BANDS = 9
 """The bands under 420 Hz, which a recording at 1 kHz holds, and all that the network sees."""
 TREBLE_RATE_HZ = 2000
-FEATURES = 7 * LOW_BANDS + 4
 
 SYSTOLE_POINTS, POINTS = 28, 64
 """From the centre of S1 to that of S2, and on to the next S1."""
 AT_THE_SOUNDS = (np.array([[0], [SYSTOLE_POINTS]]) + np.arange(-4, 5)).ravel()
-_DIASTOLE_POINTS, _MID_DIASTOLE = (20, 4, 12), slice(37, 59)
+_DIASTOLE_POINTS = (20, 4, 12)
 _HOP_S, _WINDOW_S, _SHORT_WINDOW_S = 0.004, 0.048, 0.024
 _MOST_BEATS = 240
 _DEEPEST = 1e-5
 """Nothing counts from more than 50 dB under the picture's loudest point."""
+_LEAST_LEFT = 0.03
+"""A looped recording repeats everything, and would leave only rounding."""
+_OUTLIER = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,8 @@ class Picture:
     low_db: Floats
     """The lower quartile over the beats."""
     high_db: Floats
+    unrepeated_db: Floats
+    """The low bands' levels without the wave that every beat repeats."""
     colour_db: Floats
     """Add this to a band's levels for those of the recording itself, against its loudest point."""
     time_s: Floats
@@ -59,37 +64,11 @@ class Picture:
     @property
     def quiet_db(self) -> Floats:
         """Each band's level in its own quietest eighth of the cycle."""
-        return ndimage.uniform_filter1d(self.level_db, POINTS // 8, axis=0, mode="wrap").min(axis=0)
+        return quietest(self.level_db)
 
-    def features(self) -> Floats:
-        """What the screening network sees, shaped (points, FEATURES)."""
-        level, low, high = (x[:, :LOW_BANDS] for x in (self.level_db, self.low_db, self.high_db))
-        since_s2_s = self.time_s - self.systole_s
-        clocks_s = np.column_stack([self.time_s, np.abs(since_s2_s), self.period_s - self.time_s])
-        columns = (
-            (level - self.quiet_db[:LOW_BANDS]) / 8 - 0.5,
-            (level - level.max(axis=0)) / 10 + 1,
-            (low - level) / 4 + 1,
-            (high - level) / 3,
-            np.maximum(level + self.colour_db[:LOW_BANDS], -80) / 20 + 1.5,
-            np.minimum(clocks_s, 0.25) * 10 - 1.5,
-            np.full((POINTS, 1), 4 / np.sqrt(min(len(self.cycles_s), 30)) - 1),
-            *self._excess(),
-        )
-        return np.hstack(columns).astype(np.float32)
 
-    def _excess(self) -> tuple[Floats, Floats]:
-        """The power over diastole's: against its own error, and against the heart sounds'.
-
-        In noise a murmur lifts the level by a fraction of a dB. Steady noise drops out of the
-        second measure, and the first says how far to believe it.
-        """
-        power = 10 ** (self.level_db[:, :LOW_BANDS] / 10)
-        excess = power / np.sort(power[_MID_DIASTOLE], axis=0)[3:14].mean(axis=0) - 1
-        sounds = np.maximum(excess[AT_THE_SOUNDS].max(axis=0), 0.3)
-        excess = (np.roll(excess, 1, 0) + 2 * excess + np.roll(excess, -1, 0)) / 4
-        sureness = np.sqrt(min(len(self.cycles_s), 30))
-        return np.arcsinh(excess * sureness) / 2.5, np.arcsinh(100 * excess / sounds) / 3
+def quietest(level_db: Floats) -> Floats:
+    return ndimage.uniform_filter1d(level_db, POINTS // 8, axis=0, mode="wrap").min(axis=0)
 
 
 def take_picture(sound: Floats, cycles_s: Floats, treble: Floats | None = None) -> Picture:
@@ -106,6 +85,9 @@ def take_picture(sound: Floats, cycles_s: Floats, treble: Floats | None = None) 
     power = _cell_power(white, RATE_HZ, own_edges_s, 0, LOW_BANDS)
     gain = _mean_power(own) / _mean_power(white)
     power += _DEEPEST * np.median(power, axis=0).max() + 1e-30
+    rest = without_repeats(white, cycles_s - first / RATE_HZ)
+    unrepeated = _cell_power(rest, RATE_HZ, own_edges_s, 0, LOW_BANDS) + _LEAST_LEFT * power
+    unrepeated = np.minimum(unrepeated, _OUTLIER * np.sort(unrepeated, axis=0)[len(power) // 2])
     if treble is not None:
         # Differences keep the loud bass from leaking into the faint treble.
         steep = np.diff(treble, 3, prepend=treble[:2], append=treble[-1:])
@@ -116,7 +98,7 @@ def take_picture(sound: Floats, cycles_s: Floats, treble: Floats | None = None) 
 
     ordered, beats = np.sort(power, axis=0), len(power)
     low, median, high = (ordered[round((beats - 1) * share)] for share in (0.25, 0.5, 0.75))
-    power = np.minimum(power, 4 * median).astype(np.float32)
+    power = np.minimum(power, _OUTLIER * median).astype(np.float32)
     mean = power.mean(axis=0)
     spread = np.maximum(power.std(axis=0) / mean, 0.3) if beats > 2 else np.ones_like(mean)
     typical_s = np.median(edges_s - edges_s[:, :1], axis=0)
@@ -125,6 +107,7 @@ def take_picture(sound: Floats, cycles_s: Floats, treble: Floats | None = None) 
         error_db=4.34 * spread / np.sqrt(beats),
         low_db=10 * np.log10(low),
         high_db=10 * np.log10(high),
+        unrepeated_db=10 * np.log10(unrepeated.mean(axis=0)),
         colour_db=10 * np.log10(gain / (mean * gain).max()),
         time_s=(typical_s[:-1] + typical_s[1:]) / 2,
         systole_s=float(typical_s[SYSTOLE_POINTS]),

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from torch import Tensor
+from torch import Tensor, nn
 
 from ml.core.export import Committee, export_onnx
 from ml.core.job import TrainingJob
@@ -20,47 +20,63 @@ from ml.heart.training.screen_examples import Examples, make_examples
 from ml.heart.training.screen_network import ScreenNet
 from signals.pcg.labels import QUESTIONS
 
-_STEPS, _TEACHER_SHARE = 8000, 0.22
+_STEPS, _TEACHER_SHARE = 4000, 0.27
 """A teacher stops early: the people with a murmur are few, and it would learn them by heart."""
-_TEACHERS, _OPINION_SHARE = 2, 0.7
+_TEACHERS, _STUDENTS = 2, 2
 _BATCH, _LEARNING_RATE = 96, 4e-3
 _WEIGHTS = {"murmur": 4.0, "abnormal": 0.3}
+_REAL_DRAWS = 2
+"""CirCor's recordings, with nothing added, are drawn so many times as often as the rest."""
+
+
+class _Averaged(Committee):
+    def forward(self, features: Tensor) -> Tensor:
+        return super().forward(features).mean(1)
 
 
 def train(job: TrainingJob) -> None:
     """A run of fewer steps also takes fewer examples."""
     scale = min(1, (job.steps or _STEPS) / _STEPS + 0.01)
     examples = make_examples(job.data_dir, job.seed, scale=scale)
-    members = []
-    for n in range(FOLDS):
-        allowed, share = examples.fold != n, job.share(1 / (1 + _TEACHERS) / FOLDS)
-        labelled = allowed & ~np.isnan(examples.labels[:, 0])
-        brief = replace(share, steps=math.ceil(_TEACHER_SHARE * (job.steps or _STEPS)))
-        teachers = Committee()
-        for k in range(_TEACHERS):
-            own, name = replace(brief, seed=job.seed + k), f"{MODEL_NAME}-teacher-{n}-{k}"
-            teachers.append(train_member(examples, labelled, own, name=name))
-        taught = with_opinions(examples, teachers)
-        members.append(train_member(taught, allowed, share, name=f"{MODEL_NAME}-{n}"))
+    members = Committee([_member(examples, fold, job.share(1 / FOLDS)) for fold in range(FOLDS)])
     path, example = job.out_dir / f"{MODEL_NAME}.onnx", torch.from_numpy(examples.features[:1])
-    export_onnx(Committee(members), example.float(), path, free_axes=[0])
+    export_onnx(members, example.float(), path, free_axes=[0])
     with weights_from(job.out_dir):
         settings = calibrate(job.data_dir, job.seed, scale)
     write_manifest(path, settings)
 
 
-def with_opinions(examples: Examples, teachers: Committee) -> Examples:
-    """Most of each murmur label becomes what the teachers hear in the clean recording.
+def _member(examples: Examples, fold: int, job: TrainingJob) -> _Averaged:
+    """The students of some teachers, none of whom meets this fold's people."""
 
-    That tells a faint murmur from a plain one, and labels the recordings that nobody did.
+    def trained(
+        role: str, count: int, given: Examples, allowed: NDArray[np.bool_], steps: int
+    ) -> _Averaged:
+        own = replace(job.share(1 / (_TEACHERS + _STUDENTS)), steps=steps)
+        runs = {
+            f"{MODEL_NAME}-{role}-{fold}-{k}": replace(own, seed=job.seed + k) for k in range(count)
+        }
+        return _Averaged(train_member(given, allowed, runs[name], name=name) for name in runs)
+
+    allowed, steps = examples.fold != fold, job.steps or _STEPS
+    labelled = allowed & ~np.isnan(examples.labels[:, 0])
+    teachers = trained("teacher", _TEACHERS, examples, labelled, math.ceil(_TEACHER_SHARE * steps))
+    return trained("student", _STUDENTS, with_opinions(examples, teachers), allowed, steps)
+
+
+def with_opinions(examples: Examples, teachers: nn.Module) -> Examples:
+    """Each murmur label gives way, by at most half, to what the teachers hear in the clean sound.
+
+    It gives little unless they plainly disagree with it, so a doubtful label counts for less and a
+    faint murmur still counts. They also label the recordings that nobody did.
     """
-    batches = torch.from_numpy(examples.originals).split(1024)
+    batches = torch.from_numpy(examples.originals).split(256)
     with torch.no_grad():
-        logits = torch.cat([teachers(batch.float())[..., 0] for batch in batches])
-    heard = logits.mean(1).sigmoid().numpy()
+        heard = torch.cat([teachers(batch.float())[:, 0] for batch in batches]).sigmoid().numpy()
     labels, real = examples.labels.copy(), ~examples.made & (examples.subset != "simulated")
-    heard = heard[examples.original[real]]
-    labels[real, 0] = heard + (1 - _OPINION_SHARE) * np.nan_to_num(labels[real, 0] - heard)
+    given, heard = labels[real, 0], heard[examples.original[real]]
+    softened = given + (heard - given) * np.abs(heard - given) / 2
+    labels[real, 0] = np.where(np.isnan(given), heard, softened)
     return replace(examples, labels=labels)
 
 
@@ -68,7 +84,8 @@ def train_member(
     examples: Examples, allowed: NDArray[np.bool_], job: TrainingJob, *, name: str
 ) -> ScreenNet:
     torch.manual_seed(job.seed + sum(name.encode()))
-    network, pool = ScreenNet(), np.flatnonzero(allowed)
+    draws = np.where((examples.subset == "circor") & ~examples.made, _REAL_DRAWS, 1)
+    network, pool = ScreenNet(), np.repeat(np.arange(len(allowed)), allowed * draws)
     weights = np.tile([_WEIGHTS.get(question, 1.0) for question in QUESTIONS], (len(allowed), 1))
     weights[examples.made, 0] *= 0.4
 

@@ -2,30 +2,46 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import get_args
+from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 from tqdm import tqdm
 
 from ml.core.calibration import fit_calibration
 from ml.core.committee import unmet
-from ml.datasets.chest import S1, S2, ChestRecord, load_chest
-from ml.heart.screening import Signs, logits_of, signs_of_doubt
+from ml.datasets.chest import ChestRecord, load_chest
+from ml.heart.screening import TOO_UNCLEAR, Signs, logits_of, masked_share, signs_of_doubt
 from ml.heart.track import follow_heart, heart_model
+from signals.audio import Floats
 from signals.pcg.features import RATE_HZ, prepare
-from signals.pcg.picture import take_picture
+from signals.pcg.picture import TREBLE_RATE_HZ, take_picture
 from signals.pcg.quality import Kind
 from signals.simulate.channels import Family, through
 
-_MOST_ALARMED = {"chest": 0.035, "ear": 0.07}
-"""Of the recordings of people with no murmur. The ears are training's, of which many are harsh."""
+# These are shares of the recordings of people with no murmur.
+_MOST_ALARMED = {"chest": 0.03, "ear": 0.045}
+_MOST_ALARMED_IN_NOISE, _MOST_UNCLEAR = 0.045, 0.03
+
 _ADULT_SHARE = 0.12
+_NOISY: tuple[Family, ...] = ("hissing", "equalised_ear", "phone")
+_ALLOWANCES = np.arange(16) / 10
+"""In the network's murmur logits."""
 
-Row = tuple[ChestRecord, dict[str, float], Signs]
-"""A recording, its logits, and its signs of doubt."""
+Weights = dict[str, list[float]]
 
 
-def calibrate(data_dir: Path, seed: int, scale: float) -> dict[str, dict[str, list[float]]]:
+class Row(NamedTuple):
+    record: ChestRecord
+    logits: dict[str, float]
+    signs: Signs
+
+    @property
+    def healthy(self) -> bool:
+        return self.record.visit_murmur == "Absent"
+
+
+def calibrate(data_dir: Path, seed: int, scale: float) -> dict[str, Weights]:
     """Weights and an intercept for each kind and score.
 
     The test people are left out, and each of the others is judged by the member that never met
@@ -40,49 +56,78 @@ def calibrate(data_dir: Path, seed: int, scale: float) -> dict[str, dict[str, li
         if draws[record.person]
         < max(scale, 0.03) * (1 if record.visit else _ADULT_SHARE / scale**0.5)
     ]
-    return {kind: fitted(list(_rows(records, kind, rng)), kind) for kind in get_args(Kind)}
+    healthy = [record for record in records if record.visit_murmur == "Absent"]
+    chest = list(_rows(records, "chest", (), seed))
+    noisy = list(_rows(healthy, "chest", _NOISY, seed))
+    ear = list(_rows(records, "ear", ("resonant_ear",), seed))
+    return {"ear": fitted(ear, "ear"), "chest": fitted(chest, "chest", noisy)}
 
 
-def fitted(rows: Sequence[Row], kind: Kind) -> dict[str, list[float]]:
-    """A murmur is calibrated as it is used: at a chest's likeliest site, or in one ear."""
+def fitted(rows: Sequence[Row], kind: Kind, noisy: Sequence[Row] = ()) -> Weights:
+    """A murmur is calibrated as it is used: at a chest's likeliest site, or in one ear.
+
+    `noisy` are healthy chest recordings through noisy paths.
+    """
+    healthy = [row for row in rows if row.healthy]
+    allowance = _allowance(healthy, noisy) if noisy else 0.0
     visits: dict[tuple[str, bool], float] = {}
-    for record, logits, _ in rows:
-        if record.murmur is not None and (
-            kind == "chest" or record.murmur or record.visit_murmur == "Absent"
-        ):
+    for row, logit in zip(rows, _murmur_logits(rows, allowance), strict=True):
+        record = row.record
+        if record.murmur is not None and (kind == "chest" or record.murmur or row.healthy):
             exam = str(record.visit) if kind == "chest" else record.name
             key = (exam, record.visit_murmur == "Present")
-            visits[key] = max(visits.get(key, -np.inf), logits["murmur"])
+            visits[key] = max(visits.get(key, -np.inf), logit)
     slope, intercept = fit_calibration([[x] for x in visits.values()], [key[1] for key in visits])
-    healthy = [logits["murmur"] for record, logits, _ in rows if record.visit_murmur == "Absent"]
-    alarming = float(np.quantile(healthy, 1 - _MOST_ALARMED[kind]))
-    intercept = min(intercept, round(-slope * alarming, 5))
+    alarming = float(np.quantile(_murmur_logits(healthy, allowance), 1 - _MOST_ALARMED[kind]))
     adults = [
         ([logits["abnormal"]], record.abnormal) for record, logits, _ in rows if not record.visit
     ]
-    found = {"murmur": [slope, intercept], "abnormal": fit_calibration(*zip(*adults, strict=True))}
-    judged = [
-        (signs, record.visit_murmur == "Unknown")
-        for record, _, signs in rows
-        if record.visit_murmur in ("Unknown", "Absent")
-    ]
-    if kind == "chest" and any(unknown for _, unknown in judged):
-        found["unclear"] = fit_calibration(*zip(*judged, strict=True))
+    found = {
+        "murmur": [slope, min(intercept, round(-slope * alarming, 5))],
+        "abnormal": fit_calibration(*zip(*adults, strict=True)),
+    }
+    if allowance:
+        found["masked"] = [allowance]
+    unjudged = [row for row in rows if row.record.visit_murmur == "Unknown"]
+    if kind == "chest" and unjudged:
+        found["unclear"] = _unclear(healthy, unjudged)
     return found
 
 
-def _rows(records: Sequence[ChestRecord], kind: Kind, rng: np.random.Generator) -> Iterator[Row]:
-    model = heart_model(kind)
-    for record in tqdm(records, f"calibrating for the {kind}", mininterval=2):
-        sound = record.read(RATE_HZ)[: 30 * RATE_HZ]
-        if kind == "ear":
-            states = record.states()
-            s1_s, s2_s = (states[states[:, 2] == state, :2].mean(axis=1) for state in (S1, S2))
-            family: Family = "resonant_ear" if rng.integers(2) else "damped_ear"
-            sound, _ = through(family, sound, rng, s1_s=s1_s, s2_s=s2_s)
-        track = follow_heart(prepare(sound, RATE_HZ), model)
+def _allowance(healthy: Sequence[Row], noisy: Sequence[Row]) -> float:
+    """The most that a masked murmur can be given before noise alone raises too many alarms."""
+
+    def alarmed(allowance: float) -> float:
+        alarming = np.quantile(_murmur_logits(healthy, allowance), 1 - _MOST_ALARMED["chest"])
+        return float(np.mean(_murmur_logits(noisy, allowance) >= alarming))
+
+    return float(max((x for x in _ALLOWANCES if alarmed(x) <= _MOST_ALARMED_IN_NOISE), default=0))
+
+
+def _murmur_logits(rows: Sequence[Row], allowance: float) -> Floats:
+    return np.array([row.logits["murmur"] + allowance * masked_share(row.logits) for row in rows])
+
+
+def _unclear(healthy: Sequence[Row], unjudged: Sequence[Row]) -> list[float]:
+    signs = np.array([row.signs for row in (*healthy, *unjudged)])
+    *weights, _ = fit_calibration(signs, np.arange(len(signs)) >= len(healthy))
+    limit = np.quantile(signs[: len(healthy)] @ weights, 1 - _MOST_UNCLEAR)
+    return [*weights, round(float(special.logit(TOO_UNCLEAR) - limit), 5)]
+
+
+def _rows(
+    records: Sequence[ChestRecord], kind: Kind, paths: Sequence[Family], seed: int
+) -> Iterator[Row]:
+    """Each record through one of the paths, or as it is if there are none."""
+    model, rng = heart_model(kind), np.random.default_rng([seed, 6])
+    for n, record in enumerate(tqdm(records, f"calibrating for the {kind}", mininterval=2)):
+        rate_hz = RATE_HZ if paths else TREBLE_RATE_HZ
+        sound = record.read(rate_hz)[: 30 * rate_hz]
+        if paths:
+            sound, _ = through(paths[n % len(paths)], sound, rng)
+        track = follow_heart(prepare(sound, rate_hz), model)
         if track.usable and not track.pulse:
-            picture = take_picture(track.sound, track.beats.cycles_s)
+            picture = take_picture(track.sound, track.beats.cycles_s, None if paths else sound)
             with unmet(record.fold):
                 logits = logits_of(picture)
-            yield record, logits, signs_of_doubt(picture, logits["murmur"], track.clarity)
+            yield Row(record, logits, signs_of_doubt(picture, logits["murmur"], track.clarity))

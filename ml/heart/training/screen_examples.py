@@ -1,7 +1,7 @@
 """Pictures of the beat for the screening network: every recording, through many paths."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +12,14 @@ from tqdm import tqdm
 
 from ml.datasets.chest import ChestRecord, load_chest
 from ml.datasets.records import FOLDS
+from ml.heart.track import follow_heart, heart_model
 from ml.heart.training.clips import Clip, chest_clip, simulated_clip
 from signals.audio import Floats
 from signals.pcg.beats import refine
 from signals.pcg.features import RATE_HZ, prepare
 from signals.pcg.labels import FINDINGS, QUESTIONS
 from signals.pcg.picture import take_picture
+from signals.pcg.picture_features import contrast_db, features_of
 from signals.simulate import added_sounds
 from signals.simulate.channels import Family, through
 from signals.simulate.ear_noise import log_uniform, unit_rms
@@ -35,10 +37,14 @@ _PATHS: dict[Family | None, float] = {
 _NOISY = ("hissing", "damped_ear", "resonant_ear", "equalised_ear")
 _MURMUR_VIEWS, _CHILD_VIEWS, _ADULT_VIEWS, _MADE_VIEWS = 60, 14, 3, 7
 _UNLABELLED_VIEWS = 14
-_LONGEST_S = 16
+_LONGEST_S, _LONGEST_WHOLE_S = 16, 30
+_MASKED_BANDS, _MASKED_DB = slice(3, 8), 8.0
+"""From 100 to 320 Hz. A path that takes so much of the heart sounds' contrast there masks fully."""
 
 Labels = dict[str, float]
 """By question. One that is left out is not known."""
+_NO_FINDING = dict.fromkeys(("murmur", *FINDINGS), 0.0)
+_HEALTHY = {**_NO_FINDING, "abnormal": 0.0}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,28 +69,47 @@ class _Host:
     labels: Labels
     fold: int
     subset: str
+    whole_s: Floats | None = None
+    """The cycles as they are served, beyond the annotated stretch too."""
 
 
 def make_examples(data_dir: Path, seed: int, *, scale: float = 1.0) -> Examples:
     """From all people. A made murmur's sound comes from someone in the same fold as its host."""
+    hosts = _hosts(data_dir, seed, scale)
+    shown = tqdm(range(len(hosts)), "taking pictures", mininterval=2)
+    return _joined([_examples_of(hosts, n, seed, scale) for n in shown])
+
+
+def _hosts(data_dir: Path, seed: int, scale: float) -> list[_Host]:
     rng = np.random.default_rng([seed, 3])
     records = tqdm(load_chest(data_dir), "reading", mininterval=2)
     hosts = [host for record in records if rng.random() < 3 * scale and (host := _host(record))]
-    healthy = dict.fromkeys(QUESTIONS, 0.0)
-    hosts += [
-        _Host(simulated_clip(rng, 1, plain=True), healthy, index % FOLDS, "simulated")
+    return hosts + [
+        _Host(simulated_clip(rng, 1, plain=True), _HEALTHY, index % FOLDS, "simulated")
         for index in range(len(hosts) // 9)
     ]
-    donors = [[h.clip for h in hosts if h.clip.loud_murmur and h.fold == n] for n in range(FOLDS)]
-    rows = [
-        (*_view(rng, host, donors[host.fold] if made else None), host.fold, host.subset, made, n)
-        for n, host in enumerate(tqdm(hosts, "taking pictures", mininterval=2))
-        for made in _turns(rng, host, scale)
-    ]
-    features, labels, path, fold, subset, made, original = map(np.array, zip(*rows, strict=True))
-    originals = np.array([_features(host.clip.sound, host.clip.cycles_s) for host in hosts])
-    labels = labels.astype(np.float32)
-    return Examples(features, labels, fold, subset, path, made, originals, original)
+
+
+def _examples_of(hosts: Sequence[_Host], n: int, seed: int, scale: float) -> Examples:
+    host, rng = hosts[n], np.random.default_rng([seed, 3, n + 1])
+    donors = [each.clip for each in hosts if each.clip.loud_murmur and each.fold == host.fold]
+    made = np.fromiter(_turns(rng, host, scale), bool)
+    views = [_view(rng, host, donors if added else None) for added in made]
+    cycles_s = host.clip.cycles_s if host.whole_s is None else host.whole_s
+    original = _features(host.clip.sound, cycles_s)
+    features = np.array([view[0] for view in views], np.float16).reshape(-1, *original.shape)
+    labels = np.array([view[1] for view in views], np.float32).reshape(-1, len(QUESTIONS))
+    if host.subset != "simulated":
+        lost_db = (contrast_db(original) - contrast_db(features))[:, _MASKED_BANDS].mean(axis=1)
+        labels[~made, QUESTIONS.index("masked")] = np.clip(lost_db[~made] / _MASKED_DB, 0, 1)
+    fold, subset, index = (np.full(len(made), each) for each in (host.fold, host.subset, n))
+    path = np.array([view[2] for view in views], str)
+    return Examples(features, labels, fold, subset, path, made, original[None], index)
+
+
+def _joined(parts: Sequence[Examples]) -> Examples:
+    columns = ([getattr(part, field.name) for part in parts] for field in fields(Examples))
+    return Examples(*map(np.concatenate, columns))
 
 
 def labels_of(record: ChestRecord) -> Labels:
@@ -96,11 +121,11 @@ def labels_of(record: ChestRecord) -> Labels:
     brief = dict.fromkeys(FINDINGS[2:], 0.0)
     if record.subset != "circor":
         if not record.abnormal:
-            return dict.fromkeys(QUESTIONS, 0.0)
+            return _HEALTHY
         valve = {"murmur": 1.0, "systolic_murmur": 1.0} if record.diagnosis in ("MR", "AS") else {}
         return {"abnormal": 1.0, **valve}
     if record.visit_murmur == "Absent":
-        return dict.fromkeys(QUESTIONS[:-1], 0.0)
+        return _NO_FINDING
     if not record.murmur:
         return {}
     phases = {
@@ -115,7 +140,21 @@ def _host(record: ChestRecord) -> _Host | None:
         return None
     sound, sure = prepare(clip.sound, RATE_HZ), np.ones(len(clip.cycles_s), bool)
     cycles_s = np.column_stack([refine(sound, times_s, sure) for times_s in clip.cycles_s.T])
-    return _Host(replace(clip, cycles_s=cycles_s), labels_of(record), record.fold, record.subset)
+    whole_s = _served_cycles(sound, cycles_s) if record.subset == "circor" else None
+    clip = replace(clip, cycles_s=cycles_s)
+    return _Host(clip, labels_of(record), record.fold, record.subset, whole_s)
+
+
+def _served_cycles(sound: Floats, annotated_s: Floats) -> Floats | None:
+    """The beat network's cycles, if they are the annotator's where there are any.
+
+    CirCor annotates the clearest stretch alone, and the product meets the cries around it.
+    """
+    cycles_s = follow_heart(sound, heart_model("chest")).beats.cycles_s
+    if len(cycles_s) < len(annotated_s):
+        return None
+    misses_s = np.abs(annotated_s[:, None] - cycles_s).max(axis=2).min(axis=1)
+    return cycles_s if np.mean(misses_s < 0.06) >= 0.7 else None
 
 
 def _turns(rng: np.random.Generator, host: _Host, scale: float) -> Iterator[bool]:
@@ -133,13 +172,15 @@ def _turns(rng: np.random.Generator, host: _Host, scale: float) -> Iterator[bool
 def _view(
     rng: np.random.Generator, host: _Host, donors: Sequence[Clip] | None
 ) -> tuple[Floats, list[float], str]:
-    sound, cycles_s = _excerpt(rng, host.clip, adult=donors is not None)
-    labels = dict(host.labels)
+    clip, longest_s, labels = host.clip, _LONGEST_S, dict(host.labels)
+    if donors is None and host.whole_s is not None and rng.random() < 0.7:
+        clip, longest_s = replace(clip, cycles_s=host.whole_s), _LONGEST_WHOLE_S
+    sound, cycles_s = _excerpt(rng, clip, longest_s, adult=donors is not None)
     if labels.get("murmur") == 0 and rng.random() < (0.08 if donors is None else 0.3):
         sound = _quieter_room(sound, rng)
     if donors is not None:
         sound = sound + _findings(rng, sound, cycles_s, labels, donors or [host.clip])
-    if rng.random() < (0.02 if donors is None else 0.1):
+    if rng.random() < (0.04 if donors is None else 0.14):
         sound, cycles_s = _looped(sound, cycles_s)
     family, delay_s = list(_PATHS)[rng.choice(len(_PATHS), p=list(_PATHS.values()))], 0.0
     if donors is not None and rng.random() < 0.3:
@@ -156,14 +197,16 @@ def _view(
 
 
 def _features(sound: Floats, cycles_s: Floats) -> Floats:
-    return take_picture(prepare(sound, RATE_HZ), cycles_s).features().astype(np.float16)
+    return features_of(take_picture(prepare(sound, RATE_HZ), cycles_s)).astype(np.float16)
 
 
-def _excerpt(rng: np.random.Generator, clip: Clip, *, adult: bool) -> tuple[Floats, Floats]:
+def _excerpt(
+    rng: np.random.Generator, clip: Clip, longest_s: float, *, adult: bool
+) -> tuple[Floats, Floats]:
     """A run of beats, played faster or slower. A child's is slowed more often than not."""
     cycles_s = clip.cycles_s
     period_s = np.median(cycles_s[:, 2] - cycles_s[:, 0])
-    count = min(len(cycles_s), max(3, round(rng.uniform(4, _LONGEST_S) / period_s)))
+    count = min(len(cycles_s), max(3, round(rng.uniform(longest_s / 4, longest_s) / period_s)))
     cycles_s = cycles_s[rng.integers(len(cycles_s) - count + 1) :][:count]
     start = max(0, round((cycles_s[0, 0] - 0.3) * RATE_HZ))
     sound = clip.sound[start : round((cycles_s[-1, 2] + 0.2) * RATE_HZ)]

@@ -12,20 +12,20 @@ from ml.core.loop import fit
 from ml.core.runtime import load_model
 from ml.datasets.chest import load_chest
 from ml.datasets.records import FOLDS
-from ml.heart.screening import calibrated
+from ml.heart.screening import TOO_UNCLEAR, calibrated, masked_share
 from ml.heart.training import screen
 from ml.heart.training.beat_examples import Sampler
 from ml.heart.training.beat_network import BeatNet
 from ml.heart.training.cairdio_networks import CairdioAutoencoder, CairdioClassifier
 from ml.heart.training.clips import heart_clips, noise_clips
 from ml.heart.training.rhythm import train as train_rhythm
-from ml.heart.training.screen_calibration import fitted
+from ml.heart.training.screen_calibration import Row, fitted
 from ml.heart.training.screen_examples import make_examples
 from ml.heart.training.screen_network import ScreenNet
-from signals.pcg import irregularity, picture
+from signals.pcg import irregularity, picture, picture_features
 from signals.pcg.features import FEATURES
 from signals.pcg.irregularity import pattern
-from signals.pcg.labels import Source, State
+from signals.pcg.labels import QUESTIONS, Source, State
 from signals.simulate.rhythms import fibrillating_intervals, sinus_intervals
 from telehealth.cli import main
 
@@ -34,7 +34,7 @@ from telehealth.cli import main
     ("build", "shape", "free_axis"),
     [
         (BeatNet, [1, 200, FEATURES], 1),
-        (ScreenNet, [1, picture.POINTS, picture.FEATURES], 0),
+        (ScreenNet, [1, picture.POINTS, picture_features.FEATURES], 0),
         (CairdioClassifier, [1, 64, 128], 0),
         (CairdioAutoencoder, [1, 64, 128], 0),
     ],
@@ -104,11 +104,11 @@ def test_a_made_murmur_is_labelled_and_a_person_stays_in_one_fold(downloads):
 def test_a_teacher_labels_what_nobody_did_and_leaves_made_murmurs_alone(downloads):
     examples = make_examples(downloads, 0, scale=0.2)
     examples.labels[np.flatnonzero(~examples.made)[0]] = np.nan
-    undecided = torch.nn.Threshold(np.inf, 0)
+    undecided = torch.nn.Sequential(torch.nn.Flatten(), torch.nn.Threshold(np.inf, 0))
     before, after = examples.labels[:, 0], screen.with_opinions(examples, undecided).labels[:, 0]
     real = ~examples.made & (examples.subset != "simulated")
-    for label, taught in ((before == 0, 0.35), (before == 1, 0.65), (np.isnan(before), 0.5)):
-        assert set(after[real & label].astype(float).round(2)) == {taught}
+    for label, taught in ((before == 0, 0.125), (before == 1, 0.875), (np.isnan(before), 0.5)):
+        assert set(after[real & label].astype(float).round(3)) == {taught}
     assert (after[~real] == before[~real]).all()
 
 
@@ -132,7 +132,7 @@ def test_calibration_puts_the_murmurs_over_the_decision_point(downloads):
     records = load_chest(downloads)
     records.append(replace(records[0], visit="unclear", visit_murmur="Unknown", murmur=None))
     rows = [
-        (
+        Row(
             record,
             dict.fromkeys(
                 ("murmur", "abnormal"), n % 3 + 5.0 * bool(record.murmur or record.abnormal)
@@ -144,10 +144,32 @@ def test_calibration_puts_the_murmurs_over_the_decision_point(downloads):
     weights = fitted(rows, "chest")
     for record, logits, signs in rows:
         question = "murmur" if record.visit else "abnormal"
-        unclear = calibrated(signs, weights["unclear"]) >= 0.5
+        unclear = calibrated(signs, weights["unclear"]) > TOO_UNCLEAR + 0.01
         assert unclear == (record.visit_murmur == "Unknown")
         raised = calibrated([logits[question]], weights[question]) >= 0.5
         assert raised == bool(record.murmur or record.abnormal)
+
+
+def test_the_allowance_for_noise_stops_where_noise_alone_would_alarm(downloads):
+    records, rng = load_chest(downloads), np.random.default_rng(0)
+
+    def row(record, mean, masked):
+        logit = rng.normal(mean + 5 * bool(record.murmur or record.abnormal))
+        return Row(record, {"murmur": logit, "abnormal": logit, "masked": masked}, [])
+
+    rows = [row(record, 0, -9) for record in records * 500]
+    for lost, least, most in ((0.6, 0.5, 0.9), (-1, 0, 0)):
+        noisy = [row(each.record, -lost, 9) for each in rows if each.healthy]
+        assert least <= fitted(rows, "chest", noisy).get("masked", [0])[0] <= most
+    assert masked_share(noisy[0].logits) == 1
+
+
+def test_only_a_noisy_path_is_labelled_masked(downloads):
+    examples = make_examples(downloads, 0, scale=0.5)
+    masked = examples.labels[:, QUESTIONS.index("masked")]
+    assert np.isnan(masked[examples.made]).all()
+    clean, noisy = (np.nanmean(masked[examples.path == path]) for path in ("none", "damped_ear"))
+    assert clean < 0.3 < 0.6 < noisy
 
 
 def test_the_rhythm_network_trains_and_is_served(shared_data, tmp_path, monkeypatch):
