@@ -27,6 +27,7 @@ _BATCH, _LEARNING_RATE = 96, 4e-3
 _WEIGHTS = {"murmur": 4.0, "abnormal": 0.3}
 _REAL_DRAWS = 2
 """CirCor's recordings, with nothing added, are drawn so many times as often as the rest."""
+_FINISH_SHARE, _FINISH_LEARNING_RATE, _ADULT_DRAWS, _MADE_ADULT_DRAWS = 0.15, 1e-3, 8, 2
 
 
 class _Averaged(Committee):
@@ -48,20 +49,28 @@ def train(job: TrainingJob) -> None:
 
 def _member(examples: Examples, fold: int, job: TrainingJob) -> _Averaged:
     """The students of some teachers, none of whom meets this fold's people."""
-
-    def trained(
-        role: str, count: int, given: Examples, allowed: NDArray[np.bool_], steps: int
-    ) -> _Averaged:
-        own = replace(job.share(1 / (_TEACHERS + _STUDENTS)), steps=steps)
-        runs = {
-            f"{MODEL_NAME}-{role}-{fold}-{k}": replace(own, seed=job.seed + k) for k in range(count)
-        }
-        return _Averaged(train_member(given, allowed, runs[name], name=name) for name in runs)
-
     allowed, steps = examples.fold != fold, job.steps or _STEPS
+    all_steps = _TEACHERS * _TEACHER_SHARE + _STUDENTS * (1 + _FINISH_SHARE)
+
+    def run(share: float, k: int) -> TrainingJob:
+        own = job.share(share / all_steps)
+        return replace(own, steps=math.ceil(share * steps), seed=job.seed + k)
+
+    def name(role: str, k: int) -> str:
+        return f"{MODEL_NAME}-{role}-{fold}-{k}"
+
     labelled = allowed & ~np.isnan(examples.labels[:, 0])
-    teachers = trained("teacher", _TEACHERS, examples, labelled, math.ceil(_TEACHER_SHARE * steps))
-    return trained("student", _STUDENTS, with_opinions(examples, teachers), allowed, steps)
+    teachers = _Averaged(
+        train_member(examples, labelled, run(_TEACHER_SHARE, k), name=name("teacher", k))
+        for k in range(_TEACHERS)
+    )
+    taught, students = with_opinions(examples, teachers), _Averaged()
+    adults = labelled & ~np.isin(examples.subset, ["circor", "simulated"])
+    for k in range(_STUDENTS):
+        student = train_member(taught, allowed, run(1, k), name=name("student", k))
+        _finish(student, taught, allowed, adults, run(_FINISH_SHARE, k), name("finished", k))
+        students.append(student)
+    return students
 
 
 def with_opinions(examples: Examples, teachers: nn.Module) -> Examples:
@@ -84,9 +93,39 @@ def train_member(
     examples: Examples, allowed: NDArray[np.bool_], job: TrainingJob, *, name: str
 ) -> ScreenNet:
     torch.manual_seed(job.seed + sum(name.encode()))
-    draws = np.where((examples.subset == "circor") & ~examples.made, _REAL_DRAWS, 1)
-    network, pool = ScreenNet(), np.repeat(np.arange(len(allowed)), allowed * draws)
-    weights = np.tile([_WEIGHTS.get(question, 1.0) for question in QUESTIONS], (len(allowed), 1))
+    network = ScreenNet()
+    _fit(network, examples, allowed * _draws(examples), job, name, _LEARNING_RATE)
+    return network
+
+
+def _finish(
+    network: ScreenNet,
+    examples: Examples,
+    allowed: NDArray[np.bool_],
+    adults: NDArray[np.bool_],
+    job: TrainingJob,
+    name: str,
+) -> None:
+    """Children teach what a murmur is. These last steps teach what a healthy adult sounds like."""
+    often = np.where(examples.made, _MADE_ADULT_DRAWS, _ADULT_DRAWS)
+    draws = allowed * np.where(adults, often, _draws(examples))
+    _fit(network, examples, draws, job, name, _FINISH_LEARNING_RATE)
+
+
+def _draws(examples: Examples) -> NDArray[np.int_]:
+    return np.where((examples.subset == "circor") & ~examples.made, _REAL_DRAWS, 1)
+
+
+def _fit(
+    network: ScreenNet,
+    examples: Examples,
+    draws: NDArray[np.int_],
+    job: TrainingJob,
+    name: str,
+    learning_rate: float,
+) -> None:
+    pool = np.repeat(np.arange(len(draws)), draws)
+    weights = np.tile([_WEIGHTS.get(question, 1.0) for question in QUESTIONS], (len(draws), 1))
     weights[examples.made, 0] *= 0.4
 
     def batch_loss(rng: np.random.Generator) -> Tensor:
@@ -103,14 +142,13 @@ def train_member(
         other = binary_loss(logits, labels.roll(1, 0), weight.roll(1, 0) * (1 - share))
         return binary_loss(logits, labels, weight * share) + other
 
-    optimiser = Muon(network.to(job.device), _LEARNING_RATE, weight_decay=0.2)
+    optimiser = Muon(network.to(job.device), learning_rate, weight_decay=0.2)
     fit(
         network,
         batch_loss,
         job,
         name=name,
         steps=_STEPS,
-        learning_rate=_LEARNING_RATE,
+        learning_rate=learning_rate,
         optimiser=optimiser,
     )
-    return network

@@ -49,27 +49,28 @@ def calibrate(data_dir: Path, seed: int, scale: float) -> dict[str, Weights]:
     """
     rng = np.random.default_rng([seed, 5])
     draws = {person: rng.random() for person in sorted({r.person for r in load_chest(data_dir)})}
+    allowed = [record for record in load_chest(data_dir) if record.split != "test"]
     records = [
         record
-        for record in load_chest(data_dir)
-        if record.split != "test"
+        for record in allowed
         if draws[record.person]
         < max(scale, 0.03) * (1 if record.visit else _ADULT_SHARE / scale**0.5)
     ]
-    healthy = [record for record in records if record.visit_murmur == "Absent"]
+    children = [record for record in records if record.visit_murmur == "Absent"]
+    adults = [r for r in allowed if r.abnormal is False and draws[r.person] < max(scale, 0.03)]
     chest = list(_rows(records, "chest", (), seed))
-    noisy = list(_rows(healthy, "chest", _NOISY, seed))
+    noisy = [list(_rows(group, "chest", _NOISY, seed)) for group in (children, adults)]
     ear = list(_rows(records, "ear", ("resonant_ear",), seed))
     return {"ear": fitted(ear, "ear"), "chest": fitted(chest, "chest", noisy)}
 
 
-def fitted(rows: Sequence[Row], kind: Kind, noisy: Sequence[Row] = ()) -> Weights:
+def fitted(rows: Sequence[Row], kind: Kind, noisy: Sequence[Sequence[Row]] = ()) -> Weights:
     """A murmur is calibrated as it is used: at a chest's likeliest site, or in one ear.
 
-    `noisy` are healthy chest recordings through noisy paths.
+    `noisy` are groups of healthy chest recordings through noisy paths. Each must keep to the limit.
     """
     healthy = [row for row in rows if row.healthy]
-    allowance = _allowance(healthy, noisy) if noisy else 0.0
+    allowance = min((_allowance(healthy, group) for group in noisy if group), default=0.0)
     visits: dict[tuple[str, bool], float] = {}
     for row, logit in zip(rows, _murmur_logits(rows, allowance), strict=True):
         record = row.record

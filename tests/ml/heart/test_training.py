@@ -158,10 +158,12 @@ def test_the_allowance_for_noise_stops_where_noise_alone_would_alarm(downloads):
         return Row(record, {"murmur": logit, "abnormal": logit, "masked": masked}, [])
 
     rows = [row(record, 0, -9) for record in records * 500]
-    for lost, least, most in ((0.6, 0.5, 0.9), (-1, 0, 0)):
-        noisy = [row(each.record, -lost, 9) for each in rows if each.healthy]
-        assert least <= fitted(rows, "chest", noisy).get("masked", [0])[0] <= most
-    assert masked_share(noisy[0].logits) == 1
+    lowered, raised = (
+        [row(each.record, shift, 9) for each in rows if each.healthy] for shift in (-0.6, 1)
+    )
+    assert masked_share(lowered[0].logits) == 1
+    assert 0.5 <= fitted(rows, "chest", [lowered])["masked"][0] <= 0.9
+    assert "masked" not in fitted(rows, "chest", [lowered, raised])
 
 
 def test_only_a_noisy_path_is_labelled_masked(downloads):
