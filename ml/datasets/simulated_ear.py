@@ -17,6 +17,7 @@ Route = Literal[
     "damped ear",
     "linear ear",
     "linear ear, brown noise",
+    "linear ear, 10 dB quieter",
     "phone",
     "weak sensor",
     "low-passed",
@@ -26,6 +27,7 @@ Route = Literal[
 _UNTRAINED = {
     "linear ear": check_channels.linear_ear,
     "linear ear, brown noise": partial(check_channels.linear_ear, brown=True),
+    "linear ear, 10 dB quieter": partial(check_channels.linear_ear, quieter_db=10),
     "phone": check_channels.coded_phone,
     "weak sensor": check_channels.weak_sensor,
     "low-passed": check_channels.low_passed,

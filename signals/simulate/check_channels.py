@@ -15,11 +15,13 @@ _CODEC_RATE_HZ = 16_000
 _PINK_HZ = (4, 16, 64, 256)
 
 
-def linear_ear(chest: Floats, rng: np.random.Generator, *, brown: bool = False) -> Floats:
+def linear_ear(
+    chest: Floats, rng: np.random.Generator, *, brown: bool = False, quieter_db: float = 0
+) -> Floats:
     """A resonance that rings for 25 to 70 ms, a direct path 25 dB under it, and two echoes.
 
-    The noise is 18 to 28 dB under the whole. It is pink, or else brown, which leaves more of the
-    murmur band clear.
+    The noise is 18 to 28 dB under the whole, and `quieter_db` more. It is pink, or else brown,
+    which leaves more of the murmur band clear.
     """
     time_s = np.arange(RATE_HZ // 2) / RATE_HZ
     ring = np.sin(2 * np.pi * rng.uniform(22, 42) * time_s)
@@ -29,7 +31,7 @@ def linear_ear(chest: Floats, rng: np.random.Generator, *, brown: bool = False) 
     echoes = np.zeros(RATE_HZ // 10)
     echoes[0], echoes[rng.integers(20, 120, 2)] = 1, rng.uniform(-0.4, 0.4, 2)
     ear = signal.fftconvolve(chest, np.convolve(response, echoes))[: len(chest)]
-    return _with_noise(ear, rng.uniform(18, 28), rng, (20,) if brown else _PINK_HZ)
+    return _with_noise(ear, rng.uniform(18, 28) + quieter_db, rng, (20,) if brown else _PINK_HZ)
 
 
 def weak_sensor(chest: Floats, rng: np.random.Generator) -> Floats:

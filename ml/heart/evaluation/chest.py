@@ -8,7 +8,7 @@ from ml.heart.evaluation.cases import (
     run_cases,
     split_records,
 )
-from ml.heart.evaluation.murmurs import patient_table, recording_table
+from ml.heart.evaluation.murmurs import adult_table, patient_table, recording_table
 from ml.heart.evaluation.outside import teaching_table, valve_table, where_present
 from ml.heart.evaluation.plots import save_plots
 from ml.heart.evaluation.tables import abnormal_table, quality_table, segmentation_table
@@ -32,6 +32,7 @@ def evaluate(job: EvaluationJob) -> list[Table]:
         quality_table(cases, no_heart_cases(job, "chest"), "chest"),
         patient_table(everyone, job.split),
         recording_table(routes, "chest", job.split),
+        adult_table({"chest": cases}, "chest"),
         abnormal_table(cases, "chest"),
         *where_present(job, valve_table, teaching_table),
     ]

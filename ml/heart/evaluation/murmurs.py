@@ -69,6 +69,16 @@ def recording_table(routes: Mapping[str, Sequence[Case]], kind: str, split: str)
     return Table(f"{kind}_murmur_recordings", title, ["Route", "People", *COLUMNS], rows)
 
 
+def adult_table(routes: Mapping[str, Sequence[Case]], kind: str) -> Table:
+    """CirCor holds children, and most patients are not."""
+    rows: list[list[Cell]] = []
+    for route, cases in routes.items():
+        healthy = [case for case in cases if case.record.abnormal is False]
+        rows += [[route, *row] for row in _healthy_rows(healthy)]
+    title = "Healthy adults in PhysioNet 2016, by recording"
+    return Table(f"{kind}_healthy_adults", title, ["Route", *COLUMNS], rows)
+
+
 def found_at_95(cases: Sequence[Case]) -> float | None:
     """The share of murmurs that outscore 95% of the recordings of people with none."""
     murmurs = [_score(case) for case in cases if case.record.murmur]
@@ -83,8 +93,7 @@ def _recording_rows(cases: Sequence[Case]) -> list[list[Cell]]:
     return [
         estimate_share("Murmurs found", murmurs, lambda case: _answer(case) == "present"),
         estimate_share("Murmurs called absent", murmurs, lambda case: _answer(case) == "absent"),
-        estimate_share("Healthy alarmed", healthy, lambda case: _answer(case) == "present"),
-        estimate_share("Healthy cleared", healthy, lambda case: _answer(case) == "absent"),
+        *_healthy_rows(healthy),
         estimate("Found at 95% specificity", murmurs + healthy if healthy else [], found_at_95),
         estimate_share("Healthy with a gallop, click or split named", healthy, _has_brief_sound),
         estimate_share(
@@ -95,6 +104,13 @@ def _recording_rows(cases: Sequence[Case]) -> list[list[Cell]]:
             [case for case in found if case.values["murmur_timing"]],
             lambda case: case.values["murmur_timing"] == case.record.murmur_timing,
         ),
+    ]
+
+
+def _healthy_rows(healthy: Sequence[Case]) -> list[list[Cell]]:
+    return [
+        estimate_share("Healthy alarmed", healthy, lambda case: _answer(case) == "present"),
+        estimate_share("Healthy cleared", healthy, lambda case: _answer(case) == "absent"),
     ]
 
 

@@ -18,8 +18,8 @@ from ml.datasets.michigan import expected_findings, load_michigan
 from ml.datasets.records import DatasetError
 from ml.heart.pipeline import analyze_heart
 from signals.audio import Audio
-
-_RATE_HZ = 2000
+from signals.pcg.quality import Kind
+from signals.simulate.check_channels import RATE_HZ, linear_ear
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,13 @@ def where_present(job: EvaluationJob, *makers: Callable[[EvaluationJob], Table])
             print(f"{error} Its table is left out.", file=sys.stderr)
 
 
-def valve_table(job: EvaluationJob) -> Table:
-    results = defaultdict(list)
+def valve_table(job: EvaluationJob, kind: Kind = "chest") -> Table:
+    """For the ear, each recording goes through a new linear ear."""
+    results, rng = defaultdict(list), np.random.default_rng(job.seed)
     for record in tqdm(job.limited(load_bmd_hs(job.data_dir)), "BMD-HS", mininterval=2):
-        outcome = analyze_heart(Audio.mono(record.read(_RATE_HZ), _RATE_HZ), kind="chest")
+        sound = record.read(RATE_HZ)
+        sound = linear_ear(sound, rng) if kind == "ear" else sound
+        outcome = analyze_heart(Audio.mono(sound, RATE_HZ), kind=kind)
         results[record.person, record.phases].append(outcome.values)
     adults = [
         _Adult(
@@ -73,13 +76,13 @@ def valve_table(job: EvaluationJob) -> Table:
         ),
         estimate_share("Healthy: alarmed", healthy, lambda each: each.flagged),
     ]
-    return Table("chest_bmd_hs", "Adults with valve disease (BMD-HS), by person", COLUMNS, rows)
+    return Table(f"{kind}_bmd_hs", "Adults with valve disease (BMD-HS), by person", COLUMNS, rows)
 
 
 def teaching_table(job: EvaluationJob) -> Table:
     rows: list[list[Cell]] = []
     for record in job.limited(load_michigan(job.data_dir)):
-        values = analyze_heart(Audio.mono(record.read(_RATE_HZ), _RATE_HZ), kind="chest").values
+        values = analyze_heart(Audio.mono(record.read(RATE_HZ), RATE_HZ), kind="chest").values
         named = [
             ", ".join(each) or "none" for each in (expected_findings(record), values["findings"])
         ]
@@ -91,11 +94,11 @@ def teaching_table(job: EvaluationJob) -> Table:
 def traced_table(job: EvaluationJob) -> Table:
     rows: list[list[Cell]] = []
     for record in load_traced(job.data_dir):
-        sound = record.read(_RATE_HZ)
-        slow = signal.sosfiltfilt(signal.butter(4, 12, fs=_RATE_HZ, output="sos"), sound)
+        sound = record.read(RATE_HZ)
+        slow = signal.sosfiltfilt(signal.butter(4, 12, fs=RATE_HZ, output="sos"), sound)
         slow += np.random.default_rng(job.seed).normal(0, 0.02 * slow.std(), len(slow))
         for band, version in (("Whole", sound), ("Under 12 Hz", slow)):
-            values = analyze_heart(Audio.mono(version, _RATE_HZ), kind="ear").values
+            values = analyze_heart(Audio.mono(version, RATE_HZ), kind="ear").values
             measured = [values[key] for key in ("heart_rate_bpm", "heard", "murmur")]
             rows.append([record.name, band, record.ecg_rate_bpm, *measured])
     columns = ["Recording", "Band", "ECG (bpm)", "Measured (bpm)", "Heard", "Murmur"]
@@ -104,9 +107,9 @@ def traced_table(job: EvaluationJob) -> Table:
 
 def real_cycles_table(job: EvaluationJob) -> Table:
     rows: list[list[Cell]] = []
-    for cycle in load_cycles(job.data_dir, _RATE_HZ):
-        ear = analyze_heart(Audio.mono(cycle.ear, _RATE_HZ), kind="ear")
-        reference = analyze_heart(Audio.mono(cycle.chest, _RATE_HZ), kind="chest")
+    for cycle in load_cycles(job.data_dir, RATE_HZ):
+        ear = analyze_heart(Audio.mono(cycle.ear, RATE_HZ), kind="ear")
+        reference = analyze_heart(Audio.mono(cycle.chest, RATE_HZ), kind="chest")
         lags_ms: list[Cell] = [None, None]
         if ear.status == reference.status == "ok":
             for index, key in enumerate(("s1_s", "s2_s")):
