@@ -27,7 +27,7 @@ _BATCH, _LEARNING_RATE = 96, 4e-3
 _WEIGHTS = {"murmur": 4.0, "abnormal": 0.3}
 _REAL_DRAWS = 2
 """CirCor's recordings, with nothing added, are drawn so many times as often as the rest."""
-_FINISH_SHARE, _FINISH_LEARNING_RATE, _ADULT_DRAWS, _MADE_ADULT_DRAWS = 0.15, 1e-3, 8, 2
+_FINISH_SHARE, _FINISH_LEARNING_RATE, _ADULT_DRAWS, _MADE_ADULT_DRAWS = 0.15, 1e-3, 2, 2
 
 
 class _Averaged(Committee):

@@ -35,7 +35,7 @@ _PATHS: dict[Family | None, float] = {
     "muffled": 0.02,
 }
 _NOISY = ("hissing", "damped_ear", "resonant_ear", "equalised_ear")
-_MURMUR_VIEWS, _CHILD_VIEWS, _ADULT_VIEWS, _MADE_VIEWS = 60, 14, 3, 7
+_MURMUR_VIEWS, _CHILD_VIEWS, _ADULT_VIEWS, _MADE_VIEWS = 60, 14, 14, 7
 _UNLABELLED_VIEWS = 14
 _LONGEST_S, _LONGEST_WHOLE_S = 16, 30
 _MASKED_BANDS, _MASKED_DB = slice(3, 8), 8.0
