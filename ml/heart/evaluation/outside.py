@@ -9,7 +9,7 @@ import numpy as np
 from scipy import signal
 from tqdm import tqdm
 
-from ml.core.estimates import COLUMNS, estimate_share
+from ml.core.estimates import COLUMNS, estimate, estimate_share
 from ml.core.report import Cell, EvaluationJob, Table
 from ml.datasets.asclepius import load_cycles
 from ml.datasets.bmd_hs import load_bmd_hs
@@ -28,7 +28,8 @@ class _Adult:
     phases: frozenset[str]
     findings: frozenset[str]
     """Over all of their recordings."""
-    cleared: bool
+    cleared_share: float
+    """Of their recordings."""
 
     @property
     def flagged(self) -> bool:
@@ -56,7 +57,7 @@ def valve_table(job: EvaluationJob, kind: Kind = "chest") -> Table:
         _Adult(
             *key,
             frozenset(name for values in own for name in values["findings"]),
-            all(values["murmur"] == "absent" for values in own),
+            float(np.mean([values["murmur"] == "absent" for values in own])),
         )
         for key, own in results.items()
     ]
@@ -72,7 +73,14 @@ def valve_table(job: EvaluationJob, kind: Kind = "chest") -> Table:
             lambda each: "diastolic_murmur" in each.findings,
         ),
         estimate_share(
-            "Any lesion: absent at every site", systolic + diastolic, lambda each: each.cleared
+            "Any lesion: absent at every site",
+            systolic + diastolic,
+            lambda each: each.cleared_share == 1,
+        ),
+        estimate(
+            "Any lesion: share of sites called absent",
+            systolic + diastolic,
+            lambda some: float(np.mean([each.cleared_share for each in some])),
         ),
         estimate_share("Healthy: alarmed", healthy, lambda each: each.flagged),
     ]
