@@ -27,7 +27,7 @@ _BATCH, _LEARNING_RATE = 96, 4e-3
 _WEIGHTS = {"murmur": 4.0, "abnormal": 0.3}
 _REAL_DRAWS = 2
 """CirCor's recordings, with nothing added, are drawn so many times as often as the rest."""
-_FINISH_SHARE, _FINISH_LEARNING_RATE, _ADULT_DRAWS, _MADE_ADULT_DRAWS = 0.15, 1e-3, 2, 2
+_FINISH_SHARE, _FINISH_LEARNING_RATE, _ADULT_DRAWS = 0.15, 1e-3, 2
 
 
 class _Averaged(Committee):
@@ -94,7 +94,7 @@ def train_member(
 ) -> ScreenNet:
     torch.manual_seed(job.seed + sum(name.encode()))
     network = ScreenNet()
-    _fit(network, examples, allowed * _draws(examples), job, name, _LEARNING_RATE)
+    _fit(network, examples, _draws(examples, allowed), job, name, _LEARNING_RATE)
     return network
 
 
@@ -107,13 +107,13 @@ def _finish(
     name: str,
 ) -> None:
     """Children teach what a murmur is. These last steps teach what a healthy adult sounds like."""
-    often = np.where(examples.made, _MADE_ADULT_DRAWS, _ADULT_DRAWS)
-    draws = allowed * np.where(adults, often, _draws(examples))
+    draws = np.where(adults, _ADULT_DRAWS, _draws(examples, allowed))
     _fit(network, examples, draws, job, name, _FINISH_LEARNING_RATE)
 
 
-def _draws(examples: Examples) -> NDArray[np.int_]:
-    return np.where((examples.subset == "circor") & ~examples.made, _REAL_DRAWS, 1)
+def _draws(examples: Examples, allowed: NDArray[np.bool_]) -> NDArray[np.int_]:
+    real = (examples.subset == "circor") & ~examples.made
+    return np.where(allowed, np.where(real, _REAL_DRAWS, 1), 0)
 
 
 def _fit(

@@ -35,8 +35,7 @@ _PATHS: dict[Family | None, float] = {
     "muffled": 0.02,
 }
 _NOISY = ("hissing", "damped_ear", "resonant_ear", "equalised_ear")
-_MURMUR_VIEWS, _CHILD_VIEWS, _ADULT_VIEWS, _MADE_VIEWS = 60, 14, 14, 7
-_UNLABELLED_VIEWS = 14
+_MURMUR_VIEWS, _OTHER_VIEWS, _MADE_VIEWS = 60, 14, 7
 _LONGEST_S, _LONGEST_WHOLE_S = 16, 30
 _MASKED_BANDS, _MASKED_DB = slice(3, 8), 8.0
 """From 100 to 320 Hz. A path that takes so much of the heart sounds' contrast there masks fully."""
@@ -160,10 +159,8 @@ def _served_cycles(sound: Floats, annotated_s: Floats) -> Floats | None:
 def _turns(rng: np.random.Generator, host: _Host, scale: float) -> Iterator[bool]:
     """For each view of this host, whether findings are to be added."""
     murmur = host.labels.get("murmur")
-    plain = _MURMUR_VIEWS if murmur else _CHILD_VIEWS if host.subset == "circor" else _ADULT_VIEWS
-    made = _MADE_VIEWS * (4 if host.subset == "simulated" else 1)
-    if murmur is None:
-        plain, made = _UNLABELLED_VIEWS, 0
+    plain = _MURMUR_VIEWS if murmur else _OTHER_VIEWS
+    made = 0 if murmur is None else _MADE_VIEWS * (4 if host.subset == "simulated" else 1)
     thinning = min(1, scale) * (0.5 if host.subset == "e" else 1)
     for added, views in ((False, plain), (True, made)):
         yield from [added] * int(views * thinning + rng.random())
