@@ -73,6 +73,11 @@ def masked_share(logits: Mapping[str, float]) -> float:
     return float(np.interp(special.expit(logits.get("masked", -np.inf)), _MASKED, (0, 1)))
 
 
+def unmasked_logit(logits: Mapping[str, float], allowance: float) -> float:
+    """The murmur's logit as it is calibrated and served. Full masking adds the whole allowance."""
+    return logits["murmur"] + allowance * masked_share(logits)
+
+
 class Signs(NamedTuple):
     """What tells the recordings that a listener would not judge from those with no murmur."""
 
@@ -140,7 +145,7 @@ def _scores(logits: Mapping[str, float], fitted: Mapping[str, Sequence[float]]) 
     They make next to none in diastole, so a murmur there counts by the network's own answer.
     """
     (allowance,) = fitted.get("masked", [0.0])
-    murmur = logits["murmur"] + allowance * masked_share(logits)
+    murmur = unmasked_logit(logits, allowance)
     diastolic = float(special.expit(logits["diastolic_murmur"]))
     return {
         "murmur": max(calibrated([murmur], fitted["murmur"]), diastolic),

@@ -66,9 +66,12 @@ def _member(examples: Examples, fold: int, job: TrainingJob) -> _Averaged:
     )
     taught, students = with_opinions(examples, teachers), _Averaged()
     adults = labelled & ~np.isin(examples.subset, ["circor", "simulated"])
+    # Children teach what a murmur is. The last steps teach what a healthy adult sounds like.
+    draws = np.where(adults, _ADULT_DRAWS, _draws(examples, allowed))
     for k in range(_STUDENTS):
         student = train_member(taught, allowed, run(1, k), name=name("student", k))
-        _finish(student, taught, allowed, adults, run(_FINISH_SHARE, k), name("finished", k))
+        finish = run(_FINISH_SHARE, k)
+        _fit(student, taught, draws, finish, name("finished", k), _FINISH_LEARNING_RATE)
         students.append(student)
     return students
 
@@ -96,19 +99,6 @@ def train_member(
     network = ScreenNet()
     _fit(network, examples, _draws(examples, allowed), job, name, _LEARNING_RATE)
     return network
-
-
-def _finish(
-    network: ScreenNet,
-    examples: Examples,
-    allowed: NDArray[np.bool_],
-    adults: NDArray[np.bool_],
-    job: TrainingJob,
-    name: str,
-) -> None:
-    """Children teach what a murmur is. These last steps teach what a healthy adult sounds like."""
-    draws = np.where(adults, _ADULT_DRAWS, _draws(examples, allowed))
-    _fit(network, examples, draws, job, name, _FINISH_LEARNING_RATE)
 
 
 def _draws(examples: Examples, allowed: NDArray[np.bool_]) -> NDArray[np.int_]:

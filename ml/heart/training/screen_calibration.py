@@ -11,7 +11,7 @@ from tqdm import tqdm
 from ml.core.calibration import fit_calibration
 from ml.core.committee import unmet
 from ml.datasets.chest import ChestRecord, load_chest
-from ml.heart.screening import TOO_UNCLEAR, Signs, logits_of, masked_share, signs_of_doubt
+from ml.heart.screening import TOO_UNCLEAR, Signs, logits_of, signs_of_doubt, unmasked_logit
 from ml.heart.track import follow_heart, heart_model
 from signals.audio import Floats
 from signals.pcg.features import RATE_HZ, prepare
@@ -106,7 +106,7 @@ def _allowance(healthy: Sequence[Row], noisy: Sequence[Row]) -> float:
 
 
 def _murmur_logits(rows: Sequence[Row], allowance: float) -> Floats:
-    return np.array([row.logits["murmur"] + allowance * masked_share(row.logits) for row in rows])
+    return np.array([unmasked_logit(row.logits, allowance) for row in rows])
 
 
 def _unclear(healthy: Sequence[Row], unjudged: Sequence[Row]) -> list[float]:

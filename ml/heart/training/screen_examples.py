@@ -75,8 +75,9 @@ class _Host:
 def make_examples(data_dir: Path, seed: int, *, scale: float = 1.0) -> Examples:
     """From all people. A made murmur's sound comes from someone in the same fold as its host."""
     hosts = _hosts(data_dir, seed, scale)
-    shown = tqdm(range(len(hosts)), "taking pictures", mininterval=2)
-    return _joined([_examples_of(hosts, n, seed, scale) for n in shown])
+    donors = [[h.clip for h in hosts if h.clip.loud_murmur and h.fold == n] for n in range(FOLDS)]
+    shown = enumerate(tqdm(hosts, "taking pictures", mininterval=2))
+    return _joined([_examples_of(host, donors[host.fold], n, seed, scale) for n, host in shown])
 
 
 def _hosts(data_dir: Path, seed: int, scale: float) -> list[_Host]:
@@ -89,9 +90,8 @@ def _hosts(data_dir: Path, seed: int, scale: float) -> list[_Host]:
     ]
 
 
-def _examples_of(hosts: Sequence[_Host], n: int, seed: int, scale: float) -> Examples:
-    host, rng = hosts[n], np.random.default_rng([seed, 3, n + 1])
-    donors = [each.clip for each in hosts if each.clip.loud_murmur and each.fold == host.fold]
+def _examples_of(host: _Host, donors: Sequence[Clip], n: int, seed: int, scale: float) -> Examples:
+    rng = np.random.default_rng([seed, 3, n + 1])
     made = np.fromiter(_turns(rng, host, scale), bool)
     views = [_view(rng, host, donors if added else None) for added in made]
     cycles_s = host.clip.cycles_s if host.whole_s is None else host.whole_s
