@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from telehealth.accounts.models import Care, Role, User
 from telehealth.audit.models import AuditEvent
-from telehealth.desk import news
+from telehealth.desk import notifications
 from telehealth.desk.models import ExamRequest, Notification, Referral, SymptomReport
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.reports.models import Report
@@ -119,7 +119,7 @@ def add_history(patients: list[User], cardiologist: User, colleague: User) -> No
             recipient=cardiologist,
             patient=one,
             sender=colleague,
-            kind=news.REFERRED,
+            kind=notifications.REFERRED,
             path="/",
         )
         for one in patients

@@ -18,8 +18,8 @@ def _application() -> Any:
 
     from telehealth.core.body_limit import BodyLimit
     from telehealth.core.discovery import patterns_from_apps
-    from telehealth.core.sockets import refuse_unknown_path
     from telehealth.core.unchanged_files import UnchangedFiles
+    from telehealth.realtime.sockets import refuse_unknown_path
 
     get_resolver().check()  # import every view now, not during the first request
     refusal: Any = refuse_unknown_path

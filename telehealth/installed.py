@@ -8,6 +8,8 @@ from types import ModuleType
 # What they add to a shared page appears in this order.
 _APPS = (
     "telehealth.core",
+    "telehealth.monitoring",
+    "telehealth.jobs",
     "telehealth.languages",
     "telehealth.clinic",
     "telehealth.accounts",

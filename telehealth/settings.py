@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, unquote, urlsplit
 
 from telehealth import environment as env
 from telehealth import installed
-from telehealth.permissions import keep_private
+from telehealth.file_modes import keep_private
 from telehealth.queues import BATCH
 
 # At Python's own threshold, collecting garbage is a large part of starting and of migrating.
@@ -57,7 +57,7 @@ MIDDLEWARE = [
     "telehealth.core.middleware.release_database",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "telehealth.core.metrics.measure_requests",
+    "telehealth.monitoring.metrics.measure_requests",
     "telehealth.core.middleware.protective_headers",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -135,13 +135,13 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 MEDIA_ROOT = DATA_DIR / "files"
 FILE_UPLOAD_PERMISSIONS = 0o600
 STORAGES: dict[str, dict[str, Any]] = {
-    "default": {"BACKEND": "telehealth.core.storage.FolderStorage"},
+    "default": {"BACKEND": "telehealth.storage.folder.FolderStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 S3_BUCKET = env.text("S3_BUCKET")
 if S3_BUCKET:
     STORAGES["default"] = {
-        "BACKEND": "telehealth.core.s3.BucketStorage",
+        "BACKEND": "telehealth.storage.s3.BucketStorage",
         "OPTIONS": {
             "bucket_name": S3_BUCKET,
             "endpoint_url": env.text("S3_ENDPOINT") or None,
@@ -170,14 +170,14 @@ CACHES = {"default": {"BACKEND": "telehealth.core.cache.PooledCache", "LOCATION"
 # The pub/sub layer: the core one drops messages past 100 queued, and times out on idle sockets.
 CHANNEL_LAYERS = {
     "default": {
-        "BACKEND": "telehealth.core.channel_layer.BatchingLayer",
+        "BACKEND": "telehealth.realtime.channel_layer.BatchingLayer",
         "CONFIG": {"hosts": [REDIS_URL]},
     }
 }
 CELERY_BROKER_URL = REDIS_URL
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
-CELERY_BEAT_SCHEDULER = "telehealth.core.scheduler:Scheduler"
+CELERY_BEAT_SCHEDULER = "telehealth.monitoring.scheduler:Scheduler"
 CELERY_BEAT_MAX_LOOP_INTERVAL = 3  # so that it says often enough that it is alive
 CELERY_TASK_DEFAULT_QUEUE = BATCH
 CELERY_TASK_IGNORE_RESULT = True
@@ -292,7 +292,7 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {
-        "json": {"()": "telehealth.core.logs.JsonFormatter"},
+        "json": {"()": "telehealth.monitoring.logs.JsonFormatter"},
         "plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"},
     },
     "handlers": {

@@ -17,7 +17,7 @@ from ml.core.outcome import Outcome, Progress, no_progress
 from ml.core.runtime import load_model
 from signals.aog import doppler
 from signals.aog.baseband import demodulate
-from signals.aog.exam import Exam, Site
+from signals.aog.exam import Site, SonarExam
 from signals.aog.probe import DEFAULT_TONES_HZ, checked_tones, lowest_rate_hz
 from signals.aog.series import RATE_HZ
 from signals.aog.sites import DEFAULT_SITES, SitePair, site_pair
@@ -103,7 +103,7 @@ _BLANK: dict[str, Any] = {
 
 def _by_the_feet(
     audio: Audio,
-    exam: Exam,
+    exam: SonarExam,
     tones_hz: tuple[float, float],
     pair: SitePair,
     path_length_m: float | None,
@@ -182,7 +182,7 @@ def _site_values(
     }
 
 
-def _beat_values(exam: Exam, path_length_m: float | None) -> list[dict[str, Any]]:
+def _beat_values(exam: SonarExam, path_length_m: float | None) -> list[dict[str, Any]]:
     """One entry a beat, timed at its foot at the first site that shows it."""
     sites = [site for site in exam.sites if site.beats]
     if not sites:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from signals.aog.exam import Exam, margin_m_s
+from signals.aog.exam import SonarExam, margin_m_s
 
 WANTED_BEATS = 15
 WANTED_MARGIN_M_S = 0.5
@@ -24,7 +24,7 @@ class Precision:
         return self.progress >= 1
 
 
-def precision_so_far(exam: Exam) -> Precision:
+def precision_so_far(exam: SonarExam) -> Precision:
     """An exam is never enough while its analysis would give no velocity, or shows a vein."""
     timing = exam.attempt
     if not (timing and exam.far.beats) or timing.ms <= 0 or exam.fault == "same_pulse":

@@ -13,14 +13,14 @@ import numpy as np
 from ml.artery.quality import MODEL, pulse_like
 from ml.core.runtime import SHIPPED_DIR, WeightsError, load_model
 from signals.aog.baseband import Trace
-from signals.aog.exam import Exam, examine
+from signals.aog.exam import SonarExam, examine
 from signals.aog.feet import Upstrokes
 from signals.aog.sites import SitePair
 
 UPSTROKES_FILE = f"{MODEL}.npz"
 
 
-def read_exam(traces: Sequence[Trace], pair: SitePair) -> Exam:
+def read_exam(traces: Sequence[Trace], pair: SitePair) -> SonarExam:
     verdicts = [pulse_like(trace) for trace in traces]
     return examine(traces, verdicts, _installed()[0], at_neck=pair.near == "neck")
 

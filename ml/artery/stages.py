@@ -8,7 +8,7 @@ from scipy import signal
 from ml.artery import wording
 from ml.artery.plots import displacement, listed
 from signals.aog.beats import BEFORE
-from signals.aog.exam import Exam, Site
+from signals.aog.exam import Site, SonarExam
 from signals.aog.series import PULSE_BAND_HZ, RATE_HZ, frames, smooth
 from signals.aog.sites import SitePair
 from signals.audio import Audio
@@ -20,7 +20,7 @@ _MOST_BEATS = 12
 
 
 def stages(
-    audio: Audio, exam: Exam, pair: SitePair, tones_hz: tuple[float, float]
+    audio: Audio, exam: SonarExam, pair: SitePair, tones_hz: tuple[float, float]
 ) -> dict[str, Any]:
     """What `ml.artery.picture` draws. The sound and the waves are from the recording's middle."""
     sites = [
@@ -41,7 +41,7 @@ def _spectrum(audio: Audio) -> dict[str, Any]:
     return {"step_hz": audio.rate_hz / 2 / _SPECTRUM_POINTS, "dbfs": listed(dbfs)}
 
 
-def _site(name: str, site: Site, tone_hz: float, exam: Exam) -> dict[str, Any]:
+def _site(name: str, site: Site, tone_hz: float, exam: SonarExam) -> dict[str, Any]:
     shown = _middle(len(site.trace.points), frames(_SHOWN_S))
     points = smooth(site.trace.points[shown], PULSE_BAND_HZ)[::_STRIDE]
     points = 1000 * (points - points.mean())
@@ -63,7 +63,7 @@ def _site(name: str, site: Site, tone_hz: float, exam: Exam) -> dict[str, Any]:
     }
 
 
-def _failed(site: Site, exam: Exam) -> str | None:
+def _failed(site: Site, exam: SonarExam) -> str | None:
     if not site.trace.heard:
         return "spectrum"
     if exam.fault == "vein" and site is exam.near:

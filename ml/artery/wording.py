@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from signals.aog.beats import MIN_BEATS
-from signals.aog.exam import Exam
+from signals.aog.exam import SonarExam
 from signals.aog.probe import lowest_rate_hz
 from signals.aog.sites import SitePair
 
@@ -95,7 +95,7 @@ def rate_too_low(rate_hz: int, tones_hz: tuple[float, float]) -> str:
     )
 
 
-def message(exam: Exam, pair: SitePair, tones_hz: tuple[float, float]) -> str:
+def message(exam: SonarExam, pair: SitePair, tones_hz: tuple[float, float]) -> str:
     if exam.vein and not exam.fault:
         return _TIMED_AROUND_VEIN
     return _MESSAGES[exam.fault].format(
@@ -109,7 +109,7 @@ def message(exam: Exam, pair: SitePair, tones_hz: tuple[float, float]) -> str:
 
 
 def warnings(
-    exam: Exam, pair: SitePair, path_length_m: float | None, index_site: str | None
+    exam: SonarExam, pair: SitePair, path_length_m: float | None, index_site: str | None
 ) -> tuple[str, ...]:
     notes = []
     shortest_m, longest_m = pair.path_range_m
@@ -156,7 +156,7 @@ def repeat_advice(count: int, wanted: int, spread_m_s: float | None, agreed_m_s:
 
 
 def live_advice(
-    exam: Exam, pair: SitePair, sounding: Sequence[bool], lights: Sequence[bool | None]
+    exam: SonarExam, pair: SitePair, sounding: Sequence[bool], lights: Sequence[bool | None]
 ) -> str:
     """One thing to do now. `sounding` and `lights` are the far site's, then the near site's."""
     if not any(sounding):

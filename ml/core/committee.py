@@ -22,7 +22,7 @@ def opinion(model: Model, features: Floats) -> Floats:
 
 
 @contextmanager
-def unmet(fold: int | None) -> Iterator[None]:
+def held_out_fold(fold: int | None) -> Iterator[None]:
     """Within the block, only the member that never met this fold's people is asked."""
     token = _fold.set(fold)
     try:

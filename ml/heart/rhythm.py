@@ -25,7 +25,7 @@ _MOST_UNSURE_SHARE = 0.3
 
 
 @dataclass(frozen=True)
-class Verdict:
+class NamedRhythm:
     name: Name
     doubt: Doubt | None = None
     """Why it is `unknown`."""
@@ -36,7 +36,7 @@ def enough_to_judge(intervals_s: Floats) -> bool:
     return follows(intervals_s).sum() >= _FEWEST_PAIRS and np.diff(intervals_s).sum() >= _SHORTEST_S
 
 
-def name_rhythm(intervals_s: Floats, rhythm: Rhythm, unsure_share: float) -> Verdict:
+def name_rhythm(intervals_s: Floats, rhythm: Rhythm, unsure_share: float) -> NamedRhythm:
     """`unsure_share` is that of the intervals left out because a beat could not be trusted.
 
     Faint beats are the early ones, so where many are left out, the rest look too regular.
@@ -45,14 +45,14 @@ def name_rhythm(intervals_s: Floats, rhythm: Rhythm, unsure_share: float) -> Ver
     model = load_model(MODEL_NAME)
     logits = [opinion(model, pattern(each))[0] for each in stretches if enough_to_judge(each)]
     if not logits:
-        return Verdict("unknown", "few_beats")
+        return NamedRhythm("unknown", "few_beats")
     # The more stretches there are, the likelier that one of them misleads.
     af = float(special.expit(max(np.mean(logits), max(logits) - np.log(len(logits)))))
     early = rhythm.early.sum() >= 2 and rhythm.early.mean() >= _LEAST_EARLY_SHARE
     if unsure_share > _MOST_UNSURE_SHARE:
-        return Verdict("unknown", "unclear_beats")
+        return NamedRhythm("unknown", "unclear_beats")
     if af >= _LIKELY:
-        return Verdict("possible_af", None, af)
+        return NamedRhythm("possible_af", None, af)
     if af >= _UNLIKELY or (not early and ("irregular" in rhythm.flags or len(rhythm.pauses_s))):
-        return Verdict("unknown", "uneven", af)
-    return Verdict("ectopic" if early else "regular", None, af)
+        return NamedRhythm("unknown", "uneven", af)
+    return NamedRhythm("ectopic" if early else "regular", None, af)

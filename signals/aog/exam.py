@@ -66,7 +66,7 @@ class Site:
 
 
 @dataclass(frozen=True, eq=False)
-class Exam:
+class SonarExam:
     far: Site
     near: Site
     heart_rate_bpm: float | None
@@ -88,7 +88,7 @@ class Exam:
 
 def examine(
     traces: Sequence[Trace], pulse_like: Sequence[Mask], usual: Upstrokes, *, at_neck: bool
-) -> Exam:
+) -> SonarExam:
     """Read the far and the near site's traces. `pulse_like` is a quality verdict for each frame.
 
     `at_neck` says that the near site is the neck, where a vein lies beside the artery. If the
@@ -113,7 +113,7 @@ def _examine(
     pulse_like: Sequence[Mask],
     usual: Upstrokes,
     at_neck: bool,
-) -> Exam:
+) -> SonarExam:
     """The clearer site finds the beats for both, so that noise at the other cannot move them."""
 
     def trusted(index: int, beats: Beats | None, clarity: float) -> Beats | None:
@@ -146,7 +146,7 @@ def _examine(
         # It beats with the heart, but not like an artery.
         judged = measure_transit(far.beats, cut[1], usual)
     vein = at_neck and fault in (None, "uncertain", "one_site") and _venous(judged)
-    return Exam(far, near, rate_bpm, transit, vein, "vein" if vein and fault else fault)
+    return SonarExam(far, near, rate_bpm, transit, vein, "vein" if vein and fault else fault)
 
 
 def _venous(transit: Transit | None) -> bool:

@@ -7,7 +7,7 @@ import { Socket } from "../core/socket.js";
 import { Clock } from "./clock.js";
 import { CLIPPED_LEVEL, plainFrame, scaledFrame, sentRateHz } from "./frames.js";
 import { Resampler } from "./resampler.js";
-import { keepVigil } from "./vigil.js";
+import { watchForInterruptions } from "./wake_lock.js";
 import { wavFile } from "./wav.js";
 
 const MAX_BUFFERED_BYTES = 512 * 1024;
@@ -23,7 +23,7 @@ export class Sender extends Emitter {
   seconds = 0;
   #capturedS = 0;
   #clock;
-  #vigil = new AbortController();
+  #interruptions = new AbortController();
   #sensor;
   #details;
   #socket;
@@ -54,7 +54,7 @@ export class Sender extends Emitter {
     this.#details = details;
     this.done = new Promise((resolve) => this.#resolve = resolve);
     this.#clock = new Clock(sensor);
-    keepVigil(sensor, { stop: () => this.stop(), signal: this.#vigil.signal });
+    watchForInterruptions(sensor, { stop: () => this.stop(), signal: this.#interruptions.signal });
     this.#unsubscribe = [
       sensor.on("block", (block) => {
         for (const placed of this.#clock.push(block)) this.#add(placed);
@@ -92,7 +92,7 @@ export class Sender extends Emitter {
     if (!this.#stopping) queueMicrotask(() => this.emit("stopped", reason));
     this.#stopping = true;
     for (const unsubscribe of this.#unsubscribe) unsubscribe();
-    this.#vigil.abort();
+    this.#interruptions.abort();
     for (const placed of this.#clock.flush()) this.#add(placed);
     this.#queue(this.#resampler?.flush() ?? []);
     return this.done;

@@ -2,7 +2,7 @@
 
 import { Sender } from "../capture/sender.js";
 import { Sensor } from "../capture/sensor.js";
-import { keepAwake } from "../capture/vigil.js";
+import { keepAwake } from "../capture/wake_lock.js";
 import { say } from "../core/dom.js";
 import { phrase, t } from "../core/language.js";
 import { fetchPage } from "../core/regions.js";

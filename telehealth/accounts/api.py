@@ -15,10 +15,10 @@ from rest_framework.response import Response
 from telehealth.accounts import mail, policy, services
 from telehealth.accounts.duplicates import likely_duplicates
 from telehealth.accounts.models import IDENTITY, Role, User
+from telehealth.accounts.searching import matching_people
 from telehealth.accounts.services import audit_people
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import validated
-from telehealth.core.text import matching_people
 
 
 class PersonSerializer(serializers.ModelSerializer[User]):

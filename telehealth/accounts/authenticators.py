@@ -7,7 +7,7 @@ from typing import Any
 
 from allauth.mfa.adapter import DefaultMFAAdapter
 
-from telehealth.core.sealing import UnsealError, reseal, seal, unseal
+from telehealth.accounts.encryption import UnsealError, reseal, seal, unseal
 
 logger = logging.getLogger(__name__)
 

@@ -14,8 +14,8 @@ from telehealth.accounts import mail, services
 from telehealth.accounts.duplicates import Lookalikes, described, folded
 from telehealth.accounts.models import Care, Role, Sex, User, languages
 from telehealth.core.phones import dialled
-from telehealth.core.spreadsheets import Column, Row, Sheet
-from telehealth.core.spreadsheets.previewing import Importer, Preview
+from telehealth.spreadsheets import Column, Row, Sheet
+from telehealth.spreadsheets.previewing import Importer, Preview
 
 COLUMNS = (
     Column("name", ("full name", "patient", "patient name")),

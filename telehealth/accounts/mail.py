@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import User
-from telehealth.core.jobs.types import JobType, add_job
-from telehealth.core.mail import email_job, letter
+from telehealth.jobs.mail import email_job, letter
+from telehealth.jobs.types import JobType, add_job
 from telehealth.queues import BATCH
 
 

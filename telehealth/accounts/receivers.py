@@ -11,7 +11,7 @@ from django.dispatch import receiver
 from telehealth.accounts import two_factor
 from telehealth.accounts.models import User
 from telehealth.accounts.services import audit_person
-from telehealth.core.events import recheck_access
+from telehealth.realtime.events import recheck_access
 
 
 @receiver(user_logged_in)

@@ -19,9 +19,9 @@ from telehealth.accounts.language import language_of
 from telehealth.accounts.models import IDENTITY, ApiToken, Care, Role, User
 from telehealth.accounts.tokens import digest
 from telehealth.audit.services import audit, audit_each
-from telehealth.core.events import recheck_access
-from telehealth.core.jobs.types import add_job
 from telehealth.core.phones import dialled
+from telehealth.jobs.types import add_job
+from telehealth.realtime.events import recheck_access
 
 
 @transaction.atomic

@@ -13,7 +13,7 @@ from django.http.request import split_domain_port, validate_host
 from telehealth.accounts import idle, two_factor
 from telehealth.accounts.models import User
 from telehealth.accounts.tokens import token_for_header
-from telehealth.core.sockets import GuardedSocket
+from telehealth.realtime.sockets import GuardedSocket
 
 
 def socket_user(scope: Any, *, keep_alive: bool = False, only_reads: bool = False) -> User | None:

@@ -25,9 +25,9 @@ from telehealth.accounts.forms import (
 from telehealth.accounts.importing import PatientImporter
 from telehealth.accounts.language import has_a_choice, writing_to
 from telehealth.accounts.models import IDENTITY, Role, User
+from telehealth.accounts.searching import matching_people, search_term
 from telehealth.core.pagination import page_of
-from telehealth.core.spreadsheets.previewing import import_page
-from telehealth.core.text import matching_people, search_term
+from telehealth.spreadsheets.previewing import import_page
 
 _OWN_DETAILS: dict[str, tuple[str, ...]] = {
     Role.PATIENT: ("phone", "language", "contact_name", "contact_phone"),

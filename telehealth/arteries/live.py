@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from telehealth.exams.kind import Heard, LiveReader
+from telehealth.exams.kind import LiveReader, StreamWindow
 
 
 def live_readers() -> tuple[LiveReader, ...]:
@@ -12,7 +12,7 @@ def live_readers() -> tuple[LiveReader, ...]:
     from signals.aog.probe import DEFAULT_TONES_HZ
     from signals.aog.sites import DEFAULT_SITES
 
-    def read(streams: Sequence[Heard]) -> list[dict[str, Any]]:
+    def read(streams: Sequence[StreamWindow]) -> list[dict[str, Any]]:
         return [
             live.read_live(
                 heard.audio,

@@ -14,7 +14,7 @@ from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.kdf.scrypt import Scrypt
 
 from telehealth.backup import BackupError
-from telehealth.core.seekable import Seekable
+from telehealth.storage.seekable import Seekable
 
 MAGIC = b"auricle encrypted backup 1\n"
 SHORTEST_PASSPHRASE = 12

@@ -11,8 +11,8 @@ from typing import Any
 from tqdm import tqdm
 
 from ml.analysis import FileAnalysis, analyze_file
+from ml.disclaimer import NOTICE
 from ml.outputs import write_sound, write_table
-from ml.summary import NOTICE
 from telehealth.exams.kind import ExamKind
 from telehealth.exams.options import Option, number
 from telehealth.exams.registry import (

@@ -16,7 +16,7 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 
 from telehealth import environment
-from telehealth.permissions import keep_private
+from telehealth.file_modes import keep_private
 from telehealth.queues import BATCH, LIVE
 from telehealth.serving.commands import web_command, worker_command
 from telehealth.serving.embedded_redis import free_port, start_redis, wait_for_redis

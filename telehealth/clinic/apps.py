@@ -6,6 +6,6 @@ class ClinicConfig(AppConfig):
 
     def ready(self) -> None:
         from telehealth.clinic.letterhead import head_email
-        from telehealth.core.mail import LETTERHEADS
+        from telehealth.jobs.mail import LETTERHEADS
 
         LETTERHEADS.append(head_email)

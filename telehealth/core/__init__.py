@@ -1,1 +1,1 @@
-"""What every app shares: sockets, file responses, page slots, health and API conventions."""
+"""What every page and API route shares: slots, paging, throttling and error replies."""

@@ -9,9 +9,9 @@ from django.utils import timezone
 
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, get_patient, patients
+from telehealth.accounts.searching import matching_people, search_term
 from telehealth.audit.services import audit, audit_each
 from telehealth.core.pagination import page_of
-from telehealth.core.text import matching_people, search_term
 from telehealth.desk.models import ExamRequest
 from telehealth.desk.notifying import care_team
 from telehealth.desk.policy import exam_requests

@@ -185,13 +185,15 @@ class Referral(models.Model):
 
 @cache
 def _wording() -> dict[str, str]:
-    """The words of each kind of notification, from every app's `news` module."""
-    return {kind: text for app in modules_of_apps("news") for kind, text in app.WORDING.items()}
+    """The words of each kind of notification, from every app's `notifications` module."""
+    return {
+        kind: text for app in modules_of_apps("notifications") for kind, text in app.WORDING.items()
+    }
 
 
 @cache
 def _urgent_kinds() -> set[str]:
-    return {kind for app in modules_of_apps("news") for kind in getattr(app, "URGENT", ())}
+    return {kind for app in modules_of_apps("notifications") for kind in getattr(app, "URGENT", ())}
 
 
 class Notification(models.Model):

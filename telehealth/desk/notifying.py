@@ -11,12 +11,12 @@ from django.utils.translation import gettext as _
 
 from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import Role, User
-from telehealth.core.events import refresh_desks
-from telehealth.core.jobs.types import add_job
-from telehealth.core.mail import email_job, letter
-from telehealth.desk import news
+from telehealth.desk import notifications
 from telehealth.desk.models import Notification
+from telehealth.jobs.mail import email_job, letter
+from telehealth.jobs.types import add_job
 from telehealth.queues import BATCH, LIVE
+from telehealth.realtime.events import refresh_desks
 
 
 def notify(
@@ -27,7 +27,7 @@ def notify(
     patient: User | None,
     sender: User | None = None,
 ) -> None:
-    """`kind` is from an app's `news` module. The sender is told if the email finally fails."""
+    """`kind` is from an app's `notifications.py`. The sender is told if the email fails."""
     for person in recipients:
         if person.is_active:
             deliver(
@@ -62,9 +62,16 @@ def active_team(patient: User) -> QuerySet[User]:
 def tell_admins_if_uncovered(patient: User) -> None:
     """For work that nobody could read. An admin who has yet to read of it is not told again."""
     if not active_team(patient).exists():
-        told = Notification.objects.filter(patient=patient, kind=news.UNCOVERED, read_at=None)
+        told = Notification.objects.filter(
+            patient=patient, kind=notifications.UNCOVERED, read_at=None
+        )
         admins = User.objects.filter(role=Role.ADMIN).exclude(pk__in=told.values("recipient"))
-        notify(admins, news.UNCOVERED, reverse("edit_person", args=[patient.pk]), patient=patient)
+        notify(
+            admins,
+            notifications.UNCOVERED,
+            reverse("edit_person", args=[patient.pk]),
+            patient=patient,
+        )
 
 
 def _write(notification_id: str) -> EmailMessage | None:

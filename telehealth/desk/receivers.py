@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from telehealth.accounts.hooks import care_changed, handed_over, switched_off
 from telehealth.accounts.models import User
-from telehealth.desk import news
+from telehealth.desk import notifications
 from telehealth.desk.models import ExamRequest, Notification
 from telehealth.desk.notifying import (
     active_team,
@@ -36,9 +36,11 @@ def _analysed(analysis: Analysis, new_flags: Collection[str], **_: Any) -> None:
     if recording.exam_kind.is_clinical and (is_first or new_flags):
         tell_admins_if_uncovered(patient)
     if new_flags and not is_seen_in_the_room:
-        notify(care_team(patient), news.FLAGGED, path, patient=patient)
+        notify(care_team(patient), notifications.FLAGGED, path, patient=patient)
     elif askers:
-        notify(care_team(patient).filter(pk__in=askers), news.EXAM_DONE, path, patient=patient)
+        notify(
+            care_team(patient).filter(pk__in=askers), notifications.EXAM_DONE, path, patient=patient
+        )
 
 
 def _answer_requests(analysis: Analysis) -> set[Any]:
@@ -68,7 +70,7 @@ def _kit_changed(patient: User, **_: Any) -> None:
     """Or the cardiologist would wait for a recording that cannot be made."""
     hopeless = patient.exam_requests.filter(ExamRequest.OPEN).exclude(kind__in=exams_for(patient))
     askers = care_team(patient).filter(pk__in=hopeless.values("cardiologist"))
-    notify(askers, news.LACKS_KIT, reverse("patient", args=[patient.pk]), patient=patient)
+    notify(askers, notifications.LACKS_KIT, reverse("patient", args=[patient.pk]), patient=patient)
 
 
 @receiver(care_changed)
@@ -77,9 +79,9 @@ def _care_changed(
 ) -> None:
     """Even while the account is switched off, or an admin could hide a change that way."""
     if actor == cardiologist:
-        kind = news.CARE_TAKEN_UP if joined else news.CARE_GIVEN_UP
+        kind = notifications.CARE_TAKEN_UP if joined else notifications.CARE_GIVEN_UP
     else:
-        kind = news.CARE_JOINED if joined else news.CARE_LEFT
+        kind = notifications.CARE_JOINED if joined else notifications.CARE_LEFT
     if actor:
         deliver(
             Notification(
@@ -105,7 +107,7 @@ def _handed_over(actor: User, person: User, successor: User, **_: Any) -> None:
             recipient=successor,
             sender=actor,
             about=person,
-            kind=news.HANDED_OVER,
+            kind=notifications.HANDED_OVER,
             path=reverse("home"),
         )
     )

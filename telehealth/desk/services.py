@@ -12,8 +12,7 @@ from django.utils.translation import gettext as _
 from telehealth.accounts.models import User
 from telehealth.accounts.services import grant_care, set_care_team
 from telehealth.audit.services import audit
-from telehealth.core.events import refresh_desks
-from telehealth.desk import hooks, news
+from telehealth.desk import hooks, notifications
 from telehealth.desk.models import (
     EMERGENCIES,
     ClinicalSummary,
@@ -22,6 +21,7 @@ from telehealth.desk.models import (
     SymptomReport,
 )
 from telehealth.desk.notifying import care_team, notify, tell_admins_if_uncovered
+from telehealth.realtime.events import refresh_desks
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import mark_reviewed
 from telehealth.visits.models import Visit
@@ -55,7 +55,7 @@ def request_exam(
     audit("exam_request.create", actor=actor, patient_id=patient.pk, object_id=request.pk)
     if retake_of:
         mark_reviewed(actor=actor, recording=retake_of, reviewed=True)
-    told = news.RETAKE_REQUESTED if retake_of else news.EXAM_REQUESTED
+    told = notifications.RETAKE_REQUESTED if retake_of else notifications.EXAM_REQUESTED
     notify([patient], told, request.get_absolute_url(), patient=patient, sender=actor)
     return request
 
@@ -92,7 +92,7 @@ def report_symptoms(
         hooks.emergency_reported.send(SymptomReport, report=report)
     elif request is None and (symptoms or text):
         path = reverse("patient", args=[patient.pk])
-        notify(care_team(patient), news.SYMPTOMS, path, patient=patient, sender=patient)
+        notify(care_team(patient), notifications.SYMPTOMS, path, patient=patient, sender=patient)
         tell_admins_if_uncovered(patient)
     refresh_desks(care_team(patient).values_list("pk", flat=True))
     return report
@@ -108,7 +108,7 @@ def send_message(*, patient: User, text: str) -> None:
     message = patient.messages_written.create(text=text)
     audit("message.create", actor=patient, patient_id=patient.pk, object_id=message.pk)
     path = reverse("patient", args=[patient.pk])
-    notify(care_team(patient), news.MESSAGE, path, patient=patient, sender=patient)
+    notify(care_team(patient), notifications.MESSAGE, path, patient=patient, sender=patient)
     tell_admins_if_uncovered(patient)
 
 
@@ -151,5 +151,5 @@ def refer(
             cardiologist=colleague
         )
     record = reverse("patient", args=[patient.pk])
-    notify([colleague], news.REFERRED, record, patient=patient, sender=actor)
+    notify([colleague], notifications.REFERRED, record, patient=patient, sender=actor)
     return referral

@@ -14,8 +14,8 @@ from uuid import UUID
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from telehealth.accounts.models import Care, User
+from telehealth.accounts.searching import matching_people
 from telehealth.core.pagination import KeysFirst
-from telehealth.core.text import matching_people
 from telehealth.desk.models import SymptomReport
 from telehealth.exams.registry import non_clinical_names
 from telehealth.recordings.models import Analysis, Recording
@@ -65,7 +65,7 @@ _TOP = Position(FLAGGED, datetime(9000, 1, 1, tzinfo=UTC), UUID(int=0))
 
 
 @dataclass(frozen=True)
-class Stretch:
+class KeysetPage:
     """One page of rows."""
 
     rows: list[Recording]
@@ -136,14 +136,14 @@ class Worklist:
                 return ready
         return None
 
-    def page(self, query: Any) -> Stretch:
+    def page(self, query: Any) -> KeysetPage:
         """By `after` or `before` a position, or else by `page` number. Past an end, the first."""
         after, before = (Position.parsed(query.get(name, "")) for name in ("after", "before"))
         asked = query.get("page", "")
         if after and (keys := self._beyond(after, backwards=False)):
             return self._stretch(keys, has_previous=True)
         if before and len(keys := self._beyond(before, backwards=True)) > PER_PAGE:
-            return Stretch(self._rows(keys[:PER_PAGE][::-1]), True, True)
+            return KeysetPage(self._rows(keys[:PER_PAGE][::-1]), True, True)
         number = int(asked) if asked.isdecimal() and len(asked) < 8 else 1
         if number > 1 and (keys := self._from_row((number - 1) * PER_PAGE)):
             return self._stretch(keys, has_previous=True)
@@ -187,9 +187,9 @@ class Worklist:
                 keys += self._group(group).values_list("pk", flat=True)[span]
         return keys
 
-    def _stretch(self, keys: list[UUID], *, has_previous: bool) -> Stretch:
+    def _stretch(self, keys: list[UUID], *, has_previous: bool) -> KeysetPage:
         rows = self._rows(keys[:PER_PAGE])
-        return Stretch(rows, has_previous and bool(rows), len(keys) > PER_PAGE and bool(rows))
+        return KeysetPage(rows, has_previous and bool(rows), len(keys) > PER_PAGE and bool(rows))
 
     def _rows(self, keys: list[UUID]) -> list[Recording]:
         return KeysFirst(self.found, ("patient", "analysis")).rows(keys)

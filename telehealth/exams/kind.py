@@ -20,7 +20,7 @@ StoredAnalysis = Any
 
 
 @dataclass(frozen=True)
-class Heard:
+class StreamWindow:
     """The end of one stream, as a live reader is given it."""
 
     audio: Audio
@@ -35,7 +35,7 @@ class LiveReader:
     """Looks at the end of a stream now and then. Watchers get its answer as `live.NAME`."""
 
     name: str
-    read: Callable[[Sequence[Heard]], Sequence[Mapping[str, Any] | None]]
+    read: Callable[[Sequence[StreamWindow]], Sequence[Mapping[str, Any] | None]]
     """Takes several streams at once, and gives each its reading, or None."""
     window_s: float
     every_s: float

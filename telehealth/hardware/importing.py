@@ -12,10 +12,10 @@ from django.urls import reverse
 from devices.models import DeviceModel, Unit
 from telehealth.accounts.models import User
 from telehealth.accounts.services import audit_people
-from telehealth.core.spreadsheets import Column, Row, Sheet, write_csv
-from telehealth.core.spreadsheets.previewing import Importer, Preview
 from telehealth.hardware import selectors, services
 from telehealth.hardware.abilities import exam_choices, usual_exams
+from telehealth.spreadsheets import Column, Row, Sheet, write_csv
+from telehealth.spreadsheets.previewing import Importer, Preview
 
 COLUMNS = (
     Column("model", ("model name", "device model"), required=True),
@@ -45,7 +45,7 @@ class Entry:
 
 
 @dataclass
-class Plan:
+class PendingImport:
     """What an import would do. An empty cell changes nothing."""
 
     new_models: list[DeviceModel] = field(default_factory=list)
@@ -102,9 +102,9 @@ def _described(model: DeviceModel) -> str:
     return "; ".join(filter(None, facts))
 
 
-def plan_import(sheet: Sheet) -> Plan:
+def plan_import(sheet: Sheet) -> PendingImport:
     """Raises `SpreadsheetError` with every bad cell. It writes nothing."""
-    plan = Plan()
+    plan = PendingImport()
     models = {_folded(model.name): model for model in DeviceModel.objects.all()}
     units = {
         (unit.model_id, _folded(unit.serial)): unit
@@ -126,7 +126,7 @@ def plan_import(sheet: Sheet) -> Plan:
 
 
 @transaction.atomic
-def apply_import(*, actor: User, plan: Plan) -> None:
+def apply_import(*, actor: User, plan: PendingImport) -> None:
     for model in plan.new_models:
         services.save_model(actor=actor, model=model)
     for entry in plan.added + plan.changed:
@@ -162,7 +162,7 @@ def _given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value}
 
 
-def _model_of(row: Row, models: dict[str, DeviceModel], plan: Plan) -> DeviceModel:
+def _model_of(row: Row, models: dict[str, DeviceModel], plan: PendingImport) -> DeviceModel:
     """A model's first row describes it. No row may contradict that, or the registry."""
     name = " ".join(row.text("model", max_length=100).split())
     given = _given(

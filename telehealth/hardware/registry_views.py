@@ -14,13 +14,13 @@ from django.views.decorators.http import require_POST
 from devices.models import DeviceModel, Unit
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
+from telehealth.accounts.searching import matching_people, search_term
 from telehealth.accounts.services import audit_people
 from telehealth.audit.services import audit
 from telehealth.core.pagination import page_of
-from telehealth.core.spreadsheets.previewing import import_page
-from telehealth.core.text import matching_people, search_term
 from telehealth.hardware import importing, policy, selectors, services
 from telehealth.hardware.forms import DeviceModelForm, LendForm, UnitForm
+from telehealth.spreadsheets.previewing import import_page
 
 
 def units(request: HttpRequest) -> HttpResponse:

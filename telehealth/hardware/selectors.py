@@ -7,7 +7,7 @@ from django.db.models import Count, Prefetch, Q, QuerySet
 
 from devices.models import Loan, Unit
 from telehealth.accounts.models import User
-from telehealth.core.text import matching_people
+from telehealth.accounts.searching import matching_people
 from telehealth.hardware.models import DeviceUse
 from telehealth.recordings.models import Analysis
 

@@ -10,9 +10,9 @@ from devices.models import DeviceModel, Loan, Unit
 from telehealth.accounts.models import User
 from telehealth.accounts.tokens import digest
 from telehealth.audit.services import audit
-from telehealth.core.events import recheck_access
 from telehealth.hardware import TOKEN_PREFIX
 from telehealth.hardware.models import DeviceToken
+from telehealth.realtime.events import recheck_access
 
 
 @transaction.atomic

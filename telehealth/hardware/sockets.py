@@ -14,9 +14,9 @@ from devices.virtual.plug_in_board import VirtualPlugInBoard
 from devices.virtual.stethoscope import VirtualStethoscope
 from telehealth.accounts.models import User
 from telehealth.accounts.sockets import PersonSocket
-from telehealth.core.sockets import Close, CloseSocket
 from telehealth.hardware import policy
 from telehealth.hardware.tokens import holder_and_unit
+from telehealth.realtime.sockets import Close, CloseSocket
 from telehealth.recordings.streaming.socket import StreamSocket
 
 

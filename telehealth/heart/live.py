@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from signals.audio import Audio
-from telehealth.exams.kind import Heard, LiveReader
+from telehealth.exams.kind import LiveReader, StreamWindow
 
 if TYPE_CHECKING:
     from ml.heart.live import LiveReading
@@ -23,7 +23,9 @@ _SENT_RATE_HZ = 2_000
 _DEAD_CHANNEL_ENERGY = 1e-3
 
 
-def read_hearts(streams: Sequence[Heard], *, kind: Literal["ear", "chest"]) -> list[dict[str, Any]]:
+def read_hearts(
+    streams: Sequence[StreamWindow], *, kind: Literal["ear", "chest"]
+) -> list[dict[str, Any]]:
     """The streams that the network read longest ago go through it, and so does any in doubt.
 
     The rest are carried forward from their last reading. A stream read alone never is.
@@ -50,7 +52,7 @@ def read_hearts(streams: Sequence[Heard], *, kind: Literal["ear", "chest"]) -> l
     return [_message(readings[n], heard.start_s) for n, heard in enumerate(streams)]
 
 
-def _carried_s(heard: Heard) -> float:
+def _carried_s(heard: StreamWindow) -> float:
     """How much of this window the network has not heard."""
     return heard.start_s + heard.audio.duration_s - float(heard.memory.get("whole_to_s", -math.inf))
 
@@ -66,11 +68,11 @@ def _message(reading: "LiveReading", start_s: float) -> dict[str, Any]:
     }
 
 
-def read_reconstructions(streams: Sequence[Heard]) -> list[dict[str, Any] | None]:
+def read_reconstructions(streams: Sequence[StreamWindow]) -> list[dict[str, Any] | None]:
     return [_next_piece(heard) for heard in streams]
 
 
-def _next_piece(heard: Heard) -> dict[str, Any] | None:
+def _next_piece(heard: StreamWindow) -> dict[str, Any] | None:
     """What has settled since the last piece, so that a late reading leaves no hole.
 
     It is of the first channel that is connected, as the trace shows it.

@@ -14,7 +14,7 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 
 from telehealth.accounts.models import User
-from telehealth.core.mail import send_now
+from telehealth.jobs.mail import send_now
 from telehealth.onboarding.models import Trial
 from telehealth.visits.ice import call_configuration
 

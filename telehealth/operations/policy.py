@@ -3,8 +3,8 @@
 from django.db.models import QuerySet
 
 from telehealth.accounts.models import User
-from telehealth.core.jobs import runner
 from telehealth.core.models import Job
+from telehealth.jobs import runner
 
 
 def failed_jobs(user: User) -> QuerySet[Job]:

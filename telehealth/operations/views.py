@@ -12,9 +12,9 @@ from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor
 from telehealth.accounts.services import audit_people
 from telehealth.audit.services import audit
-from telehealth.core.jobs import runner
 from telehealth.core.models import Job
 from telehealth.core.pagination import page_of
+from telehealth.jobs import runner
 from telehealth.operations import policy
 
 

@@ -13,13 +13,13 @@ from django.template.loader import render_to_string
 from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import ApiToken, User
 from telehealth.audit.models import AuditEvent
-from telehealth.core.spreadsheets.writing import write_csv
-from telehealth.privacy import audit_wording, ledger
-from telehealth.privacy.holdings import Holdings, fields_of, holdings, rows
+from telehealth.privacy import audit_wording, export_rules
+from telehealth.privacy.personal_data import Holdings, fields_of, holdings, rows
 from telehealth.recordings import policy
 from telehealth.reports.document import document
 from telehealth.reports.exchange import fhir
 from telehealth.reports.pdf import render_pdf
+from telehealth.spreadsheets.writing import write_csv
 from telehealth.visits.models import ChatMessage
 
 _STAFF_KEYS = ("cardiologist", "referrer", "colleague")
@@ -34,7 +34,7 @@ def write_archive(person: User, file: IO[bytes]) -> None:
             )
         archive.writestr("access-log.csv", _access_log(person))
         for model, keys in _held(person).items():
-            if download := ledger.DOWNLOADED.get(model._meta.label):
+            if download := export_rules.DOWNLOADED.get(model._meta.label):
                 _add_table(archive, person, model, keys, download)
         if person.is_patient:
             archive.writestr("record.fhir.json", _json(fhir.bundle(person)))
@@ -58,7 +58,7 @@ def _add_table(
     person: User,
     model: type[Model],
     keys: set[Any],
-    download: ledger.Download,
+    download: export_rules.Download,
 ) -> None:
     columns = [field.name for field in model._meta.fields if field.name not in download.without]
     columns += [f"{name}__name" for name in columns if name in _STAFF_KEYS]

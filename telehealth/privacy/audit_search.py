@@ -10,8 +10,8 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from telehealth.accounts.models import User
+from telehealth.accounts.searching import matching_people
 from telehealth.audit.models import AuditEvent
-from telehealth.core.text import matching_people
 
 PER_PAGE = 50
 
@@ -50,18 +50,18 @@ class SearchForm(forms.Form):
 
 
 @dataclass(frozen=True)
-class Stretch:
+class KeysetPage:
     """A page of events, found by the id that ends the one before: the log is too long to count."""
 
     events: list[AuditEvent]
     next_before: int | None
 
 
-def stretch(events: QuerySet[AuditEvent], before: str) -> Stretch:
+def stretch(events: QuerySet[AuditEvent], before: str) -> KeysetPage:
     if before.isdecimal() and len(before) < 19:
         events = events.filter(pk__lt=int(before))
     found = list(events.order_by("-id").prefetch_related("actor", "patient")[: PER_PAGE + 1])
-    return Stretch(found[:PER_PAGE], found[PER_PAGE - 1].pk if len(found) > PER_PAGE else None)
+    return KeysetPage(found[:PER_PAGE], found[PER_PAGE - 1].pk if len(found) > PER_PAGE else None)
 
 
 def _people(search: str) -> Any:

@@ -9,9 +9,9 @@ from telehealth.accounts import policy
 from telehealth.accounts.models import Role
 from telehealth.audit.models import AuditEvent
 from telehealth.audit.services import audit
-from telehealth.core.spreadsheets.writing import write_csv
 from telehealth.privacy import audit_wording
 from telehealth.privacy.audit_search import SearchForm, stretch
+from telehealth.spreadsheets.writing import write_csv
 
 MOST_EXPORTED = 100_000
 _COLUMNS = {

@@ -6,10 +6,10 @@ from django.utils import timezone
 
 from telehealth.accounts.models import User
 from telehealth.accounts.services import audit_person
-from telehealth.core.jobs.attempt import Attempt, SupersededError
-from telehealth.core.jobs.types import JobType, add_job
 from telehealth.desk.notifying import notify
-from telehealth.privacy import news
+from telehealth.jobs.attempt import Attempt, SupersededError
+from telehealth.jobs.types import JobType, add_job
+from telehealth.privacy import notifications
 from telehealth.privacy.archive import write_archive
 from telehealth.privacy.models import DataCopy
 from telehealth.privacy.removal import remove
@@ -40,7 +40,7 @@ def _build(attempt: Attempt, copy_id: str) -> None:
         ):
             raise SupersededError
         patient = person if person.is_patient else None
-        notify([person], news.DATA_READY, reverse("privacy"), patient=patient)
+        notify([person], notifications.DATA_READY, reverse("privacy"), patient=patient)
 
 
 def _give_up(reason: str, copy_id: str) -> None:

@@ -7,12 +7,12 @@ from django.utils import timezone
 
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.services import audit_person
-from telehealth.core.events import recheck_access
 from telehealth.desk.models import Notification
 from telehealth.desk.notifying import care_team, notify
-from telehealth.privacy import news
+from telehealth.privacy import notifications
 from telehealth.privacy.models import ErasureRequest
 from telehealth.privacy.removal import remove
+from telehealth.realtime.events import recheck_access
 
 # Staff are switched off instead: what they wrote and signed belongs to their patients' records.
 ERASABLE_ROLES = (Role.PATIENT, Role.GUEST)
@@ -24,14 +24,14 @@ def request_erasure(*, patient: User) -> None:
         audit_person("erasure_request.create", patient, patient)
         admins = User.objects.filter(role=Role.ADMIN)
         path = reverse("erase_person", args=[patient.pk])
-        notify(admins, news.ERASURE_REQUESTED, path, patient=patient, sender=patient)
+        notify(admins, notifications.ERASURE_REQUESTED, path, patient=patient, sender=patient)
 
 
 @transaction.atomic
 def withdraw_request(*, patient: User) -> None:
     if patient.erasure_requests.filter(declined_at=None).delete()[0]:
         audit_person("erasure_request.cancel", patient, patient)
-        Notification.objects.filter(patient=patient, kind=news.ERASURE_REQUESTED).delete()
+        Notification.objects.filter(patient=patient, kind=notifications.ERASURE_REQUESTED).delete()
 
 
 @transaction.atomic
@@ -39,7 +39,13 @@ def decline_request(*, actor: User, patient: User, answer: str) -> None:
     waiting = patient.erasure_requests.filter(declined_at=None)
     if waiting.update(declined_at=timezone.now(), answer=answer):
         audit_person("erasure_request.decline", actor, patient)
-        notify([patient], news.ERASURE_DECLINED, reverse("privacy"), patient=patient, sender=actor)
+        notify(
+            [patient],
+            notifications.ERASURE_DECLINED,
+            reverse("privacy"),
+            patient=patient,
+            sender=actor,
+        )
 
 
 @transaction.atomic

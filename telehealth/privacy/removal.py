@@ -6,16 +6,16 @@ from typing import Any
 from django.db import transaction
 from django.db.models import FileField, ProtectedError, QuerySet, RestrictedError
 
-from telehealth.core.jobs.deleting import delete_files
-from telehealth.privacy import ledger
-from telehealth.privacy.holdings import Holdings, fields_of, holdings, rows
+from telehealth.jobs.deleting import delete_files
+from telehealth.privacy import export_rules
+from telehealth.privacy.personal_data import Holdings, fields_of, holdings, rows
 from telehealth.recordings.models import Recording
 
 
 @transaction.atomic
 def remove(doomed: QuerySet[Any]) -> None:
     held = holdings(doomed)
-    if shared := [model._meta.label for model in held if model._meta.label in ledger.SHARED]:
+    if shared := [model._meta.label for model in held if model._meta.label in export_rules.SHARED]:
         raise RuntimeError(f"Nothing was deleted, since it would take shared rows: {shared}.")
     delete_files(_file_names(held))
     _delete(doomed)

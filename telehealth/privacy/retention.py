@@ -11,8 +11,8 @@ from django.utils import timezone
 from telehealth.accounts.models import User
 from telehealth.desk.models import Notification
 from telehealth.privacy.erasure import ERASABLE_ROLES, erase
-from telehealth.privacy.holdings import fields_of, holdings, rows
 from telehealth.privacy.models import COPY_KEPT_FOR, DataCopy
+from telehealth.privacy.personal_data import fields_of, holdings, rows
 from telehealth.privacy.removal import remove
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import audit_recording

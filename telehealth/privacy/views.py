@@ -14,12 +14,12 @@ from django.views.decorators.http import require_POST
 from telehealth.accounts import policy
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.services import audit_named, audit_people, audit_person
-from telehealth.core.files import file_response
-from telehealth.desk import news as desk_news
+from telehealth.desk import notifications as desk_notifications
 from telehealth.desk.notifying import care_team
 from telehealth.privacy import copies, erasure
 from telehealth.privacy.forms import DeclineForm, EraseForm
 from telehealth.privacy.models import COPY_KEPT_FOR, DataCopy, ErasureRequest
+from telehealth.storage.responses import file_response
 
 _CARE_CHANGES_SHOWN = 10
 
@@ -27,7 +27,7 @@ _CARE_CHANGES_SHOWN = 10
 def privacy(request: HttpRequest) -> HttpResponse:
     user = policy.actor(request)
     user.notifications.filter(path=request.path, read_at=None).update(read_at=timezone.now())
-    changes = user.notifications.filter(kind__in=desk_news.CARE_CHANGES)
+    changes = user.notifications.filter(kind__in=desk_notifications.CARE_CHANGES)
     context: dict[str, object] = {
         "copy": DataCopy.objects.filter(person=user).first(),
         "erasure": user.erasure_requests.first(),

@@ -17,10 +17,10 @@ from ml.analysis import FileAnalysis, analyze_file
 from ml.core.outcome import Outcome
 from ml.core.runtime import using
 from ml.outputs import write_sound, write_table
-from telehealth.core.events import announce
-from telehealth.core.jobs.attempt import Attempt, SupersededError
-from telehealth.core.jobs.runner import CRASHED
-from telehealth.core.jobs.types import JobType, Rank
+from telehealth.jobs.attempt import Attempt, SupersededError
+from telehealth.jobs.runner import CRASHED
+from telehealth.jobs.types import JobType, Rank
+from telehealth.realtime.events import announce
 from telehealth.recordings import attention, hooks
 from telehealth.recordings.chosen_models import chosen_models
 from telehealth.recordings.circumstances import as_captured
@@ -136,7 +136,7 @@ def _finish(analysis: Analysis, result: dict[str, Any], files: Mapping[str, str]
     )
     if finished:
         analysis.refresh_from_db()
-        new_flags = attention.weigh(analysis)
+        new_flags = attention.update_flags(analysis)
         hooks.analysis_finished.send(Analysis, analysis=analysis, new_flags=new_flags)
         announce_change(analysis.recording)
     return bool(finished)

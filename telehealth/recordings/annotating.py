@@ -9,7 +9,7 @@ from django.utils import timezone
 from signals.decode import MAX_DURATION_S
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
-from telehealth.core.events import announce
+from telehealth.realtime.events import announce
 from telehealth.recordings import policy
 from telehealth.recordings.models import Annotation, AnnotationRevision, Recording
 

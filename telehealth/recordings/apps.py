@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from prometheus_client import REGISTRY
 
-from telehealth.core.collecting import DatabaseCollector
+from telehealth.monitoring.collectors import DatabaseCollector
 
 
 class RecordingsConfig(AppConfig):

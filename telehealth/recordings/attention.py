@@ -7,7 +7,7 @@ from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.services import mark_reviewed
 
 
-def weigh(analysis: Analysis) -> set[str]:
+def update_flags(analysis: Analysis) -> set[str]:
     """Flag an analysis that has just ended, and make a changed result unread. Returns new flags."""
     recording = Recording.with_errors.select_for_update().get(pk=analysis.recording_id)
     earlier = list(recording.analyses.exclude(pk=analysis.pk))

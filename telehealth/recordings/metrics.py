@@ -6,7 +6,7 @@ from django.db.models import Min
 from django.utils import timezone
 from prometheus_client.core import GaugeMetricFamily, Metric
 
-from telehealth.core.collecting import counts_by_status
+from telehealth.monitoring.collectors import counts_by_status
 from telehealth.recordings.models import Analysis, Recording
 
 

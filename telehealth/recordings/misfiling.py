@@ -5,7 +5,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from telehealth.accounts.models import User
-from telehealth.core.events import recheck_access
+from telehealth.realtime.events import recheck_access
 from telehealth.recordings import hooks
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import announce_change, audit_recording

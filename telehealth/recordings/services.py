@@ -15,9 +15,9 @@ from django.utils import timezone
 from signals.decode import AudioError, identify, limits
 from telehealth.accounts.models import Care, User
 from telehealth.audit.services import audit, audit_each
-from telehealth.core.events import announce, refresh_desks
-from telehealth.core.jobs.types import add_job
+from telehealth.jobs.types import add_job
 from telehealth.queues import BATCH, LIVE
+from telehealth.realtime.events import announce, refresh_desks
 from telehealth.recordings import hooks, policy
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.options import checked_options

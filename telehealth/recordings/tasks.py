@@ -4,8 +4,8 @@ from celery import shared_task, signals
 
 from ml.core.runtime import EAR_MODELS, preload
 from telehealth.celery import app
-from telehealth.core.jobs.runner import SWEEP_EVERY_S
 from telehealth.exams.registry import preload_pipelines
+from telehealth.jobs.runner import SWEEP_EVERY_S
 from telehealth.queues import LIVE
 from telehealth.recordings import analysing, pieces
 from telehealth.recordings.streaming import store

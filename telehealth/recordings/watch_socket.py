@@ -5,9 +5,9 @@ from typing import Any
 
 from telehealth.accounts.models import User
 from telehealth.accounts.sockets import PersonSocket
-from telehealth.core.events import publish
-from telehealth.core.sockets import Close, CloseSocket, in_database
 from telehealth.exams.registry import exam_kind
+from telehealth.realtime.events import publish
+from telehealth.realtime.sockets import Close, CloseSocket, in_database
 from telehealth.recordings import policy
 from telehealth.recordings.serializers import AnnotationSerializer, RecordingSerializer
 from telehealth.recordings.services import audit_recording

@@ -14,7 +14,6 @@ from rest_framework.views import APIView
 from telehealth.accounts.policy import actor, get_patient
 from telehealth.audit.services import audit
 from telehealth.core.api import AnyContent
-from telehealth.core.files import temporary_response
 from telehealth.recordings import policy
 from telehealth.recordings.services import audit_recording
 from telehealth.reports import content, services
@@ -22,6 +21,7 @@ from telehealth.reports.document import document
 from telehealth.reports.exchange import fhir, samples, wfdb
 from telehealth.reports.pdf import render_pdf
 from telehealth.reports.policy import get_recorded_visit, get_report
+from telehealth.storage.responses import temporary_response
 
 _FHIR = "application/fhir+json"
 

@@ -7,7 +7,7 @@ from django.utils import dateformat
 from django.utils.translation import get_language, pgettext
 from django.utils.translation import gettext as _
 
-from ml.summary import NOTICE
+from ml.disclaimer import NOTICE
 from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import User
 from telehealth.core.text import isolated

@@ -13,7 +13,7 @@ from telehealth.desk.notifying import notify
 from telehealth.recordings.models import Analysis, Annotation, Recording
 from telehealth.recordings.services import mark_reviewed
 from telehealth.recordings.sittings import sitting_of
-from telehealth.reports import cautions, content, hooks, news
+from telehealth.reports import cautions, content, hooks, notifications
 from telehealth.reports.models import Addendum, Report
 from telehealth.visits.models import Visit
 
@@ -107,7 +107,7 @@ def sign(*, report: Report, fingerprint: str, weighed: str = "") -> None:
     audit_report("report.sign", report.author, report)
     for recording in report.recordings.filter(reviewed_at=None):
         mark_reviewed(actor=report.author, recording=recording, reviewed=True)
-    _tell_patient(report, news.REPORT_SIGNED, report.author)
+    _tell_patient(report, notifications.REPORT_SIGNED, report.author)
     hooks.report_signed.send(Report, report=report, is_addendum=False)
 
 
@@ -121,7 +121,7 @@ def add_addendum(*, actor: User, report: Report, text: str) -> Addendum:
     addendum = report.addenda.create(author=actor, author_name=actor.name, text=text)
     Report.objects.filter(pk=report.pk).update(seen_at=None)
     audit_report("addendum.create", actor, report)
-    _tell_patient(report, news.REPORT_ADDED_TO, actor)
+    _tell_patient(report, notifications.REPORT_ADDED_TO, actor)
     hooks.report_signed.send(Report, report=report, is_addendum=True)
     return addendum
 

@@ -15,9 +15,9 @@ from django.utils import timezone
 from telehealth.accounts.models import Role, User
 from telehealth.audit.services import audit
 from telehealth.clinic.models import Clinic
-from telehealth.core.events import refresh_desks
 from telehealth.desk.notifying import active_team, notify
-from telehealth.safety import hooks, news
+from telehealth.realtime.events import refresh_desks
+from telehealth.safety import hooks, notifications
 from telehealth.safety.models import Stage, UrgentItem
 from telehealth.safety.rota import on_call
 
@@ -57,12 +57,16 @@ def alert(item: UrgentItem, people: Iterable[User]) -> None:
     for person in people:
         item.alerts.get_or_create(recipient=person)
         if person in team:
-            kind = news.EMERGENCY if item.cause == UrgentItem.Cause.SYMPTOMS else news.DANGER
+            kind = (
+                notifications.EMERGENCY
+                if item.cause == UrgentItem.Cause.SYMPTOMS
+                else notifications.DANGER
+            )
             notify([person], kind, path, patient=patient)
         elif person.is_admin:
-            notify([person], news.OFFICE, path, patient=patient)
+            notify([person], notifications.OFFICE, path, patient=patient)
         else:  # a message that names a patient is shown only to those who may know of them
-            notify([person], news.COVER, path, patient=None)
+            notify([person], notifications.COVER, path, patient=None)
     wait = timedelta(minutes=Clinic.current().acknowledge_minutes)
     is_last = item.stage == Stage.EVERYONE and people
     item.owner = people[0] if people else None

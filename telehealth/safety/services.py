@@ -11,7 +11,7 @@ from telehealth.accounts.services import grant_care
 from telehealth.desk.models import SymptomReport
 from telehealth.desk.notifying import notify
 from telehealth.desk.services import follow_up, report_symptoms
-from telehealth.safety import news
+from telehealth.safety import notifications
 from telehealth.safety.escalating import alert, note_change
 from telehealth.safety.models import UrgentItem
 
@@ -30,7 +30,7 @@ def acknowledge(*, actor: User, item: UrgentItem) -> None:
     elif not (item.acknowledged_at and item.owner == actor):
         path = item.get_absolute_url()
         _take(actor, item)
-        notify([item.patient], news.TAKEN_UP, path, patient=item.patient, sender=actor)
+        notify([item.patient], notifications.TAKEN_UP, path, patient=item.patient, sender=actor)
         note_change(item, "acknowledged", actor)
 
 
@@ -62,7 +62,7 @@ def close(*, actor: User, item: UrgentItem, outcome: str) -> None:
 
 
 @transaction.atomic
-def say_how_it_feels(*, item: UrgentItem, **answers: Any) -> SymptomReport:
+def record_symptoms(*, item: UrgentItem, **answers: Any) -> SymptomReport:
     """Emergency symptoms raise an item of their own, so a doctor who has looked is told again."""
     _lock(item)
     item.symptom_report = report = report_symptoms(patient=item.patient, **answers)

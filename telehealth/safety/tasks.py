@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from telehealth.celery import app
-from telehealth.core.jobs.runner import SWEEP_EVERY_S
+from telehealth.jobs.runner import SWEEP_EVERY_S
 from telehealth.queues import LIVE
 from telehealth.safety import escalating
 

@@ -29,7 +29,7 @@ def _for_patient(request: HttpRequest, item: UrgentItem) -> HttpResponse:
     is_asked = item.cause == UrgentItem.Cause.RESULT
     form = SymptomForm(request.POST if is_asked and request.method == "POST" else None)
     if answers := form.answers():
-        report = services.say_how_it_feels(item=item, **answers)
+        report = services.record_symptoms(item=item, **answers)
         return redirect("emergency" if report.is_emergency else item)
     return render(request, "safety/for_patient.html", {"item": item, "form": form})
 

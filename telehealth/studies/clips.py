@@ -16,7 +16,7 @@ from signals.audio import Floats, resample
 from signals.pcg.filters import band_pass
 from telehealth.desk.notifying import notify
 from telehealth.recordings.models import Analysis, Recording
-from telehealth.studies import news
+from telehealth.studies import notifications
 from telehealth.studies.cohort import finished_analyses, pairs
 from telehealth.studies.models import Clip, ListeningTest, Participant, Reference, Trial
 from telehealth.studies.orders import Filling, OrderError
@@ -77,7 +77,7 @@ def prepare_test(test: ListeningTest, filling: Filling) -> None:
             for position, clip in enumerate(_shuffled(clips))
         )
         page = reverse("listen", args=[test.pk])
-        notify(test.listeners.all(), news.LISTENING_TEST, page, patient=None)
+        notify(test.listeners.all(), notifications.LISTENING_TEST, page, patient=None)
 
 
 def blind(sound: Floats, rate_hz: int, bad_spans: Iterable[tuple[float, float]]) -> Floats:

@@ -13,7 +13,7 @@ from telehealth.studies.models import Participant, Reference, Study
 
 
 @dataclass(frozen=True)
-class Exam:
+class StudyExam:
     recording: Recording
     analysis: Analysis | None
     """The newest that has ended, so that a re-analysis under way leaves no hole."""
@@ -40,7 +40,7 @@ class Case:
     """One participant's data, oldest first."""
 
     participant: Participant
-    exams: Sequence[Exam]
+    exams: Sequence[StudyExam]
     references: Sequence[Reference]
 
 
@@ -74,7 +74,9 @@ def load_cases(study: Study, participants: QuerySet[Participant] | None = None) 
     named = recordings.annotate(device_name=F("device_use__unit__model__name"))
     for one in named.order_by("created_at", "pk"):
         at = study.local(one.created_at)
-        exams[one.patient_id].append(Exam(one, analyses.get(one.pk), at, one.device_name or ""))
+        exams[one.patient_id].append(
+            StudyExam(one, analyses.get(one.pk), at, one.device_name or "")
+        )
     for reference in Reference.objects.filter(participant__in=chosen).select_related("stethoscope"):
         references[reference.participant_id].append(reference)
     return [Case(one, exams[one.patient_id], references[one.pk]) for one in chosen]

@@ -10,7 +10,7 @@ from telehealth.exams.kind import Quantity
 from telehealth.exams.registry import (
     studied_kinds,
 )
-from telehealth.studies.cohort import Case, Exam
+from telehealth.studies.cohort import Case, StudyExam
 from telehealth.studies.groups import Groups, breakdowns, groups_of
 from telehealth.studies.models import Participant, Reference
 from telehealth.studies.statistics import Agreement, Share, agreement, rsd_percent
@@ -28,7 +28,7 @@ def quantities() -> list[Quantity]:
 class Match:
     participant: Participant
     reference: Reference
-    exam: Exam
+    exam: StudyExam
     measured: float
     expected: float
 
@@ -102,7 +102,9 @@ def match_case(case: Case, quantity: Quantity) -> list[Match]:
     return sorted(matches, key=lambda match: match.exam.at)
 
 
-def ranked_exams(reference: Reference, exams: Sequence[Exam]) -> list[tuple[timedelta, Exam]]:
+def ranked_exams(
+    reference: Reference, exams: Sequence[StudyExam]
+) -> list[tuple[timedelta, StudyExam]]:
     """The exams that a reference may belong to, each with a rank that is lower for a better one.
 
     That is the exam it names; or else those within `FURTHEST` of its time, the nearest first; or
@@ -116,11 +118,11 @@ def ranked_exams(reference: Reference, exams: Sequence[Exam]) -> list[tuple[time
     return [(gap, exam) for exam in exams if (gap := abs(exam.at - moment)) <= FURTHEST]
 
 
-def _exams(case: Case, quantity: Quantity) -> list[Exam]:
+def _exams(case: Case, quantity: Quantity) -> list[StudyExam]:
     return [exam for exam in case.exams if exam.recording.kind == quantity.kind]
 
 
-def _sites(exam: Exam) -> str:
+def _sites(exam: StudyExam) -> str:
     return exam.recording.options.get("sites", DEFAULT_SITES)
 
 

@@ -11,7 +11,7 @@ from telehealth.accounts.models import User
 from telehealth.audit.models import AuditEvent
 from telehealth.audit.services import audit
 from telehealth.desk.notifying import notify
-from telehealth.studies import news
+from telehealth.studies import notifications
 from telehealth.studies.models import Consent, Participant, Study
 from telehealth.studies.removal import remove_exports
 
@@ -55,7 +55,7 @@ def publish_consent(*, actor: User | None, study: Study, text: str) -> None:
     study.save(update_fields=["consent_version"])
     audit("study.publish_consent", actor=actor, object_id=study.pk)
     for one in study.participants.filter(withdrawn_at=None).exclude(enrolled_at=None):
-        tell(one, news.STUDY_CHANGED, actor)
+        tell(one, notifications.STUDY_CHANGED, actor)
 
 
 @transaction.atomic
@@ -75,7 +75,7 @@ def invite(*, actor: User | None, study: Study, patient: User, **details: Any) -
     participant.full_clean()
     participant.save()
     audit_participants("study.invite", actor, [participant])
-    tell(participant, news.STUDY_INVITED, actor)
+    tell(participant, notifications.STUDY_INVITED, actor)
     return participant
 
 

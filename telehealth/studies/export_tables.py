@@ -9,10 +9,10 @@ from typing import Any
 from django.template.loader import render_to_string
 
 from telehealth.accounts.models import User
-from telehealth.core.spreadsheets import write_csv
 from telehealth.exams.registry import (
     studied_kinds,
 )
+from telehealth.spreadsheets import write_csv
 from telehealth.studies import adherence, listening
 from telehealth.studies.cohort import Case
 from telehealth.studies.comparing import Comparison, compare, quantities

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from typing import TypeVar
 
-from telehealth.studies.cohort import Exam
+from telehealth.studies.cohort import StudyExam
 from telehealth.studies.models import Participant, Reference
 
 Item = TypeVar("Item")
@@ -18,7 +18,7 @@ Groups = dict[str, Group]
 _UNKNOWN = (99, "Not recorded")
 
 
-def groups_of(participant: Participant, exam: Exam, reference: Reference) -> Groups:
+def groups_of(participant: Participant, exam: StudyExam, reference: Reference) -> Groups:
     disease = {None: _UNKNOWN, False: (0, "No"), True: (1, "Yes")}
     device = exam.device(reference)
     return {

@@ -15,10 +15,10 @@ from django.utils import timezone
 
 from signals.decode import AudioError, identify, limits
 from telehealth.accounts.models import User
-from telehealth.core.spreadsheets import Column, Row, Sheet
-from telehealth.core.spreadsheets.previewing import Importer, Preview
 from telehealth.heart.kind import EAR
 from telehealth.recordings.models import Recording
+from telehealth.spreadsheets import Column, Row, Sheet
+from telehealth.spreadsheets.previewing import Importer, Preview
 from telehealth.studies.cohort import Case, load_cases
 from telehealth.studies.comparing import ranked_exams
 from telehealth.studies.enrolment import audit_participants

@@ -8,8 +8,8 @@ from typing import Any
 from django.db.models import QuerySet
 
 from ml.core.runtime import WeightsError
-from telehealth.core.jobs.attempt import Attempt, SupersededError
-from telehealth.core.jobs.types import JobType, Rank, add_job
+from telehealth.jobs.attempt import Attempt, SupersededError
+from telehealth.jobs.types import JobType, Rank, add_job
 from telehealth.studies.models import Order
 
 

@@ -10,8 +10,8 @@ from django.db.models.functions import Cast
 from ml.core.runtime import WeightsError, load_model, using
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
-from telehealth.core.jobs.types import JobType, add_job
 from telehealth.heart.kind import EAR
+from telehealth.jobs.types import JobType, add_job
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.services import audit_recording, request_analysis
 from telehealth.studies import registry

@@ -2,7 +2,7 @@
 
 from django.db import transaction
 
-from telehealth.studies import news
+from telehealth.studies import notifications
 from telehealth.studies.adherence import schedules
 from telehealth.studies.enrolment import tell
 from telehealth.studies.models import Study
@@ -10,7 +10,7 @@ from telehealth.studies.models import Study
 
 def remind() -> None:
     """Once a round. The first needs none: it begins on the page where they gave consent."""
-    kind = news.STUDY_EXAM_DUE
+    kind = notifications.STUDY_EXAM_DUE
     for study in Study.objects.filter(closed_at=None, round_count__gt=1):
         consenting = study.participants.consenting()
         rounds = schedules(study, consenting)

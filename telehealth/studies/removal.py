@@ -7,7 +7,7 @@ from django.db.models.signals import post_delete, pre_delete
 from django.dispatch import receiver
 
 from telehealth.audit.services import audit
-from telehealth.core.jobs.deleting import delete_files
+from telehealth.jobs.deleting import delete_files
 from telehealth.recordings.hooks import entered_in_error
 from telehealth.recordings.models import Recording
 from telehealth.studies.models import (

@@ -37,7 +37,7 @@ class SoundAgreement:
 
 
 @dataclass(frozen=True)
-class Contest:
+class ModelComparison:
     """Two models on the same pairs."""
 
     candidate: Scorecard
@@ -46,9 +46,9 @@ class Contest:
 
 @dataclass(frozen=True)
 class SideBySide:
-    unheard: Contest | None
+    unheard: ModelComparison | None
     """On people whom neither model was tuned on: the fair test."""
-    heard: Contest | None
+    heard: ModelComparison | None
     simulated: int
     waiting: int
     failed: int
@@ -102,11 +102,13 @@ def side_by_side(candidate: TunedModel, rival: TunedModel | None) -> SideBySide:
     shared = [score for score in ours if score.is_ready and score.reference_id in rivals]
     heard = tuned_on(candidate) | tuned_on(rival)
 
-    def contest(*, among_heard: bool) -> Contest | None:
+    def contest(*, among_heard: bool) -> ModelComparison | None:
         some = [s for s in shared if (s.reference.participant.patient_id in heard) == among_heard]
         if not some:
             return None
-        return Contest(scorecard(some), scorecard([rivals[one.reference_id] for one in some]))
+        return ModelComparison(
+            scorecard(some), scorecard([rivals[one.reference_id] for one in some])
+        )
 
     simulated = sum(bool(one.reference.exam and one.reference.exam.is_simulated) for one in shared)
     unheard = contest(among_heard=False)

@@ -9,8 +9,8 @@ from django.db import transaction
 from django.utils import timezone
 
 from telehealth.accounts.models import Role, User
-from telehealth.core.events import announce
 from telehealth.hardware.policy import is_ruled_out
+from telehealth.realtime.events import announce
 from telehealth.recordings.models import Recording
 from telehealth.recordings.options import checked_options
 from telehealth.visits.models import Visit

@@ -10,7 +10,7 @@ from telehealth.accounts.models import Role, User
 from telehealth.accounts.services import create_person
 from telehealth.audit.models import AuditEvent
 from telehealth.audit.services import audit
-from telehealth.core.events import announce, recheck_access
+from telehealth.realtime.events import announce, recheck_access
 from telehealth.visits import links, offers
 from telehealth.visits.mail import Notice, notify
 from telehealth.visits.models import Offer, Visit

@@ -14,8 +14,8 @@ from icalendar import Alarm, Calendar, Event
 
 from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import User
-from telehealth.core.jobs.types import add_job
-from telehealth.core.mail import email_job, letter
+from telehealth.jobs.mail import email_job, letter
+from telehealth.jobs.types import add_job
 from telehealth.queues import LIVE
 from telehealth.visits import links, login_links
 from telehealth.visits.models import Visit

@@ -16,8 +16,8 @@ from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.services import grant_care, update_person
 from telehealth.audit.services import audit
-from telehealth.core.jobs.types import add_job
-from telehealth.core.mail import email_job, letter
+from telehealth.jobs.mail import email_job, letter
+from telehealth.jobs.types import add_job
 from telehealth.visits import links
 from telehealth.visits.models import Offer, Visit
 from telehealth.visits.scheduling import book_visit, check_bookable

@@ -8,11 +8,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from telehealth.accounts.models import Role, User
-from telehealth.core.events import announce, refresh_desks
 from telehealth.exams.registry import (
     non_clinical_names,
 )
 from telehealth.hardware.policy import exams_for, has_stethoscope, kit_of
+from telehealth.realtime.events import announce, refresh_desks
 from telehealth.visits import exams
 from telehealth.visits.models import Seat, Visit
 from telehealth.visits.policy import require_role, role_in

@@ -13,7 +13,7 @@ from django.utils import timezone
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.services import grant_care
 from telehealth.audit.services import audit, audit_each
-from telehealth.core.events import announce, recheck_access, refresh_desks
+from telehealth.realtime.events import announce, recheck_access, refresh_desks
 from telehealth.visits.mail import Notice, notify
 from telehealth.visits.models import LONGEST_MINUTES, Visit
 from telehealth.visits.policy import require_role

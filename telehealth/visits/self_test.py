@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from signals.audio import Audio
 from telehealth.accounts.policy import actor
 from telehealth.core.wav import wav_bytes
-from telehealth.exams.kind import Heard
+from telehealth.exams.kind import StreamWindow
 from telehealth.heart.demo import simulated_ear
 from telehealth.heart.live import read_hearts
 from telehealth.recordings.streaming.frames import FrameError, as_floats, parse_frame
@@ -43,7 +43,7 @@ def reading(request: HttpRequest) -> HttpResponse:
         return JsonResponse({"detail": str(error)}, status=400)
     samples = as_floats(frame.pcm, encoding="f32le", channels=channels)
     sound = Audio(samples[:, -_LONGEST_S * rate_hz :], rate_hz)
-    return JsonResponse(read_hearts([Heard(sound)], kind=form.cleaned_data["kind"])[0])
+    return JsonResponse(read_hearts([StreamWindow(sound)], kind=form.cleaned_data["kind"])[0])
 
 
 def simulated_heart(request: HttpRequest) -> HttpResponse:

@@ -12,8 +12,8 @@ from rest_framework import serializers
 
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.sockets import PersonSocket
-from telehealth.core.events import publish
-from telehealth.core.sockets import Close, CloseSocket, in_database
+from telehealth.realtime.events import publish
+from telehealth.realtime.sockets import Close, CloseSocket, in_database
 from telehealth.recordings.streaming import live
 from telehealth.visits import exams, ice, policy, room
 from telehealth.visits import socket_messages as messages

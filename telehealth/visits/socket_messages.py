@@ -5,10 +5,10 @@ from typing import Any
 
 from rest_framework import serializers
 
-from telehealth.core.sockets import Close, CloseSocket
 from telehealth.exams.registry import (
     clinical_kinds,
 )
+from telehealth.realtime.sockets import Close, CloseSocket
 from telehealth.recordings.serializers import SettingsField
 from telehealth.visits.models import MAX_CHAT_CHARACTERS
 

@@ -13,9 +13,9 @@ import urllib3
 from django.utils import timezone
 
 from telehealth.accounts.models import User
-from telehealth.core.jobs.attempt import Attempt, HopelessError
-from telehealth.core.jobs.types import JobType, Rank, add_job
-from telehealth.core.mail import FOR_A_DAY_S
+from telehealth.jobs.attempt import Attempt, PermanentJobError
+from telehealth.jobs.mail import FOR_A_DAY_S
+from telehealth.jobs.types import JobType, Rank, add_job
 from telehealth.queues import BATCH, LIVE
 from telehealth.webhooks import addresses
 from telehealth.webhooks.models import Endpoint, Topic
@@ -53,7 +53,7 @@ def _deliver(attempt: Attempt, endpoint_id: str, message_id: str, body: str) -> 
     fault = ""
     try:
         _post(endpoint, message_id, body)
-    except (HopelessError, OSError) as error:
+    except (PermanentJobError, OSError) as error:
         fault = getattr(error, "strerror", None) or str(error)
         raise
     finally:
@@ -67,7 +67,7 @@ def _post(endpoint: Endpoint, message_id: str, body: str) -> None:
     found = [str(each[4][0]) for each in socket.getaddrinfo(name, port, type=socket.SOCK_STREAM)]
     allowed = [address for address in found if not addresses.refusal(address, url.scheme)]
     if not allowed:
-        raise HopelessError(addresses.refusal(found[0], url.scheme))
+        raise PermanentJobError(addresses.refusal(found[0], url.scheme))
     key = base64.b64decode(endpoint.secret.removeprefix("whsec_"))
     signature = hmac.digest(key, f"{message_id}.{now}.{body}".encode(), "sha256")
     headers = {

@@ -9,9 +9,9 @@ from types import SimpleNamespace
 import pytest
 from django.core.files.base import ContentFile
 
-from telehealth.core.files import file_response
-from telehealth.core.s3 import BucketStorage
 from telehealth.serving.embedded_redis import free_port
+from telehealth.storage.responses import file_response
+from telehealth.storage.s3 import BucketStorage
 from tests.browser.network import listening
 from tests.conftest import skip_outside_ci
 from tests.stack import eventually

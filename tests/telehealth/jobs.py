@@ -4,8 +4,8 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from telehealth.core.jobs import runner
 from telehealth.core.models import Job
+from telehealth.jobs import runner
 
 
 def run_jobs(named=""):

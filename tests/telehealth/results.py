@@ -22,5 +22,7 @@ def with_result(patient, result=(), *, kind="chest", recording=None, **fields):
     analysis.status = analysis.result["status"]
     analysis.save()
     recording.save()
-    hooks.analysis_finished.send(Analysis, analysis=analysis, new_flags=attention.weigh(analysis))
+    hooks.analysis_finished.send(
+        Analysis, analysis=analysis, new_flags=attention.update_flags(analysis)
+    )
     return recording

@@ -1,7 +1,7 @@
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 
-from telehealth.core.batching import Batcher
+from telehealth.realtime.batching import Batcher
 
 
 def run(coroutine):

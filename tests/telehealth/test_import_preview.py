@@ -10,7 +10,7 @@ from django.urls import reverse
 
 from devices.models import Unit
 from telehealth.accounts.models import User
-from telehealth.core.spreadsheets import Column, read_sheet
+from telehealth.spreadsheets import Column, read_sheet
 from telehealth.studies.models import Reference
 from tests.telehealth.importing import Importing
 from tests.telehealth.studies.samples import a_study, enrolled

@@ -13,10 +13,9 @@ from django.core.files.storage import default_storage
 from django.utils import timezone
 
 from telehealth.audit.models import AuditEvent
-from telehealth.core import tasks
-from telehealth.core.jobs import runner
-from telehealth.core.jobs.types import JobType, Rank, add_job, job_types
 from telehealth.core.models import Job
+from telehealth.jobs import runner, tasks
+from telehealth.jobs.types import JobType, Rank, add_job, job_types
 from tests.stack import ROOT, client_for
 from tests.telehealth.jobs import crash, run_jobs, run_to_the_end
 
@@ -118,4 +117,4 @@ def test_no_other_code_sends_email_or_hands_work_to_celery():
     bypass = re.compile(r"send_mail\(|\.send\(\)|\.delay\(|apply_async|send_task|autoretry_for")
     files = (ROOT / "telehealth").rglob("*.py")
     found = {str(file.relative_to(ROOT)) for file in files if bypass.search(file.read_text())}
-    assert found == {"telehealth/core/mail.py", "telehealth/core/jobs/types.py"}
+    assert found == {"telehealth/jobs/mail.py", "telehealth/core/jobs/types.py"}

@@ -10,7 +10,7 @@ from django.core.files.storage import default_storage
 
 from telehealth.core import throttling
 from telehealth.core.checks import check_settings
-from telehealth.core.logs import JsonFormatter
+from telehealth.monitoring.logs import JsonFormatter
 from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming.store import start_stream
 from tests.stack import client_for

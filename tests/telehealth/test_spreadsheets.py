@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from telehealth.core.spreadsheets import Column, SpreadsheetError, read_sheet, write_csv
+from telehealth.spreadsheets import Column, SpreadsheetError, read_sheet, write_csv
 
 COLUMNS = [Column("name", required=True), Column("pwv_m_s"), Column("day", aliases=("date",))]
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
-from ml.core.committee import unmet
+from ml.core.committee import held_out_fold
 from ml.core.outcome import Outcome
 from ml.core.report import EvaluationJob
 from ml.core.runtime import load_model
@@ -88,7 +88,7 @@ def _limited(job: EvaluationJob, records: Sequence[ChestRecord]) -> list[ChestRe
 
 def _case(record: ChestRecord, route: Route, kind: Kind, seed: int, baselines: bool) -> Case:
     sound, states = by_route(record, route, seed)
-    with unmet(record.fold):
+    with held_out_fold(record.fold):
         outcome = analyze_heart(Audio.mono(sound, RATE_HZ), kind=kind)
     found = [(outcome.values.get("s1_s") or [], outcome.values.get("s2_s") or [])]
     if baselines:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import signal
 from tqdm import tqdm
 
-from ml.core.committee import unmet
+from ml.core.committee import held_out_fold
 from ml.core.estimates import COLUMNS, estimate, estimate_share
 from ml.core.report import Cell, EvaluationJob, Table
 from ml.datasets.chest import ChestRecord, load_chest, states_of, whole_cycles
@@ -78,7 +78,7 @@ def run_trial(minute: Minute, voices: Sequence[ChestRecord], seed: int) -> Trial
     voice, beats_s = voices[int(rng.integers(len(voices)))], minute.beats_s + 0.2
     cycles_s = whole_cycles(voice.states())
     heart = retime(voice.read(RATE_HZ), RATE_HZ, cycles_s, beats_s, beats_s[-1] + 0.6, rng)
-    with unmet(minute.fold):
+    with held_out_fold(minute.fold):
         values = analyze_heart(Audio.mono(linear_ear(heart.sound, rng), RATE_HZ), kind="ear").values
     states = states_of(heart.s1_s, heart.s2_s, [0.06, 0.05])
     return Trial(

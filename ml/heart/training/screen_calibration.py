@@ -9,7 +9,7 @@ from scipy import special
 from tqdm import tqdm
 
 from ml.core.calibration import fit_calibration
-from ml.core.committee import unmet
+from ml.core.committee import held_out_fold
 from ml.datasets.chest import ChestRecord, load_chest
 from ml.heart.screening import TOO_UNCLEAR, Signs, logits_of, signs_of_doubt, unmasked_logit
 from ml.heart.track import follow_heart, heart_model
@@ -129,6 +129,6 @@ def _rows(
         track = follow_heart(prepare(sound, rate_hz), model)
         if track.usable and not track.pulse:
             picture = take_picture(track.sound, track.beats.cycles_s, None if paths else sound)
-            with unmet(record.fold):
+            with held_out_fold(record.fold):
                 logits = logits_of(picture)
             yield Row(record, logits, signs_of_doubt(picture, logits["murmur"], track.clarity))

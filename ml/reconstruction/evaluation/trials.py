@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ml.core.committee import unmet
+from ml.core.committee import held_out_fold
 from ml.datasets.records import Record
 from ml.datasets.simulated_ear import Route
 from ml.heart.pipeline import analyze_heart
@@ -44,7 +44,7 @@ class Trial:
 def run_trials(record: Record, seed: int, channels: int) -> list[Trial]:
     """No trials if the chest recording itself is refused: then there is nothing to restore."""
     chest = record.read(RATE_HZ)[:_LONGEST]
-    with unmet(record.fold):
+    with held_out_fold(record.fold):
         original = analyze_heart(Audio.mono(chest, RATE_HZ), kind="chest").values
     if original.get("heard") != "sounds":
         return []
@@ -60,7 +60,7 @@ def run_trials(record: Record, seed: int, channels: int) -> list[Trial]:
             ear = resample(fast, check_channels.RATE_HZ, RATE_HZ)
         sounds = [ear, *reconstruct_stages(ear)]
         stages = [compare(sound, chest, RATE_HZ) for sound in sounds]
-        with unmet(record.fold):
+        with held_out_fold(record.fold):
             in_ear = analyze_heart(Audio.mono(ear, RATE_HZ), kind="ear").values
             after = analyze_heart(Audio.mono(sounds[-1], RATE_HZ), kind="chest").values
         between = [

@@ -8,7 +8,7 @@ from django.templatetags.static import static
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
-from ml.summary import NOTICE
+from ml.disclaimer import NOTICE
 from telehealth.core.phones import dialled
 from telehealth.core.scripts import imported_by
 from telehealth.languages.notice import translation_notice

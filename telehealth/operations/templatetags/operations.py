@@ -4,9 +4,9 @@ from django import template
 
 from telehealth.accounts.models import User
 from telehealth.accounts.services import audit_people
-from telehealth.core.health import parts_up
-from telehealth.core.jobs import runner
 from telehealth.core.models import Job
+from telehealth.jobs import runner
+from telehealth.monitoring.health import parts_up
 from telehealth.operations import policy
 
 register = template.Library()

@@ -12,11 +12,11 @@ from rest_framework.response import Response
 
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import AnyContent, validated
-from telehealth.core.files import file_response
 from telehealth.recordings import policy
 from telehealth.recordings.models import Analysis
 from telehealth.recordings.serializers import AnalysisSerializer, OfRecordingSerializer
 from telehealth.recordings.services import audit_recording, audit_shown
+from telehealth.storage.responses import file_response
 
 
 @extend_schema_view(list=extend_schema(parameters=[OfRecordingSerializer]))

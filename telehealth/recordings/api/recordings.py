@@ -14,12 +14,12 @@ from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import AnyContent, validated
-from telehealth.core.files import file_response
 from telehealth.core.pagination import KeysFirst
 from telehealth.recordings import misfiling, policy, serializers, services
 from telehealth.recordings.models import Recording
 from telehealth.recordings.serializers import AnalysisSerializer, RecordingSerializer
 from telehealth.recordings.streaming import store
+from telehealth.storage.responses import file_response
 
 
 @extend_schema_view(list=extend_schema(parameters=[serializers.RecordingFilterSerializer]))

@@ -3,8 +3,8 @@
 import asyncio
 import time
 
-from telehealth.core.events import publish
 from telehealth.exams.kind import LiveReader
+from telehealth.realtime.events import publish
 from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming.roster import Roster, Sound, inbox
 from telehealth.recordings.streaming.window import Window

@@ -12,7 +12,7 @@ import numpy as np
 from django.db import connection
 
 from ml.core.runtime import Loaders, using
-from telehealth.exams.kind import Heard, LiveReader
+from telehealth.exams.kind import LiveReader, StreamWindow
 from telehealth.exams.registry import exam_kind
 from telehealth.recordings.chosen_models import chosen_models
 from telehealth.recordings.streaming.roster import Sound
@@ -40,8 +40,8 @@ class _Stream:
     memory: dict[str, Any] = field(default_factory=dict)
     fed_at: float = 0
 
-    def heard(self) -> Heard:
-        return Heard(*self.window.last(self.reader.window_s), self.options, self.memory)
+    def heard(self) -> StreamWindow:
+        return StreamWindow(*self.window.last(self.reader.window_s), self.options, self.memory)
 
 
 class Readings:

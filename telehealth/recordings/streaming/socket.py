@@ -12,10 +12,10 @@ from django.http import Http404
 
 from telehealth.accounts.models import User
 from telehealth.accounts.sockets import PersonSocket
-from telehealth.core.batching import Batcher
-from telehealth.core.events import publish
-from telehealth.core.sockets import Close, CloseSocket, in_database
 from telehealth.exams.registry import exam_kind
+from telehealth.realtime.batching import Batcher
+from telehealth.realtime.events import publish
+from telehealth.realtime.sockets import Close, CloseSocket, in_database
 from telehealth.recordings import policy
 from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming import store

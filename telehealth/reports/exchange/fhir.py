@@ -13,7 +13,7 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
-from ml.summary import NOTICE
+from ml.disclaimer import NOTICE
 from telehealth.accounts.models import User
 from telehealth.clinic.models import Clinic
 from telehealth.recordings.models import Analysis, Recording

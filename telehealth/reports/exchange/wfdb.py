@@ -14,10 +14,10 @@ from typing import IO
 import numpy as np
 
 from telehealth.accounts.models import User
-from telehealth.core.spreadsheets.writing import write_csv
 from telehealth.recordings.models import Annotation, Recording
 from telehealth.recordings.policy import reads_wording
 from telehealth.reports.exchange.samples import FULL_SCALE_16, Samples, read_samples
+from telehealth.spreadsheets.writing import write_csv
 
 _SYSTOLE, _DIASTOLE, _NOTE, _ONSET, _END = 20, 21, 22, 39, 40
 _SKIP, _CHANNEL, _AUX = 59, 62, 63

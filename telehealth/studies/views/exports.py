@@ -12,8 +12,8 @@ from django.views.decorators.http import require_POST
 
 from telehealth.accounts.models import User
 from telehealth.accounts.policy import actor
-from telehealth.core.files import file_response
 from telehealth.core.pagination import page_of
+from telehealth.storage.responses import file_response
 from telehealth.studies import exporting, policy
 from telehealth.studies.enrolment import audit_participants
 from telehealth.studies.models import Export, Order

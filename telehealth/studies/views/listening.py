@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from telehealth.accounts.policy import actor
-from telehealth.core.files import file_response
+from telehealth.storage.responses import file_response
 from telehealth.studies import listening, policy
 from telehealth.studies.cohort import pairs
 from telehealth.studies.enrolment import audit_participants

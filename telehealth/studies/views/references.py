@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 
 from telehealth.accounts.policy import actor
-from telehealth.core.spreadsheets import previewing, write_csv
+from telehealth.spreadsheets import previewing, write_csv
 from telehealth.studies import policy, references
 from telehealth.studies.enrolment import audit_participants
 from telehealth.studies.forms import ReferenceForm

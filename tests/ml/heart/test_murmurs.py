@@ -5,7 +5,7 @@ import pytest
 import torch
 
 import ml
-from ml.core.committee import unmet
+from ml.core.committee import held_out_fold
 from ml.core.export import export_onnx
 from ml.datasets.chest import load_circor
 from ml.datasets.michigan import expected_findings, load_michigan
@@ -61,7 +61,7 @@ def test_real_murmurs_are_found_through_an_ear_and_never_cleared_when_muffled(sh
     answers = {"linear ear": [], "low-passed": []}
     for record in records:
         for route, given in answers.items():
-            with unmet(record.fold):
+            with held_out_fold(record.fold):
                 given.append(analyze(by_route(record, route, 0)[0], kind="ear").values["murmur"])
     assert answers["linear ear"].count("present") > 0.7 * len(records)
     assert "absent" not in answers["low-passed"]
@@ -70,7 +70,7 @@ def test_real_murmurs_are_found_through_an_ear_and_never_cleared_when_muffled(sh
 def test_steady_noise_at_the_chest_turns_a_hidden_murmur_unknown_and_not_absent(shared_data):
     answers = []
     for record in [each for each in load_circor(shared_data, "train") if each.murmur][::2]:
-        with unmet(record.fold):
+        with held_out_fold(record.fold):
             answers.append(analyze(by_route(record, "weak sensor", 0)[0]).values["murmur"])
     assert answers.count("present") > len(answers) / 2
     assert answers.count("absent") < 0.21 * len(answers)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import torch
 
-from ml.core.committee import opinion, unmet
+from ml.core.committee import held_out_fold, opinion
 from ml.core.export import export_onnx
 from ml.core.job import TrainingError, TrainingJob
 from ml.core.loop import fit
@@ -189,7 +189,7 @@ def test_an_evaluation_asks_only_the_member_that_never_met_the_person():
     model, features = load_model("rhythm"), np.ones(irregularity.FEATURES)
     members = []
     for fold in range(FOLDS):
-        with unmet(fold):
+        with held_out_fold(fold):
             members.append(opinion(model, features)[0])
     assert len(set(members)) == FOLDS
     assert opinion(model, features)[0] == pytest.approx(np.mean(members))

@@ -6,8 +6,8 @@ from hypothesis import HealthCheck, given, seed, settings
 from hypothesis import strategies as st
 
 from devices.models import DeviceModel, Unit
-from telehealth.core.spreadsheets import SpreadsheetError, read_sheet, write_csv
 from telehealth.hardware import importing, policy
+from telehealth.spreadsheets import SpreadsheetError, read_sheet, write_csv
 from tests.stack import client_for
 from tests.telehealth.hardware.samples import unit_of
 

@@ -10,7 +10,7 @@ from django.db import models
 from django.utils import timezone
 
 from telehealth.accounts.models import User
-from telehealth.privacy import ledger
+from telehealth.privacy import export_rules
 
 STAFF_KEYS = ("cardiologist", "author", "referrer", "listener")
 ONLY_STAFF = {"reports.Phrase", "safety.Shift"}
@@ -63,5 +63,5 @@ def fill(patient, cardiologist, colleague):
             made[model] = model.objects.create(**needed | EXCEPTIONS.get(model._meta.label, {}))
         return made[model]
 
-    personal = {*ledger.DOWNLOADED, *ledger.WITHHELD} - {"accounts.Care"} - ONLY_STAFF
+    personal = {*export_rules.DOWNLOADED, *export_rules.WITHHELD} - {"accounts.Care"} - ONLY_STAFF
     return {model: row(model) for model in apps.get_models() if model._meta.label in personal}

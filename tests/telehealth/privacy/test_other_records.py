@@ -9,7 +9,7 @@ from django.utils import timezone
 from telehealth.accounts.models import User
 from telehealth.hardware import services as hardware
 from telehealth.privacy import erasure, retention
-from telehealth.privacy.holdings import dependents
+from telehealth.privacy.personal_data import dependents
 from telehealth.visits import invitations, room, scheduling
 from tests.stack import client_for
 from tests.telehealth.accounts.test_losing_access import opens

@@ -17,9 +17,9 @@ from telehealth.accounts.models import ApiToken, User
 from telehealth.accounts.services import create_token
 from telehealth.audit.models import AuditEvent
 from telehealth.core.models import Job
-from telehealth.privacy import copies, erasure, ledger, retention
-from telehealth.privacy.holdings import dependents
+from telehealth.privacy import copies, erasure, export_rules, retention
 from telehealth.privacy.models import DataCopy, ErasureRequest
+from telehealth.privacy.personal_data import dependents
 from telehealth.recordings.annotating import edit_annotation
 from telehealth.reports import services as reporting
 from tests.stack import client_for
@@ -57,17 +57,20 @@ def download(person):
 
 
 def test_the_ledger_accounts_for_every_model():
-    listed = [*ledger.DOWNLOADED, *ledger.WITHHELD, *ledger.SHARED]
+    listed = [*export_rules.DOWNLOADED, *export_rules.WITHHELD, *export_rules.SHARED]
     assert sorted(listed) == sorted(model._meta.label for model in apps.get_models()), (
-        "List each model once in telehealth/privacy/ledger.py."
+        "List each model once in telehealth/privacy/export_rules.py."
     )
     reached, waiting = set(), [User]
     while waiting:
         if (model := waiting.pop()) not in reached:
             reached.add(model)
             waiting += [child for child, _ in dependents(model)]
-    assert {model._meta.label for model in reached} == {*ledger.DOWNLOADED, *ledger.WITHHELD}
-    for label, rule in ledger.DOWNLOADED.items():
+    assert {model._meta.label for model in reached} == {
+        *export_rules.DOWNLOADED,
+        *export_rules.WITHHELD,
+    }
+    for label, rule in export_rules.DOWNLOADED.items():
         assert set(rule.without) <= {field.name for field in apps.get_model(label)._meta.fields}
 
 
@@ -100,7 +103,7 @@ def test_erasure_takes_every_row_and_file_of_one_patient_and_none_of_another(cas
 def test_erasure_refuses_staff_and_shared_rows(cast, monkeypatch):
     with pytest.raises(ValidationError, match="Staff"):
         erasure.erase(actor=cast.admin, person=cast.cardiologist)
-    monkeypatch.setitem(ledger.SHARED, "accounts.Care", "")
+    monkeypatch.setitem(export_rules.SHARED, "accounts.Care", "")
     with pytest.raises(RuntimeError, match="shared rows"):
         erasure.erase(actor=cast.admin, person=cast.patient)
     assert User.objects.count() == 5
@@ -126,9 +129,9 @@ def test_the_download_has_every_table_and_file_and_nothing_of_anyone_elses(cast)
     apps.get_model("recordings.AnnotationRevision").objects.update(content={"is_private": False})
     archive = download(cast.patient)
     tables = {name for name in archive.namelist() if name.startswith("data/")}
-    assert tables == {f"data/{label.lower()}.json" for label in ledger.DOWNLOADED}
+    assert tables == {f"data/{label.lower()}.json" for label in export_rules.DOWNLOADED}
     for model, row in rows.items():
-        if rule := ledger.DOWNLOADED.get(model._meta.label):
+        if rule := export_rules.DOWNLOADED.get(model._meta.label):
             for field in model._meta.fields:
                 if isinstance(field, models.FileField) and field.name not in rule.without:
                     assert archive.read(f"files/{getattr(row, field.name)}") == b"sound"

@@ -4,8 +4,8 @@ import pytest
 from django.core.files.storage import default_storage
 from django.utils.html import escape
 
-from telehealth.core.jobs import runner
-from telehealth.core.jobs.types import add_job
+from telehealth.jobs import runner
+from telehealth.jobs.types import add_job
 from telehealth.recordings.circumstances import NARROW, PROCESSED
 from telehealth.recordings.models import Analysis
 from tests.stack import client_for

@@ -8,7 +8,7 @@ import pytest
 from ml.heart import live
 from ml.reconstruction.pipeline import LIVE_LOOKAHEAD_S, reconstruct
 from signals.audio import Audio
-from telehealth.exams.kind import Heard
+from telehealth.exams.kind import StreamWindow
 from telehealth.heart.demo import simulated_ear
 from telehealth.heart.live import live_readers
 from telehealth.recordings.streaming.readings import Readings
@@ -22,7 +22,7 @@ HEART, RECONSTRUCTION = live_readers("ear")
 
 def heard(start_s, end_s, **more):
     samples = EAR.samples[:, round(start_s * RATE_HZ) : round(end_s * RATE_HZ)]
-    return Heard(Audio(samples, RATE_HZ), start_s, **more)
+    return StreamWindow(Audio(samples, RATE_HZ), start_s, **more)
 
 
 def sound(stream, start_s, end_s, *, rate_hz=RATE_HZ):
@@ -41,7 +41,7 @@ def test_a_short_gap_is_filled_with_zeros_and_a_long_one_empties_the_window():
 
 
 def test_marks_are_in_seconds_of_the_recording_and_noise_gets_no_rate():
-    noise = Heard(Audio.mono(np.random.default_rng(0).normal(0, 0.1, 24_000), RATE_HZ))
+    noise = StreamWindow(Audio.mono(np.random.default_rng(0).normal(0, 0.1, 24_000), RATE_HZ))
     early, hiss, late = HEART.read([heard(0, 6), noise, heard(2, 8)])
     assert late["heart_rate_bpm"] == pytest.approx(70, abs=4)
     first, second = ([s for s in one["s1_s"] if 2.5 < s < 5.5] for one in (early, late))
@@ -55,7 +55,7 @@ def test_a_live_piece_is_the_whole_reconstruction_at_that_place(end):
     start = max(0, end - round(RECONSTRUCTION.window_s * RATE_HZ))
     ear = EAR.samples[0, start:end]
     (piece,) = RECONSTRUCTION.read(
-        [Heard(Audio(np.stack([0 * ear, ear]), RATE_HZ), start / RATE_HZ)]
+        [StreamWindow(Audio(np.stack([0 * ear, ear]), RATE_HZ), start / RATE_HZ)]
     )
     samples = np.frombuffer(base64.b64decode(piece["samples"]), "<f4")
     last = piece["first"] + len(samples)
@@ -65,7 +65,7 @@ def test_a_live_piece_is_the_whole_reconstruction_at_that_place(end):
 
 
 def test_a_room_reads_the_same_alone_as_in_a_batch():
-    silent = Heard(Audio(np.zeros((1, 6 * RATE_HZ), np.float32), RATE_HZ))
+    silent = StreamWindow(Audio(np.zeros((1, 6 * RATE_HZ), np.float32), RATE_HZ))
     rooms = [heard(0, 6), heard(0, 1), heard(1, 5), silent, heard(3, 9)]
     assert HEART.read(rooms) == [HEART.read([room])[0] for room in rooms]
 
@@ -110,7 +110,7 @@ def test_a_change_in_the_sound_is_never_carried_over(spoil, read_whole):
     HEART.read([heard(0, 6, memory=memory) for memory in memories])
     samples = EAR.samples[0, 2 * RATE_HZ : 8 * RATE_HZ].copy()
     samples[-2 * RATE_HZ :] = spoil(samples[-2 * RATE_HZ :])
-    changed = Heard(Audio.mono(samples, RATE_HZ), 2, memory=memories[1])
+    changed = StreamWindow(Audio.mono(samples, RATE_HZ), 2, memory=memories[1])
     HEART.read([heard(2, 8, memory=memories[0]), changed])
     assert changed.audio in read_whole
 

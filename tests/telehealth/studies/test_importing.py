@@ -14,7 +14,7 @@ from hypothesis import HealthCheck, given, seed
 from hypothesis import settings as hypothesis_settings
 from hypothesis import strategies as st
 
-from telehealth.core.spreadsheets import read_sheet
+from telehealth.spreadsheets import read_sheet
 from telehealth.studies import enrolment
 from telehealth.studies.importing import COLUMNS, Imported, import_references
 from telehealth.studies.models import Reference

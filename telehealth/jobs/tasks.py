@@ -6,10 +6,10 @@ from typing import Any
 from celery import shared_task, signals
 
 from telehealth.celery import app
-from telehealth.core.health import note_alive
-from telehealth.core.jobs import runner
-from telehealth.core.jobs.deleting import DELETE_FILES
-from telehealth.core.jobs.types import WORK_TASK, wake
+from telehealth.jobs import runner
+from telehealth.jobs.deleting import DELETE_FILES
+from telehealth.jobs.types import WORK_TASK, wake
+from telehealth.monitoring.health import note_alive
 from telehealth.queues import LIVE
 
 JOBS = (DELETE_FILES,)

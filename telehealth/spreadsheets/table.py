@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from telehealth.core.spreadsheets import files
-from telehealth.core.spreadsheets.files import Cell, Grid, SpreadsheetError
+from telehealth.spreadsheets import files
+from telehealth.spreadsheets.files import Cell, Grid, SpreadsheetError
 
 _HEADER_WITHIN_ROWS = 50
 _UNIT = re.compile(

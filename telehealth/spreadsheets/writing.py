@@ -15,7 +15,7 @@ def guarded(value: object) -> object:
     return f"'{value}" if _FORMULA.match(str(value)) else value
 
 
-def unguarded(text: str) -> str:
+def unescape_formula(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text[1:]) else text
 
 

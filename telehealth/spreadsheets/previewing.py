@@ -17,10 +17,10 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from telehealth.core.spreadsheets.files import MAX_BYTES
-from telehealth.core.spreadsheets.forms import FileForm, ReadingForm
-from telehealth.core.spreadsheets.sheet import Sheet
-from telehealth.core.spreadsheets.table import Column
+from telehealth.spreadsheets.files import MAX_BYTES
+from telehealth.spreadsheets.forms import FileForm, ReadingForm
+from telehealth.spreadsheets.sheet import Sheet
+from telehealth.spreadsheets.table import Column
 
 _KEPT_S = 3600
 _ROWS_SHOWN = 200

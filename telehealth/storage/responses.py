@@ -11,7 +11,7 @@ from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpRespons
 from django.http.response import HttpResponseBase
 from django.utils.http import content_disposition_header
 
-from telehealth.core.storage import BLOCK_BYTES
+from telehealth.storage.folder import BLOCK_BYTES
 
 
 def file_response(

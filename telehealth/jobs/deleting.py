@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from django.core.files.storage import default_storage
 
-from telehealth.core.jobs.attempt import Attempt
-from telehealth.core.jobs.types import JobType, add_job
+from telehealth.jobs.attempt import Attempt
+from telehealth.jobs.types import JobType, add_job
 
 _NAMES_A_JOB = 100
 

@@ -23,10 +23,10 @@ from django.db import DatabaseError, connection
 from django.db.models import Model
 from django.http import Http404
 
-from telehealth.core.events import user_group
-from telehealth.core.interruptions import redis_returned
-from telehealth.core.metrics import OPEN_SOCKETS, SHUT_SOCKETS
 from telehealth.core.throttling import is_within_allowance
+from telehealth.monitoring.metrics import OPEN_SOCKETS, SHUT_SOCKETS
+from telehealth.realtime.events import user_group
+from telehealth.realtime.interruptions import redis_returned
 
 logger = logging.getLogger(__name__)
 P = ParamSpec("P")

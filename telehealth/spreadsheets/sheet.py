@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 
 from openpyxl.utils import get_column_letter
 
-from telehealth.core.spreadsheets import files, spelling
-from telehealth.core.spreadsheets.files import Cell, SpreadsheetError
-from telehealth.core.spreadsheets.formats import Formatted
-from telehealth.core.spreadsheets.spelling import Misspelt
-from telehealth.core.spreadsheets.table import Column, Table, find_table, simplified
-from telehealth.core.spreadsheets.writing import unguarded
+from telehealth.spreadsheets import files, parsing
+from telehealth.spreadsheets.files import Cell, SpreadsheetError
+from telehealth.spreadsheets.formats import Formatted
+from telehealth.spreadsheets.parsing import Misspelt
+from telehealth.spreadsheets.table import Column, Table, find_table, simplified
+from telehealth.spreadsheets.writing import unescape_formula
 
 T = TypeVar("T")
 
@@ -39,7 +39,7 @@ def _as_text(cell: Cell) -> str:
     text = _INVISIBLE.sub("", unicodedata.normalize("NFC", str(cell)))
     text = re.sub("[\xa0\u202f\u2009]", " ", text.replace("\r\n", "\n")).strip()
     kept_as_text = re.fullmatch(r'="([^"]*)"', text)  # how exports keep leading zeros
-    return kept_as_text[1] if kept_as_text else unguarded(text)
+    return kept_as_text[1] if kept_as_text else unescape_formula(text)
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ class Row:
         def read(text: str) -> float:
             if isinstance(cell := self.cell(key), str):
                 mark = self.sheet.decimal_mark(key, figure)
-                value = spelling.read_number(figure(text), mark)
+                value = parsing.read_number(figure(text), mark)
             elif isinstance(cell, int | float):
                 value = float(f"{cell:.15g}")
             else:
@@ -145,7 +145,7 @@ class Row:
 
         def read(text: str) -> dt.datetime:
             if not _DAY_NUMBER.fullmatch(text):
-                return spelling.read_moment(text, self.sheet.order(key))
+                return parsing.read_moment(text, self.sheet.order(key))
             header = self.sheet.headers[self.sheet.positions[key]]
             note = f"Plain numbers under {header} are read as Excel's dates."
             if note not in self.sheet.notes:
@@ -159,7 +159,7 @@ class Row:
         return moment.replace(tzinfo=moment.tzinfo or zone) if moment else None
 
     def time(self, key: str) -> dt.time | None:
-        return self._read(key, spelling.read_time)
+        return self._read(key, parsing.read_time)
 
     def choice(self, key: str, choices: Iterable[tuple[str, Any]]) -> str:
         """One of Django-style `choices`, by value or label. Repeat a value to add a spelling."""
@@ -270,9 +270,9 @@ class Sheet:
     def order(self, key: str) -> str:
         """The order chosen, or else the only one in which every date of the column can be read."""
         if key not in self._orders:
-            fitting = set(spelling.ORDERS)
+            fitting = set(parsing.ORDERS)
             for row in self.rows:
-                fitting &= set(spelling.readings(_as_text(row.cell(key))) or fitting)
+                fitting &= set(parsing.readings(_as_text(row.cell(key))) or fitting)
             self._orders[key] = self._chosen_order or (fitting.pop() if len(fitting) == 1 else "")
         return self._orders[key]
 
@@ -284,7 +284,7 @@ class Sheet:
     def decimal_mark(self, key: str, figure: Callable[[str], str]) -> str:
         """Likewise. A comma-separated file that shows no decimal comma has decimal points."""
         if key not in self._marks:
-            shown = self._shown(key, lambda text: spelling.decimal_mark_shown(figure(text)))
+            shown = self._shown(key, lambda text: parsing.decimal_mark_shown(figure(text)))
             commas = self._shown(key, lambda text: "," if "," in text else "")
             if self._delimiter == "," and not commas:
                 shown = {"."}

@@ -7,7 +7,7 @@ from typing import Any
 from channels_redis.pubsub import RedisPubSubChannelLayer
 from redis.asyncio import Redis
 
-from telehealth.core.batching import Batcher
+from telehealth.realtime.batching import Batcher
 
 
 class BatchingLayer(RedisPubSubChannelLayer):

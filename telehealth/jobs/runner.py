@@ -18,11 +18,11 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from prometheus_client.core import Metric
 
-from telehealth.core.collecting import counts_by_status
-from telehealth.core.jobs.attempt import Attempt, HopelessError, SupersededError, held
-from telehealth.core.jobs.deleting import delete_files
-from telehealth.core.jobs.types import JobType, job_types, wake
 from telehealth.core.models import Job
+from telehealth.jobs.attempt import Attempt, PermanentJobError, SupersededError, held
+from telehealth.jobs.deleting import delete_files
+from telehealth.jobs.types import JobType, job_types, wake
+from telehealth.monitoring.collectors import counts_by_status
 from telehealth.queues import BATCH, LIVE
 
 logger = logging.getLogger(__name__)
@@ -67,7 +67,7 @@ def run(job: Job) -> None:
         try:
             with contextlib.suppress(SupersededError):
                 type_of(job).perform(attempt, *job.arguments)
-        except HopelessError as error:
+        except PermanentJobError as error:
             _give_up(job, held(job), str(error))
         except Exception as error:
             logger.exception("The job %s failed", job.name)
@@ -132,7 +132,7 @@ def _give_up(job: Job, row: QuerySet[Job], reason: str) -> None:
 
 
 def _not_installed(attempt: Attempt, *arguments: str) -> None:
-    raise HopelessError("The app that does this work is not installed.")
+    raise PermanentJobError("The app that does this work is not installed.")
 
 
 @contextlib.contextmanager

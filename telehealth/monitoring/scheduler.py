@@ -4,7 +4,7 @@ from typing import Any
 
 from celery.beat import PersistentScheduler
 
-from telehealth.core.health import note_alive
+from telehealth.monitoring.health import note_alive
 
 
 class Scheduler(PersistentScheduler):

@@ -9,8 +9,8 @@ from django.core.mail import EmailMessage
 from django.template.loader import render_to_string
 from django.utils import translation
 
-from telehealth.core.jobs.attempt import Attempt, HopelessError
-from telehealth.core.jobs.types import JobType, Rank
+from telehealth.jobs.attempt import Attempt, PermanentJobError
+from telehealth.jobs.types import JobType, Rank
 from telehealth.languages.notice import translation_notice
 
 _HOUR_S = 3600
@@ -62,7 +62,7 @@ def email_job(name: str, label: str, write: Callable[..., EmailMessage | None]) 
                 send_now(message)
             except smtplib.SMTPRecipientsRefused as refusal:
                 if all(code >= 500 for code, _ in refusal.recipients.values()):
-                    raise HopelessError("The mail server refused the address.") from None
+                    raise PermanentJobError("The mail server refused the address.") from None
                 raise
 
     return JobType(name, label, send, Rank.EMAIL, FOR_A_DAY_S)

@@ -17,7 +17,7 @@ import charset_normalizer
 import openpyxl
 from django.core.exceptions import ValidationError
 
-from telehealth.core.spreadsheets.formats import as_shown
+from telehealth.spreadsheets.formats import as_shown
 
 MAX_BYTES = 5_000_000
 MAX_ROWS = 20_000

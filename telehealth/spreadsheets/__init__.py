@@ -7,10 +7,10 @@ sheet.raise_problems()  # every bad cell, by row and column; write nothing befor
 A page does it through `previewing.import_page`.
 """
 
-from telehealth.core.spreadsheets.files import SpreadsheetError
-from telehealth.core.spreadsheets.sheet import Row, Sheet, read_sheet
-from telehealth.core.spreadsheets.table import Column
-from telehealth.core.spreadsheets.writing import write_csv
+from telehealth.spreadsheets.files import SpreadsheetError
+from telehealth.spreadsheets.sheet import Row, Sheet, read_sheet
+from telehealth.spreadsheets.table import Column
+from telehealth.spreadsheets.writing import write_csv
 
 __all__ = [
     "Column",

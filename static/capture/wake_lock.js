@@ -19,7 +19,7 @@ export function keepAwake(signal) {
   hold();
 }
 
-export function keepVigil(sensor, { stop, signal }) {
+export function watchForInterruptions(sensor, { stop, signal }) {
   let timer, asked;
   const resume = () => sensor.context?.resume().catch(() => {});
 

@@ -9,8 +9,8 @@ from django import forms
 from django.utils.html import escape
 from openpyxl.utils import get_column_letter
 
-from telehealth.core.spreadsheets.files import CODE_PAGES, MAX_ROWS, encoding_samples
-from telehealth.core.spreadsheets.table import Column, Table, find_table
+from telehealth.spreadsheets.files import CODE_PAGES, MAX_ROWS, encoding_samples
+from telehealth.spreadsheets.table import Column, Table, find_table
 
 _FROM_FILE = ("", "Work it out from the file")
 _ORDERS = {

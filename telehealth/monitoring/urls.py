@@ -1,6 +1,6 @@
 from django.urls import path
 
-from telehealth.core.health import healthz
-from telehealth.core.metrics import metrics
+from telehealth.monitoring.health import healthz
+from telehealth.monitoring.metrics import metrics
 
 urlpatterns = [path("healthz", healthz, name="healthz"), path("metrics", metrics, name="metrics")]

@@ -12,7 +12,7 @@ from django.db.models import QuerySet
 from telehealth.core.models import Job
 
 
-class HopelessError(Exception):
+class PermanentJobError(Exception):
     """Trying again cannot help. The message is shown, so it must name nobody."""
 
 

@@ -13,8 +13,8 @@ from django.core.files import File
 from storages.backends.s3 import S3Storage
 from storages.utils import clean_name
 
-from telehealth.core.seekable import Seekable
-from telehealth.core.storage import BLOCK_BYTES
+from telehealth.storage.folder import BLOCK_BYTES
+from telehealth.storage.seekable import Seekable
 
 _READ_AHEAD_BYTES = 1 << 20
 

@@ -1,0 +1,1 @@
+"""Sockets, and announcing changes to them."""
