@@ -1,6 +1,7 @@
 """A Redis-compatible server of Auricle's own: the system's program, or else a packaged copy."""
 
 import contextlib
+import os
 import shutil
 import socket
 import time
@@ -32,7 +33,7 @@ def start_redis(*, folder: Path, port: int, password: str) -> Child:
     """On loopback, with nothing saved: the database holds all that must last."""
     configuration = folder / "redis.conf"
     configuration.write_text(
-        f'bind 127.0.0.1\nport {port}\nrequirepass "{password}"\nsave ""\nloglevel nothing\n'
+        f'bind 127.0.0.1\nport {port}\nrequirepass "{password}"\nsave ""\nlogfile {os.devnull}\n'
     )
     return Child("embedded Redis", [redis_program(), str(configuration)])
 
