@@ -115,6 +115,8 @@ def open_model(name: str, content: bytes, manifest: bytes) -> Model:
     """A model from the contents of its two files."""
     import onnxruntime
 
+    # For Windows, and for a program that loaded the runtime before it imported Auricle.
+    onnxruntime.disable_telemetry_events()
     version, settings = check_model(name, content, manifest)
     options = onnxruntime.SessionOptions()
     # Workers are processes, one a core; threads within them would only compete.
