@@ -18,14 +18,12 @@ def _application() -> Any:
 
     from telehealth.core.body_limit import BodyLimit
     from telehealth.core.discovery import patterns_from_apps
-    from telehealth.core.unchanged_files import UnchangedFiles
     from telehealth.realtime.sockets import refuse_unknown_path
 
     get_resolver().check()  # import every view now, not during the first request
     refusal: Any = refuse_unknown_path
     sockets = [*patterns_from_apps("socket_urls"), re_path("", refusal)]
-    http = UnchangedFiles(BodyLimit(http))
-    return ProtocolTypeRouter({"http": http, "websocket": URLRouter(sockets)})
+    return ProtocolTypeRouter({"http": BodyLimit(http), "websocket": URLRouter(sockets)})
 
 
 application = _application()

@@ -1,11 +1,14 @@
 """Settings. Each `AURICLE_*` variable is described in docs/settings.md."""
 
 import gc
+import ssl
 import warnings
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
-from urllib.parse import parse_qsl, unquote, urlsplit
+from urllib.parse import urlsplit
+
+import dj_database_url
 
 from telehealth import environment as env
 from telehealth import installed
@@ -116,17 +119,10 @@ DATABASES: dict[str, dict[str, Any]] = {
     }
 }
 if env.text("DATABASE_URL"):
-    _database = urlsplit(env.text("DATABASE_URL"))
     DATABASES["default"] = {
-        "ENGINE": "django.db.backends.postgresql",
-        "NAME": _database.path.lstrip("/"),
-        "USER": unquote(_database.username or ""),
-        "PASSWORD": unquote(_database.password or ""),
-        "HOST": _database.hostname,
-        "PORT": _database.port,
-        "CONN_HEALTH_CHECKS": True,
-        "OPTIONS": {"connect_timeout": 5, **dict(parse_qsl(_database.query))},
+        **dj_database_url.parse(env.text("DATABASE_URL"), conn_health_checks=True)
     }
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
     if _pool_size := env.number("DATABASE_POOL", 0):
         # Giving up on a lost connection soon lets the next request try afresh.
         _pool = {"min_size": 1, "max_size": _pool_size, "timeout": 5, "reconnect_timeout": 5}
@@ -175,6 +171,9 @@ CHANNEL_LAYERS = {
     }
 }
 CELERY_BROKER_URL = REDIS_URL
+if REDIS_URL.startswith("rediss://"):  # Celery alone would accept any certificate
+    CELERY_BROKER_USE_SSL = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
+CELERY_BROKER_TRANSPORT_OPTIONS = {"socket_timeout": 5, "socket_connect_timeout": 5}
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BEAT_SCHEDULER = "telehealth.monitoring.scheduler:Scheduler"
@@ -183,6 +182,7 @@ CELERY_TASK_DEFAULT_QUEUE = BATCH
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_TIME_LIMIT = 20 * 60
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_DISABLE_PREFETCH = True  # or a busy worker would hold a message from an idle one
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 120
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 450_000  # kB; memory that a long recording took is given back
 # A job whose worker has given no sign for this long is tried again.
@@ -208,7 +208,8 @@ EMAIL_BACKEND = f"django.core.mail.backends.{'smtp' if EMAIL_HOST else 'filebase
 EMAIL_PORT = env.number("SMTP_PORT", 587)
 EMAIL_HOST_USER = env.text("SMTP_USER")
 EMAIL_HOST_PASSWORD = env.text("SMTP_PASSWORD")
-EMAIL_USE_TLS = env.flag("SMTP_TLS", True)
+EMAIL_USE_SSL = env.flag("SMTP_TLS", True) and EMAIL_PORT == 465  # TLS from the first byte
+EMAIL_USE_TLS = env.flag("SMTP_TLS", True) and not EMAIL_USE_SSL
 EMAIL_TIMEOUT = 20
 
 # Accounts

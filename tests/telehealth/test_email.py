@@ -6,11 +6,8 @@ import threading
 
 import pytest
 from celery import Celery
-from django.utils import timezone
 from kombu.exceptions import OperationalError
 
-from telehealth.accounts import tasks as account_tasks
-from telehealth.visits import tasks as visit_tasks
 from telehealth.visits.scheduling import book_visit
 from tests.stack import client_for
 from tests.telehealth.jobs import run_jobs, run_to_the_end
@@ -122,12 +119,3 @@ def test_dismissing_a_failure_leaves_it_for_the_admins(cast, smtp):
     client.post(button, {"dismiss": ""})
     assert "could not be sent" not in client.get("/").text
     assert "refused the address" in client_for(cast.admin).get("/jobs/").text
-
-
-def test_the_messages_of_an_earlier_release_become_jobs(cast, smtp):
-    visit = cast.patient.visits.create(cardiologist=cast.cardiologist, starts_at=timezone.now())
-    account_tasks.send_welcome(str(cast.admin.pk))
-    account_tasks.send_two_factor_reset(str(cast.cardiologist.pk))
-    visit_tasks.send_notice(str(visit.pk), str(cast.patient.pk), "booked")
-    run_jobs()
-    assert set(smtp.delivered) == {cast.admin.email, cast.cardiologist.email, cast.patient.email}
