@@ -2,9 +2,8 @@
 
 from collections.abc import Callable, Iterable
 from typing import Any
-from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.dispatch import Signal
 
 from telehealth.accounts.models import User
@@ -21,5 +20,5 @@ entered_in_error = Signal()
 visits_recorded_in: list[Callable[[User], QuerySet[Any]]] = []
 """Each gives the visits to which a person may add recordings."""
 
-visits_watched: list[Callable[[User], Iterable[UUID]]] = []
-"""Each gives the ids of the visits whose recordings a person may follow as a guest."""
+recordings_watched: list[Callable[[User], Iterable[Q]]] = []
+"""Each gives filters for the recordings that a person may follow as a guest."""

@@ -1,6 +1,8 @@
 """Who may hear, annotate and analyse which recording, and what of its result they may see."""
 
 from collections.abc import Mapping
+from functools import reduce
+from operator import or_
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -34,8 +36,8 @@ def misfiled_recordings(user: User) -> QuerySet[Recording]:
 
 def watched_recordings(user: User) -> QuerySet[Recording]:
     """Those that the user may follow and see annotated. A guest has no other right to them."""
-    if attended := [pk for visits in hooks.visits_watched for pk in visits(user)]:
-        return Recording.objects.filter(Q(pk__in=recordings(user)) | Q(visit__in=attended))
+    if watched := [one for filters in hooks.recordings_watched for one in filters(user)]:
+        return Recording.objects.filter(reduce(or_, watched, Q(pk__in=recordings(user))))
     return recordings(user)
 
 
@@ -62,10 +64,8 @@ def reads_wording(user: User, annotation: Annotation) -> bool:
     return annotation.is_wording_shared or user.is_cardiologist or annotation.author_id == user.pk
 
 
-WORDING_WAS_SHARED = Q(annotation__is_wording_shared=True) & (
-    Q(content__is_wording_shared=True) | Q(content__is_wording_shared__isnull=True)
-)
-"""For revisions. Those from before wording could be kept back lack the key."""
+WORDING_WAS_SHARED = Q(annotation__is_wording_shared=True, content__is_wording_shared=True)
+"""Selects the revisions whose wording the patient may read."""
 
 
 def revisions(user: User, annotation: Annotation) -> QuerySet[AnnotationRevision]:

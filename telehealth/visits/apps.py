@@ -14,4 +14,4 @@ class VisitsConfig(AppConfig):
         handed_over.connect(scheduling.hand_over_visits)
         hooks.recording_created.connect(exams.link_recording)
         hooks.visits_recorded_in.append(policy.enterable_visits)
-        hooks.visits_watched.append(policy.watched_visits)
+        hooks.recordings_watched.append(policy.guest_recordings)

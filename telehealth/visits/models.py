@@ -11,6 +11,8 @@ from telehealth.accounts.models import User
 SHORTEST_MINUTES, LONGEST_MINUTES = 5, 240
 MAX_CHAT_CHARACTERS = 1000
 HEARTBEAT_S = 15
+_SEAT_LAPSES_AFTER = timedelta(seconds=3 * HEARTBEAT_S)
+_MOST_STAYS = 100
 
 
 class Visit(models.Model):
@@ -92,6 +94,10 @@ class Seat(models.Model):
     is_admitted = models.BooleanField(default=False)
     media = models.JSONField(default=dict, help_text="microphone, camera and audio_only.")
     seen_at = models.DateTimeField(null=True, help_text="Null once they have left.")
+    stays = models.JSONField(
+        default=list,
+        help_text="[start, end] of each time in the room once let in. The last end may be null.",
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["visit", "user"], name="one_seat_a_person")]
@@ -101,8 +107,32 @@ class Seat(models.Model):
 
     @property
     def is_present(self) -> bool:
-        lapses_after = timedelta(seconds=3 * HEARTBEAT_S)
-        return self.seen_at is not None and timezone.now() - self.seen_at < lapses_after
+        return self.seen_at is not None and timezone.now() - self.seen_at < _SEAT_LAPSES_AFTER
+
+    def begin_stay(self) -> None:
+        """Start a stay now, if the person is let in and present, and has none under way."""
+        if self.is_admitted and self.is_present and not self._is_staying:
+            self.stays = [*self.stays, [timezone.now().isoformat(), None]][-_MOST_STAYS:]
+
+    def end_stay(self) -> None:
+        """End the stay under way: now, or when the seat lapsed."""
+        if self._is_staying:
+            self.stays[-1][1] = min(timezone.now(), self._lapses_at).isoformat()
+
+    def made_during_stays(self) -> Q:
+        """Return a filter for the rows that were created while the person was in the room."""
+        during = Q(pk__in=[])
+        for start, end in self.stays:
+            during |= Q(created_at__range=(start, end or self._lapses_at))
+        return during
+
+    @property
+    def _is_staying(self) -> bool:
+        return bool(self.stays) and self.stays[-1][1] is None
+
+    @property
+    def _lapses_at(self) -> datetime:
+        return (self.seen_at or timezone.now()) + _SEAT_LAPSES_AFTER
 
 
 class ChatMessage(models.Model):

@@ -1,14 +1,12 @@
 """Who may arrange a visit, and who may be in its room."""
 
-from uuid import UUID
-
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import in_care_of, known_patients
-from telehealth.visits.models import Visit
+from telehealth.visits.models import Seat, Visit
 
 
 def visits(user: User) -> QuerySet[Visit]:
@@ -28,10 +26,18 @@ def enterable_visits(user: User) -> QuerySet[Visit]:
     return Visit.objects.filter(patient=user)
 
 
-def watched_visits(user: User) -> list[UUID]:
-    """Those whose exams the user may follow as a guest who has been let in."""
-    admitted = guest_visits(user).filter(seats__user=user, seats__is_admitted=True)
-    return list(admitted.values_list("pk", flat=True))
+def guest_recordings(user: User) -> list[Q]:
+    """Return a filter for each open visit: the exams begun while this guest was in its room."""
+    seats = Seat.objects.filter(user=user, visit__in=guest_visits(user), is_admitted=True)
+    return [Q(visit=seat.visit_id) & seat.made_during_stays() for seat in seats]
+
+
+def witnessed_by(user: User, visit: Visit) -> Q:
+    """Return a filter for a visit's chat or exams. A guest gets only those of their own stays."""
+    if role_in(visit, user) != Role.GUEST:
+        return Q()
+    seat = visit.seats.filter(user=user).first()
+    return seat.made_during_stays() if seat else Q(pk__in=[])
 
 
 def listed_visits(user: User) -> QuerySet[Visit]:

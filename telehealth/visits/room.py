@@ -15,7 +15,7 @@ from telehealth.hardware.policy import exams_for, has_stethoscope, kit_of
 from telehealth.realtime.events import announce, refresh_desks
 from telehealth.visits import exams
 from telehealth.visits.models import Seat, Visit
-from telehealth.visits.policy import require_role, role_in
+from telehealth.visits.policy import require_role, role_in, witnessed_by
 from telehealth.visits.scheduling import audit_visit, locked_open
 
 _CHAT_SHOWN = 200
@@ -31,8 +31,11 @@ def take_seat(*, user: User, visit: Visit, page: UUID, media: dict[str, bool]) -
     if seat.page != page:
         audit_visit("visit.join", user, visit)
         _stop_exam_of(user, visit)
+    if not seat.is_present:
+        seat.end_stay()
     seat.page, seat.media, seat.seen_at = page, media, timezone.now()
     seat.is_admitted |= user.pk == visit.cardiologist_id
+    seat.begin_stay()
     seat.save()
     refresh_desks([visit.cardiologist_id])
     announce(visit.group, "room.changed")
@@ -50,7 +53,10 @@ def set_media(*, visit: Visit, page: UUID, user: User, media: dict[str, bool]) -
 @transaction.atomic
 def leave_seat(*, visit: Visit, page: UUID, user: User) -> None:
     held = Visit.objects.select_for_update().filter(pk=visit.pk).first()
-    if held and held.seats.filter(user=user, page=page).update(seen_at=None):
+    if held and (seat := held.seats.filter(user=user, page=page).first()):
+        seat.end_stay()
+        seat.seen_at = None
+        seat.save()
         _stop_exam_of(user, held)
         refresh_desks([held.cardiologist_id])
         announce(visit.group, "room.changed")
@@ -59,7 +65,10 @@ def leave_seat(*, visit: Visit, page: UUID, user: User) -> None:
 @transaction.atomic
 def admit(*, actor: User, visit: Visit, person_id: UUID) -> None:
     require_role(visit, actor, Role.CARDIOLOGIST)
-    if locked_open(visit).seats.filter(user=person_id, is_admitted=False).update(is_admitted=True):
+    if seat := locked_open(visit).seats.filter(user=person_id, is_admitted=False).first():
+        seat.is_admitted = True
+        seat.begin_stay()
+        seat.save()
         audit_visit("visit.admit", actor, visit)
         refresh_desks([visit.cardiologist_id])
         announce(visit.group, "room.changed")
@@ -72,8 +81,9 @@ def add_chat(*, author: User, visit: Visit, key: UUID, text: str) -> None:
     announce(visit.group, "chat.changed")
 
 
-def chat_after(visit: Visit, last_id: int) -> list[dict[str, Any]]:
-    newest = visit.chat.filter(pk__gt=last_id).select_related("author").order_by("-pk")
+def chat_after(visit: Visit, reader: User, last_id: int) -> list[dict[str, Any]]:
+    readable = visit.chat.filter(witnessed_by(reader, visit), pk__gt=last_id)
+    newest = readable.select_related("author").order_by("-pk")
     return [
         {
             "id": message.pk,
@@ -108,11 +118,16 @@ def room_state(visit: Visit, user: User) -> dict[str, Any]:
     state = {"admitted": admitted, "people": people, "consented": bool(visit.consented_at)}
     if not admitted:
         return state | {"exam": None, "recordings": [], "kit": None}
-    recordings = visit.recordings.exclude(kind__in=non_clinical_names()).values(
+    shown = visit.recordings.filter(witnessed_by(user, visit))
+    recordings = shown.exclude(kind__in=non_clinical_names()).values(
         "id", "kind", "state", "is_simulated", "created_at"
     )
+    exam = visit.exam and visit.exam | {"running": exams.is_running(visit)}
+    if exam and user == visit.guest:
+        made = exam["recording"]
+        exam = exam if (shown.filter(pk=made).exists() if made else exam["running"]) else None
     return state | {
-        "exam": visit.exam and visit.exam | {"running": exams.is_running(visit)},
+        "exam": exam,
         "recordings": list(recordings[:_RECORDINGS_SHOWN]),
         "kit": None if user == visit.guest else _kit(visit.patient),
     }

@@ -157,4 +157,6 @@ class RoomSocket(PersonSocket):
     def _read_room(self) -> tuple[dict[str, Any], list[dict[str, Any]]]:
         self.authorise(self.user, pk=self.visit.pk)
         state = room.room_state(self.visit, self.user)
-        return state, room.chat_after(self.visit, self._last_chat_id) if state["admitted"] else []
+        if not state["admitted"]:
+            return state, []
+        return state, room.chat_after(self.visit, self.user, self._last_chat_id)

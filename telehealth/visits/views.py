@@ -95,7 +95,7 @@ def visit(request: HttpRequest, pk: UUID) -> HttpResponse:
     if role in (Role.PATIENT, Role.CARDIOLOGIST):
         made = list(recordings(user).filter(visit=found).select_related("analysis"))
         audit_recordings("recording.list", user, made)
-        context |= {"recordings": made, "chat": room.chat_after(found, 0)}
+        context |= {"recordings": made, "chat": room.chat_after(found, user, 0)}
     scheduling.audit_visit("visit.read", user, found)
     return render(request, "visits/visit.html", context)
 

@@ -13,6 +13,7 @@ from telehealth.arteries import demo, history
 from telehealth.arteries.kind import POSTURES
 from telehealth.arteries.lengths import FROM_HEART_CM
 from telehealth.arteries.notes import SITTING
+from telehealth.recordings import policy
 from telehealth.recordings.models import Recording
 
 register = template.Library()
@@ -51,7 +52,7 @@ def this_sitting(patient: User) -> Mapping[str, Any]:
 
 
 @register.simple_tag
-def artery_facts(recording: Recording, result: Mapping[str, Any]) -> dict[str, Any]:
+def artery_facts(recording: Recording, result: Mapping[str, Any], reader: User) -> dict[str, Any]:
     """A result's setting and rejected beats, and the exams that it can be compared with."""
     setting = history.Setting(result["site_pair"], result["posture"], recording.is_simulated)
     rejected = Counter(beat["rejected"] for beat in result["beats"] if beat["rejected"])
@@ -60,6 +61,8 @@ def artery_facts(recording: Recording, result: Mapping[str, Any]) -> dict[str, A
         "rejected_count": rejected.total(),
         "rejected": [f"{count} {_REASONS[reason]}" for reason, count in rejected.most_common()],
     }
+    if not policy.recordings(reader).filter(pk=recording.pk).exists():
+        return facts  # a guest sees this exam alone
     exams = history.exams_of(recording.patient_id)
     alike = history.Series([exam for exam in exams if exam.setting == setting and exam.pwv_m_s])
     earlier = None

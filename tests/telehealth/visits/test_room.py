@@ -137,16 +137,16 @@ def test_a_cut_keeps_the_seat_and_the_exam_but_a_closed_page_does_not(enter, cas
 @pytest.mark.parametrize("who", ["other_cardiologist", "other_patient"])
 def test_a_guest_sees_this_visits_recordings_while_it_lasts(stack, enter, cast, visit, pair, who):
     person, doctor = getattr(cast, who), pair[1]
-    recording = stream_in(visit)
+    earlier = stream_in(visit)
     elsewhere = store.start_stream(
         actor=cast.patient, patient=cast.patient, kind="ear", rate_hz=4000, channels=1
     )
     invitations.invite_guest(actor=cast.patient, visit=visit, name="G", email=person.email)
     guest, client = enter(person), client_for(person)
-    summary = f"/recordings/{recording.pk}/summary/"
-    assert client.get(summary).status_code == 404
     let_in(doctor, person, guest)
-    assert client.get(summary).status_code == 200
+    recording = stream_in(visit)
+    assert client.get(f"/recordings/{earlier.pk}/summary/").status_code == 404
+    assert client.get(f"/recordings/{recording.pk}/summary/").status_code == 200
     for path in (f"/recordings/{elsewhere.pk}/summary/", f"/api/v1/recordings/{recording.pk}/"):
         assert client.get(path).status_code == 404
     for label in ("s3", "symptom"):

@@ -1,0 +1,79 @@
+"""A guest gets what happened while they were in the room, and nothing else."""
+
+import uuid
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from telehealth.arteries.templatetags.arteries import artery_facts
+from telehealth.recordings.policy import watched_recordings
+from telehealth.visits import invitations, room
+
+PAGE = uuid.uuid4()
+
+
+@pytest.fixture
+def guest(cast, visit):
+    person = cast.other_patient
+    invitations.invite_guest(actor=cast.patient, visit=visit, name="G", email=person.email)
+    visit.refresh_from_db()
+    return person
+
+
+def happen(visit, name):
+    room.add_chat(author=visit.patient, visit=visit, key=uuid.uuid4(), text=name)
+    made = visit.recordings.create(
+        patient=visit.patient, kind="aog", state="stored", original="a.wav", original_name=name
+    )
+    visit.exam = {"recording": str(made.pk), "running": False, "options": {"systolic_mmhg": 180}}
+    return made
+
+
+def test_only_the_chat_and_exams_of_their_stays(cast, visit, guest):
+    seat = {"user": guest, "visit": visit, "page": PAGE}
+    happen(visit, "before they came")
+    room.take_seat(**seat, media={})
+    happen(visit, "while they waited")
+    room.admit(actor=cast.cardiologist, visit=visit, person_id=guest.pk)
+    state = room.room_state(visit, guest)
+    assert (state["admitted"], state["exam"], state["recordings"]) == (True, None, [])
+    happen(visit, "first stay")
+    room.leave_seat(**seat)
+    happen(visit, "after they stepped out")
+    room.take_seat(**seat, media={})
+    last = happen(visit, "second stay")
+
+    theirs = ["first stay", "second stay"]
+    assert [line["text"] for line in room.chat_after(visit, guest, 0)] == theirs
+    assert sorted(one.original_name for one in watched_recordings(guest)) == theirs
+    state = room.room_state(visit, guest)
+    assert (len(state["recordings"]), state["exam"]["recording"]) == (2, str(last.pk))
+    assert len(room.chat_after(visit, cast.patient, 0)) == 5
+
+
+def test_a_short_cut_loses_nothing_but_a_lapsed_seat_ends_the_stay(cast, visit, guest, monkeypatch):
+    seat = {"user": guest, "visit": visit, "page": PAGE, "media": {}}
+    room.take_seat(**seat)
+    room.admit(actor=cast.cardiologist, visit=visit, person_id=guest.pk)
+    happen(visit, "during a short cut")
+    room.take_seat(**seat)
+    later = timezone.now() + timedelta(minutes=5)
+    monkeypatch.setattr(timezone, "now", lambda: later)
+    happen(visit, "long after")
+    later += timedelta(seconds=1)
+    room.take_seat(**seat)
+    assert [line["text"] for line in room.chat_after(visit, guest, 0)] == ["during a short cut"]
+
+
+def test_an_artery_result_is_not_compared_with_the_patients_others(cast, visit, guest):
+    result = {"site_pair": "neck-wrist", "posture": "sitting", "beats": [], "method": "foot"}
+    result |= dict.fromkeys(("aix_percent", "radial_aix_percent", "index_site", "pwv_interval_m_s"))
+    result |= {"path_length_m": 0.6, "pwv_m_s": 7.0, "heart_rate_bpm": 70}
+    for days_ago in (30, 0):
+        made = happen(visit, "an exam")
+        made.created_at -= timedelta(days=days_ago)
+        made.save()
+        made.analyses.create(status="ok", result=result)
+    assert artery_facts(made, result, cast.patient)["earlier"]
+    assert not artery_facts(made, result, guest).keys() & {"earlier", "sitting"}
