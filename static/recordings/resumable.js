@@ -7,12 +7,15 @@ const PIECE_MS = 2000;
 const STALLED_MS = 30_000;
 const PATIENCE_MS = 10 * 60_000;
 
-/** The same for the same file, without reading all of it. */
-async function keyOf(file) {
-  const about = `${file.name} ${file.size} ${file.lastModified}`;
-  const sample = new Blob([about, file.slice(0, 65536), file.slice(-65536)]);
-  const digest = await crypto.subtle.digest("SHA-256", await sample.arrayBuffer());
-  return [...new Uint8Array(digest)].map((byte) => byte.toString(16).padStart(2, "0")).join("");
+/** The API's `blocks_sha256`. A browser cannot hash a stream, and a phone cannot hold the file. */
+async function hashOf(file) {
+  const digest = async (blob) => crypto.subtle.digest("SHA-256", await blob.arrayBuffer());
+  const digests = [];
+  for (let start = 0; start < file.size; start += LARGEST_BYTES) {
+    digests.push(await digest(file.slice(start, start + LARGEST_BYTES)));
+  }
+  const bytes = new Uint8Array(await digest(new Blob(digests)));
+  return [...bytes].map((byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
 async function persist(send, onWaiting) {
@@ -34,17 +37,19 @@ export async function uploadRecording({ file, ...fields }, onProgress, onWaiting
   if (file.size <= 4 * SMALLEST_BYTES || !crypto.subtle) {
     return upload("recordings/", { ...fields, file }, onProgress);
   }
-  const key = await keyOf(file);
+  const key = await hashOf(file);
   let [offset, length] = [0, SMALLEST_BYTES];
   while (offset < file.size) {
     const began = performance.now();
     const piece = file.slice(offset, offset + length);
     const progress = (share) => onProgress((offset + share * piece.size) / file.size);
-    const send = () => upload("uploads/", { key, offset, piece }, progress, STALLED_MS);
+    const send = () =>
+      upload("uploads/", { key, offset, piece, resume: true }, progress, STALLED_MS);
     offset = (await persist(send, onWaiting)).received_bytes;
     // A cut loses the piece under way, so each is as much as the line has just carried in that time.
     const carried = Math.round(piece.size * PIECE_MS / (performance.now() - began));
     length = Math.max(SMALLEST_BYTES, Math.min(carried, LARGEST_BYTES));
   }
-  return persist(() => upload("uploads/finish/", { ...fields, key, name: file.name }), onWaiting);
+  const whole = { ...fields, key, name: file.name, size_bytes: file.size, blocks_sha256: key };
+  return persist(() => upload("uploads/finish/", whole), onWaiting);
 }

@@ -88,6 +88,7 @@ WITHHELD = {
     "privacy.DataCopy": "The download itself.",
     "recordings.StreamChunk": "Part of a recording that is still being made.",
     "recordings.UploadPiece": "Part of a file that is still being sent.",
+    "recordings.UploadReceipt": "Which recording an upload became. It is kept for a day.",
     "reports.Phrase": "Only staff have one.",
     "safety.Shift": "Only staff have one.",
     "socialaccount.SocialAccount": "Only staff have one.",

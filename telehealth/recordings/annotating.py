@@ -28,7 +28,7 @@ _CONTENT = (
 @transaction.atomic
 def add_annotation(*, actor: User, recording: Recording, **content: Any) -> Annotation:
     """`content` places it by `onset_s` and `duration_s`, which are kept as whole samples."""
-    annotation = Annotation(recording=recording, author=actor)
+    annotation = Annotation(recording=recording, author=actor, is_wording_shared=actor.is_patient)
     _save(annotation, content, "annotation.create")
     return annotation
 

@@ -187,6 +187,23 @@ class UploadPiece(models.Model):
         return f"Piece up to byte {self.end}"
 
 
+class UploadReceipt(models.Model):
+    """What an upload in pieces became, so that finishing it again gives the same answer."""
+
+    sender = models.ForeignKey(User, models.CASCADE, related_name="+")
+    key = models.CharField(max_length=64)
+    request_sha256 = models.CharField(max_length=64, help_text="Of the fields that finished it.")
+    recording = models.ForeignKey(Recording, models.CASCADE, related_name="+")
+    was_new = models.BooleanField()
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["sender", "key"], name="one_receipt_a_key")]
+
+    def __str__(self) -> str:
+        return f"Receipt for {self.recording_id}"
+
+
 class Analysis(models.Model):
     """One run of a pipeline. Analysing again adds a row."""
 
@@ -275,7 +292,8 @@ class Annotation(models.Model):
     text = models.TextField(max_length=2000, blank=True)
     is_private = models.BooleanField(default=False)
     is_wording_shared = models.BooleanField(
-        default=True, help_text="If not, only cardiologists read its label, timing, grade and text."
+        default=False,
+        help_text="If not, only cardiologists read its label, timing, grade and text.",
     )
     created_at = models.DateTimeField(auto_now_add=True)
     edited_at = models.DateTimeField(null=True, blank=True)

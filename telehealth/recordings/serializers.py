@@ -184,7 +184,7 @@ class AnnotationContentSerializer(serializers.ModelSerializer[Annotation]):
     is_wording_shared = serializers.BooleanField(
         required=False,
         allow_null=True,
-        help_text="True by default. If false, patients get only the mark.",
+        help_text="False by default for a cardiologist's. If false, patients get only the mark.",
     )
 
     class Meta:

@@ -10,7 +10,7 @@ def annotated(cast):
     made = analysed(cast.patient, chest_wav(murmur="holosystolic"))
     where = {"actor": cast.cardiologist, "recording": made}
     murmur = {"label": "murmur", "timing": "holosystolic", "grade": 3, "text": "Harsh 粗い"}
-    add_annotation(**where, onset_s=2, duration_s=0.5, **murmur)
+    add_annotation(**where, onset_s=2, duration_s=0.5, is_wording_shared=True, **murmur)
     add_annotation(**where, onset_s=3, label="note", text="Only for me", is_private=True)
     return made
 

@@ -84,7 +84,12 @@ def test_wording_that_is_kept_back_reaches_the_patient_by_no_way(cast):
     assert b"A murmur to check" in (got := all_that_they_get())
     assert b"severe" not in got
     plain = {"recording": recording.pk, "onset_s": 1, "label": "s3"}
-    assert client_for(doctor).post("/api/v1/annotations/", plain).json()["is_wording_shared"]
+    client_for(doctor).post("/api/v1/annotations/", plain | {"text": "severe, by the API"})
+    assert [mark["label"] for mark in patient.get("/api/v1/annotations/").json()["results"]] == [
+        "note",
+        "murmur",
+    ]
+    assert b"severe" not in all_that_they_get()
 
 
 @pytest.mark.parametrize(
