@@ -3,7 +3,7 @@
 from signals.decode.channels import ChannelChoiceError
 from signals.decode.containers import identify
 from signals.decode.limits import MAX_BYTES, MAX_DURATION_S, MIN_DURATION_S, AudioError
-from signals.decode.reader import Decoded, decode, list_signals
+from signals.decode.reader import Decoded, decode, is_longer_than, list_signals
 
 __all__ = [
     "MAX_BYTES",
@@ -14,5 +14,6 @@ __all__ = [
     "Decoded",
     "decode",
     "identify",
+    "is_longer_than",
     "list_signals",
 ]

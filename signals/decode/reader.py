@@ -2,9 +2,11 @@
 
 import stat
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from pathlib import Path
+from typing import IO
 
 import av
 import numpy as np
@@ -16,7 +18,7 @@ from signals.decode import limits, wording
 from signals.decode.channels import choose
 from signals.decode.clipping import ClippingMeter
 from signals.decode.compressed import open_compressed
-from signals.decode.containers import AIFF, WAV, identify
+from signals.decode.containers import AIFF, WAV, Container, identify
 from signals.decode.limits import AudioError
 from signals.decode.pcm import open_pcm
 from signals.decode.records.opening import open_record
@@ -60,6 +62,18 @@ def list_signals(path: Path) -> tuple[str, ...]:
         return record.names if record else ()
 
 
+def is_longer_than(path: Path, duration_s: float) -> bool:
+    """Tell whether a file lasts longer than this, reading no more of it. A damaged one does not."""
+    faults = (AudioError, av.FFmpegError, soundfile.SoundFileError)
+    with suppress(*faults), _checked(path) as size_bytes, open_record(path) as record:
+        if record is not None:
+            return record.duration_s > duration_s
+        with path.open("rb") as file, _open_sound(file, identify(file), size_bytes) as source:
+            read = accumulate(len(block) for block in source.blocks)
+            return any(frames > duration_s * source.rate_hz for frames in read)
+    return False
+
+
 @contextmanager
 def _checked(path: Path) -> Iterator[int]:
     """The size of a file within the limit. Faults of the disk become `AudioError`."""
@@ -91,17 +105,21 @@ def _decode_sound(path: Path, size_bytes: int, max_rate_hz: int) -> Decoded:
     with path.open("rb") as file:
         container = identify(file)
         try:
-            if container in (WAV, AIFF):
-                opened = open_pcm(file, size_bytes)
-            else:
-                opened = open_compressed(file, container)
-            with opened as source:
+            with _open_sound(file, container, size_bytes) as source:
                 return _read(source, min(source.rate_hz, max_rate_hz))
         except (av.FFmpegError, soundfile.SoundFileError, OSError) as error:
             raise AudioError(
                 f"The {container.name} file is damaged or incomplete, and its sound cannot be "
                 "read. Save or record it again."
             ) from error
+
+
+def _open_sound(
+    file: IO[bytes], container: Container, size_bytes: int
+) -> AbstractContextManager[Source]:
+    if container in (WAV, AIFF):
+        return open_pcm(file, size_bytes)
+    return open_compressed(file, container)
 
 
 def _read(source: Source, rate_hz: int) -> Decoded:

@@ -1,4 +1,4 @@
-"""`auricle serve`: Redis, the workers and the web server, until Ctrl-C."""
+"""`auricle serve`: Redis, the background parts and the web server, until Ctrl-C."""
 
 import argparse
 import contextlib
@@ -17,14 +17,16 @@ from django.core.exceptions import ImproperlyConfigured
 
 from telehealth import environment
 from telehealth.file_modes import keep_private
-from telehealth.queues import BATCH, LIVE
-from telehealth.serving.commands import web_command, worker_command
+from telehealth.monitoring.roll_call import reported_alive
+from telehealth.serving import parts
+from telehealth.serving.commands import web_command
 from telehealth.serving.embedded_redis import free_port, start_redis, wait_for_redis
-from telehealth.serving.parts import PARTS, run_part
 from telehealth.serving.preparing import Login, prepare_database, print_logins
 from telehealth.serving.processes import Child, ServeError
+from telehealth.serving.supervisor import Part, Supervisor
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_MOST_FAILED_STARTS = 3
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--demo", action="store_true", help="add demo accounts and simulated recordings"
     )
     parser.add_argument(
-        "--part", choices=PARTS, help="run only this part, as docker-compose.yml does"
+        "--part", choices=parts.PARTS, help="run only this part, as docker-compose.yml does"
     )
     parser.epilog = "It serves on 127.0.0.1:$AURICLE_PORT and keeps its state in $AURICLE_DATA_DIR."
 
@@ -43,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     os.environ["DJANGO_SETTINGS_MODULE"] = "telehealth.settings"
     try:
         if args.part:
-            run_part(args.part, demo=args.demo)
+            parts.run_part(args.part, demo=args.demo)
         else:
             with contextlib.ExitStack() as running:
                 _serve(running, demo=args.demo)
@@ -68,35 +70,34 @@ def _serve(running: contextlib.ExitStack, *, demo: bool) -> None:
     keep_private(folder)
     _claim_folder(running, folder)
     _check_port(host, port)
-    children = []
-
-    def keep(child: Child) -> None:
-        running.callback(child.stop)
-        children.append(child)
-
+    supervisor = Supervisor(running)
     if not environment.text("REDIS_URL"):
         private, redis_port, password = folder / "secrets", free_port(), secrets.token_urlsafe()
         private.mkdir(mode=0o700, exist_ok=True)
         (private / "redis-url").write_text(f"redis://:{password}@127.0.0.1:{redis_port}/0")
-        keep(start_redis(folder=private, port=redis_port, password=password))
+        redis = start_redis(folder=private, port=redis_port, password=password)
+        supervisor.keep(Part(redis, answers=lambda: reported_alive() is not None))
     wait_for_redis(environment.redis_url())
     logins = prepare_database(demo=demo)
-    workers, schedule = environment.workers(), folder / "schedule"
+    workers = environment.workers()
     if workers > 1:
-        keep(Child("live worker", worker_command(processes=1, queues=[LIVE])))
-    general = worker_command(
-        processes=max(1, workers - 1), queues=[LIVE, BATCH], schedule_file=schedule
-    )
-    keep(Child("worker", general))
-    keep(Child("web server", web_command(host=host, port=port)))
+        supervisor.keep(parts.live_worker(1))
+    supervisor.keep(parts.batch_worker(max(1, workers - 1), is_alone=workers == 1))
+    supervisor.keep(parts.courier(), parts.scheduler())
+    web = Child("web server", web_command(host=host, port=port))
+    # A static file needs neither the database nor Redis, so only a frozen server fails to send it.
+    supervisor.keep(Part(web, answers=lambda: bool(_status(host, port, "/static/core/logo.svg"))))
 
-    announced = False
-    while True:
-        for child in children:
-            child.keep_running()
-        if not announced and (announced := _is_healthy(host, port)):
-            _announce(logins)
+    while _status(host, port, "/healthz") != 200:
+        supervisor.look()
+        for part in supervisor.parts:
+            if part.child.quick_exits >= _MOST_FAILED_STARTS:
+                raise ServeError(f"The {part.child.name} keeps stopping; see above.")
         time.sleep(0.2)
+    _announce(logins)
+    while True:  # from now on, no part's fault takes the others down
+        supervisor.look()
+        time.sleep(1)
 
 
 def _claim_folder(running: contextlib.ExitStack, folder: Path) -> None:
@@ -116,12 +117,12 @@ def _check_port(host: str, port: int) -> None:
         ) from error
 
 
-def _is_healthy(host: str, port: int) -> bool:
+def _status(host: str, port: int, path: str) -> int | None:
     client = http.client.HTTPConnection("127.0.0.1" if host == "0.0.0.0" else host, port, timeout=5)
     with contextlib.closing(client), contextlib.suppress(OSError, http.client.HTTPException):
-        client.request("GET", "/healthz", headers={"Host": "127.0.0.1"})
-        return client.getresponse().status == 200
-    return False
+        client.request("HEAD", path, headers={"Host": "127.0.0.1"})
+        return client.getresponse().status
+    return None
 
 
 def _announce(logins: list[Login]) -> None:

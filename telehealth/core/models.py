@@ -17,6 +17,12 @@ class Job(models.Model):
     name = models.CharField(max_length=64, help_text="Of its `JobType`.")
     arguments = models.JSONField(default=list, help_text="Ids and names, never a secret.")
     queue = models.CharField(max_length=16)
+    destination = models.CharField(
+        max_length=64,
+        blank=True,
+        db_default="",
+        help_text="The outside service that it calls, if any. The courier runs such a job.",
+    )
     rank = models.PositiveSmallIntegerField(help_text="In a queue, the lowest goes first.")
     person = models.ForeignKey(
         settings.AUTH_USER_MODEL,
@@ -42,7 +48,11 @@ class Job(models.Model):
 
     class Meta:
         ordering = ["rank", "due_at", "id"]
-        indexes = [models.Index(fields=["status", "queue", "rank", "due_at"], name="next_jobs")]
+        indexes = [
+            models.Index(
+                fields=["status", "destination", "queue", "rank", "due_at"], name="next_jobs"
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.name} {self.pk}"

@@ -8,16 +8,15 @@ from typing import Any
 from django.conf import settings
 from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse
-from redis.exceptions import RedisError
 from rest_framework.throttling import BaseThrottle
 
 from telehealth.core.outages import refusal
 
 
 def is_within_allowance(who: object) -> bool:
-    """Counts one request. While Redis is out everything is allowed: care comes before limits."""
+    """Count one request, and return whether it is allowed."""
     key = f"requests:{who}:{int(time.time() // 60)}"
-    with contextlib.suppress(RedisError, ValueError):
+    with contextlib.suppress(ValueError):  # the count has just expired
         return cache.add(key, 1, 120) or cache.incr(key) <= settings.REQUESTS_PER_MINUTE
     return True
 

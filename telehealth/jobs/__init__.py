@@ -6,5 +6,8 @@ so one that is lost or repeated costs a delay at most.
 types     declaring a type of job, and adding one
 attempt   what a job's function is given
 runner    claiming, retrying, sweeping and giving up
+waking    the message that wakes a worker
+courier   the process that runs the jobs that call outside services, and the sweep
+mail      the jobs that send email
 deleting  the job that deletes stored files
 """

@@ -20,6 +20,10 @@ class SupersededError(Exception):
     """The work is no longer wanted, or a later attempt has it."""
 
 
+class TooLongError(Exception):
+    """The work would hold up the live queue, so the job moves to the batch queue."""
+
+
 def held(job: Job) -> QuerySet[Job]:
     """The row, for as long as this attempt has it."""
     return Job.objects.filter(pk=job.pk, status=Job.Status.RUNNING, attempts=job.attempts)
@@ -30,6 +34,7 @@ class Attempt:
         self._job = job
         self._unclaimed_files: list[str] = []
         self.number = job.attempts
+        self.queue = job.queue
         self.scratch = scratch
         """A folder that is deleted when the attempt ends."""
 

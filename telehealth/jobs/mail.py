@@ -1,5 +1,7 @@
 """Every email is a job. It is written when it is sent, so no row holds a link or a text."""
 
+import errno
+import re
 import smtplib
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -27,7 +29,9 @@ FOR_A_DAY_S = (
     8 * _HOUR_S,
     8 * _HOUR_S,
 )
-
+# The numbers are the enhanced status codes of RFC 3463, where class 7 is the server's policy.
+_BAD_SENDER = re.compile(r"\b5\.1\.[78]\b|sender address", re.IGNORECASE)
+_NO_RELAY = re.compile(r"\b5\.7\.\d|^(?!.*\b5\.[12]\.\d).*(relay|authenticat)", re.IGNORECASE)
 
 LETTERHEADS: list[Callable[[EmailMessage], None]] = []
 """Each amends every email before it is sent."""
@@ -60,9 +64,42 @@ def email_job(name: str, label: str, write: Callable[..., EmailMessage | None]) 
         if message := write(*arguments):
             try:
                 send_now(message)
-            except smtplib.SMTPRecipientsRefused as refusal:
-                if all(code >= 500 for code, _ in refusal.recipients.values()):
-                    raise PermanentJobError("The mail server refused the address.") from None
-                raise
+            except smtplib.SMTPException as error:
+                raise _explained(error) from None
 
-    return JobType(name, label, send, Rank.EMAIL, FOR_A_DAY_S)
+    return JobType(
+        name,
+        label,
+        send,
+        Rank.AWAITED,
+        FOR_A_DAY_S,
+        time_limit_s=120,
+        destination=lambda *_: "mail",
+    )
+
+
+def _explained(error: smtplib.SMTPException) -> Exception:
+    """Return the failure in our own words, since the server's can quote an address."""
+    if isinstance(error, smtplib.SMTPNotSupportedError):
+        return PermanentJobError(
+            "The mail server does not offer the STARTTLS or login that AURICLE_SMTP_* asks for."
+        )
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        code, reply = min(error.recipients.values())
+    elif isinstance(error, smtplib.SMTPResponseException):
+        code, reply = error.smtp_code, error.smtp_error  # type: ignore[assignment]
+    else:
+        return OSError(errno.EIO, "the mail server stopped answering")
+    if code < 500:
+        return OSError(errno.EIO, f"the mail server put it off ({code})")
+    if code == 530 or isinstance(error, smtplib.SMTPAuthenticationError):
+        cause = "refused Auricle's login. Check AURICLE_SMTP_USER, _PASSWORD and _TLS"
+    elif isinstance(error, smtplib.SMTPSenderRefused) or _BAD_SENDER.search(str(reply)):
+        cause = "refused the sender. Check AURICLE_EMAIL_FROM"
+    elif isinstance(error, smtplib.SMTPDataError):
+        cause = "refused the message itself"
+    elif isinstance(error, smtplib.SMTPRecipientsRefused) and not _NO_RELAY.search(str(reply)):
+        cause = "refused the address"
+    else:
+        cause = "does not relay mail for this server. Check AURICLE_SMTP_*"
+    return PermanentJobError(f"The mail server {cause} ({code}).")

@@ -8,33 +8,40 @@ import contextlib
 import logging
 import tempfile
 import threading
+import time
 from collections.abc import Iterator
 from datetime import timedelta
 from pathlib import Path
 
 from django.conf import settings
 from django.db import DatabaseError, connection, transaction
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.utils import timezone
 from prometheus_client.core import Metric
 
 from telehealth.core.models import Job
-from telehealth.jobs.attempt import Attempt, PermanentJobError, SupersededError, held
+from telehealth.jobs.attempt import Attempt, PermanentJobError, SupersededError, TooLongError, held
 from telehealth.jobs.deleting import delete_files
-from telehealth.jobs.types import JobType, job_types, wake
+from telehealth.jobs.types import JobType, job_types
+from telehealth.jobs.waking import wake
 from telehealth.monitoring.collectors import counts_by_status
 from telehealth.queues import BATCH, LIVE
 
 logger = logging.getLogger(__name__)
 
-SWEEP_EVERY_S = settings.WORKER_SILENCE_S / 3
+SWEEP_EVERY_S = settings.WORKER_SILENCE_S / 6
 CRASHED = "The work stopped twice before it could finish."
 _MOST_CRASHES = 2
+_URGENT_WAITS_S = (5,) * 180  # so a pager is called within seconds of its return
 _HEARTBEAT_S = settings.WORKER_SILENCE_S / 6
 
 
 def due() -> QuerySet[Job]:
     return Job.objects.filter(status=Job.Status.WAITING, due_at__lte=timezone.now())
+
+
+def due_for_worker(queue: str) -> QuerySet[Job]:
+    return due().filter(queue=queue, destination="")
 
 
 def failed() -> QuerySet[Job]:
@@ -67,6 +74,9 @@ def run(job: Job) -> None:
         try:
             with contextlib.suppress(SupersededError):
                 type_of(job).perform(attempt, *job.arguments)
+        except TooLongError:
+            held(job).update(status=Job.Status.WAITING, queue=BATCH, attempts=F("attempts") - 1)
+            wake(BATCH)
         except PermanentJobError as error:
             _give_up(job, held(job), str(error))
         except Exception as error:
@@ -88,7 +98,7 @@ def sweep() -> None:
         else:
             _give_up(job, quiet, CRASHED)
     for queue in (LIVE, BATCH):
-        if due().filter(queue=queue).exists():
+        if due_for_worker(queue).exists():
             wake(queue, expires_s=SWEEP_EVERY_S)
 
 
@@ -101,7 +111,7 @@ def retry(job: Job) -> None:
     if start_over := type_of(job).start_over:
         start_over(*job.arguments)
     else:  # under a new id, which no worker that was thought dead can hold
-        kept = ("name", "arguments", "queue", "rank", "person_id", "caused_by_id")
+        kept = ("name", "arguments", "queue", "destination", "rank", "person_id", "caused_by_id")
         Job.objects.create(**{field: getattr(job, field) for field in kept})
         wake(job.queue)
 
@@ -110,7 +120,8 @@ def _try_later(job: Job, error: Exception) -> None:
     # An exception's own text can quote an address or a row.
     cause = error.strerror if isinstance(error, OSError) else None
     reason = f"The server failed: {cause or type(error).__name__}."
-    waits_s = type_of(job).waits_s[job.attempts - job.crashes - 1 :]
+    first_waits_s = _URGENT_WAITS_S if job.destination and job.queue == LIVE else ()
+    waits_s = (*first_waits_s, *type_of(job).waits_s)[job.attempts - job.crashes - 1 :]
     if waits_s:
         due_at = timezone.now() + timedelta(seconds=waits_s[0])
         held(job).update(status=Job.Status.WAITING, due_at=due_at, error=reason)
@@ -137,10 +148,11 @@ def _not_installed(attempt: Attempt, *arguments: str) -> None:
 
 @contextlib.contextmanager
 def _heartbeat(job: Job) -> Iterator[None]:
-    ended = threading.Event()
+    """Keep the row fresh until the job ends or passes its time limit."""
+    ended, deadline = threading.Event(), time.monotonic() + type_of(job).time_limit_s
 
     def beat() -> None:
-        while not ended.wait(_HEARTBEAT_S):
+        while not ended.wait(_HEARTBEAT_S) and time.monotonic() < deadline:
             with contextlib.suppress(DatabaseError):
                 held(job).update(alive_at=timezone.now())
             connection.close()

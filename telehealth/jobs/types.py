@@ -1,30 +1,21 @@
 """Declaring a type of job, and adding a job."""
 
-import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache
 from typing import Any
 
-from django.db import transaction
-from kombu.exceptions import OperationalError
-from redis.exceptions import RedisError
-
-from telehealth.celery import app
 from telehealth.core.models import Job
 from telehealth.installed import modules_of_apps
+from telehealth.jobs.waking import wake
 from telehealth.queues import BATCH
-
-logger = logging.getLogger(__name__)
-
-WORK_TASK = "telehealth.work"
 
 
 class Rank(IntEnum):
     """Within a queue, a worker takes the lowest first."""
 
-    EMAIL = 0
+    AWAITED = 0
     RECORDING = 1
     HOUSEKEEPING = 2
     RESEARCH = 3
@@ -47,6 +38,8 @@ class JobType:
     """Takes the reason and the arguments, and tells whoever waits that the job has failed."""
     start_over: Callable[..., None] | None = None
     """Takes the arguments when a person retries, and adds a new job if one is still wanted."""
+    destination: Callable[..., str] | None = None
+    """Takes the arguments, and names the outside service that the job calls."""
 
 
 @cache
@@ -56,30 +49,24 @@ def job_types() -> dict[str, JobType]:
 
 
 def add_job(
-    name: str, *arguments: object, queue: str = BATCH, person: Any = None, caused_by: Any = None
+    name: str,
+    *arguments: object,
+    queue: str = BATCH,
+    rank: Rank | None = None,
+    person: Any = None,
+    caused_by: Any = None,
 ) -> Job:
     """Call it in the transaction that makes the work necessary. Arguments are kept as text."""
+    declared, texts = job_types()[name], [str(argument) for argument in arguments]
     job = Job.objects.create(
         name=name,
-        arguments=[str(argument) for argument in arguments],
+        arguments=texts,
         queue=queue,
-        rank=job_types()[name].rank,
+        destination=declared.destination(*texts) if declared.destination else "",
+        rank=declared.rank if rank is None else rank,
         person=person,
         caused_by=caused_by,
     )
-    wake(queue)
+    if not job.destination:
+        wake(queue)
     return job
-
-
-def wake(queue: str, *, expires_s: float | None = None) -> None:
-    """After the commit, have a worker run the queue's next job."""
-
-    def send() -> None:
-        try:
-            app.send_task(
-                WORK_TASK, [queue], queue=queue, retry=False, expires=expires_s, ignore_result=True
-            )
-        except (OperationalError, RedisError):
-            logger.warning("Redis is unreachable; a job waits for the next sweep.")
-
-    transaction.on_commit(send, robust=True)

@@ -1,30 +1,22 @@
-"""Whether the database, the broker, a worker and the scheduler are up."""
+"""Whether the database, the broker and each background part are up."""
 
 import contextlib
 
 from django.contrib.auth.decorators import login_not_required
-from django.core.cache import cache
 from django.db import DatabaseError, connection
 from django.http import HttpRequest, JsonResponse
-from redis.exceptions import RedisError
 
-_SILENCE_S = 15
-_SELF_REPORTING = ("worker", "scheduler")
-
-
-def note_alive(part: str) -> None:
-    with contextlib.suppress(RedisError):
-        cache.set(f"{part}-alive", True, _SILENCE_S)
+from telehealth.monitoring.roll_call import BATCH_QUEUE, LIVE_QUEUE, PARTS, reported_alive
 
 
 def parts_up() -> dict[str, bool]:
-    parts = dict.fromkeys(("database", "broker", *_SELF_REPORTING), False)
+    alive = reported_alive()
+    parts = {"database": False, "broker": alive is not None}
+    parts |= {part: part in (alive or ()) for part in PARTS}
+    parts["worker"] = parts[LIVE_QUEUE] and parts[BATCH_QUEUE]
     with contextlib.suppress(DatabaseError), connection.cursor() as cursor:
         cursor.execute("SELECT 1")
         parts["database"] = True
-    with contextlib.suppress(RedisError):
-        parts |= {part: bool(cache.get(f"{part}-alive")) for part in _SELF_REPORTING}
-        parts["broker"] = True
     return parts
 
 

@@ -4,10 +4,10 @@ from typing import Any
 
 from celery.beat import PersistentScheduler
 
-from telehealth.monitoring.health import note_alive
+from telehealth.monitoring.pulse import send_pulse
 
 
 class Scheduler(PersistentScheduler):
     def tick(self, *args: Any, **kwargs: Any) -> Any:
-        note_alive("scheduler")
+        send_pulse()
         return super().tick(*args, **kwargs)

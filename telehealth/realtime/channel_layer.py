@@ -26,7 +26,8 @@ class BatchingLayer(RedisPubSubChannelLayer):
     async def group_send(self, group: str, message: dict[str, Any]) -> None:
         loop = asyncio.get_running_loop()
         if loop not in self._senders:
-            self._senders[loop] = Batcher(partial(_publish, Redis.from_url(self._url)))
+            redis = Redis.from_url(self._url, socket_timeout=5, socket_connect_timeout=5)
+            self._senders[loop] = Batcher(partial(_publish, redis))
         await self._senders[loop].submit((self.redis_channel(group), self.serialize(message)))
 
     def redis_channel(self, group: str) -> str:

@@ -16,6 +16,8 @@ from channels.layers import get_channel_layer
 from django.db import transaction
 from redis.exceptions import RedisError
 
+from telehealth.core.patience import wait_briefly
+
 logger = logging.getLogger(__name__)
 
 
@@ -36,7 +38,8 @@ def announce(group: str, event_type: str, **fields: Any) -> None:
 
     def send() -> None:
         event = {"type": event_type, **fields}
-        asyncio.run_coroutine_threadsafe(publish(group, event), _publisher(os.getpid())).result(5)
+        loop = _publisher(os.getpid())
+        wait_briefly(asyncio.run_coroutine_threadsafe(publish(group, event), loop))
 
     transaction.on_commit(send, robust=True)
 

@@ -17,15 +17,19 @@ from ml.analysis import FileAnalysis, analyze_file
 from ml.core.outcome import Outcome
 from ml.core.runtime import using
 from ml.outputs import write_sound, write_table
-from telehealth.jobs.attempt import Attempt, SupersededError
+from signals.decode import is_longer_than
+from telehealth.jobs.attempt import Attempt, SupersededError, TooLongError
 from telehealth.jobs.runner import CRASHED
 from telehealth.jobs.types import JobType, Rank
+from telehealth.queues import LIVE
 from telehealth.realtime.events import announce
 from telehealth.recordings import attention, hooks
 from telehealth.recordings.chosen_models import chosen_models
 from telehealth.recordings.circumstances import as_captured
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.services import ANALYSIS_JOB, announce_change, request_analysis
+
+_LONGEST_LIVE_S = 180
 
 
 def _analyse(attempt: Attempt, analysis_id: str) -> None:
@@ -35,6 +39,9 @@ def _analyse(attempt: Attempt, analysis_id: str) -> None:
     try:
         _run(attempt, row.select_related("recording").get())
     except (SupersededError, DatabaseError):
+        raise
+    except TooLongError:
+        row.update(status=Analysis.Status.QUEUED)
         raise
     except Exception:
         row.update(status=Analysis.Status.QUEUED, progress=0, step="Waiting to try again")
@@ -49,9 +56,12 @@ def _run(attempt: Attempt, analysis: Analysis) -> None:
             _unfinished(analysis.pk).update(progress=fraction, step=step[:100])
             announce(recording.group, "analysis.progress", progress=float(fraction), step=step)
 
+    original = local_original(recording, attempt.scratch)
+    if attempt.queue == LIVE and is_longer_than(original, _LONGEST_LIVE_S):
+        raise TooLongError
     with using(chosen_models()):
         done = analyze_file(
-            local_original(recording, attempt.scratch),
+            original,
             kind.pipeline,
             options=kind.pipeline_options(analysis.options),
             progress=progress,

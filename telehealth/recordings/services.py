@@ -15,7 +15,7 @@ from django.utils import timezone
 from signals.decode import AudioError, identify, limits
 from telehealth.accounts.models import Care, User
 from telehealth.audit.services import audit, audit_each
-from telehealth.jobs.types import add_job
+from telehealth.jobs.types import Rank, add_job
 from telehealth.queues import BATCH, LIVE
 from telehealth.realtime.events import announce, refresh_desks
 from telehealth.recordings import hooks, policy
@@ -25,6 +25,7 @@ from telehealth.recordings.quotas import check_room
 
 ANALYSIS_JOB = "recordings.analyse"
 _AWAITED_FOR = timedelta(hours=1)
+_MOST_LIVE_AT_ONCE = 8
 
 
 def upload_recording(
@@ -134,15 +135,30 @@ def request_analysis(
     recording.save(update_fields=["options", "analysis"])
     if actor:
         audit_recording("recording.analyse", actor, recording)
-    add_job(ANALYSIS_JOB, analysis.pk, queue=queue_for(recording))
+    _queue_analysis(analysis)
     announce_change(recording)
     return analysis
 
 
-def queue_for(recording: Recording) -> str:
-    """Someone is waiting for a visit's recording and for a fit check, while they are new."""
+def _queue_analysis(analysis: Analysis) -> None:
+    """Queue a new recording as live work, unless its sender is uploading in bulk.
+
+    One from a visit or a fit check goes first. The worker moves a long one to the batch queue.
+    """
+    recording, since = analysis.recording, timezone.now() - _AWAITED_FOR
     in_exam = recording.visit_id or not recording.exam_kind.is_clinical
-    return LIVE if in_exam and timezone.now() - recording.created_at < _AWAITED_FOR else BATCH
+    sender = (
+        {"created_by": recording.created_by_id}
+        if recording.created_by_id
+        else {"patient": recording.patient_id}
+    )
+    unfinished = Recording.objects.filter(**sender, analysis__status__in=Analysis.UNFINISHED)
+    if recording.created_at > since and in_exam:
+        add_job(ANALYSIS_JOB, analysis.pk, queue=LIVE, rank=Rank.AWAITED)
+    elif recording.created_at > since and unfinished.count() <= _MOST_LIVE_AT_ONCE:
+        add_job(ANALYSIS_JOB, analysis.pk, queue=LIVE)
+    else:
+        add_job(ANALYSIS_JOB, analysis.pk, queue=BATCH)
 
 
 @transaction.atomic

@@ -1,14 +1,16 @@
 from typing import Any
 
 from celery import shared_task, signals
+from django.conf import settings
 
 from ml.core.runtime import EAR_MODELS, preload
 from telehealth.celery import app
 from telehealth.exams.registry import preload_pipelines
-from telehealth.jobs.runner import SWEEP_EVERY_S
 from telehealth.queues import LIVE
 from telehealth.recordings import analysing, pieces
 from telehealth.recordings.streaming import store
+
+_SWEEP_EVERY_S = settings.WORKER_SILENCE_S / 3
 
 JOBS = (analysing.ANALYSE,)
 
@@ -31,9 +33,9 @@ def _load_models(**_: Any) -> None:
 
 
 app.add_periodic_task(
-    SWEEP_EVERY_S,
+    _SWEEP_EVERY_S,
     finish_abandoned_streams.s(),
     name="finish abandoned streams",
-    expires=SWEEP_EVERY_S,
+    expires=_SWEEP_EVERY_S,
     queue=LIVE,
 )

@@ -1,10 +1,11 @@
-"""The command lines of the web server, the workers and the scheduler."""
+"""The command lines of the web server, the workers, the courier and the scheduler."""
 
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-_CELERY = (sys.executable, "-m", "celery", "--quiet", "--app", "telehealth.celery")
+_CELERY = (sys.executable, "-m", "celery", "--quiet", "--app", "telehealth.celery", "--skip-checks")
+COURIER_COMMAND = (sys.executable, "-m", "telehealth.serving.courier")
 
 
 def web_command(*, host: str, port: int) -> list[str]:
@@ -19,14 +20,10 @@ def web_command(*, host: str, port: int) -> list[str]:
     ]
 
 
-def worker_command(
-    *, processes: int, queues: Sequence[str], schedule_file: Path | None = None
-) -> list[str]:
-    """With a `schedule_file` it is the scheduler too."""
+def worker_command(*, processes: int, queues: Sequence[str]) -> list[str]:
     return [
         *(*_CELERY, "worker", "--queues", ",".join(queues), "--hostname", f"{queues[-1]}@%h"),
         *("--concurrency", str(processes), "--without-gossip", "--without-mingle"),
-        *(("--beat", "--schedule", str(schedule_file)) if schedule_file else ()),
     ]
 
 

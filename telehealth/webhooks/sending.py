@@ -15,7 +15,7 @@ from django.utils import timezone
 from telehealth.accounts.models import User
 from telehealth.jobs.attempt import Attempt, PermanentJobError
 from telehealth.jobs.mail import FOR_A_DAY_S
-from telehealth.jobs.types import JobType, Rank, add_job
+from telehealth.jobs.types import JobType, add_job
 from telehealth.queues import BATCH, LIVE
 from telehealth.webhooks import addresses
 from telehealth.webhooks.models import Endpoint, Topic
@@ -61,7 +61,7 @@ def _deliver(attempt: Attempt, endpoint_id: str, message_id: str, body: str) -> 
 
 
 def _post(endpoint: Endpoint, message_id: str, body: str) -> None:
-    """It connects to the very address that was checked, and follows no redirect."""
+    """Try each allowed address of the host, by the very one that was checked, with no redirect."""
     url, now = addresses.parsed(endpoint.url), str(int(time.time()))
     name, port = (url.host or "").strip("[]"), url.port or (443 if url.scheme == "https" else 80)
     found = [str(each[4][0]) for each in socket.getaddrinfo(name, port, type=socket.SOCK_STREAM)]
@@ -77,30 +77,39 @@ def _post(endpoint: Endpoint, message_id: str, body: str) -> None:
         "webhook-timestamp": now,
         "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
     }
-    pool = (
-        urllib3.HTTPSConnectionPool(allowed[0], port, server_hostname=name, assert_hostname=name)
-        if url.scheme == "https"
-        else urllib3.HTTPConnectionPool(allowed[0], port)
-    )
-    try:
-        with pool:
-            answer = pool.urlopen(
-                "POST",
-                url.request_uri,
-                body,
-                headers,
-                retries=False,
-                redirect=False,
-                timeout=_TIMEOUT_S,
-                preload_content=False,
-            )
-            answer.close()
-    except urllib3.exceptions.HTTPError as error:
-        raise OSError(errno.EIO, f"the receiver was not reached ({type(error).__name__})") from None
-    if not 200 <= answer.status < 300:
+    for address in allowed:
+        pool = (
+            urllib3.HTTPSConnectionPool(address, port, server_hostname=name, assert_hostname=name)
+            if url.scheme == "https"
+            else urllib3.HTTPConnectionPool(address, port)
+        )
+        try:
+            with pool:
+                answer = pool.urlopen(
+                    "POST",
+                    url.request_uri,
+                    body,
+                    headers,
+                    retries=False,
+                    redirect=False,
+                    timeout=_TIMEOUT_S,
+                    preload_content=False,
+                )
+                answer.close()
+        except urllib3.exceptions.HTTPError as error:
+            fault = f"the receiver was not reached ({type(error).__name__})"
+            continue
+        if 200 <= answer.status < 300:
+            return
         raise OSError(errno.EIO, f"the receiver answered {answer.status}")
+    raise OSError(errno.EIO, fault)
 
 
 DELIVER = JobType(
-    "webhooks.deliver", "Webhook", _deliver, Rank.HOUSEKEEPING, FOR_A_DAY_S, time_limit_s=60
+    "webhooks.deliver",
+    "Webhook",
+    _deliver,
+    waits_s=FOR_A_DAY_S,
+    time_limit_s=60,
+    destination=lambda endpoint_id, *_: endpoint_id,
 )

@@ -4,12 +4,12 @@ import contextlib
 import os
 import re
 import secrets
-import signal
 import subprocess
 import sys
 from urllib.parse import urlsplit
 
 import boto3
+import psutil
 import psycopg
 import yaml
 from moto.server import ThreadedMotoServer
@@ -122,11 +122,20 @@ class Hospital:
     def pid(self, name):
         return self._processes[name].pid
 
+    def pool(self, name):
+        """The processes that run a worker's jobs."""
+        (worker,) = (
+            c for c in psutil.Process(self.pid(name)).children() if "worker" in c.cmdline()
+        )
+        return worker.children()
+
     def kill(self, name):
         """With its children, and with no chance to tidy up."""
         process = self._processes.pop(name)
-        with contextlib.suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
+        parent = psutil.Process(process.pid)
+        for each in (parent, *parent.children(recursive=True)):
+            with contextlib.suppress(psutil.NoSuchProcess):
+                each.kill()
         process.wait()
 
     def logs(self):

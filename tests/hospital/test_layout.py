@@ -54,8 +54,10 @@ def analyses(hospital, recording):
 
 
 def stall_the_worker(hospital, patient, seed):
-    recording = patient.upload(chest_wav(seed) + b"STALL!").json()["id"]
-    eventually((hospital.folder / "stalled" / str(hospital.pid("worker"))).exists, 180)
+    """Send a recording that is too long for the live queue, and stalls whoever analyses it."""
+    recording = patient.upload(chest_wav(seed, duration_s=185) + b"STALL!").json()["id"]
+    (process,) = hospital.pool("worker")
+    eventually((hospital.folder / "stalled" / str(process.pid)).exists, 180)
     return recording
 
 
@@ -124,11 +126,12 @@ def test_more_stalled_downloads_than_the_pool_holds_stop_nobody(hospital, patien
         assert patient.http.get("me/").status_code == 200
 
 
-def test_a_visits_analysis_does_not_wait_for_batch_work(hospital, patient):
+def test_a_short_recording_does_not_wait_for_a_long_one(hospital, patient):
     batch = stall_the_worker(hospital, patient, seed=10)
     ((visit,),) = hospital.query("SELECT id::text FROM visits_visit LIMIT 1")
     live = patient.upload(chest_wav(11), visit=visit).json()["id"]
     assert patient.result(live)["status"] == "ok"
+    assert patient.result(patient.upload(chest_wav(20)).json()["id"])["status"] == "ok"
     assert analyses(hospital, batch) == [("running", 1)]
     (hospital.folder / "stalled" / "go on").touch()
     assert patient.result(batch)["status"] == "ok"
@@ -237,6 +240,19 @@ def test_a_dead_scheduler_shows_in_the_health_check_the_metrics_and_the_admins_h
     token = {"Authorization": f"Bearer {hospital.variables['METRICS_TOKEN']}"}
     assert 'auricle_up{part="scheduler"} 0.0' in admin.get("/metrics", headers=token).text
     assert "scheduler is not running" in admin.get("/", follow_redirects=True).text
+
+
+def test_a_frozen_worker_shows_under_its_own_queue_and_is_replaced(hospital, patient):
+    def health():
+        return httpx.get(f"{patient.url}/healthz", trust_env=False).json()
+
+    (frozen,) = hospital.pool("live-worker")
+    frozen.suspend()
+    shown = eventually(lambda: not (parts := health())["live_queue"] and parts)
+    assert (shown["batch_queue"], shown["worker"]) == (True, False)
+    assert patient.result(patient.upload(chest_wav(21)).json()["id"])["status"] == "ok"
+    eventually(lambda: health()["live_queue"], 180)
+    assert not frozen.is_running() or frozen.status() == psutil.STATUS_ZOMBIE
 
 
 def test_metrics_need_their_token(hospital, patient):

@@ -117,4 +117,4 @@ def test_no_other_code_sends_email_or_hands_work_to_celery():
     bypass = re.compile(r"send_mail\(|\.send\(\)|\.delay\(|apply_async|send_task|autoretry_for")
     files = (ROOT / "telehealth").rglob("*.py")
     found = {str(file.relative_to(ROOT)) for file in files if bypass.search(file.read_text())}
-    assert found == {"telehealth/jobs/mail.py", "telehealth/jobs/types.py"}
+    assert found == {"telehealth/jobs/mail.py", "telehealth/jobs/waking.py"}

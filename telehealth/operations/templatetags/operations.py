@@ -13,8 +13,10 @@ register = template.Library()
 
 _MOST_SHOWN = 5
 _OUTAGES = {
-    "worker": "No worker is running, so nothing is analysed and no email is sent.",
-    "scheduler": "The scheduler is not running, so reminders, retries and retention have stopped.",
+    "live_queue": "The live worker is not running, so new recordings may wait to be analysed.",
+    "batch_queue": "The batch worker is not running, so long recordings and exports are waiting.",
+    "courier": "The courier is not running, so no email or webhook is sent, even an urgent one.",
+    "scheduler": "The scheduler is not running, so reminders and retention have stopped.",
 }
 
 
@@ -22,7 +24,7 @@ _OUTAGES = {
 def outages() -> list[str]:
     parts = parts_up()
     if not parts["broker"]:  # the others report through it
-        return ["Redis is not answering, so live exams, analyses and email are waiting."]
+        return ["Redis is not answering, so live exams and analyses are waiting."]
     return [text for part, text in _OUTAGES.items() if not parts[part]]
 
 

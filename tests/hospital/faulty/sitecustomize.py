@@ -16,7 +16,7 @@ def decode(path, **options):
         ctypes.string_at(0)
     if content.endswith(b"STALL!"):
         folder = Path(os.environ["STALL_FOLDER"])
-        (folder / str(os.getpgrp())).touch()
+        (folder / str(os.getpid())).touch()
         while not (folder / "go on").exists():
             time.sleep(0.05)
     return _decode(path, **options)
