@@ -33,7 +33,7 @@ def test_the_demo_runs_mends_itself_and_stops_on_ctrl_c(tmp_path):
         }
 
         supervisor = psutil.Process(stack.process.pid)
-        (redis,) = (child for child in supervisor.children() if "valkey" in child.name())
+        (redis,) = (child for child in supervisor.children() if child.name().endswith("-server"))
         redis.kill()
         again = f"/api/v1/recordings/{rows[0]['id']}/analyse/"
         patient.post(again, json={}, headers={"X-CSRFToken": patient.cookies["csrftoken"]})
