@@ -4,6 +4,7 @@
 import { api } from "../core/api.js";
 import { element } from "../core/dom.js";
 import { t } from "../core/language.js";
+import { abandonTyping } from "../core/unsaved.js";
 
 const WARN_MS = 120_000;
 const REPORT_MS = 60_000;
@@ -33,6 +34,7 @@ async function ask(method) {
   } catch (error) {
     if (error.status !== 401) return; // offline: ask again soon
     const next = encodeURIComponent(location.pathname + location.search);
+    abandonTyping();
     location.replace(`/accounts/login/?idle=1&next=${next}`);
   }
 }

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from telehealth.accounts.duplicates import described, likely_duplicates
 from telehealth.accounts.models import IDENTITY, Role, User, languages
 from telehealth.accounts.services import audit_people
+from telehealth.core.editing import EditForm
 
 
 def _time_zones() -> list[tuple[str, str]]:
@@ -32,6 +33,10 @@ def _care_team() -> forms.Field:
 
 class ProfileForm(forms.Form):
     time_zone = forms.ChoiceField(label=_("Time zone"), choices=_time_zones, required=False)
+
+
+class TimeZoneForm(EditForm, ProfileForm):
+    """A person's own time zone."""
 
 
 _LABELS: dict[str, Any] = {
@@ -65,7 +70,7 @@ def person_fields(names: Sequence[str]) -> dict[str, forms.Field]:
     return fields
 
 
-class DetailsForm(forms.Form):
+class DetailsForm(EditForm):
     """Some of one person's own fields."""
 
     def __init__(self, data: Any, *, person: User, names: Sequence[str]) -> None:
@@ -117,7 +122,7 @@ class NewPersonForm(ProfileForm):
         return {name: value for name, value in given.items() if name not in others}
 
 
-class PersonForm(ProfileForm):
+class PersonForm(EditForm, ProfileForm):
     name = forms.CharField(max_length=150)
     email = forms.EmailField(
         required=False,
@@ -138,6 +143,8 @@ class PersonForm(ProfileForm):
         super().__init__(data, initial=initial)
         self.fields.update(person_fields(details))
         self.order_fields(own)
+        team: Any = self.fields["cardiologists"]
+        team.queryset |= User.objects.filter(pk__in=initial["cardiologists"])
         if not person.is_patient:
             del self.fields["cardiologists"]
         if person.is_cardiologist and (count := person.care_given.count()):

@@ -19,13 +19,14 @@ from telehealth.accounts.forms import (
     DetailsForm,
     NewPersonForm,
     PersonForm,
-    ProfileForm,
+    TimeZoneForm,
     TokenForm,
 )
 from telehealth.accounts.importing import PatientImporter
 from telehealth.accounts.language import has_a_choice, writing_to
 from telehealth.accounts.models import IDENTITY, Role, User
 from telehealth.accounts.searching import matching_people, search_term
+from telehealth.core.editing import edit_view, hold
 from telehealth.core.pagination import page_of
 from telehealth.spreadsheets.previewing import import_page
 
@@ -35,14 +36,16 @@ _OWN_DETAILS: dict[str, tuple[str, ...]] = {
 }
 
 
+@edit_view
 def account(request: HttpRequest) -> HttpResponse:
     user = policy.actor(request)
+    hold(user)
     wants_token = "make_token" in request.POST
     wants_details = "save_details" in request.POST
     details = DetailsForm(
         request.POST if wants_details else None, person=user, names=_OWN_DETAILS.get(user.role, ())
     )
-    profile = ProfileForm(
+    profile = TimeZoneForm(
         None if wants_token or wants_details else request.POST or None,
         initial={"time_zone": user.time_zone},
     )
@@ -110,9 +113,11 @@ def new_person(request: HttpRequest) -> HttpResponse:
     return render(request, "accounts/person.html", {"form": form})
 
 
+@edit_view
 def edit_person(request: HttpRequest, pk: UUID) -> HttpResponse:
     admin = policy.actor(request, Role.ADMIN)
     person = get_object_or_404(User, pk=pk)
+    hold(person)
     form = PersonForm(request.POST or None, person=person)
     if form.is_valid():
         changes = dict(form.cleaned_data)
@@ -133,10 +138,12 @@ def edit_person(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(request, "accounts/person.html", context)
 
 
+@edit_view
 def edit_identity(request: HttpRequest, pk: UUID) -> HttpResponse:
     """The care team may correct who a patient is. Only an admin changes their address."""
     patient = policy.get_patient(policy.actor(request), pk)
     user = policy.actor(request, Role.CARDIOLOGIST)
+    hold(patient)
     form = DetailsForm(request.POST or None, person=patient, names=("name", *IDENTITY))
     if form.is_valid():
         try:

@@ -10,9 +10,12 @@ from rest_framework.response import Response
 from telehealth.accounts import policy
 from telehealth.accounts.models import User
 from telehealth.core.api import UUID_PATTERN
+from telehealth.core.etags import VersionedView
 
 
-class PolicyViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet[Any]):
+class PolicyViewSet(
+    mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.GenericViewSet[Any], VersionedView
+):
     """Lists and fetches by UUID. `get_queryset` must come from the policy, for `self.user`."""
 
     lookup_value_regex = UUID_PATTERN

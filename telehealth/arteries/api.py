@@ -17,11 +17,12 @@ from signals.aog import setup
 from signals.aog.probe import DEFAULT_TONES_HZ, checked_tones
 from signals.aog.sites import SITE_PAIRS
 from signals.audio import Audio
-from telehealth.accounts.models import Role
+from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, get_patient
 from telehealth.arteries import services
 from telehealth.arteries.models import Tape
 from telehealth.core.api import validated
+from telehealth.core.etags import VersionedView
 
 _CLIP_RANGE_S = (0.1, 1.0)
 
@@ -46,8 +47,11 @@ class TypedTapeSerializer(serializers.Serializer[Any]):
     near = serializers.CharField(max_length=30, allow_blank=True, help_text="And to the nearer.")
 
 
-class TapeView(APIView):
+class TapeView(VersionedView):
     """The tape measurements that a patient's artery exams start from."""
+
+    def get_object(self) -> User:
+        return get_patient(actor(self.request), self.kwargs["pk"])
 
     @extend_schema(responses=TapeSerializer)
     def get(self, request: Request, pk: UUID) -> Response:

@@ -11,13 +11,13 @@ from rest_framework import serializers
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
-from telehealth.accounts.models import Role
+from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, get_patient, patients
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.audit.services import audit, audit_each
 from telehealth.core.api import validated
+from telehealth.core.etags import VersionedView
 from telehealth.desk import policy, services
 from telehealth.desk.models import MAX_NOTE_CHARACTERS, ClinicalSummary, ExamRequest
 from telehealth.exams.registry import clinical_kinds
@@ -101,8 +101,11 @@ class ClinicalSummarySerializer(serializers.ModelSerializer[ClinicalSummary]):
         fields = ClinicalSummary.PARTS
 
 
-class ClinicalSummaryView(APIView):
+class ClinicalSummaryView(VersionedView):
     serializer_class = ClinicalSummarySerializer
+
+    def get_object(self) -> User:
+        return get_patient(actor(self.request), self.kwargs["pk"])
 
     def get(self, request: Request, pk: UUID) -> Response:
         """The reason for referral, conditions and medicines."""

@@ -6,6 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.models import Role, User
+from telehealth.core.editing import EditModelForm
 from telehealth.desk.models import EMERGENCIES, MAX_NOTE_CHARACTERS, ClinicalSummary, Symptom
 from telehealth.exams.registry import (
     clinical_kinds,
@@ -96,7 +97,7 @@ class MessageForm(forms.Form):
     text = _note(_("Your message"), required=True)
 
 
-class SummaryForm(forms.ModelForm):
+class SummaryForm(EditModelForm):
     class Meta:
         model = ClinicalSummary
         fields = ClinicalSummary.PARTS

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from telehealth.accounts.models import User
 from telehealth.accounts.services import grant_care, set_care_team
 from telehealth.audit.services import audit
+from telehealth.core.editing import hold
 from telehealth.desk import hooks, notifications
 from telehealth.desk.models import (
     EMERGENCIES,
@@ -122,8 +123,14 @@ def follow_up(*, actor: User, report: SymptomReport) -> None:
 
 @transaction.atomic
 def write_summary(*, actor: User, patient: User, **parts: str) -> ClinicalSummary:
+    """Change the given parts, and add the result to the summary's history."""
+    hold(patient)
     audit("summary.change", actor=actor, patient_id=patient.pk)
-    return ClinicalSummary.objects.update_or_create(patient=patient, defaults=parts)[0]
+    summary = ClinicalSummary.objects.update_or_create(patient=patient, defaults=parts)[0]
+    whole = {part: getattr(summary, part) for part in summary.PARTS}
+    if patient.summary_revisions.values(*whole).first() != whole:
+        patient.summary_revisions.create(author=actor, **whole)
+    return summary
 
 
 @transaction.atomic

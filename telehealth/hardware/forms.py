@@ -1,10 +1,11 @@
 from django import forms
 
 from devices.models import DeviceModel, Unit
+from telehealth.core.editing import EditModelForm
 from telehealth.hardware.abilities import exam_choices, usual_exams
 
 
-class DeviceModelForm(forms.ModelForm):
+class DeviceModelForm(EditModelForm):
     exams = forms.MultipleChoiceField(
         choices=exam_choices,
         required=False,
@@ -24,7 +25,7 @@ class DeviceModelForm(forms.ModelForm):
         return self.cleaned_data["exams"] or usual
 
 
-class UnitForm(forms.ModelForm):
+class UnitForm(EditModelForm):
     class Meta:
         model = Unit
         fields = ["model", "serial", "firmware", "status", "acquired_on", "is_virtual"]

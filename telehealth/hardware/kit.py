@@ -15,11 +15,13 @@ from django.utils.translation import gettext_lazy as _
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, get_patient
 from telehealth.audit.services import audit
+from telehealth.core.editing import EditForm, edit_view, hold
+from telehealth.core.forms import posted
 from telehealth.hardware import hooks, policy
 from telehealth.hardware.models import Kit, KitItem
 
 
-class _KitForm(forms.Form):
+class _KitForm(EditForm):
     items = forms.MultipleChoiceField(
         choices=KitItem.choices, error_messages={"required": _("Tick at least one picture.")}
     )
@@ -43,11 +45,12 @@ def asking_first(patient: User, address: str) -> str:
     return f"{reverse('kit')}?{urlencode({'next': address})}"
 
 
+@edit_view
 def question(request: HttpRequest) -> HttpResponse:
     patient = actor(request, Role.PATIENT)
+    hold(patient)
     kit = policy.kit_of(patient)
-    posted = request.POST if request.method == "POST" else None
-    form = _KitForm(posted, initial={"items": kit.items if kit else []})
+    form = _KitForm(posted(request), initial={"items": kit.items if kit else []})
     if not form.is_valid():
         return render(request, "hardware/kit.html", {"form": form})
     save_kit(patient=patient, **form.cleaned_data)

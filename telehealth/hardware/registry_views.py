@@ -17,6 +17,7 @@ from telehealth.accounts.policy import actor
 from telehealth.accounts.searching import matching_people, search_term
 from telehealth.accounts.services import audit_people
 from telehealth.audit.services import audit
+from telehealth.core.editing import edit_view, hold, require_version
 from telehealth.core.pagination import page_of
 from telehealth.hardware import importing, policy, selectors, services
 from telehealth.hardware.forms import DeviceModelForm, LendForm, UnitForm
@@ -59,6 +60,7 @@ def unit(request: HttpRequest, pk: UUID, secret: str = "") -> HttpResponse:
         matches = list(people[:10]) if search else []
         named += [*matches, *(loan.holder for loan in loans)]
         context |= {"search": search, "people": matches, "loans": loans}
+        context["loan"] = services.open_loan(found)
     audit_people(user, named)
     return render(request, "hardware/unit.html", context)
 
@@ -82,11 +84,13 @@ def _edit(request: HttpRequest, form: Any, title: str, save: Callable[[], str]) 
     return render(request, "hardware/form.html", {"form": form, "title": title})
 
 
+@edit_view
 def edit_unit(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
     admin, found = _unit_for_admin(request, pk) if pk else (actor(request, Role.ADMIN), None)
     if not DeviceModel.objects.exists():
         messages.info(request, "A unit needs a model. Add the model first.")
         return redirect("new_device_model")
+    hold(found)
     form = UnitForm(request.POST or None, instance=found)
 
     def save() -> str:
@@ -102,9 +106,11 @@ def models(request: HttpRequest) -> HttpResponse:
     return render(request, "hardware/models.html", {"page": page_of(request, counted)})
 
 
+@edit_view
 def edit_model(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
     admin = actor(request, Role.ADMIN)
     found = get_object_or_404(DeviceModel, pk=pk) if pk else None
+    hold(found)
     form = DeviceModelForm(request.POST or None, instance=found)
 
     def save() -> str:
@@ -134,10 +140,20 @@ def lend(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 @require_POST
+@edit_view
 def take_back(request: HttpRequest, pk: UUID) -> HttpResponse:
     admin, found = _unit_for_admin(request, pk)
-    services.take_back(actor=admin, unit=found)
-    messages.success(request, "The unit is back, and any tokens it had are revoked.")
+    hold(found)
+    if (loan := services.open_loan(found)) is None:
+        messages.info(request, "The unit was already back.")
+        return redirect(found)
+    try:
+        require_version(request, loan.pk)
+    except ValidationError as error:
+        messages.error(request, error.messages[0])
+    else:
+        services.take_back(actor=admin, unit=found)
+        messages.success(request, "The unit is back, and any tokens it had are revoked.")
     return redirect(found)
 
 

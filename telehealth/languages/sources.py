@@ -1,7 +1,7 @@
 """Where the phrasebook's English is written. `makemessages` reads every text in these places."""
 
 SOURCES = {
-    "ml/summary.py": "",
+    "ml/disclaimer.py": "",
     "ml/analysis.py": "analyze_file",
     "ml/heart/wording.py": "SILENT NOT_NUMBERS EAR_UNVALIDATED NO_HEART MOTION_REMOVED too_short "
     "measured murmur_inaudible refused site_missed cautions",

@@ -13,6 +13,7 @@ from telehealth.accounts.policy import actor
 from telehealth.audit.services import audit
 from telehealth.clinic.logo import as_logo
 from telehealth.clinic.models import Clinic
+from telehealth.core.editing import EditModelForm, edit_view, hold
 from telehealth.onboarding import checklist, trials
 from telehealth.onboarding.models import Trial
 
@@ -20,7 +21,7 @@ _DETAILS = ("name", "address", "phone", "hours", "emergency_number", "answer_day
 _LIMITS = ("slow_bpm", "fast_bpm", "fast_af_bpm", "pause_s", "acknowledge_minutes")
 
 
-class _ClinicForm(forms.ModelForm):
+class _ClinicForm(EditModelForm):
     new_logo = forms.FileField(label="Logo", required=False, help_text="PNG, JPEG, WebP or GIF.")
     drops_logo = forms.BooleanField(label="Remove the present picture", required=False)
 
@@ -47,8 +48,10 @@ def setup(request: HttpRequest) -> HttpResponse:
     return render(request, "onboarding/setup.html", context)
 
 
+@edit_view
 def edit_clinic(request: HttpRequest) -> HttpResponse:
     admin, clinic = actor(request, Role.ADMIN), Clinic.current()
+    hold(clinic)
     form = _ClinicForm(request.POST or None, request.FILES or None, instance=clinic)
     if form.is_valid():
         if (png := form.cleaned_data["new_logo"]) or form.cleaned_data["drops_logo"]:
@@ -67,6 +70,7 @@ def edit_clinic(request: HttpRequest) -> HttpResponse:
         return redirect("setup")
     details = [*_DETAILS, "new_logo", *(["drops_logo"] if clinic.logo_digest else [])]
     context = {
+        "form": form,
         "details": [form[name] for name in details],
         "limits": [form[name] for name in _LIMITS],
     }

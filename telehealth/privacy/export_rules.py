@@ -49,6 +49,7 @@ DOWNLOADED = {
     "desk.Notification": Download(rows=lambda person: Q(recipient=person)),
     "desk.PatientMessage": Download(),
     "desk.Referral": Download(),
+    "desk.SummaryRevision": Download(),
     "desk.SymptomReport": Download(),
     "devices.Calibration": Download(),
     "devices.Loan": Download(),

@@ -5,6 +5,7 @@ from django import forms
 from django.db.models import Q
 from django.http import QueryDict
 
+from telehealth.core.editing import EditForm
 from telehealth.recordings.models import Annotation, Recording
 from telehealth.reports import plots
 from telehealth.reports.content import with_details
@@ -33,16 +34,27 @@ class Offer:
     annotations: list[tuple[Annotation, bool]]
 
 
-class DraftForm(forms.Form):
+class DraftForm(EditForm):
     conclusion = forms.ChoiceField(
         choices=Conclusion.choices, required=False, widget=forms.RadioSelect
     )
     findings = _text("Findings", "Clinical wording. The patient can open it too.", rows=7)
     summary = _text("For the patient", "In plain words: what it means, and what to do.", rows=5)
+    recordings = forms.Field(required=False, widget=forms.CheckboxSelectMultiple)
+    annotations = forms.Field(required=False, widget=forms.CheckboxSelectMultiple)
+    plots = forms.Field(required=False, widget=forms.CheckboxSelectMultiple)
 
     def __init__(self, data: QueryDict | None, *, report: Report) -> None:
-        super().__init__(data, initial={name: getattr(report, name) for name in self.base_fields})
-        self._report, self._posted = report, data or QueryDict()
+        initial = {
+            "conclusion": report.conclusion,
+            "findings": report.findings,
+            "summary": report.summary,
+            "recordings": list(report.recordings.values_list("pk", flat=True)),
+            "annotations": list(report.annotations.values_list("pk", flat=True)),
+            "plots": report.plots,
+        }
+        super().__init__(data, initial=initial)
+        self._report = report
         self._recordings = with_details(report.patient.recordings.all())
         self._annotations = Annotation.objects.filter(
             Q(is_wording_shared=True) | Q(author=report.author),
@@ -54,28 +66,28 @@ class DraftForm(forms.Form):
     def clean(self) -> dict[str, Any]:
         """A part that has gone since the page opened is dropped, so the text is never refused."""
         known = self._recordings.values_list("pk", flat=True)
-        wanted = [pk for pk in known if self._sent("recordings", pk)]
+        wanted = [pk for pk in known if self._is_ticked("recordings", pk)]
         recordings = list(self._recordings.filter(pk__in=wanted))
         return self.cleaned_data | {
             "recordings": recordings,
             "annotations": [
                 note
                 for note in self._annotations.filter(recording__in=recordings)
-                if self._sent("annotations", note.pk)
+                if self._is_ticked("annotations", note.pk)
             ],
             "plots": [
                 key
                 for recording in recordings
                 for name in plots.available(recording)
-                if self._sent("plots", key := f"{recording.pk}:{name}")
+                if self._is_ticked("plots", key := f"{recording.pk}:{name}")
             ],
         }
 
     def offers(self) -> list[Offer]:
         """Those already chosen, the visit's, and the patient's latest."""
         report = self._report
-        chosen = set(report.recordings.values_list("pk", flat=True))
-        quoted = set(report.annotations.values_list("pk", flat=True))
+        known = self._recordings.values_list("pk", flat=True)
+        chosen = {pk for pk in known if self._is_ticked("recordings", pk)}
         recent = self._recordings.values_list("pk", flat=True)[:_RECENT_RECORDINGS]
         offered = Q(pk__in={*chosen, *recent}) | Q(visit=report.visit, visit__isnull=False)
         recordings = list(self._recordings.filter(offered))
@@ -85,16 +97,20 @@ class DraftForm(forms.Form):
                 recording,
                 recording.pk in chosen,
                 [
-                    (key := f"{recording.pk}:{name}", label, key in report.plots)
+                    (key := f"{recording.pk}:{name}", label, self._is_ticked("plots", key))
                     for name, label in plots.available(recording).items()
                 ],
-                [(note, note.pk in quoted) for note in notes if note.recording_id == recording.pk],
+                [
+                    (note, self._is_ticked("annotations", note.pk))
+                    for note in notes
+                    if note.recording_id == recording.pk
+                ],
             )
             for recording in recordings
         ]
 
-    def _sent(self, name: str, value: object) -> bool:
-        return str(value) in self._posted.getlist(name)
+    def _is_ticked(self, name: str, value: object) -> bool:
+        return str(value) in map(str, self[name].value())
 
 
 class SubjectForm(forms.Form):

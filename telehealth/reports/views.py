@@ -4,13 +4,15 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from telehealth.accounts import policy
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import get_patient
+from telehealth.core.editing import edit_view, hold, require_version
+from telehealth.core.forms import posted
 from telehealth.reports import cautions, content, services
 from telehealth.reports.document import document
 from telehealth.reports.forms import AddendumForm, DraftForm, SubjectForm
@@ -34,9 +36,12 @@ def start(request: HttpRequest, pk: UUID) -> HttpResponse:
     return redirect("edit_report", report.pk)
 
 
+@edit_view
 def edit(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """The page's script saves `quietly`, and is answered with the draft as it is then stored."""
     report = _for_cardiologist(request, pk)
-    form = DraftForm(request.POST if request.method == "POST" else None, report=report)
+    hold(report)
+    form = DraftForm(posted(request), report=report)
     if report.signed_at and not form.is_bound:
         return redirect(report)
     if form.is_valid():
@@ -44,9 +49,17 @@ def edit(request: HttpRequest, pk: UUID) -> HttpResponse:
             services.save_draft(report=report, **form.cleaned_data)
         except ValidationError as error:
             form.add_error(None, error)
-        else:
-            return HttpResponse(status=204) if "quietly" in request.POST else redirect(report)
-    services.audit_report("report.read", policy.actor(request), report)
+    if form.errors or not form.is_bound:
+        services.audit_report("report.read", policy.actor(request), report)
+    if "quietly" in request.POST:
+        answer = {
+            "stored": DraftForm(None, report=report).stored_values(),
+            "conflicts": form.conflicts,
+            "errors": [message for each in form.errors.values() for message in each],
+        }
+        return JsonResponse(answer, status=409 if form.errors else 200)
+    if form.is_valid():
+        return redirect(report)
     return render(request, "reports/edit.html", {"report": report, "form": form})
 
 
@@ -91,13 +104,17 @@ def sign(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 
 @require_POST
+@edit_view
 def discard(request: HttpRequest, pk: UUID) -> HttpResponse:
     report = _for_cardiologist(request, pk)
+    hold(report)
     try:
+        require_version(request, content.fingerprint(content.gather(report)))
         services.discard_draft(report=report)
         messages.success(request, "The draft is discarded.")
     except ValidationError as error:
         messages.error(request, error.messages[0])
+        return redirect(report)
     return redirect("patient", report.patient_id)
 
 

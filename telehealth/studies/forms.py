@@ -5,6 +5,7 @@ from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy
 
 from telehealth.accounts.models import Role, User
+from telehealth.core.editing import EditForm, EditModelForm
 from telehealth.recordings.models import Recording
 from telehealth.studies.cohort import recordings_of
 from telehealth.studies.models import Finding, ListeningTest, Participant, Reference, Study
@@ -29,7 +30,7 @@ def _consent_text() -> forms.CharField:
     )
 
 
-class StudyForm(forms.ModelForm):
+class StudyForm(EditModelForm):
     investigators = _cardiologists(
         required=False,
         help_text="They see the study under pseudonyms, and only they can download its sound.",
@@ -52,7 +53,7 @@ class NewStudyForm(StudyForm):
     consent_text = _consent_text()
 
 
-class ConsentVersionForm(forms.Form):
+class ConsentVersionForm(EditForm):
     text = _consent_text()
 
 
@@ -63,7 +64,7 @@ class ConsentForm(forms.Form):
     )
 
 
-class ParticipantForm(forms.ModelForm):
+class ParticipantForm(EditModelForm):
     class Meta:
         model = Participant
         fields = Participant.DETAILS
@@ -85,7 +86,7 @@ class InvitationForm(ParticipantForm):
         field.help_text = "The first ten who match." if found else "No other patient matches."
 
 
-class ReferenceForm(forms.ModelForm):
+class ReferenceForm(EditModelForm):
     stethoscope_file = forms.FileField(label="Or upload the stethoscope's file", required=False)
 
     class Meta:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from telehealth.accounts.duplicates import described
 from telehealth.accounts.forms import ProfileForm, person_fields, warn_of_duplicates
 from telehealth.accounts.models import User
+from telehealth.core.editing import EditForm
 from telehealth.visits import policy
 from telehealth.visits.models import LONGEST_MINUTES, SHORTEST_MINUTES
 
@@ -30,6 +31,13 @@ class TimeForm(forms.Form):
         super().__init__(*args, **kwargs)
         zone = timezone.get_current_timezone_name()
         self.fields["starts_at"].help_text = f"In your time zone, {zone}."
+
+
+class MoveForm(EditForm, TimeForm):
+    """A new time or length for a visit that is booked."""
+
+    def clean(self) -> dict[str, Any]:
+        return self.cleaned_data if self.errors else self.edits()
 
 
 class _BookingForm(TimeForm):

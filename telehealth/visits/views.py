@@ -22,13 +22,14 @@ from telehealth.accounts.logging_in import log_in_by_link
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
 from telehealth.accounts.services import audit_people
+from telehealth.core.editing import edit_view, hold, require_version
 from telehealth.core.pagination import page_of
 from telehealth.hardware.kit import asking_first
 from telehealth.languages.phrasebook import translated
 from telehealth.recordings.policy import recordings
 from telehealth.recordings.services import audit_recordings
 from telehealth.visits import invitations, links, offers, policy, room, scheduling
-from telehealth.visits.forms import BookingForm, GuestForm, InvitationForm, NewPatientForm, TimeForm
+from telehealth.visits.forms import BookingForm, GuestForm, InvitationForm, MoveForm, NewPatientForm
 from telehealth.visits.models import Offer, Visit
 
 _ARRANGERS = (Role.CARDIOLOGIST, Role.ADMIN)
@@ -78,11 +79,13 @@ def _book(
     return render(request, "visits/book.html", {"form": form, "title": title})
 
 
+@edit_view
 def visit(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = actor(request)
     found = policy.get_visit(user, pk)
     role = policy.role_in(found, user)
-    time_form = TimeForm(request.POST if "move" in request.POST else None, initial=vars(found))
+    hold(found)
+    time_form = MoveForm(request.POST if "move" in request.POST else None, initial=vars(found))
     guest_form = GuestForm(request.POST if "invite" in request.POST else None)
     for form, service, done in (
         (time_form, scheduling.move_visit, "The time is saved, and everyone will get an email."),
@@ -104,10 +107,13 @@ def action(service: Callable[..., object], done: Any) -> Callable[..., HttpRespo
     """The view behind one of the buttons on a visit's page."""
 
     @require_POST
+    @edit_view
     def act(request: HttpRequest, pk: UUID) -> HttpResponse:
         user = actor(request)
         found = policy.get_visit(user, pk)
+        hold(found)
         try:
+            require_version(request, found.revision)
             service(actor=user, visit=found)
         except ValidationError as error:
             messages.error(request, translated(" ".join(error.messages)))

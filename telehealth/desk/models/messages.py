@@ -10,10 +10,13 @@ from telehealth.desk.models.requests import MAX_NOTE_CHARACTERS
 
 
 class PatientMessage(models.Model):
-    """What a patient wrote to their care team, as when an exam will not work."""
+    """What a patient wrote to their care team, or a cardiologist's answer."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     patient = models.ForeignKey(User, models.CASCADE, related_name="messages_written")
+    answered_by = models.ForeignKey(
+        User, models.PROTECT, null=True, related_name="+", help_text="Null if the patient wrote it."
+    )
     text = models.TextField(max_length=MAX_NOTE_CHARACTERS)
     created_at = models.DateTimeField(default=timezone.now)
 

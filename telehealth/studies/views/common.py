@@ -9,12 +9,8 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from telehealth.core.forms import posted
 from telehealth.languages.phrasebook import translated
-
-
-def posted(request: HttpRequest) -> Any:
-    """The data to bind a form to. A post that is empty still binds it, and shows its errors."""
-    return request.POST if request.method == "POST" else None
 
 
 def form_page(

@@ -8,9 +8,10 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from telehealth.accounts.policy import actor
+from telehealth.core.forms import posted
 from telehealth.studies import adherence, enrolment, policy
 from telehealth.studies.forms import ConsentForm
-from telehealth.studies.views.common import confirm_page, form_page, posted
+from telehealth.studies.views.common import confirm_page, form_page
 
 
 def taking_part(request: HttpRequest, pk: UUID) -> HttpResponse:

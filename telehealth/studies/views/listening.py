@@ -10,13 +10,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from telehealth.accounts.policy import actor
+from telehealth.core.forms import posted
 from telehealth.storage.responses import file_response
 from telehealth.studies import listening, policy
 from telehealth.studies.cohort import pairs
 from telehealth.studies.enrolment import audit_participants
 from telehealth.studies.forms import AnswerForm, ListeningTestForm
 from telehealth.studies.models import Finding, ListeningTest
-from telehealth.studies.views.common import confirm_page, form_page, posted
+from telehealth.studies.views.common import confirm_page, form_page
 
 
 def tests(request: HttpRequest, pk: UUID) -> HttpResponse:

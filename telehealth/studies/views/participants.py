@@ -9,12 +9,14 @@ from django.shortcuts import render
 
 from telehealth.accounts.policy import actor
 from telehealth.accounts.services import audit_people
+from telehealth.core.editing import edit_view, hold
+from telehealth.core.forms import posted
 from telehealth.studies import adherence, enrolment, policy, registry
 from telehealth.studies.cohort import load_cases
 from telehealth.studies.comparing import match_case, quantities
 from telehealth.studies.forms import InvitationForm, ParticipantForm
 from telehealth.studies.models import PairScore, Participant
-from telehealth.studies.views.common import confirm_page, form_page, posted, search_text
+from telehealth.studies.views.common import confirm_page, form_page, search_text
 
 
 def invite(request: HttpRequest, pk: UUID) -> HttpResponse:
@@ -65,10 +67,12 @@ def participant(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(request, "studies/participant.html", context)
 
 
+@edit_view
 def edit_participant(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = actor(request)
     found = policy.get_participant(user, pk)
     enrolment.audit_participants("study.read", user, [found])
+    hold(found)
     return form_page(
         request,
         ParticipantForm(posted(request), instance=found),

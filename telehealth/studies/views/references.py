@@ -9,20 +9,24 @@ from django.utils import timezone
 from django.utils.http import content_disposition_header
 
 from telehealth.accounts.policy import actor
+from telehealth.core.editing import edit_view, hold
+from telehealth.core.forms import posted
 from telehealth.spreadsheets import previewing, write_csv
 from telehealth.studies import policy, references
 from telehealth.studies.enrolment import audit_participants
 from telehealth.studies.forms import ReferenceForm
 from telehealth.studies.importing import ReferenceImporter
 from telehealth.studies.models import Reference
-from telehealth.studies.views.common import confirm_page, form_page, posted
+from telehealth.studies.views.common import confirm_page, form_page
 
 
+@edit_view
 def edit_reference(
     request: HttpRequest, pk: UUID, reference_pk: UUID | None = None
 ) -> HttpResponse:
     user = actor(request)
     participant = policy.get_participant(user, pk)
+    hold(participant)
     reference = get_object_or_404(participant.references, pk=reference_pk) if reference_pk else None
     audit_participants("study.read", user, [participant])
     form = ReferenceForm(

@@ -11,10 +11,12 @@ from django.urls import reverse
 
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor
+from telehealth.core.editing import edit_view, hold
+from telehealth.core.forms import posted
 from telehealth.core.pagination import page_of
 from telehealth.studies import adherence, enrolment, policy
 from telehealth.studies.forms import ConsentVersionForm, NewStudyForm, StudyForm
-from telehealth.studies.views.common import confirm_page, form_page, posted, search_text
+from telehealth.studies.views.common import confirm_page, form_page, search_text
 
 
 def studies(request: HttpRequest) -> HttpResponse:
@@ -76,8 +78,10 @@ def protocol(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(request, "studies/protocol.html", {"study": study})
 
 
+@edit_view
 def edit_study(request: HttpRequest, pk: UUID) -> HttpResponse:
     admin, study = policy.get_study(request, pk, to_manage=True)
+    hold(study)
     return form_page(
         request,
         StudyForm(posted(request), instance=study),
@@ -88,8 +92,10 @@ def edit_study(request: HttpRequest, pk: UUID) -> HttpResponse:
     )
 
 
+@edit_view
 def new_consent_version(request: HttpRequest, pk: UUID) -> HttpResponse:
     admin, study = policy.get_study(request, pk, to_manage=True)
+    hold(study)
     current = study.consent_versions.get(number=study.consent_version)
     return form_page(
         request,

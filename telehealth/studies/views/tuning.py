@@ -11,10 +11,11 @@ from django.views.decorators.http import require_POST
 
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor
+from telehealth.core.forms import posted
 from telehealth.studies import reanalysis, registry, scorecards
 from telehealth.studies.forms import ReanalysisForm, TunedModelForm
 from telehealth.studies.models import ModelSwitch, Reanalysis, TunedModel
-from telehealth.studies.views.common import act_and_return, confirm_page, form_page, posted
+from telehealth.studies.views.common import act_and_return, confirm_page, form_page
 
 
 def models(request: HttpRequest) -> HttpResponse:
