@@ -6,8 +6,9 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
+from telehealth.accounts.hooks import switched_off
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.services import create_person, grant_care
+from telehealth.accounts.services import audit_person, create_person, grant_care
 from telehealth.environment import generated_secret
 from telehealth.installed import modules_of_apps
 from telehealth.visits.models import Visit
@@ -28,6 +29,7 @@ def ensure_demo() -> list[tuple[str, str, str]]:
         for role in _ROLES
     ]
     with transaction.atomic():
+        _switch_demo_accounts(on=True)
         patient, cardiologist, _ = (
             User.objects.filter(email=email).first()
             or create_person(
@@ -50,3 +52,18 @@ def ensure_demo() -> list[tuple[str, str, str]]:
         if not patient.visits.filter(status="booked", starts_at__range=this_hour).exists():
             Visit.objects.create(patient=patient, cardiologist=cardiologist, starts_at=now)
     return logins
+
+
+@transaction.atomic
+def close_demo() -> None:
+    """Switch off the demo accounts, whose passwords have been printed. `--demo` reopens them."""
+    _switch_demo_accounts(on=False)
+
+
+def _switch_demo_accounts(*, on: bool) -> None:
+    for person in User.objects.filter(is_demo=True, is_active=not on):
+        person.is_active = on
+        person.save(update_fields=["is_active"])
+        audit_person("person.change", None, person)
+        if not on:
+            switched_off.send(User, actor=None, person=person)

@@ -12,6 +12,11 @@ from telehealth.accounts.models import Role, User
 from telehealth.accounts.services import create_person
 from telehealth.serving.processes import ServeError
 
+_NO_ADMIN = (
+    "There is no admin yet. Run this in a terminal to make the first admin, "
+    "set AURICLE_ADMIN_EMAIL, or add --demo."
+)
+
 
 def ensure_admin() -> None:
     if User.objects.filter(role=Role.ADMIN, is_active=True).exists():
@@ -25,11 +30,10 @@ def ensure_admin() -> None:
         print(f"The first admin is {email}, with the password {password} (shown only now).")
     elif sys.stdin.isatty():
         _ask()
+    elif User.objects.exists():  # its admin was the demo's, and its patients must not wait
+        print(_NO_ADMIN, file=sys.stderr)
     else:
-        raise ServeError(
-            "There is no admin yet. Run this in a terminal to make the first admin, "
-            "set AURICLE_ADMIN_EMAIL, or add --demo."
-        )
+        raise ServeError(_NO_ADMIN)
 
 
 def _ask() -> None:

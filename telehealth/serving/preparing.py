@@ -20,6 +20,7 @@ def prepare_database(*, demo: bool) -> list[Login]:
     django.setup()
     from telehealth.accounts.authenticators import reseal_authenticators
     from telehealth.core.checks import check_settings
+    from telehealth.serving.demo import close_demo, ensure_demo
     from telehealth.serving.first_admin import ensure_admin
 
     if faults := [fault.msg for fault in check_settings() if fault.level >= checks.ERROR]:
@@ -31,9 +32,8 @@ def prepare_database(*, demo: bool) -> list[Login]:
                 f"People whose two-factor login cannot be checked: {lost}.", _LOST, file=sys.stderr
             )
         if demo:
-            from telehealth.serving.demo import ensure_demo
-
             return ensure_demo()
+        close_demo()
         ensure_admin()
     except OperationalError as error:
         raise ServeError(f"The database cannot be used: {error}") from error
