@@ -7,8 +7,13 @@ backup opens in a new release by the same migrations that a running clinic goes 
 import io
 import json
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path, PurePosixPath
 from typing import IO
+from uuid import UUID
 from zipfile import BadZipFile, ZipFile
 
 from allauth.mfa.models import Authenticator
@@ -23,25 +28,61 @@ from django.db.migrations.executor import MigrationExecutor
 from telehealth import environment
 from telehealth.accounts.authenticators import reseal_authenticators
 from telehealth.accounts.models import User
-from telehealth.backup import FORMAT_VERSION, BackupError, rows
+from telehealth.backup import FORMAT_VERSION, BackupError, reviving, rows
 from telehealth.backup.encryption import MAGIC, Decrypting
+from telehealth.privacy.erasure import ERASED_LIST
 
 
-def restore_backup(path: Path, passphrase: str = "") -> int:
-    """Returns the number of files restored. After a failure it may simply be run again."""
-    try:
-        with path.open("rb") as file, ZipFile(_plain(file, passphrase)) as archive:
-            migrations = _checked_migrations(archive)
-            _build_tables(migrations)
-            files = _restore_files(archive)
-            _restore_rows(archive, migrations)
-    except (BadZipFile, zlib.error, EOFError, KeyError) as error:
-        raise BackupError(f"{path} is damaged, or is not an Auricle backup: {error}") from error
+@dataclass(frozen=True)
+class Restored:
+    made_at: datetime
+    files: int
+    tokens_ended: int
+    erased_again: int
+
+
+def restore_backup(
+    path: Path,
+    passphrase: str = "",
+    *,
+    keep_tokens: bool = False,
+    erasures_from: Path | None = None,
+) -> Restored:
+    """Restore it, end its tokens, and erase again everyone who is known to have been erased.
+
+    `erasures_from` is the clinic's last data folder, or a later backup.
+    """
+    erased = _erased_in(erasures_from, passphrase) if erasures_from else set()
+    if (settings.DATA_DIR / ERASED_LIST).exists():
+        erased |= reviving.erased_in_folder(settings.DATA_DIR)
+    with _opened(path, passphrase) as archive:
+        migrations = _checked_migrations(archive)
+        made_at = datetime.fromisoformat(json.loads(archive.read("manifest.json"))["made_at"])
+        _build_tables(migrations)
+        files = _restore_files(archive)
+        _restore_rows(archive, migrations)
     # The generated key is now the backup's, and what is sealed from here on must be sealed with it.
     settings.SECRET_KEY = environment.secret_key()
     call_command("migrate", verbosity=0)
     reseal_authenticators(Authenticator)
-    return files
+    tokens_ended = 0 if keep_tokens else reviving.end_tokens()
+    return Restored(made_at, files, tokens_ended, reviving.erase_again(erased))
+
+
+def _erased_in(source: Path, passphrase: str) -> set[UUID]:
+    if source.is_dir():
+        return reviving.erased_in_folder(source)
+    with _opened(source, passphrase) as archive:
+        return reviving.erased_in_backup(archive)
+
+
+@contextmanager
+def _opened(path: Path, passphrase: str) -> Iterator[ZipFile]:
+    try:
+        with path.open("rb") as file, ZipFile(_plain(file, passphrase)) as archive:
+            yield archive
+    except (BadZipFile, zlib.error, EOFError, KeyError) as error:
+        raise BackupError(f"{path} is damaged, or is not an Auricle backup: {error}") from error
 
 
 def _plain(file: IO[bytes], passphrase: str) -> IO[bytes]:

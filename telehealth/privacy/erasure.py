@@ -1,5 +1,8 @@
 """Asking for erasure, declining it, and carrying it out."""
 
+from collections.abc import Iterable
+
+from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.urls import reverse
@@ -16,6 +19,8 @@ from telehealth.realtime.events import recheck_access
 
 # Staff are switched off instead: what they wrote and signed belongs to their patients' records.
 ERASABLE_ROLES = (Role.PATIENT, Role.GUEST)
+ERASED_LIST = "erased"
+"""The file, in the data folder, that holds the id of each person who was erased."""
 
 
 @transaction.atomic
@@ -58,3 +63,10 @@ def erase(*, actor: User | None, person: User) -> None:
         recheck_access(connected.pk)
     person.visits_as_guest.update(guest_name="")
     remove(User.objects.filter(pk=person.pk))
+    transaction.on_commit(lambda: note_erased([person.pk]), robust=True)
+
+
+def note_erased(ids: Iterable[object]) -> None:
+    """List them outside the database, so that a restore into this folder erases them again."""
+    with (settings.DATA_DIR / ERASED_LIST).open("a") as file:
+        file.writelines(f"{pk}\n" for pk in ids)

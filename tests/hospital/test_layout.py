@@ -300,9 +300,9 @@ def test_a_backup_goes_to_sqlite_and_a_folder_and_comes_back_the_same(
     )
     for environment, *arguments in (
         (first, "backup", tmp_path / "1.zip"),
-        (laptop, "restore", tmp_path / "1.zip"),
+        (laptop, "restore", "--keep-tokens", tmp_path / "1.zip"),
         (laptop, "backup", tmp_path / "2.zip"),
-        (last, "restore", tmp_path / "2.zip"),
+        (last, "restore", "--keep-tokens", tmp_path / "2.zip"),
         (last, "backup", tmp_path / "3.zip"),
     ):
         ended = auricle(*arguments, environment=environment)

@@ -70,7 +70,10 @@ def test_waiting_jobs_run_and_what_the_faults_left_is_mended(
         done = auricle("backup", backup, environment=clean_environment(DATA_DIR=old_folder))
         assert (done.returncode, backup.stat().st_mode & 0o777) == (0, 0o600), done.stderr
         done = auricle(
-            "restore", backup, environment=clean_environment(DATA_DIR=folder, DATABASE_URL=url)
+            "restore",
+            "--keep-tokens",
+            backup,
+            environment=clean_environment(DATA_DIR=folder, DATABASE_URL=url),
         )
         assert done.returncode == 0, done.stderr
 

@@ -23,7 +23,8 @@ def test_its_backup_on_postgresql(release, postgres_url, tmp_path, monkeypatch):
     check = runpy.run_path(str(release / "check.py"))
     check["ENVIRONMENT"]["AURICLE_DATABASE_URL"] = postgres_url
     folder = tmp_path / "restored"
-    done = check["auricle"]("restore", str(release / "backup.zip"), AURICLE_DATA_DIR=str(folder))
+    backup = str(release / "backup.zip")
+    done = check["auricle"]("restore", "--keep-tokens", backup, AURICLE_DATA_DIR=str(folder))
     assert done.returncode == 0, done.stderr
     checks = list(check["check_data"](folder))
     assert checks
