@@ -10,12 +10,14 @@ from django.utils import timezone
 
 from telehealth.accounts.models import User
 from telehealth.desk.models import Notification
+from telehealth.exams.registry import non_clinical_names
 from telehealth.privacy.erasure import ERASABLE_ROLES, erase
 from telehealth.privacy.models import COPY_KEPT_FOR, DataCopy
 from telehealth.privacy.personal_data import fields_of, holdings, rows
 from telehealth.privacy.removal import remove
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import audit_recording
+from telehealth.safety.models import UrgentItem
 
 _RECORDINGS_A_RUN = 1000
 
@@ -30,10 +32,19 @@ def apply_retention() -> None:
         _erase_inactive(now - timedelta(days=days))
 
 
+def _awaits_a_doctor() -> Q:
+    """Select the recordings that are unread, or whose urgent item is open."""
+    unread = Q(reviewed_at=None, in_error_at=None) & ~Q(kind__in=non_clinical_names())
+    open_items = UrgentItem.objects.filter(closed_at=None, recording__isnull=False)
+    return unread | Q(pk__in=open_items.values("recording"))
+
+
 def _expire_recordings(cutoff: datetime) -> None:
-    old = Recording.with_errors.filter(created_at__lt=cutoff).order_by("created_at")
-    for recording in old[:_RECORDINGS_A_RUN]:
+    old = Recording.with_errors.filter(created_at__lt=cutoff).exclude(_awaits_a_doctor())
+    for recording in old.order_by("created_at")[:_RECORDINGS_A_RUN]:
         with transaction.atomic():
+            if not old.filter(pk=recording.pk).exists():
+                continue
             audit_recording("recording.expire", None, recording)
             Notification.objects.filter(
                 patient=recording.patient_id, path=recording.get_absolute_url()
@@ -47,6 +58,8 @@ def _erase_inactive(cutoff: datetime) -> None:
         .exclude(last_login__gte=cutoff)
         .exclude(recordings__created_at__gte=cutoff)
         .exclude(visits_as_guest__starts_at__gte=cutoff)
+        .exclude(pk__in=Recording.with_errors.filter(_awaits_a_doctor()).values("patient"))
+        .exclude(pk__in=UrgentItem.objects.filter(closed_at=None).values("patient"))
     )
     for person in quiet:
         with transaction.atomic():

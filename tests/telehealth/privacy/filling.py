@@ -18,6 +18,7 @@ EXCEPTIONS = {
     "privacy.DataCopy": {"status": "ready"},
     "core.Job": {"status": "failed"},
     "reports.Report": {"content": None},
+    "recordings.Annotation": {"is_wording_shared": True},
     "recordings.Analysis": {"status": "error"},
     "recordings.Recording": {"kind": "ear"},
     "desk.Notification": {"kind": "report_signed"},

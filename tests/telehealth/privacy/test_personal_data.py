@@ -126,7 +126,8 @@ def test_the_download_has_every_table_and_file_and_nothing_of_anyone_elses(cast)
     rows = fill(cast.patient, cast.cardiologist, cast.other_cardiologist)
     fill(cast.other_patient, cast.cardiologist, cast.other_cardiologist)
     signed(cast.cardiologist, cast.patient)
-    apps.get_model("recordings.AnnotationRevision").objects.update(content={"is_private": False})
+    shared = {"is_private": False, "is_wording_shared": True}
+    apps.get_model("recordings.AnnotationRevision").objects.update(content=shared)
     archive = download(cast.patient)
     tables = {name for name in archive.namelist() if name.startswith("data/")}
     assert tables == {f"data/{label.lower()}.json" for label in export_rules.DOWNLOADED}
@@ -187,6 +188,29 @@ def test_retention_deletes_old_recordings_and_their_files_but_not_reports(cast, 
         assert (cast.patient.recordings.exists(), bool(stored())) == (kept, kept)
     assert b"<polyline" in client_for(cast.patient).get(report.get_absolute_url()).content
     assert AuditEvent.objects.get(action="recording.expire").patient == cast.patient
+
+
+def test_retention_keeps_what_awaits_a_doctor(cast, settings):
+    settings.KEEP_RECORDINGS_DAYS = settings.KEEP_INACTIVE_PATIENTS_DAYS = 365
+    User.objects.update(created_at=LONG_AGO)
+    apps.get_model("accounts.Care").objects.update(created_at=LONG_AGO)
+    old = {
+        "state": "stored",
+        "original": "a.wav",
+        "created_at": LONG_AGO,
+        "last_frame_at": LONG_AGO,
+    }
+    unread = cast.patient.recordings.create(kind="ear", **old)
+    cast.patient.recordings.create(kind="fit", **old)
+    cast.patient.recordings.create(kind="ear", reviewed_at=LONG_AGO, **old)
+    urgent = cast.other_patient.recordings.create(kind="ear", reviewed_at=LONG_AGO, **old)
+    items = cast.other_patient.urgent_items
+    items.create(cause="result", recording=urgent, created_at=LONG_AGO, escalates_at=LONG_AGO)
+    retention.apply_retention()
+    assert [one.recordings.get() for one in (cast.patient, cast.other_patient)] == [unread, urgent]
+    items.update(acknowledged_at=LONG_AGO, closed_at=LONG_AGO)
+    retention.apply_retention()
+    assert list(User.objects.filter(role="patient")) == [cast.patient]
 
 
 def test_retention_erases_only_a_patient_with_nothing_recent_or_booked(cast, settings):
