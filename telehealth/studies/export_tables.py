@@ -1,14 +1,12 @@
 """An export's tables. Every column is chosen here, so nothing reaches a file by default."""
 
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict, fields
 from datetime import date, timedelta
 from typing import Any
 
 from django.template.loader import render_to_string
 
-from telehealth.accounts.models import User
 from telehealth.exams.registry import (
     studied_kinds,
 )
@@ -16,7 +14,8 @@ from telehealth.spreadsheets import write_csv
 from telehealth.studies import adherence, listening
 from telehealth.studies.cohort import Case
 from telehealth.studies.comparing import Comparison, compare, quantities
-from telehealth.studies.models import Participant, Reference, Study
+from telehealth.studies.groups import NOT_RECORDED
+from telehealth.studies.models import Export, Participant, Reference, Study
 from telehealth.studies.statistics import Agreement
 
 OLDEST_AGE_YEARS = 90
@@ -25,38 +24,33 @@ OLDEST_AGE_YEARS = 90
 Rows = Iterator[Sequence[object]]
 
 
-class _Redactor:
-    """Takes participants' names out of device names, the only typed text that is exported."""
+class _DeviceNames:
+    """Numbers each device whose name nobody has reviewed, since typed text may name a person."""
 
-    def __init__(self, study: Study) -> None:
-        names = User.objects.filter(participations__study=study).values_list("name", flat=True)
-        self._words = {word for name in names for word in re.findall(r"\w\w+", name.casefold())}
+    def __init__(self, reviewed: Collection[str]) -> None:
+        self._reviewed = reviewed
+        self._numbers: dict[str, int] = {}
 
-    def __call__(self, text: str) -> str:
-        return re.sub(r"\w+", lambda word: "…" if self._is_name(word[0]) else word[0], text)
-
-    def _is_name(self, word: str) -> bool:
-        folded = word.casefold()
-        if folded in self._words or folded.removesuffix("s") in self._words:
-            return True
-        # Some scripts put no space between words.
-        return not folded.isascii() and any(n in folded for n in self._words if not n.isascii())
+    def __call__(self, name: str) -> str:
+        if not name or name in self._reviewed:
+            return name
+        return f"Device {self._numbers.setdefault(name, len(self._numbers) + 1)}"
 
 
 def for_everyone(
-    study: Study, cases: Sequence[Case], files: Mapping[object, Sequence[str]]
+    export: Export, cases: Sequence[Case], files: Mapping[object, Sequence[str]]
 ) -> dict[str, bytes]:
     """`files` names what the full export holds of each exam, by its recording's id."""
-    redact = _Redactor(study)
+    study, named = export.study, _DeviceNames(export.reviewed_devices)
     numbers = {exam.recording.pk: n for case in cases for n, exam in enumerate(case.exams, 1)}
     comparisons = [compare(cases, quantity) for quantity in quantities()]
     return {
         "README.txt": render_to_string("studies/export_readme.txt").encode(),
         "participants.csv": _csv(_participants(study, cases)),
-        "exams.csv": _csv(_exams(cases, files, redact)),
-        "references.csv": _csv(_references(cases, numbers, redact)),
+        "exams.csv": _csv(_exams(cases, files, named)),
+        "references.csv": _csv(_references(cases, numbers, named)),
         "comparisons.csv": _csv(_comparisons(comparisons, numbers)),
-        "agreement.csv": _csv(_agreement(comparisons, redact)),
+        "agreement.csv": _csv(_agreement(comparisons, named)),
         "listening.csv": _csv(_listening(study, cases)),
     }
 
@@ -95,7 +89,9 @@ def _participants(study: Study, cases: Sequence[Case]) -> Rows:
         )
 
 
-def _exams(cases: Sequence[Case], files: Mapping[object, Sequence[str]], redact: _Redactor) -> Rows:
+def _exams(
+    cases: Sequence[Case], files: Mapping[object, Sequence[str]], named: _DeviceNames
+) -> Rows:
     keys = dict.fromkeys(key for one in studied_kinds().values() for key in one.columns)
     yield (
         *("participant", "exam", "kind", "date", "time", "simulated", "status", *keys),
@@ -110,13 +106,13 @@ def _exams(cases: Sequence[Case], files: Mapping[object, Sequence[str]], redact:
                 *(recording.is_simulated, exam.result.get("status", "not_analysed")),
                 *map(exam.value, keys),
                 *(exam.result.get("site_pair"), exam.result.get("path_length_m")),
-                *(exam.posture(None), redact(exam.device(None))),
+                *(exam.posture(None), named(exam.device(None))),
                 " ".join(f"{name}={version}" for name, version in versions.items()),
                 " ".join(files.get(recording.pk, ())),
             )
 
 
-def _references(cases: Sequence[Case], numbers: Mapping[Any, int], redact: _Redactor) -> Rows:
+def _references(cases: Sequence[Case], numbers: Mapping[Any, int], named: _DeviceNames) -> Rows:
     yield (
         *("participant", "date", "time", *Reference.VALUES, "brachial_ankle"),
         *("finding", "posture", "device", "exam"),
@@ -128,7 +124,7 @@ def _references(cases: Sequence[Case], numbers: Mapping[Any, int], redact: _Reda
                 _shifted(case.participant, one.date),
                 None if one.time is None else f"{one.time:%H:%M}",
                 *(getattr(one, key) for key in Reference.VALUES),
-                *(one.is_brachial_ankle, one.finding, one.posture, redact(one.device)),
+                *(one.is_brachial_ankle, one.finding, one.posture, named(one.device)),
                 numbers.get(one.exam_id),
             )
 
@@ -141,13 +137,13 @@ def _comparisons(comparisons: Iterable[Comparison], numbers: Mapping[Any, int]) 
             yield comparison.quantity.name, *exam, match.measured, match.expected
 
 
-def _agreement(comparisons: Iterable[Comparison], redact: _Redactor) -> Rows:
+def _agreement(comparisons: Iterable[Comparison], named: _DeviceNames) -> Rows:
     yield "quantity", "factor", "group", *(field.name for field in fields(Agreement))
     for comparison in comparisons:
         if overall := comparison.overall:
             for factor, groups in ({"All": {"All": overall}} | comparison.breakdowns).items():
                 for group, figures in groups.items():
-                    name = redact(group) if factor == "Device" else group
+                    name = named(group) if factor == "Device" and group != NOT_RECORDED else group
                     yield comparison.quantity.name, factor, name, *asdict(figures).values()
 
 

@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -15,9 +15,9 @@ from telehealth.accounts.models import User
 from telehealth.audit.services import audit
 from telehealth.recordings.models import Recording
 from telehealth.studies import export_tables
-from telehealth.studies.cohort import Case, load_cases
+from telehealth.studies.cohort import Case, load_cases, study_recordings
 from telehealth.studies.enrolment import audit_participants
-from telehealth.studies.models import Export, Order, Study
+from telehealth.studies.models import Export, Order, Reference, Study
 from telehealth.studies.orders import Filling, OrderError, place
 from telehealth.studies.removal import remove_exports
 from telehealth.studies.sounds import heart_sound
@@ -25,14 +25,24 @@ from telehealth.studies.sounds import heart_sound
 _NOBODY = "Nobody has agreed to the current consent form, so there is nothing to export."
 
 
+def device_names(study: Study) -> list[str]:
+    """Return the names of the study's devices, which are the only typed text in an export."""
+    chosen = study.participants.consenting()
+    typed = Reference.objects.filter(participant__in=chosen).values_list("device", flat=True)
+    used = study_recordings(study, chosen).values_list("device_use__unit__model__name", flat=True)
+    return sorted(filter(None, {*typed.order_by().distinct(), *used.order_by().distinct()}))
+
+
 @transaction.atomic
-def request_export(*, actor: User, study: Study) -> Export:
+def request_export(*, actor: User, study: Study, reviewed_devices: Collection[str] = ()) -> Export:
     """Queue one, unless one is waiting already."""
     if not study.participants.consenting().exists():
         raise ValidationError(_NOBODY)
     export = study.exports.filter(status=Order.Status.QUEUED).first()
     if export is None:
         place(export := study.exports.create())
+    export.reviewed_devices = sorted({*reviewed_devices} & {*device_names(study)})
+    export.save(update_fields=["reviewed_devices"])
     audit("export.request", actor=actor, object_id=export.pk)
     return export
 
@@ -50,7 +60,7 @@ def build_export(export: Export, filling: Filling) -> None:
     with zipfile.ZipFile(everything, "w") as archive:
         for case in cases:
             files |= _add_recordings(archive, case, filling)
-        tables = export_tables.for_everyone(export.study, cases, files)
+        tables = export_tables.for_everyone(export, cases, files)
         for name, content in (tables | export_tables.for_cardiologists(cases)).items():
             _add(archive, name, content)
     with zipfile.ZipFile(filling.scratch / "tables.zip", "w") as archive:
@@ -65,19 +75,26 @@ def build_export(export: Export, filling: Filling) -> None:
         audit_participants("study.export", None, (case.participant for case in cases))
 
 
-@transaction.atomic
 def _enter_contents(export: Export, filling: Filling) -> list[Case]:
-    """Note who and what is in it first, so that a withdrawal from now on removes it."""
-    list(export.study.participants.select_for_update().values_list("pk"))
+    """Note who and what is in it first, so that a withdrawal from now on removes it.
+
+    The cases are read before the lock is taken, and again if any has left meanwhile.
+    """
+    while cases := load_cases(export.study):
+        people = {case.participant.pk for case in cases}
+        exams = {exam.recording.pk for case in cases for exam in case.exams}
+        chests = {one.stethoscope_id for case in cases for one in case.references}
+        with transaction.atomic():
+            list(export.study.participants.select_for_update().values_list("pk"))
+            filling.check_wanted()
+            chosen = export.study.participants.consenting()
+            still_in = study_recordings(export.study, chosen).values_list("pk", flat=True)
+            if people <= {*chosen.values_list("pk", flat=True)} and exams <= {*still_in}:
+                export.participants.set(people)
+                export.recordings.set({*exams, *filter(None, chests)})
+                return cases
     filling.check_wanted()
-    cases = load_cases(export.study)
-    if not cases:
-        raise OrderError(_NOBODY)
-    exams = [exam.recording.pk for case in cases for exam in case.exams]
-    chests = [one.stethoscope_id for case in cases for one in case.references]
-    export.participants.set(case.participant for case in cases)
-    export.recordings.set({*exams, *filter(None, chests)})  # type: ignore[arg-type]
-    return cases
+    raise OrderError(_NOBODY)
 
 
 def _add_recordings(

@@ -15,7 +15,8 @@ Group = tuple[int, str]
 """Its place in a table, and its name."""
 Groups = dict[str, Group]
 
-_UNKNOWN = (99, "Not recorded")
+NOT_RECORDED = "Not recorded"
+_UNKNOWN = (99, NOT_RECORDED)
 
 
 def groups_of(participant: Participant, exam: StudyExam, reference: Reference) -> Groups:

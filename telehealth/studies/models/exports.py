@@ -11,6 +11,9 @@ class Export(Order):
     study = models.ForeignKey(Study, models.CASCADE, related_name="exports")
     participants = models.ManyToManyField(Participant, related_name="exports")
     recordings = models.ManyToManyField(Recording, related_name="+")
+    reviewed_devices = models.JSONField(
+        default=list, help_text="The device names that may leave. Any other is numbered."
+    )
     tables = models.FileField(max_length=200, blank=True)
     everything = models.FileField(max_length=200, blank=True)
 

@@ -23,11 +23,13 @@ from telehealth.studies.views.common import act_and_return
 def exports(request: HttpRequest, pk: UUID) -> HttpResponse:
     user, study = policy.get_study(request, pk)
     if request.method == "POST":
-        build = partial(exporting.request_export, actor=user, study=study)
+        ticked = request.POST.getlist("reviewed_devices")
+        build = partial(exporting.request_export, actor=user, study=study, reviewed_devices=ticked)
         return act_and_return(request, build, done="The export is ordered.", back=request.path)
     context = {
         "study": study,
         "page": page_of(request, study.exports.all()),
+        "device_names": exporting.device_names(study),
         "is_waiting": study.exports.filter(status__in=Order.UNFINISHED).exists(),
     }
     return render(request, "studies/exports.html", context)

@@ -91,10 +91,30 @@ def test_an_export_holds_no_name_id_or_true_date_and_only_those_who_consent(cast
     assert (ear["files"].split(), ear["simulated"]) == (sound_names, "yes")
     assert "reconstruction=" in ear["versions"]
     references = rows(files["references.csv"])
-    assert (references[0]["date"], references[1]["device"]) == (artery["date"], "'=…'s buds")
+    assert (references[0]["date"], references[1]["device"]) == (artery["date"], "Device 1")
     assert rows(files["agreement.csv"])[0]["mae"] == "0.5"
     assert set(files) - set(unzipped(export.tables)) == {*sound_names, "screening.csv"}
     assert AuditEvent.objects.get(action="study.export").patient == patient
+
+
+def test_a_device_is_named_only_if_its_name_was_reviewed(cast):
+    study = a_study(cast)
+    cast.patient.name = "Siobhán O'Neill"
+    cast.patient.save()
+    participant = enrolled(study, cast.patient)
+    for day, device in ((4, "Siobhan ONeill"), (5, "SphygmoCor")):
+        an_exam(participant, f"2025-03-0{day}T10:00", pwv_m_s=7.5)
+        given = {"date": date(2025, 3, day), "pwv_m_s": 7, "device": device}
+        save_reference(actor=None, participant=participant, **given)
+    admin, page = client_for(cast.admin), reverse("study_exports", args=[study.pk])
+    assert admin.get(page).context["device_names"] == ["Siobhan ONeill", "SphygmoCor"]
+    admin.post(page, {"reviewed_devices": "SphygmoCor"})
+    run_jobs()
+    files = unzipped(study.exports.get().everything)
+    assert b"Siobhan" not in b"".join(files.values())
+    assert {row["device"] for row in rows(files["references.csv"])} == {"Device 1", "SphygmoCor"}
+    groups = {row["group"] for row in rows(files["agreement.csv"]) if row["factor"] == "Device"}
+    assert groups == {"Device 1", "SphygmoCor"}
 
 
 def test_an_admin_downloads_the_tables_and_only_an_investigator_the_sound(cast):
