@@ -20,9 +20,6 @@ def seal(text: str) -> str:
 
 
 def unseal(stored: str) -> str:
-    """Text that was never sealed, as release 1 stored it, is returned as it is."""
-    if not stored.startswith(_PREFIX):
-        return stored
     try:
         return MultiFernet(map(_cipher, _keys())).decrypt(stored.removeprefix(_PREFIX)).decode()
     except InvalidToken:

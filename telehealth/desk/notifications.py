@@ -29,8 +29,6 @@ WORDING = {
         "{sender} joined your care team, and can now see and hear your record."
     ),
     CARE_GIVEN_UP: gettext_noop("{sender} left your care team."),
-    # No longer sent, but people have it among their messages.
-    "care_shared": gettext_noop("You were referred to {sender}, who can now see your record."),
     EXAM_DONE: "{patient} has done the exam that you asked for.",
     FLAGGED: "A recording of {patient} is flagged.",
     SYMPTOMS: "{patient} has told you how they feel.",
