@@ -57,7 +57,7 @@ def staff_login() -> dict[str, Any]:
         "settings": {
             "server_url": text("OIDC_ISSUER").rstrip("/"),
             "oauth_pkce_enabled": True,
-            "verified_email": flag("OIDC_TRUST_EMAIL"),
+            "trusts_email": flag("OIDC_TRUST_EMAIL"),
         },
     }
     return {"openid_connect": {"APPS": [provider]}}

@@ -1,9 +1,11 @@
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
+from django.conf import settings
 from django.http import HttpRequest
+from django.urls import reverse
 
-from telehealth.accounts import mail
+from telehealth.accounts import mail, single_sign_on
 from telehealth.accounts.models import User
 from telehealth.queues import LIVE
 
@@ -20,3 +22,16 @@ class AccountAdapter(DefaultAccountAdapter):
         """Logging in and out are plain enough without a banner."""
         if not (args and args[0].endswith(("logged_in.txt", "logged_out.txt"))):
             super().add_message(request, level, *args, **kwargs)
+
+    def is_reauthentication_required(self, *, app: str, **kwargs: Any) -> bool:
+        """Staff who come through the provider may have no password to type again."""
+        return not single_sign_on.has_just_logged_in(self.request) and (
+            super().is_reauthentication_required(app=app, **kwargs)
+        )
+
+    def get_reauthentication_methods(self, user: Any) -> list[dict[str, Any]]:
+        methods = super().get_reauthentication_methods(user)
+        if settings.SOCIALACCOUNT_PROVIDERS and user.pk and single_sign_on.is_linked(user):
+            url = reverse("openid_connect_login", args=["staff"])
+            methods.append({"id": "staff", "description": "Use your staff login", "url": url})
+        return methods

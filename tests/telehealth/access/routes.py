@@ -54,7 +54,8 @@ PAGES = {
         chest_exam
     """,
     ("patient", (ADMIN,)): """
-        edit_person resend_welcome reset_two_factor erase_person api:patient-detail
+        edit_person resend_welcome reset_two_factor erase_person unlink_login
+        api:patient-detail
         api:patient-care-team
     """,
     ("job", (ADMIN,)): "failed_job",
