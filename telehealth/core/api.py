@@ -2,7 +2,13 @@
 
 from typing import Any
 
-from django.core.exceptions import ValidationError
+from django.conf import settings
+from django.core.exceptions import (
+    RequestDataTooBig,
+    TooManyFieldsSent,
+    TooManyFilesSent,
+    ValidationError,
+)
 from rest_framework import exceptions, serializers, views
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.response import Response
@@ -14,6 +20,15 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
     """Services refuse with Django's `ValidationError`; the API answers it with 400."""
     if isinstance(error, ValidationError):
         error = exceptions.ValidationError(serializers.as_serializer_error(error))
+    elif isinstance(error, RequestDataTooBig):
+        limit_mb = settings.DATA_UPLOAD_MAX_MEMORY_SIZE / (1 << 20)
+        detail = f"The body, apart from any file, is over the limit of {limit_mb:g} MB."
+        return Response({"detail": detail}, status=413)
+    elif isinstance(error, TooManyFieldsSent | TooManyFilesSent):
+        error = exceptions.ParseError(
+            f"The request is over the limit of {settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,} fields "
+            f"or {settings.DATA_UPLOAD_MAX_NUMBER_FILES} files."
+        )
     return views.exception_handler(error, context)
 
 

@@ -9,6 +9,7 @@ from rest_framework import serializers
 
 from signals.decode import MAX_DURATION_S
 from telehealth.accounts.policy import patients
+from telehealth.core.json_limits import TOO_DEEP, json_fault
 from telehealth.exams.registry import (
     choices,
 )
@@ -22,7 +23,12 @@ class SettingsField(serializers.JSONField):
     """A small JSON object. In a multipart form it is sent as text."""
 
     def to_internal_value(self, data: Any) -> Any:
-        value = super().to_internal_value(data)
+        try:
+            value = super().to_internal_value(data)
+        except RecursionError:
+            raise serializers.ValidationError(TOO_DEEP) from None
+        if fault := json_fault(value):
+            raise serializers.ValidationError(fault)
         try:
             text = json.dumps(value, allow_nan=False, ensure_ascii=False).encode()
         except ValueError:
