@@ -10,6 +10,6 @@ def reword(apps: Any, editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-    dependencies = [("desk", "0007_patient_message")]
+    dependencies = [("desk", "0008_summary_history_and_answers")]
 
     operations = [migrations.RunPython(reword, migrations.RunPython.noop)]
