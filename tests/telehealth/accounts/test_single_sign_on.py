@@ -113,6 +113,7 @@ def test_an_admin_unlinks_a_subject_that_changed(cast, log_in):
     assert (log_in("new", email), log_in("old", email)) == (email, None)
 
 
+@pytest.mark.django_db(transaction=True)
 def test_staff_with_no_password_can_enrol_a_second_factor(cast, log_in, settings):
     settings.REQUIRE_STAFF_TWO_FACTOR = True
     cast.cardiologist.set_unusable_password()
