@@ -69,7 +69,8 @@ class Cast:
 @pytest.fixture
 def cast(db, redis_server):
     """A patient and their cardiologist, an admin, and another pair who are strangers to them."""
-    from telehealth.accounts.services import create_person, grant_care
+    from telehealth.accounts.care import grant_care
+    from telehealth.accounts.services import create_person
 
     people = Cast(
         **{
@@ -107,7 +108,7 @@ class Stack:
 
     def http(self, user):
         """An HTTP client that holds a token of the user's."""
-        from telehealth.accounts.services import create_token
+        from telehealth.accounts.api_tokens import create_token
 
         headers = {"Authorization": f"Bearer {create_token(user=user, name='test')}"}
         return httpx.Client(base_url=self.url, headers=headers, timeout=60, trust_env=False)

@@ -12,11 +12,11 @@ from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from telehealth.accounts import mail, policy, services
+from telehealth.accounts import care, mail, policy, services
+from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.duplicates import likely_duplicates
 from telehealth.accounts.models import IDENTITY, Role, User
 from telehealth.accounts.searching import matching_people
-from telehealth.accounts.services import audit_people
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import validated
 
@@ -109,7 +109,7 @@ class PatientViewSet(PolicyViewSet):
         with transaction.atomic():
             patient = services.create_person(actor=user, role=Role.PATIENT, **given)
             if user.is_cardiologist:
-                services.grant_care(actor=user, patient=patient, cardiologist=user, quietly=True)
+                care.grant_care(actor=user, patient=patient, cardiologist=user, quietly=True)
             if invite:
                 mail.send(mail.WELCOME, patient, caused_by=user)
         return Response(PersonSerializer(patient).data, status=201)
@@ -143,5 +143,5 @@ class PatientViewSet(PolicyViewSet):
         team = User.objects.filter(pk__in=wanted, role=Role.CARDIOLOGIST, is_active=True)
         if len(team) != len(wanted):
             raise serializers.ValidationError({"cardiologists": "Name ones who can log in."})
-        services.set_care_team(actor=admin, patient=patient, cardiologists=team)
+        care.set_care_team(actor=admin, patient=patient, cardiologists=team)
         return self.care_team(request, pk)

@@ -8,9 +8,9 @@ from django.conf import settings
 from django.utils.translation import get_language_info
 from django.utils.translation import gettext_lazy as _
 
+from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.duplicates import described, likely_duplicates
 from telehealth.accounts.models import IDENTITY, Role, User, languages
-from telehealth.accounts.services import audit_people
 from telehealth.core.editing import EditForm
 
 

@@ -1,6 +1,11 @@
 """Where higher apps join in. Each signal is sent inside the change's transaction."""
 
+from collections.abc import Callable
+
 from django.dispatch import Signal
+from django.urls import reverse
+
+from telehealth.accounts.models import User
 
 care_changed = Signal()
 """With `actor`, `patient`, `cardiologist`, whether they `joined` or left, and `quietly`."""
@@ -10,3 +15,10 @@ handed_over = Signal()
 
 switched_off = Signal()
 """With `actor` and `person`. Whatever lets a program act for them must end for good."""
+
+patient_pages: list[Callable[[User], str]] = []
+"""The app that shows a patient's record adds the function that gives its address."""
+
+
+def patient_page(patient: User) -> str:
+    return patient_pages[0](patient) if patient_pages else reverse("account")

@@ -11,6 +11,8 @@ from django.db import transaction
 from django.urls import reverse
 
 from telehealth.accounts import mail, services
+from telehealth.accounts.auditing import audit_people
+from telehealth.accounts.care import grant_care
 from telehealth.accounts.duplicates import Lookalikes, described, folded
 from telehealth.accounts.models import Care, Role, Sex, User, languages
 from telehealth.core.phones import dialled
@@ -70,7 +72,7 @@ class PatientImporter(Importer):
         entries = [entry for row in sheet.rows if (entry := plan.read(row))]
         sheet.raise_problems()
         named = (one for entry in entries for one in (entry.person, *entry.lookalikes))
-        services.audit_people(self._admin, (one for one in named if not one._state.adding))
+        audit_people(self._admin, (one for one in named if not one._state.adding))
         doubtful = sum(bool(entry.lookalikes) for entry in entries)
         if doubtful:
             sheet.notes.append(f"Rows that may be duplicates: {doubtful}. They are listed first.")
@@ -96,7 +98,7 @@ class PatientImporter(Importer):
             elif entry.values:
                 services.update_person(actor=admin, person=person, **entry.values)
             if entry.joiner:
-                services.grant_care(
+                grant_care(
                     actor=admin, patient=person, cardiologist=entry.joiner, quietly=entry.is_new
                 )
         added = sum(entry.is_new for entry in entries)

@@ -7,8 +7,8 @@ from django import forms
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from telehealth.accounts.api_tokens import revoke_all_tokens
 from telehealth.accounts.models import User
-from telehealth.accounts.services import revoke_all_tokens
 
 
 class _EndingTokens(forms.Form):

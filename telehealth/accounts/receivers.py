@@ -9,8 +9,8 @@ from django.contrib.auth.signals import user_logged_in, user_logged_out, user_lo
 from django.dispatch import receiver
 
 from telehealth.accounts import two_factor
+from telehealth.accounts.auditing import audit_person
 from telehealth.accounts.models import User
-from telehealth.accounts.services import audit_person
 from telehealth.realtime.events import recheck_access
 
 

@@ -17,9 +17,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
+from telehealth.accounts.auditing import audit_person
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
-from telehealth.accounts.services import audit_person
 
 _AUTHENTICATION_RECORDS = "account_authentication_methods"
 _NO_MATCH = "That login matches no staff account here. Ask an admin."

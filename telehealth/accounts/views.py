@@ -13,7 +13,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django.views.i18n import set_language
 
-from telehealth.accounts import mail, policy, services, two_factor
+from telehealth.accounts import api_tokens, mail, policy, services, two_factor
+from telehealth.accounts.auditing import audit_named, audit_people
+from telehealth.accounts.care import set_care_team
 from telehealth.accounts.forms import (
     SIGNING,
     DetailsForm,
@@ -22,6 +24,7 @@ from telehealth.accounts.forms import (
     TimeZoneForm,
     TokenForm,
 )
+from telehealth.accounts.hooks import patient_page
 from telehealth.accounts.importing import PatientImporter
 from telehealth.accounts.language import has_a_choice, writing_to
 from telehealth.accounts.models import IDENTITY, Role, User
@@ -52,7 +55,7 @@ def account(request: HttpRequest) -> HttpResponse:
     token_form = TokenForm(request.POST if wants_token else None)
     secret = None
     if token_form.is_valid():
-        secret = services.create_token(user=user, **token_form.cleaned_data)
+        secret = api_tokens.create_token(user=user, **token_form.cleaned_data)
         token_form = TokenForm()
     elif details.is_valid():
         services.update_person(actor=user, person=user, **details.cleaned_data)
@@ -79,7 +82,7 @@ def choose_language(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def revoke_token(request: HttpRequest, pk: UUID) -> HttpResponse:
-    services.revoke_token(token=get_object_or_404(policy.actor(request).api_tokens, pk=pk))
+    api_tokens.revoke_token(token=get_object_or_404(policy.actor(request).api_tokens, pk=pk))
     messages.success(request, _("The token is revoked."))
     return redirect("account")
 
@@ -89,7 +92,7 @@ def people(request: HttpRequest) -> HttpResponse:
     search = search_term(request)
     found = User.objects.filter(matching_people(search))
     page = page_of(request, found.prefetch_related("care_received__cardiologist"))
-    services.audit_people(admin, page)
+    audit_people(admin, page)
     return render(request, "accounts/people.html", {"page": page, "search": search})
 
 
@@ -103,7 +106,7 @@ def new_person(request: HttpRequest) -> HttpResponse:
             with transaction.atomic():
                 person = services.create_person(actor=admin, **details)
                 if person.is_patient:
-                    services.set_care_team(actor=admin, patient=person, cardiologists=team)
+                    set_care_team(actor=admin, patient=person, cardiologists=team)
                 mail.send(mail.WELCOME, person, caused_by=admin)
         except ValidationError as error:
             form.add_error(None, error)
@@ -126,14 +129,14 @@ def edit_person(request: HttpRequest, pk: UUID) -> HttpResponse:
             with transaction.atomic():
                 services.update_person(actor=admin, person=person, **changes)
                 if team is not None:
-                    services.set_care_team(actor=admin, patient=person, cardiologists=team)
+                    set_care_team(actor=admin, patient=person, cardiologists=team)
         except ValidationError as error:
             form.add_error(None, error)
             person.refresh_from_db()
         else:
             messages.success(request, f"{person.name} is saved.")
             return redirect("people")
-    services.audit_named(admin, person)
+    audit_named(admin, person)
     context = {"form": form, "person": person, "has_two_factor": two_factor.is_enrolled(person)}
     return render(request, "accounts/person.html", context)
 
@@ -153,9 +156,10 @@ def edit_identity(request: HttpRequest, pk: UUID) -> HttpResponse:
             patient.refresh_from_db()
         else:
             messages.success(request, "The details are saved.")
-            return redirect("patient", patient.pk)
-    services.audit_named(user, patient)
-    return render(request, "accounts/edit_identity.html", {"form": form, "patient": patient})
+            return redirect(patient_page(patient))
+    audit_named(user, patient)
+    context = {"form": form, "patient": patient, "back": patient_page(patient)}
+    return render(request, "accounts/edit_identity.html", context)
 
 
 def import_patients(request: HttpRequest) -> HttpResponse:

@@ -9,8 +9,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
+from telehealth.accounts.auditing import audit_named
 from telehealth.accounts.policy import actor, get_patient
-from telehealth.accounts.services import audit_named
 from telehealth.arteries import demo, history
 from telehealth.audit.services import audit
 from telehealth.core.pagination import page_of

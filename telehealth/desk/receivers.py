@@ -7,7 +7,7 @@ from django.dispatch import receiver
 from django.urls import reverse
 from django.utils import timezone
 
-from telehealth.accounts.hooks import care_changed, handed_over, switched_off
+from telehealth.accounts.hooks import care_changed, handed_over, patient_pages, switched_off
 from telehealth.accounts.models import User
 from telehealth.desk import notifications
 from telehealth.desk.models import ExamRequest, Notification
@@ -24,6 +24,8 @@ from telehealth.recordings.hooks import analysis_finished, entered_in_error
 from telehealth.recordings.models import Analysis, Recording
 
 _ENOUGH = 0.8
+
+patient_pages.append(lambda patient: reverse("patient", args=[patient.pk]))
 
 
 @receiver(analysis_finished)

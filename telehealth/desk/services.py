@@ -9,8 +9,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from telehealth.accounts.care import grant_care, set_care_team
 from telehealth.accounts.models import User
-from telehealth.accounts.services import grant_care, set_care_team
 from telehealth.audit.services import audit
 from telehealth.core.editing import hold
 from telehealth.desk import hooks, notifications

@@ -11,8 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from devices.models import Calibration, Unit
+from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.models import User
-from telehealth.accounts.services import audit_people
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import validated
 from telehealth.hardware import policy, serializers

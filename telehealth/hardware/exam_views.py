@@ -10,9 +10,9 @@ from django.shortcuts import get_object_or_404, render
 
 from devices.models import DeviceModel
 from signals.impedance import probe
+from telehealth.accounts.auditing import audit_named
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor, patients
-from telehealth.accounts.services import audit_named
 from telehealth.hardware import policy
 
 

@@ -10,8 +10,8 @@ from django.db.models import QuerySet
 from django.urls import reverse
 
 from devices.models import DeviceModel, Unit
+from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.models import User
-from telehealth.accounts.services import audit_people
 from telehealth.hardware import selectors, services
 from telehealth.hardware.abilities import exam_choices, usual_exams
 from telehealth.spreadsheets import Column, Row, Sheet, write_csv

@@ -12,10 +12,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from devices.models import DeviceModel, Unit
+from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
 from telehealth.accounts.searching import matching_people, search_term
-from telehealth.accounts.services import audit_people
 from telehealth.audit.services import audit
 from telehealth.core.editing import edit_view, hold, require_version
 from telehealth.core.pagination import page_of

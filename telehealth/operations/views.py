@@ -8,9 +8,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor
-from telehealth.accounts.services import audit_people
 from telehealth.audit.services import audit
 from telehealth.core.models import Job
 from telehealth.core.pagination import page_of

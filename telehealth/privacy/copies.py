@@ -4,8 +4,8 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
+from telehealth.accounts.auditing import audit_person
 from telehealth.accounts.models import User
-from telehealth.accounts.services import audit_person
 from telehealth.desk.notifying import notify
 from telehealth.jobs.attempt import Attempt, SupersededError
 from telehealth.jobs.types import JobType, add_job

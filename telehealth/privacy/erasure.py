@@ -8,8 +8,8 @@ from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
 
+from telehealth.accounts.auditing import audit_person
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.services import audit_person
 from telehealth.desk.models import Notification
 from telehealth.desk.notifying import care_team, notify
 from telehealth.privacy import notifications

@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from telehealth.accounts import policy
+from telehealth.accounts.auditing import audit_named, audit_people, audit_person
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.services import audit_named, audit_people, audit_person
 from telehealth.desk import notifications as desk_notifications
 from telehealth.desk.notifying import care_team
 from telehealth.privacy import copies, erasure

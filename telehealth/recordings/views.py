@@ -11,9 +11,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
+from telehealth.accounts.auditing import audit_named
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, patients
-from telehealth.accounts.services import audit_named
 from telehealth.exams.registry import exam_kind
 from telehealth.recordings import attention, misfiling, policy
 from telehealth.recordings.models import Recording

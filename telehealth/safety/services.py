@@ -6,8 +6,8 @@ from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.utils import timezone
 
+from telehealth.accounts.care import grant_care
 from telehealth.accounts.models import User
-from telehealth.accounts.services import grant_care
 from telehealth.desk.models import SymptomReport
 from telehealth.desk.notifying import notify
 from telehealth.desk.services import follow_up, report_symptoms

@@ -6,9 +6,11 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
+from telehealth.accounts.auditing import audit_person
+from telehealth.accounts.care import grant_care
 from telehealth.accounts.hooks import switched_off
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.services import audit_person, create_person, grant_care
+from telehealth.accounts.services import create_person
 from telehealth.environment import generated_secret
 from telehealth.installed import modules_of_apps
 from telehealth.visits.models import Visit

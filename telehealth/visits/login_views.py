@@ -9,10 +9,10 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
+from telehealth.accounts.auditing import audit_person
 from telehealth.accounts.language import speaking_to_visitor
 from telehealth.accounts.logging_in import log_in_by_link
 from telehealth.accounts.models import User
-from telehealth.accounts.services import audit_person
 from telehealth.audit.models import AuditEvent
 from telehealth.hardware.kit import asking_first
 from telehealth.visits import login_links, mail, policy

@@ -12,9 +12,10 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
+from telehealth.accounts.care import grant_care
 from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.services import grant_care, update_person
+from telehealth.accounts.services import update_person
 from telehealth.audit.services import audit
 from telehealth.jobs.mail import email_job, letter
 from telehealth.jobs.types import add_job

@@ -10,8 +10,8 @@ from django.db import transaction
 from django.db.models import F, Q
 from django.utils import timezone
 
+from telehealth.accounts.care import grant_care
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.services import grant_care
 from telehealth.audit.services import audit, audit_each
 from telehealth.realtime.events import announce, recheck_access, refresh_desks
 from telehealth.visits.mail import Notice, notify

@@ -17,11 +17,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
+from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.language import speaking_to_visitor
 from telehealth.accounts.logging_in import log_in_by_link
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
-from telehealth.accounts.services import audit_people
 from telehealth.core.editing import edit_view, hold, require_version
 from telehealth.core.pagination import page_of
 from telehealth.hardware.kit import asking_first

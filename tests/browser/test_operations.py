@@ -5,7 +5,9 @@ import re
 from django.conf import settings
 from playwright.sync_api import expect
 
-from telehealth.accounts.services import create_person, create_token, grant_care
+from telehealth.accounts.api_tokens import create_token
+from telehealth.accounts.care import grant_care
+from telehealth.accounts.services import create_person
 from telehealth.core.models import Job
 from tests.browser.chromium import check_page
 from tests.browser.test_clinic import become

@@ -6,7 +6,7 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from telehealth.accounts.services import grant_care
+from telehealth.accounts.care import grant_care
 from telehealth.clinic.models import Clinic
 from telehealth.desk.models import ClinicalSummary
 from telehealth.desk.services import write_summary

@@ -7,9 +7,9 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from telehealth.accounts.auditing import audit_named
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor, get_patient
-from telehealth.accounts.services import audit_named
 from telehealth.core.forms import posted
 from telehealth.desk import forms, services
 

@@ -7,9 +7,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from telehealth.accounts.auditing import audit_named
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor, get_patient
-from telehealth.accounts.services import audit_named
 from telehealth.core.forms import posted
 from telehealth.desk import forms, services
 from telehealth.desk import policy as desk_policy

@@ -2,8 +2,8 @@
 
 from django import template
 
+from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.models import User
-from telehealth.accounts.services import audit_people
 from telehealth.core.models import Job
 from telehealth.jobs import runner
 from telehealth.monitoring.health import parts_up

@@ -7,8 +7,8 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.policy import actor
-from telehealth.accounts.services import audit_people
 from telehealth.core.editing import edit_view, hold
 from telehealth.core.forms import posted
 from telehealth.studies import adherence, enrolment, policy, registry

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from telehealth.accounts.services import create_token
+from telehealth.accounts.api_tokens import create_token
 from telehealth.hardware import services as hardware
 from telehealth.recordings.annotating import add_annotation
 from tests.stack import client_for, eventually

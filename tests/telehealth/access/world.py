@@ -9,7 +9,8 @@ from PIL import Image
 
 from devices.models import Calibration
 from telehealth.accounts import mail
-from telehealth.accounts.services import create_person, create_token
+from telehealth.accounts.api_tokens import create_token
+from telehealth.accounts.services import create_person
 from telehealth.clinic.models import Clinic
 from telehealth.core.models import Job
 from telehealth.desk.models import ExamRequest

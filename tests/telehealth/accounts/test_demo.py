@@ -2,8 +2,8 @@
 
 from unittest import mock
 
+from telehealth.accounts.api_tokens import create_token
 from telehealth.accounts.models import User
-from telehealth.accounts.services import create_token
 from telehealth.serving import demo, preparing
 from tests.stack import client_for
 

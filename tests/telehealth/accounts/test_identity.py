@@ -6,8 +6,9 @@ from datetime import date
 import pytest
 from fhir.resources.R4B.bundle import Bundle
 
+from telehealth.accounts.api_tokens import create_token
 from telehealth.accounts.models import User
-from telehealth.accounts.services import create_token, update_person
+from telehealth.accounts.services import update_person
 from telehealth.audit.models import AuditEvent
 from telehealth.desk.services import request_exam, write_summary
 from telehealth.privacy.archive import write_archive

@@ -10,8 +10,8 @@ from django.core.cache import cache
 from django.test import Client
 from django.utils import timezone
 
+from telehealth.accounts.api_tokens import create_token
 from telehealth.accounts.authenticators import reseal_authenticators
-from telehealth.accounts.services import create_token
 from telehealth.accounts.sockets import socket_user
 from telehealth.audit.models import AuditEvent
 from tests.stack import client_for

@@ -5,7 +5,8 @@ import re
 import pytest
 from django.test import Client
 
-from telehealth.accounts.services import create_person, create_token
+from telehealth.accounts.api_tokens import create_token
+from telehealth.accounts.services import create_person
 from telehealth.hardware import services as hardware
 from tests.stack import client_for
 from tests.telehealth.hardware.samples import unit_of

@@ -6,7 +6,7 @@ from ipaddress import ip_network
 import pytest
 from django.utils import timezone
 
-from telehealth.accounts.services import create_token
+from telehealth.accounts.api_tokens import create_token
 from telehealth.core.models import Job
 from telehealth.webhooks.addresses import refusal
 from tests.conftest import ROOT

@@ -10,7 +10,7 @@ from devices.network_driver import Block
 from devices.protocols.network import Decoder
 from devices.protocols.pcm import PcmFormat
 from devices.virtual.network_board import VirtualNetworkBoard
-from telehealth.accounts.services import create_token
+from telehealth.accounts.api_tokens import create_token
 from telehealth.cli import main
 from telehealth.hardware import services
 from telehealth.hardware.uplink import Server, Uplink

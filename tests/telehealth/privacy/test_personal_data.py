@@ -13,8 +13,8 @@ from django.core.files.storage import default_storage
 from django.db import models
 from django.utils import timezone
 
+from telehealth.accounts.api_tokens import create_token
 from telehealth.accounts.models import ApiToken, User
-from telehealth.accounts.services import create_token
 from telehealth.audit.models import AuditEvent
 from telehealth.core.models import Job
 from telehealth.privacy import copies, erasure, export_rules, retention

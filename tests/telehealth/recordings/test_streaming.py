@@ -11,7 +11,8 @@ import pytest
 import soundfile
 from django.utils import timezone
 
-from telehealth.accounts.services import create_person, set_care_team
+from telehealth.accounts.care import set_care_team
+from telehealth.accounts.services import create_person
 from telehealth.heart.demo import simulated_ear
 from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming.frames import pack_frame

@@ -7,8 +7,9 @@ import pytest
 from django.apps import apps
 from django.utils import timezone
 
+from telehealth.accounts.care import set_care_team
 from telehealth.accounts.models import User
-from telehealth.accounts.services import set_care_team, update_person
+from telehealth.accounts.services import update_person
 from telehealth.clinic.models import Clinic
 from telehealth.core.models import Job
 from telehealth.desk.services import request_exam

@@ -8,7 +8,7 @@ import pytest
 from django.conf import settings
 from django.utils import timezone
 
-from telehealth.accounts.services import set_care_team
+from telehealth.accounts.care import set_care_team
 from telehealth.recordings.streaming import store
 from telehealth.visits import invitations, scheduling, tasks
 from telehealth.visits.models import Visit
