@@ -57,6 +57,7 @@ def add_recordings(
                 reviewed_at=None if rng.random() < unread_share else made_at,
             )
             result = {
+                "kind": recording.kind,
                 "status": "ok",
                 "message": "Made up for a benchmark.",
                 "warnings": [],

@@ -7,23 +7,23 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic
 
 from threadpoolctl import ThreadpoolController
 
-from ml.core.outcome import Outcome, Progress, no_progress
+from ml.artery.result import ArteryResult
+from ml.core import wording
+from ml.core.context import NO_CONTEXT, Context
+from ml.core.outcome import Outcome, Progress, R, no_progress
+from ml.core.result import Json, Result
 from ml.core.runtime import WeightsError
+from ml.earbud.result import FitResult
+from ml.heart.result import HeartResult
 from signals.audio import Audio
 from signals.decode import AudioError, ChannelChoiceError, Decoded, decode
+from signals.messages import Message, as_message, gettext_noop
 
 logger = logging.getLogger(__name__)
-
-_HEART_KEYS = (
-    *("heart_rate_bpm", "s1_s", "s2_s", "systole_ms", "diastole_ms", "sdnn_ms", "rmssd_ms"),
-    *("murmur_probability", "abnormal_probability", "anomaly_score"),
-    *("murmur", "findings", "rhythm"),
-)
-
 
 _PROBE_RATE_HZ = 48_000
 
@@ -31,40 +31,49 @@ Options = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
-class Pipeline:
+class Pipeline(Generic[R]):
     """How one kind of recording becomes a result."""
 
     kind: str
-    run: Callable[[Audio, Options, Progress], Outcome]
-    keys: tuple[str, ...]
-    """Those that every result has, as null where nothing was measured."""
+    run: Callable[[Audio, Options, Context, Progress], Outcome[R]]
+    result_type: type[R]
     max_rate_hz: int
     """A faster recording is brought down to about this rate as it is read."""
-    lists_channels: bool = False
-    """Whether the result has `distinct_channels`."""
+
+    def failure(self, message: Message, *, file: str | None = None) -> R:
+        """Return the result of an analysis that could not be done."""
+        return self.result_type(file=file, kind=self.kind, status="error", message=message)
 
 
 # Each imports its pipeline when it runs, so that the command starts without the others.
-def _run_ear(audio: Audio, options: Options, progress: Progress) -> Outcome:
+def _run_ear(
+    audio: Audio, options: Options, context: Context, progress: Progress
+) -> Outcome[HeartResult]:
     from ml.heart.pipeline import analyze_heart
     from ml.reconstruction.pipeline import reconstruct
 
-    return analyze_heart(audio, kind="ear", restore=reconstruct, progress=progress)
+    return analyze_heart(audio, kind="ear", context=context, restore=reconstruct, progress=progress)
 
 
-def _run_chest(audio: Audio, options: Options, progress: Progress) -> Outcome:
+def _run_chest(
+    audio: Audio, options: Options, context: Context, progress: Progress
+) -> Outcome[HeartResult]:
     from ml.heart.pipeline import analyze_heart
 
-    return analyze_heart(audio, kind="chest", progress=progress)
+    return analyze_heart(audio, kind="chest", context=context, progress=progress)
 
 
-def _run_artery(audio: Audio, options: Options, progress: Progress) -> Outcome:
+def _run_artery(
+    audio: Audio, options: Options, context: Context, progress: Progress
+) -> Outcome[ArteryResult]:
     from ml.artery.pipeline import analyze_artery
 
-    return analyze_artery(audio, progress=progress, **options)
+    return analyze_artery(audio, context=context, progress=progress, **options)
 
 
-def _run_fit(audio: Audio, options: Options, progress: Progress) -> Outcome:
+def _run_fit(
+    audio: Audio, options: Options, context: Context, progress: Progress
+) -> Outcome[FitResult]:
     from ml.earbud.pipeline import analyze_fit
 
     enrolments = [_companion(file, "enrolment") for file in options.get("enrol", ())]
@@ -72,44 +81,18 @@ def _run_fit(audio: Audio, options: Options, progress: Progress) -> Outcome:
     return analyze_fit(audio, enrolments=enrolments, played=played, progress=progress)
 
 
-_ARTERY_KEYS = (
-    *("heart_rate_bpm", "pulse_transit_ms", "pwv_m_s", "aix_percent", "radial_aix_percent"),
-)
-PIPELINES = {
-    pipeline.kind: pipeline
-    for pipeline in (
-        Pipeline("ear", _run_ear, _HEART_KEYS, 2_000, lists_channels=True),
-        Pipeline("chest", _run_chest, _HEART_KEYS, 2_000, lists_channels=True),
-        Pipeline("aog", _run_artery, _ARTERY_KEYS, _PROBE_RATE_HZ),
-        Pipeline("fit", _run_fit, ("seal", "earprint_distance", "same_wearer"), _PROBE_RATE_HZ),
-    )
-}
+EAR = Pipeline("ear", _run_ear, HeartResult, 2_000)
+CHEST = Pipeline("chest", _run_chest, HeartResult, 2_000)
+ARTERY = Pipeline("aog", _run_artery, ArteryResult, _PROBE_RATE_HZ)
+FIT = Pipeline("fit", _run_fit, FitResult, _PROBE_RATE_HZ)
+PIPELINES: Mapping[str, Pipeline[Result]] = {"ear": EAR, "chest": CHEST, "aog": ARTERY, "fit": FIT}
 
 
 @dataclass(frozen=True)
-class FileAnalysis:
-    pipeline: Pipeline
-    outcome: Outcome
+class FileAnalysis(Generic[R]):
+    outcome: Outcome[R]
     decoded: Decoded | None
     """None when the file could not be read."""
-
-    def result(self, file: str) -> dict[str, Any]:
-        """The JSON result, with every key of its kind: null where nothing was measured."""
-        outcome, audio = self.outcome, self.decoded.audio if self.decoded else None
-        listed = self.pipeline.lists_channels
-        warnings = (*(audio.warnings if audio else ()), *outcome.warnings)
-        return {
-            "file": file,
-            "kind": self.pipeline.kind,
-            "status": outcome.status,
-            "message": outcome.message,
-            "warnings": list(dict.fromkeys(warnings)),
-            **dict.fromkeys(self.pipeline.keys),
-            **outcome.values,
-            "duration_s": round(audio.duration_s, 3) if audio else None,
-            **({"distinct_channels": audio.distinct_channels()} if audio and listed else {}),
-            "versions": dict(outcome.versions),
-        }
 
 
 def analyze(
@@ -119,12 +102,16 @@ def analyze(
     path_length_m: float | None = None,
     enrol: Sequence[str | os.PathLike[str]] = (),
     channels: Sequence[str] = (),
-) -> dict[str, Any]:
+    **context: Any,
+) -> Json:
     """Analyse one recording, and return what `auricle analyze --json` prints for it.
 
     `kind` is `ear`, `chest`, `aog` or `fit`. `path_length_m` is for `aog`, and `enrol` for `fit`.
     `channels` picks the signals of a WFDB or EDF record by name. A bad file gives the status
     `error`, not an exception. A value that could not be measured is None.
+
+    The other keywords say what is known beyond the sound: `sensor`, `age_years`, `place`,
+    `posture`, `cuff_mmhg` and `seal`, as the command's flags do.
 
     Every result has `file`, `kind`, `status` (`ok`, `poor_signal` or `error`), `message`,
     `warnings`, `duration_s` and `versions`. Each kind adds these, and more that its page in the
@@ -161,21 +148,24 @@ def analyze(
         options["enrol"] = enrol
     # On matrices this small, more threads triple the CPU time.
     with _blas(len(sys.modules)).limit(limits=1):
-        return analyze_file(Path(file), PIPELINES[kind], options=options).result(os.fspath(file))
+        done = analyze_file(file, PIPELINES[kind], options=options, context=Context(**context))
+    return done.outcome.result.to_dict()
 
 
 def analyze_file(
-    path: Path,
-    pipeline: Pipeline,
+    file: str | os.PathLike[str],
+    pipeline: Pipeline[R],
     *,
     options: Options,
+    context: Context = NO_CONTEXT,
+    name: str | None = None,
     progress: Progress = no_progress,
     amend: Callable[[Audio], Audio] = lambda audio: audio,
-) -> FileAnalysis:
+) -> FileAnalysis[R]:
     """Decode a file and run a pipeline on it. A fault gives the status `error`.
 
     The option `channel` lists the signals to read, and the rest are the pipeline's. `amend` adds
-    what the file does not show, such as gaps.
+    what the file does not show, such as gaps. `name` is the result's `file`, if not the path.
     """
     options = dict(options)
     channels = options.pop("channel", None) or ()
@@ -185,22 +175,28 @@ def analyze_file(
 
     decoded = None
     try:
-        progress(0.0, "Reading the recording")
-        decoded = decode(path, max_rate_hz=pipeline.max_rate_hz, channels=channels)
+        progress(0.0, gettext_noop("Reading the recording"))
+        decoded = decode(Path(file), max_rate_hz=pipeline.max_rate_hz, channels=channels)
         decoded = replace(decoded, audio=amend(decoded.audio))
-        outcome = pipeline.run(replace(decoded.audio, warnings=()), options, within_pipeline)
+        sound = replace(decoded.audio, warnings=())
+        outcome = pipeline.run(sound, options, context, within_pipeline)
     except ChannelChoiceError as error:
-        outcome = Outcome("error", str(error), values={"channel_names": list(error.names)})
+        failure = pipeline.failure(as_message(str(error)))
+        outcome = Outcome(replace(failure, channel_names=error.names))
     except (AudioError, WeightsError) as error:
-        outcome = Outcome("error", str(error))
+        outcome = Outcome(pipeline.failure(as_message(str(error))))
     except Exception as error:  # a fault of ours must not stop the files after this one
         logger.exception("The %s pipeline failed", pipeline.kind)
-        outcome = Outcome(
-            "error",
-            f"The analysis failed with an internal error ({type(error).__name__}). "
-            "The recording is unharmed. Try again, and report it if it happens again.",
-        )
-    return FileAnalysis(pipeline, outcome, decoded)
+        outcome = Outcome(pipeline.failure(wording.INTERNAL_ERROR.fill(error=type(error).__name__)))
+    heard = decoded.audio.warnings if decoded else ()
+    result = replace(
+        outcome.result,
+        file=os.fspath(file) if name is None else name,
+        kind=pipeline.kind,
+        warnings=tuple(dict.fromkeys((*context.warnings, *heard, *outcome.result.warnings))),
+        duration_s=round(decoded.audio.duration_s, 3) if decoded else None,
+    )
+    return FileAnalysis(replace(outcome, result=result), decoded)
 
 
 @lru_cache(1)

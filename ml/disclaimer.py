@@ -1,3 +1,5 @@
 """What is said wherever a result is shown."""
 
-NOTICE = "Auricle is a pre-screening and research aid, not a cleared medical device."
+from signals.messages import gettext_noop
+
+NOTICE = gettext_noop("Auricle is a pre-screening and research aid, not a cleared medical device.")

@@ -7,6 +7,8 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
+from signals.messages import Message
+
 Floats = NDArray[np.floating[Any]]
 
 
@@ -19,7 +21,7 @@ class Audio:
 
     samples: Floats
     rate_hz: int
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
     gaps_s: tuple[tuple[float, float], ...] = ()
     """The start and end of each span of lost time, in order. Silence stands in for it."""
     narrow_band: bool = False

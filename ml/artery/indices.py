@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from ml.artery.wording import INDEX_REASONS
 from signals.aog.exam import Site
+from signals.messages import Message
 
 Reason = Literal[
     "no_pulse", "too_noisy", "vein", "no_second_wave", "no_shoulder", "implausible", "not_wrist"
@@ -20,6 +22,10 @@ class Index:
 
     percent: float | None = None
     reason: Reason | None = None
+
+    @property
+    def words(self) -> Message | None:
+        return INDEX_REASONS[self.reason] if self.reason else None
 
 
 def read_indices(site: Site, *, vein: bool) -> tuple[Index, Index]:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ml.artery import advice, wording
 from ml.artery import plots as artery_plots
-from ml.artery import wording
 from ml.artery.precision import WANTED_BEATS, WANTED_MARGIN_M_S, precision_so_far
 from ml.artery.quality import pulse_probability
 from ml.artery.reading import read_exam
@@ -46,10 +46,10 @@ def read_live(
         "finished": False,
         "vein": False,
         "fault": None,
-        "advice": wording.LISTENING,
+        "advice": wording.LIVE_ADVICE["listening"],
     }
     if audio.rate_hz < lowest_rate_hz(tones):
-        return reading | {"advice": wording.rate_too_low(audio.rate_hz, tones)}
+        return reading | {"advice": advice.rate_too_low(audio.rate_hz, tones)}
     if audio.duration_s < 1:
         return reading
     latest = Audio(audio.samples[:, -round(HISTORY_S * audio.rate_hz) :], audio.rate_hz)
@@ -61,7 +61,7 @@ def read_live(
         entry |= {"green": bool(green), "wave": np.round(wave, 2).tolist()}
     if None not in lights:
         sounding = [t.heard and not t.broken[-frames(1) :].all() for t in traces]
-        reading["advice"] = wording.live_advice(exam, pair, sounding, lights)
+        reading["advice"] = advice.live_advice(exam, pair, sounding, lights)
     if all(lights) and exam.fault in ("swapped", "same_pulse"):
         reading["fault"] = exam.fault
     precision = precision_so_far(exam)

@@ -2,27 +2,30 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from ml.artery import advice, wording
 from ml.artery import plots as artery_plots
-from ml.artery import velocity, wording
 from ml.artery.indices import Index, read_indices
 from ml.artery.quality import MODEL, pulse_like
 from ml.artery.reading import read_exam, versions
+from ml.artery.result import ArteryResult, Beat, SiteReading
 from ml.artery.stages import stages
-from ml.artery.velocity import velocity_m_s
+from ml.artery.velocity import velocity_m_s, with_velocity
+from ml.core.context import NO_CONTEXT, Context
 from ml.core.outcome import Outcome, Progress, no_progress
 from ml.core.runtime import load_model
 from signals.aog import doppler
 from signals.aog.baseband import demodulate
+from signals.aog.beats import MIN_BEATS
 from signals.aog.exam import Site, SonarExam
 from signals.aog.probe import DEFAULT_TONES_HZ, checked_tones, lowest_rate_hz
 from signals.aog.series import RATE_HZ
 from signals.aog.sites import DEFAULT_SITES, SitePair, site_pair
 from signals.aog.windows import WINDOW_S
 from signals.audio import Audio
+from signals.messages import Message, gettext_noop
 
 VERSION = "2"
 METHODS = ("foot", "paper")
@@ -53,11 +56,12 @@ def analyze_artery(
     audio: Audio,
     *,
     path_length_m: float | None = None,
+    context: Context = NO_CONTEXT,
     progress: Progress = no_progress,
     tones_hz: Sequence[float] = DEFAULT_TONES_HZ,
     sites: str = DEFAULT_SITES,
     method: str = METHODS[0],
-) -> Outcome:
+) -> Outcome[ArteryResult]:
     """Analyse an acoustoscillogram (AOG §5). Its accuracy is measured in simulation alone.
 
     The left tone belongs to the site farther from the heart. `path_length_m` is heart-to-far-site
@@ -66,39 +70,37 @@ def analyze_artery(
     check_options(path_length_m=path_length_m, tones_hz=tones_hz, sites=sites, method=method)
     tones, pair = checked_tones(tones_hz), site_pair(sites)
     if audio.rate_hz < lowest_rate_hz(tones):
-        outcome = Outcome("poor_signal", wording.rate_too_low(audio.rate_hz, tones))
+        outcome = _refusal(advice.rate_too_low(audio.rate_hz, tones))
     elif audio.duration_s < _SHORTEST_S:
-        outcome = Outcome("poor_signal", wording.TOO_SHORT)
+        outcome = _refusal(wording.TOO_SHORT.fill(beats=MIN_BEATS))
     elif method == "paper":
-        progress(0.1, "Following the tones")
+        progress(0.1, gettext_noop("Following the tones"))
         outcome = _by_the_paper(audio, tones, pair, path_length_m)
     else:
-        progress(0.1, "Following the tones")
+        progress(0.1, gettext_noop("Following the tones"))
         traces = demodulate(audio, tones)
-        progress(0.5, "Timing the beats")
+        progress(0.5, gettext_noop("Timing the beats"))
         outcome = _by_the_feet(audio, read_exam(traces, pair), tones, pair, path_length_m)
-    progress(1.0, "Done")
-    settings = {
-        "method": method,
-        "site_pair": sites,
-        "tones_hz": list(tones),
-        "path_length_m": path_length_m,
-    }
-    return replace(
-        outcome,
-        values={**_BLANK, **outcome.values, **settings},
-        versions={"artery": VERSION, **outcome.versions},
+    progress(1.0, gettext_noop("Done"))
+    found = outcome.result
+    result = replace(
+        found,
+        warnings=found.warnings + (wording.SETUP_FAILED,) * (context.setup_passed is False),
+        method=method,
+        site_pair=sites,
+        tones_hz=tones,
+        path_length_m=path_length_m,
+        posture=context.posture,
+        cuff_mmhg=context.cuff_mmhg,
+        versions={"artery": VERSION, **found.versions},
     )
+    return replace(outcome, result=result)
 
 
-_BLANK: dict[str, Any] = {
-    **dict.fromkeys(["heart_rate_bpm", "pulse_transit_ms", *velocity.KEYS]),
-    **dict.fromkeys(["aix_percent", "radial_aix_percent", "index_site", "fault", "vein"]),
-    **dict.fromkeys(["aix_reason", "aix_words", "radial_aix_reason", "radial_aix_words"]),
-    "beats_used": 0,
-    "beats": (),
-    "sites": (),
-}
+def _refusal(message: Message) -> Outcome[ArteryResult]:
+    return Outcome(
+        ArteryResult(status="poor_signal", message=message, beats_used=0, beats=(), sites=())
+    )
 
 
 def _by_the_feet(
@@ -107,7 +109,7 @@ def _by_the_feet(
     tones_hz: tuple[float, float],
     pair: SitePair,
     path_length_m: float | None,
-) -> Outcome:
+) -> Outcome[ArteryResult]:
     if exam.transit and path_length_m and 1000 * path_length_m / exam.transit.ms > _FASTEST_M_S:
         exam = replace(exam, fault="same_pulse", vein=False)
     if exam.transit and path_length_m and 1000 * path_length_m / exam.transit.ms < _SLOWEST_M_S:
@@ -117,14 +119,10 @@ def _by_the_feet(
         name: read_indices(site, vein=exam.vein and site is exam.near)
         for name, site in named.items()
     }
-    values: dict[str, Any] = {
-        "fault": exam.fault,
-        "vein": exam.vein if exam.vein or exam.attempt else None,
-        "sites": [
-            _site_values(name, site, tone_hz, *indices[name])
-            for (name, site), tone_hz in zip(named.items(), tones_hz, strict=True)
-        ],
-    }
+    sites = tuple(
+        _site_reading(name, site, tone_hz, *indices[name])
+        for (name, site), tone_hz in zip(named.items(), tones_hz, strict=True)
+    )
     aix = radial = Index(reason="no_pulse")
     # Swapped or mixed tones leave it unknown whose wave is whose.
     usable = {
@@ -132,104 +130,106 @@ def _by_the_feet(
         for name, site in named.items()
         if site.contour and exam.fault not in ("swapped", "same_pulse")
     }
-    if usable:
-        name = "wrist" if "wrist" in usable else next(iter(usable))
-        aix, radial = indices[name]
-        radial = radial if name == "wrist" else Index(reason="not_wrist")
-        values |= {
-            "heart_rate_bpm": _rounded(exam.heart_rate_bpm, 1),
-            "index_site": name,
-            "beats_used": values["sites"][pair.names.index(name)]["good_beats"],
-        }
-    values |= _index_values("aix", aix) | _index_values("radial_aix", radial)
-    if exam.transit:
-        values["pulse_transit_ms"] = round(exam.transit.ms, 1)
-        values["beats_used"] = int(exam.transit.used.sum())
-        if path_length_m:
-            values |= velocity.velocity_values(exam.transit, path_length_m, pair)
+    index_site = "wrist" if "wrist" in usable else next(iter(usable), None)
+    if index_site:
+        aix, radial = indices[index_site]
+        radial = radial if index_site == "wrist" else Index(reason="not_wrist")
+    good_beats = sites[pair.names.index(index_site)].good_beats if index_site else 0
+    result = ArteryResult(
+        status="ok" if usable else "poor_signal",
+        message=advice.message(exam, pair, tones_hz),
+        warnings=advice.warnings(exam, pair, path_length_m, index_site),
+        versions=versions(),
+        fault=exam.fault,
+        vein=exam.vein if exam.vein or exam.attempt else None,
+        heart_rate_bpm=_rounded(exam.heart_rate_bpm, 1) if usable else None,
+        pulse_transit_ms=round(exam.transit.ms, 1) if exam.transit else None,
+        index_site=index_site,
+        aix_percent=aix.percent,
+        aix_reason=aix.reason,
+        aix_words=aix.words,
+        radial_aix_percent=radial.percent,
+        radial_aix_reason=radial.reason,
+        radial_aix_words=radial.words,
+        beats_used=int(exam.transit.used.sum()) if exam.transit else good_beats,
+        beats=_beats(exam, path_length_m),
+        sites=sites,
+    )
+    if exam.transit and path_length_m:
+        result = with_velocity(result, exam.transit, path_length_m, pair)
     plots = artery_plots.plots(named)
     if exam.fault:
         plots["stages"] = stages(audio, exam, pair, tones_hz)
-    values["beats"] = _beat_values(exam, path_length_m)
-    return Outcome(
-        status="ok" if usable else "poor_signal",
-        message=wording.message(exam, pair, tones_hz),
-        warnings=wording.warnings(exam, pair, path_length_m, values.get("index_site")),
-        values=values,
-        versions=versions(),
-        table=artery_plots.table(named),
-        plots=plots,
+    return Outcome(result, table=artery_plots.table(named), plots=plots)
+
+
+def _site_reading(
+    name: str, site: Site, tone_hz: float, aix: Index, shoulder: Index
+) -> SiteReading:
+    heard = site.trace.heard
+    return SiteReading(
+        site=name,
+        tone_hz=tone_hz,
+        tone_dbfs=round(20 * float(np.log10(site.trace.level)), 1) if heard else None,
+        clock_offset_ppm=round(site.trace.clock_offset_ppm, 1) if heard else None,
+        good_beats=int(site.beats.good.sum()) if site.beats else 0,
+        aix_percent=aix.percent,
+        shoulder_percent=shoulder.percent,
     )
 
 
-def _index_values(key: str, index: Index) -> dict[str, Any]:
-    words = index.reason and wording.INDEX_REASONS[index.reason]
-    return {f"{key}_percent": index.percent, f"{key}_reason": index.reason, f"{key}_words": words}
-
-
-def _site_values(
-    name: str, site: Site, tone_hz: float, aix: Index, shoulder: Index
-) -> dict[str, Any]:
-    heard = site.trace.heard
-    return {
-        "site": name,
-        "tone_hz": tone_hz,
-        "tone_dbfs": round(20 * float(np.log10(site.trace.level)), 1) if heard else None,
-        "clock_offset_ppm": round(site.trace.clock_offset_ppm, 1) if heard else None,
-        "good_beats": int(site.beats.good.sum()) if site.beats else 0,
-        "aix_percent": aix.percent,
-        "shoulder_percent": shoulder.percent,
-    }
-
-
-def _beat_values(exam: SonarExam, path_length_m: float | None) -> list[dict[str, Any]]:
+def _beats(exam: SonarExam, path_length_m: float | None) -> tuple[Beat, ...]:
     """One entry a beat, timed at its foot at the first site that shows it."""
     sites = [site for site in exam.sites if site.beats]
     if not sites:
-        return []
+        return ()
     faults = [site.beats.faults for site in sites if site.beats]
     feet_s = sites[0].feet_s
     transit_ms = np.full(len(feet_s), np.nan)
     if exam.transit:
         transit_ms[exam.transit.used] = exam.transit.per_beat_ms
-    return [
-        {
-            "foot_s": round(foot_s, 3),
-            "rejected": str(max(reasons, key=bool)) or None,
-            "pulse_transit_ms": _rounded(ms, 1),
-            "pwv_m_s": velocity_m_s(path_length_m, ms),
-        }
+    return tuple(
+        Beat(
+            foot_s=round(foot_s, 3),
+            rejected=str(max(reasons, key=bool)) or None,
+            pulse_transit_ms=_rounded(ms, 1),
+            pwv_m_s=velocity_m_s(path_length_m, ms),
+        )
         for foot_s, ms, *reasons in zip(feet_s.tolist(), transit_ms.tolist(), *faults, strict=True)
         if foot_s >= 0
-    ]
+    )
 
 
 def _by_the_paper(
     audio: Audio, tones_hz: tuple[float, float], pair: SitePair, path_length_m: float | None
-) -> Outcome:
+) -> Outcome[ArteryResult]:
     """The paper's estimate, behind the paper's gate: NotchCNN must pass both sites."""
     start = replace(audio, samples=audio.samples[:, : round(doppler.LONGEST_S * audio.rate_hz)])
     passed = all(t.heard and pulse_like(t).mean() >= 0.5 for t in demodulate(start, tones_hz))
     reading = doppler.read_doppler(start, tones_hz)
-    values: dict[str, Any] = {"fault": "no_pulse"}
+    result = replace(
+        _refusal(wording.PAPER_MESSAGES["no_pulse"]).result,
+        warnings=(wording.PAPER_WARNING,),
+        fault="no_pulse",
+        versions={MODEL: load_model(MODEL).version},
+    )
     if passed and reading.transit_ms is not None:
-        forwards = reading.transit_ms > 0
-        values = {
-            "heart_rate_bpm": _rounded(reading.heart_rate_bpm, 1),
-            "pulse_transit_ms": round(reading.transit_ms, 1) if forwards else None,
-            "pwv_m_s": velocity_m_s(path_length_m, reading.transit_ms),
-            "aix_percent": _rounded(reading.aix_percent, 1),
-            "index_site": pair.far,
-            "beats_used": 5,
-            "fault": None if forwards else "uncertain",
-        }
+        fault = None if reading.transit_ms > 0 else "uncertain"
+        result = replace(
+            result,
+            status="ok",
+            message=wording.PAPER_MESSAGES[fault],
+            heart_rate_bpm=_rounded(reading.heart_rate_bpm, 1),
+            pulse_transit_ms=None if fault else round(reading.transit_ms, 1),
+            pwv_m_s=velocity_m_s(path_length_m, reading.transit_ms),
+            aix_percent=_rounded(reading.aix_percent, 1),
+            index_site=pair.far,
+            beats_used=5,
+            fault=fault,
+        )
     waves = dict(zip(pair.names, reading.displacements_m, strict=True))
     return Outcome(
-        status="poor_signal" if values["fault"] == "no_pulse" else "ok",
-        message=wording.PAPER_MESSAGES[values["fault"]],
-        warnings=(wording.PAPER_WARNING,),
-        values=values,
-        versions={MODEL: load_model(MODEL).version},
+        result,
         table={
             "time_s": np.arange(len(waves[pair.far])) / RATE_HZ,
             **{f"{name}_displacement_m": wave for name, wave in waves.items()},

@@ -5,7 +5,8 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ml.artery import wording
+from ml.artery.wording import REPEAT_ADVICE
+from signals.messages import Message
 
 AGREEMENT_M_S = 0.5
 
@@ -29,8 +30,14 @@ class Combined:
         return self.count >= self.wanted
 
     @property
-    def advice(self) -> str:
-        return wording.repeat_advice(self.count, self.wanted, self.spread_m_s, AGREEMENT_M_S)
+    def advice(self) -> Message:
+        if self.spread_m_s is None:
+            return REPEAT_ADVICE["again" if self.count else "twice"]
+        if self.complete and self.spread_m_s <= AGREEMENT_M_S:
+            return REPEAT_ADVICE["agree"]
+        return REPEAT_ADVICE["differ" if self.complete else "third"].fill(
+            spread=f"{self.spread_m_s:g}"
+        )
 
 
 def combine(pwvs_m_s: Sequence[float], intervals_m_s: Sequence[Sequence[float]] = ()) -> Combined:

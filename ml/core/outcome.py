@@ -2,11 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Generic, TypeVar
 
+from ml.core.result import Result
 from signals.audio import Audio, Floats
 
-Status = Literal["ok", "poor_signal", "error"]
+R = TypeVar("R", bound=Result, covariant=True)
+Plots = Mapping[str, Any]
+"""Series that only the review page draws, by name. They hold only what JSON can."""
 
 Progress = Callable[[float, str], None]
 """Called with the share of the work done, from 0 to 1, and the step's name in plain words."""
@@ -17,19 +20,12 @@ def no_progress(fraction: float, step: str) -> None:
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """One analysis. `values` and `plots` hold only what JSON can: no arrays and no NaN."""
+class Outcome(Generic[R]):
+    """A result, with the sound and the series that are stored beside it."""
 
-    status: Status
-    message: str
-    warnings: tuple[str, ...] = ()
-    values: Mapping[str, Any] = field(default_factory=dict)
-    """The kind's result keys. A contract key that is left out is reported as null."""
-    versions: Mapping[str, str] = field(default_factory=dict)
-    """The version of the pipeline and of each model that ran."""
+    result: R
     sound: Audio | None = None
     """The heart sound to listen to, aligned with the input: for the ear, the reconstruction."""
     table: Mapping[str, Floats] | None = None
     """Equally long columns, for the CSV file."""
-    plots: Mapping[str, Any] = field(default_factory=dict)
-    """Series that only the review page needs."""
+    plots: Plots = field(default_factory=dict)

@@ -12,7 +12,9 @@ from zipfile import BadZipFile
 import numpy as np
 
 from ml.core.runtime import SHIPPED_DIR, WeightsError
+from ml.earbud import wording
 from signals.ear.earprint import BANDS_HZ, Earprint, Metric, match_earprints
+from signals.messages import Message
 
 METRICS_FILE = "earprint.npz"
 METRIC_TOPS_HZ = (16_000, 14_000, 9_700, 7_000)
@@ -24,7 +26,7 @@ class Comparison:
     distance: float | None
     threshold: float | None
     same_state: bool
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
     version: str
 
     @property
@@ -50,16 +52,12 @@ def compare_earprints(
         match = match_earprints(now, [wearing for wearing in enrolled if wearing], metric)
         warnings = []
         if metric is metrics[-1]:
-            warnings.append("The earprint is less sure, because there is no sound above 7 kHz.")
+            warnings.append(wording.EARPRINT_NARROW)
         if not match.same_state:
-            warnings.append("The earprint is less sure: the earbuds sat differently at enrolment.")
+            warnings.append(wording.EARPRINT_MOVED)
         threshold = match.threshold(metric)
         return Comparison(match.distance, threshold, match.same_state, tuple(warnings), version)
-    warning = (
-        "The earprint was not compared: it needs clear sound up to 7 kHz, in this recording and "
-        "at enrolment. Record at 16 kHz or more, somewhere quiet."
-    )
-    return Comparison(None, None, False, (warning,), version)
+    return Comparison(None, None, False, (wording.EARPRINT_NOT_COMPARED,), version)
 
 
 def can_enrol(ear: Earprint) -> bool:

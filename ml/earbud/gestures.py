@@ -12,8 +12,14 @@ from signals.ear.gestures import (
     gesture_sound,
     short_term_energy,
 )
+from signals.messages import gettext_noop, public
 
 NULL = "none"
+_TOO_FEW = public(
+    "gesture.too_few",
+    "The gesture was heard {count} of the {needed} times needed. "
+    "Press a little more firmly, and pause after each one.",
+)
 MIN_EXAMPLES = 5
 
 _TREES = 100
@@ -69,7 +75,9 @@ def learn_background(*, still: Audio, busy: Audio) -> tuple[float, Examples]:
     seconds = np.array_split(energy, max(1, round(still.duration_s)))
     floor = 2.5 * float(np.median([second.max() for second in seconds]))
     if floor < 1e-14:
-        raise TeachingError("The recording is silent. Check that the earbuds are the microphone.")
+        raise TeachingError(
+            gettext_noop("The recording is silent. Check that the earbuds are the microphone.")
+        )
     # Other floors cut other bursts from the same sound: heartbeats, and the loudest syllables.
     examples = [
         example
@@ -79,7 +87,10 @@ def learn_background(*, still: Audio, busy: Audio) -> tuple[float, Examples]:
     ]
     if len(examples) < MIN_EXAMPLES:
         raise TeachingError(
-            "Too little everyday sound was heard. Talk, chew and nod, with short pauses between."
+            gettext_noop(
+                "Too little everyday sound was heard. "
+                "Talk, chew and nod, with short pauses between."
+            )
         )
     return floor, examples
 
@@ -88,10 +99,7 @@ def learn_gesture(take: Audio, *, floor: float) -> Examples:
     """The examples in a take of one gesture, made several times with a pause after each."""
     examples = _examples(gesture_sound(take), floor)
     if len(examples) < MIN_EXAMPLES:
-        raise TeachingError(
-            f"The gesture was heard {len(examples)} of the {MIN_EXAMPLES} times needed. "
-            "Press a little more firmly, and pause after each one."
-        )
+        raise TeachingError(_TOO_FEW.fill(count=len(examples), needed=MIN_EXAMPLES))
     return examples
 
 

@@ -1,13 +1,14 @@
 """The fit check: from a recording of the fit probe to each ear's seal, and whose ears they are."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ml.core.outcome import Outcome, Progress, no_progress
+from ml.earbud import wording
 from ml.earbud.earprint import compare_earprints
+from ml.earbud.result import EarFit, FitResult
 from signals.audio import Audio, Floats
 from signals.ear.earprint import Earprint, Side, take_earprint
 from signals.ear.probe import fit_probe
@@ -23,19 +24,11 @@ from signals.ear.seal import (
     measure_bass,
 )
 from signals.ear.wearing import Calibration, wearing_state
+from signals.messages import Message, as_message, gettext_noop, joined
 
 VERSION = "1"
 
 _SILENT_SPEAKER_DB = 25.0
-_EARBUD: dict[Side, str] = {
-    "left": "the left earbud",
-    "right": "the right earbud",
-    "only": "the earbud",
-}
-_ADVICE: dict[Seal, str] = {
-    "leaky": "is loose. Twist it gently further in, or try a larger ear tip",
-    "open": "is not in the ear. Put it in",
-}
 
 
 class NoEars(Exception):
@@ -61,18 +54,16 @@ def ear_channels(audio: Audio) -> list[int]:
     return Audio(steps, audio.rate_hz).distinct_channels()
 
 
-def measure_ears(audio: Audio, *, played: Audio | None = None) -> tuple[list[Ear], list[str]]:
+def measure_ears(audio: Audio, *, played: Audio | None = None) -> tuple[list[Ear], list[Message]]:
     """Each ear that heard the fit probe, or the music `played`, and warnings about the rest."""
     if audio.rate_hz < MIN_RATE_HZ:
-        raise NoEars(
-            f"The fit check cannot use a recording at {audio.rate_hz} Hz. Record at 8 kHz or more."
-        )
+        raise NoEars(wording.RATE_TOO_LOW.fill(rate_hz=audio.rate_hz))
     channels = ear_channels(audio)
     if not channels:
-        raise NoEars("The recording is silent. Check that the earbuds are the microphone in use.")
+        raise NoEars(wording.SILENT)
     warnings = []
     if len(channels) > 2:
-        warnings.append("The recording has more than two channels; the first two are the ears.")
+        warnings.append(wording.MANY_CHANNELS)
     sides: list[Side] = ["left", "right"]
     if len(channels) == 1:
         sides = ["only"]
@@ -80,8 +71,8 @@ def measure_ears(audio: Audio, *, played: Audio | None = None) -> tuple[list[Ear
             audio.samples[channels[0]]
         ):
             sides = ["right" if channels[0] else "left"]
-            silent = _EARBUD["left" if channels[0] else "right"]
-            warnings.append(f"There is no sound from {silent}, so its fit was not checked.")
+            silent = wording.EARBUD["left" if channels[0] else "right"]
+            warnings.append(wording.SILENT_EARBUD.fill(earbud=silent))
 
     ears, faults = [], []
     for side, channel in zip(sides, channels, strict=False):
@@ -93,18 +84,14 @@ def measure_ears(audio: Audio, *, played: Audio | None = None) -> tuple[list[Ear
             )
         except UnusableResponse as fault:
             faults.append(fault)
-            warnings.append(f"The fit of {_EARBUD[side]} was not checked: {fault}.")
+            warnings.append(wording.NOT_CHECKED.fill(earbud=wording.EARBUD[side], fault=str(fault)))
             continue
         bass = measure_bass(response)
         earprint = take_earprint(response, side=side, bass_db=bass.level_db)
         ears.append(Ear(side, bass, level_curve_db(response), earprint))
     if not ears:
-        remedy = (
-            "Check that it plays through the earbuds, turn the volume up, and try again."
-            if isinstance(faults[0], NotHeard)
-            else "Record the whole of it, and try again."
-        )
-        raise NoEars(f"The fit could not be checked: {faults[0]}. {remedy}")
+        cause = wording.NOT_HEARD if isinstance(faults[0], NotHeard) else wording.NOT_WHOLE
+        raise NoEars(cause.fill(fault=str(faults[0])))
     return ears, warnings
 
 
@@ -114,30 +101,37 @@ def analyze_fit(
     enrolments: Sequence[Audio] = (),
     played: Audio | None = None,
     progress: Progress = no_progress,
-) -> Outcome:
+) -> Outcome[FitResult]:
     """Judge a recording of the fit probe, and compare it with one wearer's `enrolments` of it.
 
     With `played`, the recording is of that music. Each enrolment may be of either sound.
     """
-    progress(0.0, "Finding the test sound")
+    progress(0.0, gettext_noop("Finding the test sound"))
     warnings = list(audio.warnings)
     try:
         ears, faults = measure_ears(audio, played=played)
     except NoEars as fault:
-        return Outcome("poor_signal", str(fault), audio.warnings, versions={"fit": VERSION})
+        return refusal(as_message(str(fault)), audio.warnings)
     warnings += faults
 
     wearings = []
     for number, enrolment in enumerate(enrolments, start=1):
-        progress(number / (len(enrolments) + 1), "Reading the enrolments")
+        progress(number / (len(enrolments) + 1), gettext_noop("Reading the enrolments"))
         try:
             wearings.append(_enrolled(enrolment, played))
         except NoEars as fault:
-            warnings.append(f"Enrolment {number} was left out. {fault}")
+            left_out = wording.ENROLMENT_LEFT_OUT.fill(number=number)
+            warnings.append(joined(left_out, as_message(str(fault))))
     if enrolments and not wearings:
-        message = "No enrolment holds the whole test sound. Record the enrolments again."
-        return Outcome("poor_signal", message, tuple(warnings), versions={"fit": VERSION})
+        return refusal(wording.NO_ENROLMENT, warnings)
     return judge_fit(ears, warnings=warnings, wearings=wearings)
+
+
+def refusal(message: Message, warnings: Sequence[Message] = ()) -> Outcome[FitResult]:
+    versions = {"fit": VERSION}
+    return Outcome(
+        FitResult(status="poor_signal", message=message, warnings=(*warnings,), versions=versions)
+    )
 
 
 def _enrolled(enrolment: Audio, played: Audio | None) -> list[Earprint]:
@@ -153,58 +147,61 @@ def _enrolled(enrolment: Audio, played: Audio | None) -> list[Earprint]:
 def judge_fit(
     ears: Sequence[Ear],
     *,
-    warnings: Sequence[str] = (),
+    warnings: Sequence[Message] = (),
     wearings: Sequence[Sequence[Earprint]] = (),
     calibrations: Mapping[Side, Calibration] | None = None,
-) -> Outcome:
-    """The verdict on measured ears, given what is known of their wearer."""
-    warnings, versions = list(warnings), {"fit": VERSION}
+) -> Outcome[FitResult]:
+    """Judge measured ears, given what is known of their wearer."""
+    warnings = list(warnings)
     details = []
-    plots: dict[str, Any] = {}
+    plots: dict[str, dict[str, list[float]]] = {}
     for ear in ears:
         calibration = (calibrations or {}).get(ear.side)
         try:
             seal = judge_seal(ear.bass, calibration.limits if calibration else UNCALIBRATED)
         except UnusableResponse as fault:
-            cause = f"The fit of {_EARBUD[ear.side]} could not be checked"
+            earbud = wording.EARBUD[ear.side]
             if ear.level_db < max(other.level_db for other in ears) - _SILENT_SPEAKER_DB:
-                warnings.append(f"{cause}: it hardly played.")
+                warnings.append(wording.HARDLY_PLAYED.fill(earbud=earbud))
                 continue
-            message = f"{cause}: {fault}. Keep still, turn the volume up, and try again."
-            return Outcome("poor_signal", message, tuple(warnings), versions=versions)
+            return refusal(wording.COVERED.fill(earbud=earbud, fault=str(fault)), warnings)
         detail, plots[ear.side] = _describe(ear, seal, calibration)
         details.append(detail)
 
-    values: dict[str, Any] = {
-        "seal": max((detail["seal"] for detail in details), key=BEST_TO_WORST.index),
-        "ears": details,
-    }
-    message = _advice(details)
+    result = FitResult(
+        status="ok",
+        message=_advice(details),
+        warnings=tuple(warnings),
+        versions={"fit": VERSION},
+        seal=next(seal for seal in BEST_TO_WORST[::-1] if seal in [one.seal for one in details]),
+        ears=tuple(details),
+    )
     if wearings:
         comparison = compare_earprints([ear.earprint for ear in ears], wearings)
-        values |= {
-            "earprint_distance": _rounded(comparison.distance, 4),
-            "earprint_threshold": _rounded(comparison.threshold, 4),
-            "same_wearer": comparison.same_wearer,
-        }
-        warnings += comparison.warnings
-        versions["earprint"] = comparison.version
-        if comparison.same_wearer is False:
-            message += " These ears do not match the enrolled ones."
-    return Outcome("ok", message, tuple(warnings), values, versions, plots=plots)
+        differ = (wording.OTHER_EARS,) * (comparison.same_wearer is False)
+        result = replace(
+            result,
+            message=joined(result.message, *differ),
+            warnings=result.warnings + comparison.warnings,
+            versions={**result.versions, "earprint": comparison.version},
+            earprint_distance=_rounded(comparison.distance, 4),
+            earprint_threshold=_rounded(comparison.threshold, 4),
+            same_wearer=comparison.same_wearer,
+        )
+    return Outcome(result, plots=plots)
 
 
 def _describe(
     ear: Ear, seal: Seal, calibration: Calibration | None
-) -> tuple[dict[str, Any], dict[str, list[float]]]:
+) -> tuple[EarFit, dict[str, list[float]]]:
     state = wearing_state(ear.curve_db, calibration) if calibration else None
-    detail = {
-        "side": ear.side,
-        "seal": seal,
-        "bass_db": round(ear.bass.level_db, 1),
-        "depth_ratio": _rounded(state.depth_ratio, 2) if state else None,
-        "eta": _rounded(state.eta, 2) if state else None,
-    }
+    detail = EarFit(
+        side=ear.side,
+        seal=seal,
+        bass_db=round(ear.bass.level_db, 1),
+        depth_ratio=_rounded(state.depth_ratio, 2) if state else None,
+        eta=_rounded(state.eta, 2) if state else None,
+    )
     series = {"frequency_hz": CURVE_HZ[: ear.curve_db.size], "level_db": ear.curve_db}
     if state:  # These stop at 2 kHz, on the same frequencies.
         series |= {
@@ -214,17 +211,13 @@ def _describe(
     return detail, {name: np.round(values, 2).tolist() for name, values in series.items()}
 
 
-def _advice(details: Sequence[Mapping[str, Any]]) -> str:
-    faults = [
-        f"{_EARBUD[detail['side']].capitalize()} {_ADVICE[detail['seal']]}."
-        for detail in details
-        if detail["seal"] != "sealed"
-    ]
-    if faults:
-        return " ".join([*faults, "Then try again."])
-    if len(details) == 2:
-        return "Both earbuds fit well."
-    return f"{_EARBUD[details[0]['side']].capitalize()} fits well."
+def _advice(ears: Sequence[EarFit]) -> Message:
+    def said(ear: EarFit) -> Message:
+        return wording.SEALS[ear.seal].fill(earbud=wording.EARBUD_FIRST[ear.side])
+
+    if faults := [said(ear) for ear in ears if ear.seal != "sealed"]:
+        return joined(*faults, wording.AGAIN)
+    return wording.BOTH_SEALED if len(ears) == 2 else said(ears[0])
 
 
 def _rounded(value: float | None, digits: int) -> float | None:

@@ -6,18 +6,20 @@ from typing import Literal
 
 import numpy as np
 
+from ml.heart import wording
 from ml.heart.ears import choose_ear
 from ml.heart.track import SHORTEST_S, Track, follow_channels, heart_model
 from signals.audio import Audio
+from signals.messages import Message
 from signals.pcg.features import RATE_HZ
-from signals.pcg.quality import Kind, advice, main_reason
+from signals.pcg.quality import Kind, main_reason
 from signals.pcg.rhythm import measure_rhythm
 
 
 @dataclass(frozen=True)
 class LiveReading:
     quality: Literal["good", "fair", "poor"]
-    coaching: str
+    coaching: Message
     """One line for the patient."""
     heart_rate_bpm: float | None = None
     s1_s: tuple[float, ...] = ()
@@ -39,9 +41,9 @@ def read_live_together(windows: Sequence[Audio], *, kind: Kind) -> list[LiveRead
 
     def reading(audio: Audio | None) -> LiveReading:
         if audio is None:
-            return LiveReading("poor", "Listening. Keep still.")
+            return LiveReading("poor", wording.LISTENING)
         if not (own := [next(tracks) for _ in audio.samples]):
-            return LiveReading("poor", "No sound is arriving. Check the microphone and its plug.")
+            return LiveReading("poor", wording.NO_SOUND)
         if kind == "ear":
             return _reading_of(choose_ear(audio, own, model).track, kind)
         return _reading_of(max(own, key=lambda track: track.merit), kind)
@@ -61,13 +63,13 @@ def _connected(window: Audio) -> Audio | None:
 
 
 def _reading_of(track: Track, kind: Kind) -> LiveReading:
-    remedy = advice(main_reason(track.no_heart), kind)
+    remedy = wording.advice(main_reason(track.no_heart), kind)
     if not track.usable:
         return LiveReading("poor", remedy)
     good = track.is_clear
     return LiveReading(
         "good" if good else "fair",
-        "Your heartbeat is clear. Keep still." if good else remedy,
+        wording.CLEAR if good else remedy,
         round(measure_rhythm(track.beats.intervals_s).heart_rate_bpm, 1),
         () if track.pulse else tuple(track.beats.s1_s.round(3).tolist()),
         () if track.pulse else tuple(track.beats.s2_s.round(3).tolist()),

@@ -1,48 +1,48 @@
-"""From one followed track to its result's values and plots."""
+"""From one followed track to its result and plots."""
 
-from dataclasses import asdict, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from ml.core.context import NO_CONTEXT, Context
 from ml.core.outcome import Outcome
+from ml.core.result import HEART_RATE
 from ml.core.runtime import Model
 from ml.heart import plots, wording
+from ml.heart.result import Evidence, HeartResult, LeftOut, Span
 from ml.heart.rhythm import name_rhythm
 from ml.heart.screening import INAUDIBLE, Screening, screen
 from ml.heart.stored_models import stored_scores
 from ml.heart.track import Track
+from ml.heart.usual_rates import ADULT_BPM, usual_rate_bpm
 from signals.audio import Audio, Floats
+from signals.messages import Message, joined
 from signals.pcg.features import HOP, RATE_HZ
 from signals.pcg.filters import band_pass, noise_gate
 from signals.pcg.murmurs import timing_and_shape
 from signals.pcg.picture import TREBLE_RATE_HZ, take_picture
-from signals.pcg.quality import Kind
+from signals.pcg.quality import Kind, main_reason
 from signals.pcg.rhythm import Rhythm, measure_rhythm
 from signals.pcg.spans import BadSpan
 
-MURMUR_KEYS = (
-    *("murmur", "murmur_reason", "murmur_probability", "murmur_timing", "murmur_shape"),
-    *("murmur_pitch_hz", "murmur_level_db", "faintest_murmur_db"),
-)
-_UNMEASURED = dict.fromkeys(
-    (
-        *("heart_rate_bpm", "heard", "beats_s", "s1_s", "s2_s", "systole_ms", "diastole_ms"),
-        *("sdnn_ms", "rmssd_ms", "normal_sdnn_ms", "normal_rmssd_ms", "rhythm_flags"),
-        *("af_probability", "early_beats_s", "early_beat_share", "pauses"),
-        *(*MURMUR_KEYS, "abnormal_probability", "anomaly_score", "snr_db"),
-    )
-)
 
-
-def measure(track: Track, audio: Audio, channel: int, kind: Kind, model: Model) -> Outcome:
-    """The result of the track that `model` made of this channel, which is at `TREBLE_RATE_HZ`."""
+def measure(
+    track: Track,
+    audio: Audio,
+    channel: int,
+    kind: Kind,
+    model: Model,
+    context: Context = NO_CONTEXT,
+) -> Outcome[HeartResult]:
+    """Measure the track that `model` made of this channel, which is at `TREBLE_RATE_HZ`."""
     if not track.usable:
-        return refusal(wording.refused(track.obstacle, kind), list(track.no_heart))
+        return refusal(wording.refused(track.obstacle, kind), track.no_heart)
     rhythm = measure_rhythm(track.beats.intervals_s)
     series = {"beat_intervals": plots.intervals(track.beats.intervals_s, rhythm)}
+    result = _with_rhythm(_beats(track, rhythm), track, rhythm, context)
     if track.pulse:
-        screening, sounds = Screening("unknown", "pulse"), {"heard": "pulse"}
+        screening = Screening("unknown", "pulse")
     else:
         assert audio.rate_hz == TREBLE_RATE_HZ
         picture = take_picture(track.sound, track.beats.cycles_s, audio.samples[channel])
@@ -51,100 +51,127 @@ def measure(track: Track, audio: Audio, channel: int, kind: Kind, model: Model) 
             picture, kind, clarity=track.clarity, narrow_band=audio.narrow_band, scores=scores
         )
         series |= plots.beat(picture, screening)
-        sounds = _sound_values(track, rhythm)
-    values = {
-        **_UNMEASURED,
-        **_rhythm_values(track, rhythm),
-        **sounds,
-        **_murmur_values(screening, kind),
-        "bad_spans": _span_values([*track.no_heart, *track.spikes]),
-    }
-    warnings = wording.cautions(track, rhythm)
-    if screening.doubt in INAUDIBLE:
-        warnings += (wording.murmur_inaudible(kind),)
-    message = wording.measured(len(track.beats.s1_s), rhythm.heart_rate_bpm, pulse=track.pulse)
-    return Outcome("ok", message, warnings, values, plots=series)
+        result = _with_sounds(result, track, rhythm)
+    return Outcome(_with_murmur(result, screening, kind, context), plots=series)
 
 
-def refusal(message: str, spans: list[BadSpan]) -> Outcome:
-    unknown = {
-        "murmur": "unknown",
-        "murmur_reason": wording.NO_HEART,
-        "findings": [],
-        "evidence": [],
-        "rhythm": "unknown",
-        "rhythm_reason": wording.NO_HEART,
-    }
-    return Outcome(
-        "poor_signal", message, values={**_UNMEASURED, **unknown, "bad_spans": _span_values(spans)}
+def refusal(message: Message, spans: Sequence[BadSpan]) -> Outcome[HeartResult]:
+    result = HeartResult(
+        status="poor_signal",
+        message=message,
+        murmur="unknown",
+        murmur_reason=wording.NO_HEART,
+        findings=(),
+        evidence=(),
+        rhythm="unknown",
+        rhythm_reason=wording.NO_HEART,
+        bad_spans=_left_out(spans),
+    )
+    return Outcome(result)
+
+
+def _beats(track: Track, rhythm: Rhythm) -> HeartResult:
+    rate_bpm = round(rhythm.heart_rate_bpm, 1)
+    found = wording.MEASURED.fill(beats=len(track.beats.s1_s), rate_bpm=HEART_RATE.text(rate_bpm))
+    warnings = []
+    if track.heart_share < 0.9 and (reason := main_reason(track.no_heart)):
+        share = f"{1 - track.heart_share:.0%}"
+        warnings.append(wording.LEFT_OUT.fill(share=share, cause=wording.CAUSES[reason]))
+    if len(track.beats.intervals_s) < 8:
+        warnings.append(wording.FEW_BEATS)
+    return HeartResult(
+        status="ok",
+        message=joined(found, wording.PULSE_ONLY) if track.pulse else found,
+        warnings=tuple(warnings),
+        heart_rate_bpm=rate_bpm,
+        heard="pulse" if track.pulse else "sounds",
+        beats_s=_times(track.beats.s1_s),
+        bad_spans=_left_out([*track.no_heart, *track.spikes]),
     )
 
 
-def _rhythm_values(track: Track, rhythm: Rhythm) -> dict[str, Any]:
+def _with_rhythm(
+    result: HeartResult, track: Track, rhythm: Rhythm, context: Context
+) -> HeartResult:
     intervals_s = track.beats.intervals_s
-    verdict = name_rhythm(intervals_s, rhythm, track.beats.unsure_share)
+    named = name_rhythm(intervals_s, rhythm, track.beats.unsure_share)
     # In fibrillation no beat is on time, so none is early.
-    patterned = verdict.name != "possible_af"
-    return {
-        "heart_rate_bpm": rounded(rhythm.heart_rate_bpm, 1),
-        "beats_s": _times(track.beats.s1_s),
-        "sdnn_ms": rounded(rhythm.sdnn_ms, 1),
-        "rmssd_ms": rounded(rhythm.rmssd_ms, 1),
-        "rhythm_flags": list(rhythm.flags),
-        "rhythm": verdict.name,
-        "rhythm_reason": verdict.doubt and wording.rhythm_reason(verdict.doubt),
-        "af_probability": rounded(verdict.af_probability, 3),
-        "normal_sdnn_ms": rounded(rhythm.normal_sdnn_ms, 1) if patterned else None,
-        "normal_rmssd_ms": rounded(rhythm.normal_rmssd_ms, 1) if patterned else None,
-        "early_beats_s": _times(intervals_s[rhythm.early, 1]) if patterned else None,
-        "early_beat_share": rounded(float(rhythm.early.mean()), 3) if patterned else None,
-        "pauses": [{"start_s": start, "end_s": end} for start, end in _times(rhythm.pauses_s)],
+    patterned = named.name != "possible_af"
+    low, high = usual_bpm = usual_rate_bpm(context.age_years)
+    flags = {
+        "slow": rhythm.heart_rate_bpm < low,
+        "fast": rhythm.heart_rate_bpm > high,
+        **{flag: True for flag in rhythm.flags if flag not in ("slow", "fast")},
     }
+    return replace(
+        result,
+        warnings=result.warnings + (wording.IRREGULAR,) * ("irregular" in flags),
+        sdnn_ms=rounded(rhythm.sdnn_ms, 1),
+        rmssd_ms=rounded(rhythm.rmssd_ms, 1),
+        rhythm_flags=tuple(flag for flag, raised in flags.items() if raised),
+        usual_rate_bpm=None if usual_bpm == ADULT_BPM else usual_bpm,
+        rhythm=named.name,
+        rhythm_reason=wording.RHYTHM_DOUBTS[named.doubt] if named.doubt else None,
+        af_probability=rounded(named.af_probability, 3),
+        normal_sdnn_ms=rounded(rhythm.normal_sdnn_ms, 1) if patterned else None,
+        normal_rmssd_ms=rounded(rhythm.normal_rmssd_ms, 1) if patterned else None,
+        early_beats_s=_times(intervals_s[rhythm.early, 1]) if patterned else None,
+        early_beat_share=rounded(float(rhythm.early.mean()), 3) if patterned else None,
+        pauses=tuple(Span(*_times(pause_s)) for pause_s in rhythm.pauses_s),
+    )
 
 
-def _sound_values(track: Track, rhythm: Rhythm) -> dict[str, Any]:
+def _with_sounds(result: HeartResult, track: Track, rhythm: Rhythm) -> HeartResult:
     heard = np.repeat(track.heart_frames, HOP)[: len(track.sound)]
     _, snr_db = noise_gate(band_pass(track.sound, RATE_HZ, 25, 400)[heard], RATE_HZ)
     systole_ms = float(1000 * np.median(np.diff(track.beats.cycles_s)[:, 0]))
-    return {
-        "heard": "sounds",
-        "s1_s": _times(track.beats.s1_s),
-        "s2_s": _times(track.beats.s2_s),
-        "systole_ms": round(systole_ms, 1),
-        "diastole_ms": round(60_000 / rhythm.heart_rate_bpm - systole_ms, 1),
-        "snr_db": rounded(snr_db, 1),
-    }
+    return replace(
+        result,
+        s1_s=_times(track.beats.s1_s),
+        s2_s=_times(track.beats.s2_s),
+        systole_ms=round(systole_ms, 1),
+        diastole_ms=round(60_000 / rhythm.heart_rate_bpm - systole_ms, 1),
+        snr_db=rounded(snr_db, 1),
+    )
 
 
-def _murmur_values(screening: Screening, kind: Kind) -> dict[str, Any]:
-    values = {
-        "murmur": screening.murmur,
-        "murmur_reason": screening.doubt and wording.murmur_reason(screening.doubt, kind),
-        "murmur_probability": rounded(screening.murmur_probability, 4),
-        "abnormal_probability": rounded(screening.abnormal_probability, 4),
-        "faintest_murmur_db": rounded(screening.faintest_db, 1),
-        "findings": list(screening.evidence_s),
-        "evidence": [
-            {"finding": name, "start_s": rounded(start_s, 3), "end_s": rounded(end_s, 3)}
+def _with_murmur(
+    result: HeartResult, screening: Screening, kind: Kind, context: Context
+) -> HeartResult:
+    # `absent` claims that a murmur would have been heard, and no real phone has shown that.
+    by_phone = screening.murmur == "absent" and kind == "chest" and context.sensor == "phone"
+    doubt = "phone" if by_phone else screening.doubt
+    loudest = screening.loudest
+    timing, shape = timing_and_shape(loudest) if loudest else (None, None)
+    return replace(
+        result,
+        warnings=result.warnings + (wording.MURMUR_INAUDIBLE[kind],) * (doubt in INAUDIBLE),
+        murmur="unknown" if by_phone else screening.murmur,
+        murmur_reason=wording.murmur_reason(doubt, kind) if doubt else None,
+        murmur_probability=rounded(screening.murmur_probability, 4),
+        abnormal_probability=rounded(screening.abnormal_probability, 4),
+        faintest_murmur_db=rounded(screening.faintest_db, 1),
+        findings=tuple(screening.evidence_s),
+        evidence=tuple(
+            Evidence(name, round(float(start_s), 3), round(float(end_s), 3))
             for name, (start_s, end_s) in screening.evidence_s.items()
-        ],
-    }
-    if murmur := screening.loudest:
-        values["murmur_timing"], values["murmur_shape"] = timing_and_shape(murmur)
-        values["murmur_pitch_hz"] = round(murmur.pitch_hz)
-        values["murmur_level_db"] = round(murmur.level_db, 1)
-    return values
+        ),
+        murmur_timing=timing,
+        murmur_shape=shape,
+        murmur_pitch_hz=round(loudest.pitch_hz) if loudest else None,
+        murmur_level_db=round(loudest.level_db, 1) if loudest else None,
+    )
 
 
-def _span_values(spans: list[BadSpan]) -> list[dict[str, Any]]:
-    return [
-        asdict(replace(span, start_s=round(span.start_s, 3), end_s=round(span.end_s, 3)))
+def _left_out(spans: Sequence[BadSpan]) -> tuple[LeftOut, ...]:
+    return tuple(
+        LeftOut(round(span.start_s, 3), round(span.end_s, 3), span.reason)
         for span in sorted(spans, key=lambda span: span.start_s)
-    ]
+    )
 
 
-def _times(times_s: Floats) -> list[Any]:
-    return times_s.round(3).tolist()
+def _times(times_s: Floats) -> tuple[float, ...]:
+    return tuple(times_s.round(3).tolist())
 
 
 def rounded(value: float | None, digits: int) -> float | None:

@@ -1,19 +1,21 @@
 """The whole analysis of an ear or a chest recording."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from ml.core.context import NO_CONTEXT, Context
 from ml.core.outcome import Outcome, Progress, no_progress
 from ml.core.runtime import Model, load_model
 from ml.heart import rhythm, screening, wording
 from ml.heart.cairdio import anomaly_score, cairdio_probability
 from ml.heart.ears import best_ear_track
-from ml.heart.measuring import MURMUR_KEYS, measure, refusal, rounded
+from ml.heart.measuring import measure, refusal, rounded
+from ml.heart.result import Baselines, HeartResult
 from ml.heart.track import SHORTEST_S, follow_channel, heart_model
 from signals.audio import Audio
+from signals.messages import gettext_noop
 from signals.pcg.features import prepare
 from signals.pcg.filters import band_pass, normalise
 from signals.pcg.labels import FINDINGS
@@ -26,12 +28,17 @@ VERSION = "2"
 Restore = Callable[[Audio], Audio]
 
 _SITES = ("aortic", "pulmonic", "tricuspid", "mitral")
-_CONCERN = {"absent": 0, "unknown": 1, "present": 2}
+_CONCERN: dict[str | None, int] = {"absent": 0, "unknown": 1, "present": 2}
 
 
 def analyze_heart(
-    audio: Audio, *, kind: Kind, restore: Restore | None = None, progress: Progress = no_progress
-) -> Outcome:
+    audio: Audio,
+    *,
+    kind: Kind,
+    context: Context = NO_CONTEXT,
+    restore: Restore | None = None,
+    progress: Progress = no_progress,
+) -> Outcome[HeartResult]:
     """Find the beats and screen them, or say why that cannot be done.
 
     Ear channels are the ears of one person, and the clearest is used. Chest channels are valve
@@ -40,22 +47,22 @@ def analyze_heart(
     """
     model = heart_model(kind)
     if audio.duration_s < SHORTEST_S:
-        return Outcome("error", wording.too_short(audio.duration_s))
+        too_short = wording.TOO_SHORT.fill(seconds=f"{audio.duration_s:.1f}")
+        return Outcome(HeartResult(status="error", message=too_short))
     if not np.isfinite(audio.samples).all():
-        return Outcome("error", wording.NOT_NUMBERS)
+        return Outcome(HeartResult(status="error", message=wording.NOT_NUMBERS))
     audio = audio.resampled(TREBLE_RATE_HZ)
     channels = audio.distinct_channels()
     if not channels:
         outcome = _silence(audio.duration_s)
     elif kind == "ear":
-        outcome = _analyze_ears(
-            replace(audio, samples=audio.samples[channels]), model, restore, progress
-        )
+        ears = replace(audio, samples=audio.samples[channels])
+        outcome = _analyze_ears(ears, model, context, restore, progress)
     else:
-        outcome = _analyze_sites(audio, channels, model, progress)
-    progress(1.0, "Done")
-    others = [rhythm.MODEL_NAME] if outcome.status == "ok" else []
-    if outcome.values["heard"] == "sounds":
+        outcome = _analyze_sites(audio, channels, model, context, progress)
+    progress(1.0, gettext_noop("Done"))
+    others = [rhythm.MODEL_NAME] if outcome.result.status == "ok" else []
+    if outcome.result.heard == "sounds":
         others += [
             screening.MODEL_NAME,
             model.settings.get("cycle_model", ""),
@@ -63,50 +70,59 @@ def analyze_heart(
         ]
         others += ["cairdio_classifier"] if kind == "chest" else ["reconstruction"] * bool(restore)
     models = [model, *(load_model(name) for name in others if name)]
-    versions = {"pipeline": VERSION} | {each.name: each.version for each in models}
-    return replace(outcome, versions=versions)
+    sensor = context.sensor if kind == "chest" else None
+    result = replace(
+        outcome.result,
+        warnings=(wording.PHONE_UNTRIED,) * (sensor == "phone") + outcome.result.warnings,
+        sensor=sensor,
+        place=context.place if kind == "chest" else None,
+        posture=context.posture,
+        distinct_channels=tuple(channels),
+        versions={"pipeline": VERSION} | {each.name: each.version for each in models},
+    )
+    return replace(outcome, result=result)
 
 
 def _analyze_ears(
-    ears: Audio, model: Model, restore: Restore | None, progress: Progress
-) -> Outcome:
-    progress(0.0, "Finding the heartbeats")
+    ears: Audio, model: Model, context: Context, restore: Restore | None, progress: Progress
+) -> Outcome[HeartResult]:
+    progress(0.0, gettext_noop("Finding the heartbeats"))
     ear = best_ear_track(ears, model)
-    progress(0.4, "Screening")
+    progress(0.4, gettext_noop("Screening"))
     heard = replace(ear.audio, narrow_band=ears.narrow_band)
-    outcome = measure(ear.track, heard, 0, "ear", model)
-    if outcome.status != "ok":
+    outcome = measure(ear.track, heard, 0, "ear", model, context)
+    result = outcome.result
+    if result.status != "ok":
         return outcome
-    warnings = [*outcome.warnings, wording.EAR_UNVALIDATED]
+    warnings = [*result.warnings, wording.EAR_UNVALIDATED]
     if ear.motion_removed:
         warnings.append(wording.MOTION_REMOVED)
     # A pulse holds no heart sound to restore.
     if not ear.track.pulse:
-        progress(0.6, "Reconstructing the heart sound")
+        progress(0.6, gettext_noop("Reconstructing the heart sound"))
         heard = restore(heard) if restore else heard
         score = anomaly_score(prepare(heard.samples[0], heard.rate_hz))
-        outcome = _with(outcome, anomaly_score=rounded(score, 3))
+        result = replace(result, anomaly_score=rounded(score, 3))
     sound = Audio(0.9 * normalise(heard.samples - heard.samples.mean()), heard.rate_hz)
-    return replace(outcome, warnings=tuple(warnings), sound=sound)
+    return replace(outcome, result=replace(result, warnings=tuple(warnings)), sound=sound)
 
 
-def _analyze_sites(audio: Audio, channels: list[int], model: Model, progress: Progress) -> Outcome:
+def _analyze_sites(
+    audio: Audio, channels: list[int], model: Model, context: Context, progress: Progress
+) -> Outcome[HeartResult]:
     outcomes, merits = {}, {}
     for done, channel in enumerate(channels):
-        progress(done / len(channels), "Finding the heartbeats and screening them")
+        progress(done / len(channels), gettext_noop("Finding the heartbeats and screening them"))
         track = follow_channel(audio, channel, model)
-        merits[channel], outcomes[channel] = (
-            track.merit,
-            measure(track, audio, channel, "chest", model),
-        )
+        outcome = measure(track, audio, channel, "chest", model, context)
         if track.usable and not track.pulse:
-            outcomes[channel] = _with(
-                outcomes[channel],
+            scored = replace(
+                outcome.result,
                 anomaly_score=rounded(anomaly_score(track.sound), 3),
-                baselines={
-                    "cairdio_abnormal_probability": round(cairdio_probability(track.sound), 4)
-                },
+                baselines=Baselines(round(cairdio_probability(track.sound), 4)),
             )
+            outcome = replace(outcome, result=scored)
+        merits[channel], outcomes[channel] = track.merit, outcome
     clearest = outcomes[max(channels, key=lambda channel: merits[channel])]
     sources = [_original_of(audio, index, channels) for index in range(len(audio.samples))]
     sites = [_silence(audio.duration_s) if one is None else outcomes[one] for one in sources]
@@ -114,62 +130,62 @@ def _analyze_sites(audio: Audio, channels: list[int], model: Model, progress: Pr
     return replace(outcome, sound=_cleaned(audio, sources))
 
 
-def _combine_sites(clearest: Outcome, sites: list[Outcome]) -> Outcome:
-    """The patient's result: the clearest site's beats, every finding, and the highest scores.
+def _combine_sites(
+    clearest: Outcome[HeartResult], sites: list[Outcome[HeartResult]]
+) -> Outcome[HeartResult]:
+    """Give the clearest site's beats, every site's findings, and the highest scores.
 
     A murmur is absent only if it is absent at every site.
     """
-    tracks = [
-        {
-            "channel": index,
-            "site": _SITES[index] if len(sites) == len(_SITES) else None,
-            "status": site.status,
-            "message": site.message,
-            "warnings": list(site.warnings),
-            **site.values,
-        }
-        for index, site in enumerate(sites)
-    ]
-    values = {**clearest.values, "tracks": tracks}
-    heard = [site for site in sites if site.values["heard"] == "sounds"]
-    if not heard:
-        return replace(clearest, values=values)
-    worst = max(
-        heard,
-        key=lambda site: (_CONCERN[site.values["murmur"]], site.values["murmur_probability"] or 0),
+    is_named = len(sites) == len(_SITES)
+    tracks = tuple(
+        replace(site.result, kind="chest", channel=n, site=_SITES[n] if is_named else None)
+        for n, site in enumerate(sites)
     )
-    values |= {key: worst.values[key] for key in MURMUR_KEYS}
-    for key in ("murmur_probability", "abnormal_probability", "anomaly_score"):
-        values[key] = max(
-            (site.values[key] for site in heard if site.values[key] is not None), default=None
-        )
-    values["baselines"] = {
-        key: max(site.values["baselines"][key] for site in heard) for key in values["baselines"]
+    heard = [track for track in tracks if track.heard == "sounds"]
+    if not heard:
+        return replace(clearest, result=replace(clearest.result, tracks=tracks))
+    worst = max(heard, key=lambda track: (_CONCERN[track.murmur], track.murmur_probability or 0))
+    evidence = tuple(
+        replace(each, channel=track.channel) for track in tracks for each in track.evidence or ()
+    )
+    missed = [n for n, track in enumerate(tracks) if track.heard != "sounds"]
+    may_hide = bool(missed) and worst.murmur == "absent"
+    warnings = [*clearest.result.warnings, *(wording.SITE_MISSED.fill(track=n + 1) for n in missed)]
+    baselines = [track.baselines for track in heard if track.baselines]
+    result = replace(
+        clearest.result,
+        warnings=tuple(dict.fromkeys(warnings)),
+        tracks=tracks,
+        murmur="unknown" if may_hide else worst.murmur,
+        murmur_reason=(
+            wording.murmur_reason("site_missed", "chest") if may_hide else worst.murmur_reason
+        ),
+        murmur_timing=worst.murmur_timing,
+        murmur_shape=worst.murmur_shape,
+        murmur_pitch_hz=worst.murmur_pitch_hz,
+        murmur_level_db=worst.murmur_level_db,
+        faintest_murmur_db=worst.faintest_murmur_db,
+        murmur_probability=_highest(track.murmur_probability for track in heard),
+        abnormal_probability=_highest(track.abnormal_probability for track in heard),
+        anomaly_score=_highest(track.anomaly_score for track in heard),
+        baselines=Baselines(_highest(one.cairdio_abnormal_probability for one in baselines)),
+        evidence=evidence,
+        findings=tuple(name for name in FINDINGS if name in {each.finding for each in evidence}),
+    )
+    plots = {
+        **sites[worst.channel or 0].plots,
+        "beat_intervals": clearest.plots["beat_intervals"],
+        "tracks": [dict(site.plots) for site in sites],
     }
-    values["evidence"] = [
-        {**each, "channel": index}
-        for index, site in enumerate(sites)
-        for each in site.values["evidence"]
-    ]
-    named = {each["finding"] for each in values["evidence"]}
-    values["findings"] = [name for name in FINDINGS if name in named]
-    missed = [index for index, site in enumerate(sites) if site.values["heard"] != "sounds"]
-    if missed and values["murmur"] == "absent":
-        values |= {
-            "murmur": "unknown",
-            "murmur_reason": wording.murmur_reason("site_missed", "chest"),
-        }
-    warnings = dict.fromkeys([*clearest.warnings, *map(wording.site_missed, missed)])
-    plots = {**worst.plots, "beat_intervals": clearest.plots["beat_intervals"]}
-    plots["tracks"] = [dict(site.plots) for site in sites]
-    return replace(clearest, values=values, warnings=tuple(warnings), plots=plots)
+    return replace(clearest, result=result, plots=plots)
 
 
-def _with(outcome: Outcome, **values: Any) -> Outcome:
-    return replace(outcome, values={**outcome.values, **values})
+def _highest(scores: Iterable[float | None]) -> float | None:
+    return max((score for score in scores if score is not None), default=None)
 
 
-def _silence(duration_s: float) -> Outcome:
+def _silence(duration_s: float) -> Outcome[HeartResult]:
     return refusal(wording.SILENT, [BadSpan(0.0, duration_s, "silence")])
 
 

@@ -1,105 +1,181 @@
-"""What the heart pipeline tells people."""
+"""What the heart pipeline tells people. The web server loads this module, so it stays light."""
 
-from ml.heart import rhythm, screening
-from ml.heart.track import Track
-from signals.pcg.quality import Kind, advice, cause, main_reason
-from signals.pcg.rhythm import Rhythm
+from signals.messages import Message, clinical, joined, public
 
-SILENT = (
+SILENT = public(
+    "heart.silent",
     "The recording is silent. Check that the right microphone is chosen and is not muted, "
-    "then record again."
+    "then record again.",
 )
-NOT_NUMBERS = "The recording is damaged: some of its samples are not numbers. Record again."
-EAR_UNVALIDATED = (
-    "The screening scores are not validated on real ear recordings: they were tested on chest "
-    "recordings passed through a simulated ear."
+NOT_NUMBERS = public(
+    "heart.not_numbers",
+    "The recording is damaged: some of its samples are not numbers. Record again.",
 )
-NO_HEART = "No usable heartbeat was found. Follow the advice, and record again."
-MOTION_REMOVED = "Movement was removed by comparing the two ears. Sitting still is more reliable."
+TOO_SHORT = public(
+    "heart.too_short", "The recording lasts {seconds} s, under the 3 s limit. Record for 30 s."
+)
+MEASURED = public("heart.measured", "Found {beats} heartbeats, at {rate_bpm} a minute.")
+PULSE_ONLY = public("heart.pulse_only", "Only the pulse could be heard, not the heart sounds.")
 
-_MURMUR_DOUBTS: dict[screening.Doubt, str] = {
-    "pulse": "Only the pulse is heard, and no heart sounds. A recording at the chest would help.",
-    "narrow_band": (
+EAR_UNVALIDATED = public(
+    "heart.ear_unvalidated",
+    "The screening scores are not validated on real ear recordings: they were tested on chest "
+    "recordings passed through a simulated ear.",
+)
+PHONE_UNTRIED = public(
+    "heart.phone_untried",
+    "It was recorded with a phone's own microphone, which has been tested only in simulation.",
+)
+MOTION_REMOVED = public(
+    "heart.motion_removed",
+    "Movement was removed by comparing the two ears. Sitting still is more reliable.",
+)
+SITE_MISSED = public(
+    "heart.site_missed",
+    "Track {track} has no usable heartbeat, so a murmur there could be missed.",
+)
+LEFT_OUT = public("heart.left_out", "{share} of the recording was left out, mostly for {cause}.")
+FEW_BEATS = public(
+    "heart.few_beats", "Few beats were clear, so the figures are rough. Record for 30 s, in quiet."
+)
+IRREGULAR = clinical(
+    "heart.irregular", "The rhythm is irregular, so SDNN and RMSSD do not have their usual meaning."
+)
+MURMUR_INAUDIBLE = {
+    "chest": public(
+        "heart.murmur_inaudible",
+        "A murmur cannot be judged: the recording holds too little heart sound in the murmur band. "
+        "A quiet systole does not mean that there is no murmur.",
+    ),
+    "ear": public(
+        "heart.murmur_inaudible_in_ear",
+        "A murmur cannot be judged: the recording holds too little heart sound in the murmur band. "
+        "A quiet systole in the reconstruction does not mean that there is no murmur.",
+    ),
+}
+
+NO_HEART = clinical(
+    "heart.no_heart", "No usable heartbeat was found. Follow the advice, and record again."
+)
+_MURMUR_DOUBTS = {
+    "pulse": clinical(
+        "murmur.pulse",
+        "Only the pulse is heard, and no heart sounds. A recording at the chest would help.",
+    ),
+    "narrow_band": clinical(
+        "murmur.narrow_band",
         "The recorder or its codec removed part of the band in which murmurs lie. Record again "
-        "with voice processing off, and save as WAV or FLAC at 4 kHz or more."
+        "with voice processing off, and save as WAV or FLAC at 4 kHz or more.",
     ),
-    "muffled": "The recording holds almost nothing above 100 Hz, where murmurs lie. {brighter}",
-    "noisy": "From 100 to 400 Hz the heart barely stands over the noise. {louder}",
-    "few_beats": "Too few beats were clear. Record for 30 s, sitting still.",
-    "borderline": (
+    "muffled": clinical(
+        "murmur.muffled", "The recording holds almost nothing above 100 Hz, where murmurs lie."
+    ),
+    "noisy": clinical("murmur.noisy", "From 100 to 400 Hz the heart barely stands over the noise."),
+    "few_beats": clinical(
+        "murmur.few_beats", "Too few beats were clear. Record for 30 s, sitting still."
+    ),
+    "borderline": clinical(
+        "murmur.borderline",
         "Something between the heart sounds may be a faint murmur, or noise. Listen to it, or "
-        "record for 60 s in a quiet room."
+        "record for 60 s in a quiet room.",
     ),
-    "site_missed": "A site has no usable heartbeat, and may hide a murmur. Record again.",
+    "site_missed": clinical(
+        "murmur.site_missed", "A site has no usable heartbeat, and may hide a murmur. Record again."
+    ),
+    "phone": clinical(
+        "murmur.phone",
+        "None was heard, but a phone can filter one out unseen. A stethoscope would help.",
+    ),
 }
 _REMEDIES = {
-    "ear": {
-        "brighter": "Turn off any filter, try other earphones, or record at the chest.",
-        "louder": "Seal the earphones and record for 60 s in quiet, or record at the chest.",
-    },
-    "chest": {
-        "brighter": "Turn off any filter, or choose the diaphragm or wide mode.",
-        "louder": "Press the sensor on bare skin in a quiet room, and record for 60 s.",
-    },
+    ("muffled", "ear"): clinical(
+        "murmur.brighter_ear", "Turn off any filter, try other earphones, or record at the chest."
+    ),
+    ("noisy", "ear"): clinical(
+        "murmur.louder_ear",
+        "Seal the earphones and record for 60 s in quiet, or record at the chest.",
+    ),
+    ("muffled", "chest"): clinical(
+        "murmur.brighter_chest", "Turn off any filter, or choose the diaphragm or wide mode."
+    ),
+    ("noisy", "chest"): clinical(
+        "murmur.louder_chest", "Press the sensor on bare skin in a quiet room, and record for 60 s."
+    ),
 }
-_RHYTHM_DOUBTS: dict[rhythm.Doubt, str] = {
-    "few_beats": "Too few beats were clear to judge the rhythm. Record for 60 s, sitting still.",
-    "unclear_beats": "Many beats were too faint to time. Record for 60 s in a quiet room.",
-    "uneven": (
-        "The beats are uneven, in no pattern that can be named. Record for 60 s, or get an ECG."
+RHYTHM_DOUBTS = {
+    "few_beats": clinical(
+        "rhythm.few_beats",
+        "Too few beats were clear to judge the rhythm. Record for 60 s, sitting still.",
+    ),
+    "unclear_beats": clinical(
+        "rhythm.unclear_beats",
+        "Many beats were too faint to time. Record for 60 s in a quiet room.",
+    ),
+    "uneven": clinical(
+        "rhythm.uneven",
+        "The beats are uneven, in no pattern that can be named. Record for 60 s, or get an ECG.",
     ),
 }
 
+_SOUNDS_LIKE = public(
+    "heart.sounds_like", "No usable heartbeat was found: the recording sounds like {cause}."
+)
+_TOO_FAINT = public("heart.too_faint", "The heartbeat is too faint or unclear to measure.")
+_AGAIN = public("heart.record_again", "Then record again.")
+CAUSES = {
+    "silence": public("cause.silence", "only silence or hiss"),
+    "ticking": public("cause.ticking", "ticking or tapping"),
+    "voice": public("cause.voice", "a voice"),
+    "engine": public("cause.engine", "a machine or an electrical hum"),
+    "rubbing": public("cause.rubbing", "rubbing or crackling"),
+    "movement": public("cause.movement", "footsteps or other movement"),
+    "noise": public("cause.noise", "background noise"),
+    "gap": public("cause.gap", "sound that was lost"),
+}
+_PLACING = {
+    "ear": public("advice.seal", "Press the earphones in until they seal, and sit still."),
+    "chest": public("advice.hold_device", "Hold the device firmly and still on bare skin."),
+}
+_ADVICE = {
+    "ticking": public("advice.ticking", "Move away from clocks, and keep the cable from tapping."),
+    "voice": public("advice.voice", "Stay quiet, and ask others not to talk."),
+    "engine": public("advice.engine", "Move away from fans and motors, and unplug the charger."),
+    "rubbing": public(
+        "advice.rubbing", "Keep hands, hair and clothes off the cable and the sensor."
+    ),
+    "movement": public("advice.movement", "Sit down and keep still."),
+    "noise": public("advice.noise", "Move to a quieter place."),
+    "gap": public("advice.gap", "Check the plug and the connection, and keep the screen on."),
+}
 
-def too_short(duration_s: float) -> str:
-    return f"The recording lasts {duration_s:.1f} s, under the 3 s limit. Record for 30 s."
+LISTENING = public("live.listening", "Listening. Keep still.")
+NO_SOUND = public("live.no_sound", "No sound is arriving. Check the microphone and its plug.")
+CLEAR = public("live.clear", "Your heartbeat is clear. Keep still.")
+
+# No pipeline says these now. Stored results do.
+EARLIER_VERSION = clinical(
+    "murmur.earlier_version",
+    "An earlier version analysed it, and could not rule one out. Analyse it again.",
+)
+public(
+    "heart.ear_band_empty",
+    "A murmur cannot be judged: the ear signal holds no heart sound in the murmur band. A quiet "
+    "systole in the reconstruction does not mean that there is no murmur.",
+)
+public("advice.hold_stethoscope", "Hold the stethoscope firmly and still on bare skin.")
 
 
-def measured(beats: int, heart_rate_bpm: float, *, pulse: bool) -> str:
-    found = f"Found {beats} heartbeats, at {heart_rate_bpm:.0f} a minute."
-    return f"{found} Only the pulse could be heard, not the heart sounds." if pulse else found
+def murmur_reason(doubt: str, kind: str) -> Message:
+    """Say why the answer is `unknown`, and what would help."""
+    remedy = _REMEDIES.get((doubt, kind))
+    return joined(_MURMUR_DOUBTS[doubt], remedy) if remedy else _MURMUR_DOUBTS[doubt]
 
 
-def murmur_reason(doubt: screening.Doubt, kind: Kind) -> str:
-    """Why the answer is `unknown`, and what would help."""
-    return _MURMUR_DOUBTS[doubt].format_map(_REMEDIES[kind])
+def advice(obstacle: str | None, kind: str) -> Message:
+    """Give the patient one thing to do about the reason for a bad span."""
+    return _ADVICE.get(obstacle or "", _PLACING[kind])
 
 
-def murmur_inaudible(kind: Kind) -> str:
-    where = "in the reconstruction " if kind == "ear" else ""
-    return (
-        "A murmur cannot be judged: the recording holds too little heart sound in the murmur band. "
-        f"A quiet systole {where}does not mean that there is no murmur."
-    )
-
-
-def rhythm_reason(doubt: rhythm.Doubt) -> str:
-    return _RHYTHM_DOUBTS[doubt]
-
-
-def refused(obstacle: str | None, kind: Kind) -> str:
-    problem = (
-        f"No usable heartbeat was found: the recording sounds like {cause(obstacle)}."
-        if obstacle
-        else "The heartbeat is too faint or unclear to measure."
-    )
-    steps = dict.fromkeys([advice(obstacle, kind), advice(None, kind)])
-    return f"{problem} {' '.join(steps)} Then record again."
-
-
-def site_missed(channel: int) -> str:
-    return f"Track {channel + 1} has no usable heartbeat, so a murmur there could be missed."
-
-
-def cautions(track: Track, measured: Rhythm) -> tuple[str, ...]:
-    found = []
-    if track.heart_share < 0.9 and (reason := main_reason(track.no_heart)):
-        found.append(
-            f"{1 - track.heart_share:.0%} of the recording was left out, mostly for "
-            f"{cause(reason)}."
-        )
-    if len(track.beats.intervals_s) < 8:
-        found.append("Few beats were clear, so the figures are rough. Record for 30 s, in quiet.")
-    if "irregular" in measured.flags:
-        found.append("The rhythm is irregular, so SDNN and RMSSD do not have their usual meaning.")
-    return tuple(found)
+def refused(obstacle: str | None, kind: str) -> Message:
+    problem = _SOUNDS_LIKE.fill(cause=CAUSES[obstacle]) if obstacle else _TOO_FAINT
+    return joined(problem, *dict.fromkeys([advice(obstacle, kind), advice(None, kind)]), _AGAIN)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from signals.messages import gettext_noop
+
 
 @dataclass(frozen=True)
 class SitePair:
@@ -23,9 +25,11 @@ class SitePair:
 
 DEFAULT_SITES = "neck-wrist"
 SITE_PAIRS = {
-    "neck-wrist": SitePair("wrist", "neck", "Neck and wrist", (0.25, 0.95), (4.0, 8.0)),
-    "wrist-ankle": SitePair("ankle", "wrist", "Wrist and ankle", (0.2, 1.0)),
-    "neck-femoral": SitePair("groin", "neck", "Neck and groin (femoral)", (0.2, 0.8)),
+    "neck-wrist": SitePair(
+        "wrist", "neck", gettext_noop("Neck and wrist"), (0.25, 0.95), (4.0, 8.0)
+    ),
+    "wrist-ankle": SitePair("ankle", "wrist", gettext_noop("Wrist and ankle"), (0.2, 1.0)),
+    "neck-femoral": SitePair("groin", "neck", gettext_noop("Neck and groin (femoral)"), (0.2, 0.8)),
 }
 
 

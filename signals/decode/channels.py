@@ -3,7 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from signals.decode import wording
 from signals.decode.limits import AudioError
+from signals.messages import as_message, joined
 
 
 class ChannelChoiceError(AudioError):
@@ -14,7 +16,9 @@ class ChannelChoiceError(AudioError):
         self.problem, self.names = problem, tuple(names)
 
     def __str__(self) -> str:
-        return f"{self.problem} Choose from: {', '.join(self.names)}."
+        return joined(
+            as_message(self.problem), wording.CHOOSE_FROM.fill(names=", ".join(self.names))
+        )
 
 
 def distinct_names(labels: Sequence[str]) -> list[str]:
@@ -33,9 +37,7 @@ def choose(names: Sequence[str], wanted: Sequence[str]) -> list[int]:
     """The indices of the wanted signals, in that order. Each is a name, or a number from 1."""
     if not wanted:
         if len(names) > 1:
-            raise ChannelChoiceError(
-                f"The record holds {len(names)} signals, and no channel was chosen.", names
-            )
+            raise ChannelChoiceError(wording.NO_CHANNEL_CHOSEN.fill(count=len(names)), names)
         return [0]
     known = {str(index + 1): index for index in range(len(names))}
     known |= {_key(name): index for index, name in enumerate(names)}
@@ -43,8 +45,8 @@ def choose(names: Sequence[str], wanted: Sequence[str]) -> list[int]:
     for name in wanted:
         if _key(name) not in known:
             repeated = f"{_key(name)}#1" in known
-            count = "more than one" if repeated else "no"
-            raise ChannelChoiceError(f"The recording has {count} channel named “{name}”.", names)
+            problem = wording.REPEATED_CHANNEL if repeated else wording.NO_SUCH_CHANNEL
+            raise ChannelChoiceError(problem.fill(name=name), names)
     return list(dict.fromkeys(known[_key(name)] for name in wanted))
 
 

@@ -10,7 +10,7 @@ from av.audio.stream import AudioStream
 from av.container import InputContainer
 
 from signals.audio import Floats
-from signals.decode import limits
+from signals.decode import limits, wording
 from signals.decode.containers import AAC, AMR, MP3, Container
 from signals.decode.limits import AudioError
 from signals.decode.source import Faults, Source
@@ -25,7 +25,7 @@ _LENGTH_SLACK_S = 0.25
 
 def _open(file: IO[bytes], container: Container) -> InputContainer:
     if not container.demuxer:
-        raise AudioError("This is a research record, not a sound file. Use the original.")
+        raise AudioError(wording.IS_RECORD)
     file.seek(0)
     # No protocol is allowed, so nothing in the file can make FFmpeg open anything else.
     return av.open(
@@ -73,11 +73,9 @@ def _sound_track(media: InputContainer) -> AudioStream:
     # Phones add a spatial track that FFmpeg cannot decode beside the ordinary one.
     tracks = [track for track in media.streams.audio if track.codec_context is not None]
     if not tracks:
-        raise AudioError(
-            "The file has no sound track that can be read. Record again with the microphone on."
-        )
+        raise AudioError(wording.NO_TRACK)
     if not tracks[0].rate or not tracks[0].channels:
-        raise AudioError("The file is damaged: its sound track cannot be read. Record again.")
+        raise AudioError(wording.TRACK_DAMAGED)
     limits.check_format(rate_hz=tracks[0].rate, channels=tracks[0].channels)
     return tracks[0]
 
@@ -121,10 +119,7 @@ def _frames(
             continue
         for frame in frames:
             if (frame.sample_rate, frame.layout.nb_channels) != (rate_hz, channels):
-                raise AudioError(
-                    "The file is damaged, or joins recordings of different formats. "
-                    "Send each recording by itself."
-                )
+                raise AudioError(wording.MIXED_FORMATS)
             if frame.time is not None:
                 origin_s = frame.time if origin_s is None else origin_s
                 limits.check_not_too_long(frame.time - origin_s)

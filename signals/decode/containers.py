@@ -7,14 +7,11 @@ guess, it would follow a playlist to other files and hosts.
 from dataclasses import dataclass
 from typing import IO
 
+from signals.decode import wording
 from signals.decode.limits import AudioError
 from signals.decode.records.archive import holds_record
 from signals.decode.records.wfdb_header import looks_like_header
-
-ACCEPTED = (
-    "WAV, FLAC, AIFF, CAF, MP3, M4A, AAC, Ogg, Opus, WebM, WMA, AMR, a phone video, "
-    "or an EDF or WFDB record"
-)
+from signals.messages import Message
 
 
 class LoneHeaderError(AudioError):
@@ -56,13 +53,13 @@ _MAGIC = {
 }
 
 _OTHER_FILES = {
-    b"%PDF": "a PDF document",
-    b"\x89PNG": "a picture",
-    b"\xff\xd8\xff": "a picture",
-    b"GIF8": "a picture",
-    b"PK\x03\x04": "a ZIP archive or an office document",
-    b"#EXTM3U": "a playlist",
-    b"ffconcat": "a playlist",
+    b"%PDF": wording.IS_PDF,
+    b"\x89PNG": wording.IS_PICTURE,
+    b"\xff\xd8\xff": wording.IS_PICTURE,
+    b"GIF8": wording.IS_PICTURE,
+    b"PK\x03\x04": wording.IS_ARCHIVE,
+    b"#EXTM3U": wording.IS_PLAYLIST,
+    b"ffconcat": wording.IS_PLAYLIST,
 }
 _TEXT_MARKS = (b"\xff\xfe", b"\xfe\xff", b"\xef\xbb\xbf")
 
@@ -90,13 +87,10 @@ def identify(file: IO[bytes]) -> Container:
             return ZIP
         file.seek(0)
         if looks_like_header(file.read(1 << 14)):
-            raise LoneHeaderError(
-                "This is a WFDB header, without its signals. Put it and its signal files in one "
-                "ZIP archive, and choose that."
-            )
+            raise LoneHeaderError(wording.LONE_HEADER)
     finally:
         file.seek(0)
-    raise AudioError(f"This is not an audio file{_description(head)}. Choose {ACCEPTED}.")
+    raise AudioError(_refusal(head))
 
 
 def _head_after_tags(file: IO[bytes]) -> bytes:
@@ -110,10 +104,10 @@ def _head_after_tags(file: IO[bytes]) -> bytes:
     return file.read(4096).lstrip(b"\0")[:64]
 
 
-def _description(head: bytes) -> str:
+def _refusal(head: bytes) -> Message:
     for magic, what in _OTHER_FILES.items():
         if head.startswith(magic):
-            return f": it is {what}"
+            return wording.NOT_AUDIO.fill(what=what)
     if head.startswith(_TEXT_MARKS) or (head and all(9 <= byte < 127 for byte in head)):
-        return ": it holds text"
-    return " that Auricle can read, or its start is damaged"
+        return wording.NOT_AUDIO.fill(what=wording.IS_TEXT)
+    return wording.UNKNOWN_FORMAT

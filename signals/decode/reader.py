@@ -25,6 +25,7 @@ from signals.decode.records.opening import open_record
 from signals.decode.records.record import Record
 from signals.decode.records.sound import read_audio
 from signals.decode.source import Source
+from signals.messages import Message
 
 # Beyond any level that a recorder writes, even one that stores 32-bit integers as floats.
 _ABSURD_LEVEL = 1e12
@@ -80,14 +81,13 @@ def _checked(path: Path) -> Iterator[int]:
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
-            what = "a folder" if stat.S_ISDIR(status.st_mode) else "a device or a pipe"
-            raise AudioError(f"This is {what}, not a file. Name the recording itself.")
+            raise AudioError(wording.IS_FOLDER if path.is_dir() else wording.IS_DEVICE)
         limits.check_size(status.st_size)
         yield status.st_size
     except FileNotFoundError as error:
-        raise AudioError("The file was not found. Check its name and folder.") from error
+        raise AudioError(wording.NOT_FOUND) from error
     except OSError as error:
-        raise AudioError(f"The file cannot be opened: {error.strerror}.") from error
+        raise AudioError(wording.UNREADABLE.fill(cause=error.strerror)) from error
 
 
 def _decode_record(record: Record, channels: Sequence[str], max_rate_hz: int) -> Decoded:
@@ -108,10 +108,7 @@ def _decode_sound(path: Path, size_bytes: int, max_rate_hz: int) -> Decoded:
             with _open_sound(file, container, size_bytes) as source:
                 return _read(source, min(source.rate_hz, max_rate_hz))
         except (av.FFmpegError, soundfile.SoundFileError, OSError) as error:
-            raise AudioError(
-                f"The {container.name} file is damaged or incomplete, and its sound cannot be "
-                "read. Save or record it again."
-            ) from error
+            raise AudioError(wording.UNDECODABLE.fill(container=container.name)) from error
 
 
 def _open_sound(
@@ -149,7 +146,7 @@ def _read(source: Source, rate_hz: int) -> Decoded:
     faults = source.faults
     limits.check_not_too_short(frames / source.rate_hz, damaged=faults.truncated or faults.corrupt)
     if invalid > frames * source.channels // 100:
-        raise AudioError("The file is damaged: many of its samples are not numbers. Record again.")
+        raise AudioError(wording.NOT_NUMBERS)
     samples = np.frombuffer(kept, np.float32).reshape(-1, source.channels).T
     for channel in samples:
         channel -= np.float32(channel.mean(dtype=np.float64))
@@ -158,7 +155,7 @@ def _read(source: Source, rate_hz: int) -> Decoded:
     return Decoded(audio, source.rate_hz)
 
 
-def _warnings(source: Source, clipped: bool, invalid: bool) -> tuple[str, ...]:
+def _warnings(source: Source, clipped: bool, invalid: bool) -> tuple[Message, ...]:
     found = {
         wording.LOSSY: source.lossy and not source.speech_codec,
         wording.SPEECH_CODEC: source.speech_codec,

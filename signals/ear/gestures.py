@@ -8,6 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage, signal
 
 from signals.audio import Audio, Floats
+from signals.messages import gettext_noop
 
 RATE_HZ = 4_000
 LONGEST_S = 1.5
@@ -15,18 +16,18 @@ PAUSE_S = 0.3
 """The quiet that ends a gesture. The two halves of a double tap are closer than this."""
 
 GESTURES = {
-    "tap-left": "Tap your left cheek",
-    "tap-right": "Tap your right cheek",
-    "double-tap-left": "Tap your left cheek twice",
-    "double-tap-right": "Tap your right cheek twice",
-    "tap-forehead": "Tap your forehead",
-    "tap-chin": "Tap your chin",
-    "slide-up-left": "Slide up your left cheek",
-    "slide-up-right": "Slide up your right cheek",
-    "slide-down-left": "Slide down your left cheek",
-    "slide-down-right": "Slide down your right cheek",
-    "slide-forehead": "Slide across your forehead",
-    "slide-chin": "Slide across your chin",
+    "tap-left": gettext_noop("Tap your left cheek"),
+    "tap-right": gettext_noop("Tap your right cheek"),
+    "double-tap-left": gettext_noop("Tap your left cheek twice"),
+    "double-tap-right": gettext_noop("Tap your right cheek twice"),
+    "tap-forehead": gettext_noop("Tap your forehead"),
+    "tap-chin": gettext_noop("Tap your chin"),
+    "slide-up-left": gettext_noop("Slide up your left cheek"),
+    "slide-up-right": gettext_noop("Slide up your right cheek"),
+    "slide-down-left": gettext_noop("Slide down your left cheek"),
+    "slide-down-right": gettext_noop("Slide down your right cheek"),
+    "slide-forehead": gettext_noop("Slide across your forehead"),
+    "slide-chin": gettext_noop("Slide across your chin"),
 }
 
 _STEP_S, _ENERGY_S, _PAST_S = 0.01, 0.03, 0.1

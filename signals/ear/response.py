@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft, signal
 
 from signals.audio import Audio, Floats, resample
+from signals.ear import wording
 
 MIN_RATE_HZ = 3_000
 """The seal is judged against the level at 1.2 kHz, which a lower rate does not hold."""
@@ -28,7 +29,7 @@ class NotHeard(UnusableResponse):
     """The played sound is not in the recording."""
 
     def __str__(self) -> str:
-        return "the test sound is not in the recording"
+        return wording.NOT_HEARD
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +74,9 @@ def measure_response(recording: Floats, *, rate_hz: int, played: Audio) -> Respo
     sounding = np.flatnonzero(np.abs(source) > 0.01 * np.abs(source).max()) / played.rate_hz
     slack_s = 0.1
     if start_s + sounding[0] < -slack_s:
-        raise UnusableResponse("the recording starts after the test sound does")
+        raise UnusableResponse(wording.STARTS_LATE)
     if start_s + sounding[-1] > recording.size / rate_hz + slack_s:
-        raise UnusableResponse("the recording stops before the test sound ends")
+        raise UnusableResponse(wording.STOPS_EARLY)
 
     first = max(0, round((start_s - 0.2) * rate_hz))
     heard = recording[first : round((start_s + played.duration_s + 0.6) * rate_hz)]
@@ -119,7 +120,7 @@ def _locate(recording: Floats, source: Floats) -> float:
     band = np.sin(np.pi * np.clip((frequency_hz - low_hz) / (high_hz - low_hz), 0, 1))
     power = np.abs(spectrum) ** 2
     if not power.any():
-        raise UnusableResponse("the sound that was played is silent")
+        raise UnusableResponse(wording.PLAYED_SILENCE)
     inverse = band * spectrum.conj() / (power + 1e-2 * np.median(power[band > 0.1]) + 1e-30)
     kernel = np.roll(fft.irfft(inverse, size), source.size)[: source.size + 1]
     energy = signal.oaconvolve(recording.astype(np.float64), kernel) ** 2

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from signals.audio import Floats
+from signals.ear import wording
 from signals.ear.response import Response, UnusableResponse
 
 Seal = Literal["sealed", "leaky", "open"]
@@ -70,7 +71,7 @@ def judge_seal(bass: Bass, limits: SealLimits = UNCALIBRATED) -> Seal:
     if bass.snr_db < _CLEAR_SNR_DB and limits.judge(bass.lowest_db) != limits.judge(
         bass.highest_db
     ):
-        raise UnusableResponse("noise covers the test sound")
+        raise UnusableResponse(wording.NOISE)
     return limits.judge(bass.level_db)
 
 

@@ -15,6 +15,7 @@ from scipy import fft
 from signals.audio import Floats
 from signals.ear.canal import OPEN_VENT_RADIUS_CM, Complexes, canal_impedance_ohm, reflectance
 from signals.ear.seal import CURVE_HZ, SealLimits
+from signals.messages import gettext_noop
 
 IMPEDANCE_HZ = CURVE_HZ[CURVE_HZ <= 2_000]
 """Above this the shape of the wearer's own canal matters, and the typical one is no guide."""
@@ -62,18 +63,24 @@ class WearingState:
 def calibrate(curves_db: Sequence[Floats]) -> Calibration:
     """Pick the references from three or more fits, made at one volume while inserting an earbud."""
     if len(curves_db) < 3:
-        raise CalibrationError("Calibration needs three fits: barely in, half in and fully in.")
+        raise CalibrationError(
+            gettext_noop("Calibration needs three fits: barely in, half in and fully in.")
+        )
     size = min(len(curve) for curve in curves_db)
     if size < IMPEDANCE_HZ.size:
-        raise CalibrationError("Calibration needs a microphone that records at 8 kHz or more.")
+        raise CalibrationError(
+            gettext_noop("Calibration needs a microphone that records at 8 kHz or more.")
+        )
     fits = [tuple(map(float, curve[:size])) for curve in curves_db]
     loosest, *between, deepest = sorted(
         fits, key=lambda fit: np.compress(_SLOPE_BAND, fit[: _SLOPE_BAND.size]).mean()
     )
     if _bass_db(deepest) - _bass_db(loosest) < _MIN_SPAN_DB:
         raise CalibrationError(
-            "The fits were too much alike. Start with the earbud only resting in the ear and end "
-            "with it pushed fully in; if that fails, try a larger ear tip."
+            gettext_noop(
+                "The fits were too much alike. Start with the earbud only resting in the ear "
+                "and end with it pushed fully in; if that fails, try a larger ear tip."
+            )
         )
     ends = Calibration(deepest, between[0], loosest)
     turning = min(between, key=lambda c: abs(_log_slope(_impedance(c, ends), _SLOPE_BAND)))

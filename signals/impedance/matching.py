@@ -14,6 +14,7 @@ from scipy import ndimage, signal
 
 from signals.audio import Audio, Floats, resample
 from signals.impedance import probe
+from signals.messages import gettext_noop, public
 
 _BASEBAND_HZ = 8_000
 _CENTRE_HZ = (probe.LOW_HZ + probe.HIGH_HZ) / 2
@@ -25,17 +26,24 @@ _MIN_EXPLAINED = 0.7
 _MAX_UNCERTAINTY = 0.04
 _CURVE_DEGREE = 5
 
-NO_ULTRASOUND = (
+_TOO_SLOW = public(
+    "match.too_slow",
+    "This input runs at {rate_khz} kHz, so it cannot carry ultrasound. "
+    "Use a wired input at 44.1 kHz or more.",
+)
+NO_ULTRASOUND = gettext_noop(
     "The test sound was not picked up. Check that both earphones are on, the board is switched "
     "on and the volume is at least half way up. If so, this sound card or these earphones cannot "
     "carry ultrasound (17 to 22 kHz). Try another computer, or a USB sound adapter."
 )
-NO_EFFECT = (
+NO_EFFECT = gettext_noop(
     "The test sound was heard, but the board's settings made no clear difference to it. "
     "Check that the board is the chosen microphone, turn the volume up a little, and try again."
 )
-TOO_NOISY = "The test sound was too faint to be sure of. Turn the volume up a little and try again."
-CLIPPED = "The input is too loud. Turn the microphone volume down and try again."
+TOO_NOISY = gettext_noop(
+    "The test sound was too faint to be sure of. Turn the volume up a little and try again."
+)
+CLIPPED = gettext_noop("The input is too loud. Turn the microphone volume down and try again.")
 
 
 class MatchError(Exception):
@@ -56,12 +64,9 @@ class Match:
 def match_impedance(heard: Audio) -> Match:
     """`heard` is the input while the probe played and the board ran `probe.SCHEDULE`."""
     if heard.rate_hz < probe.MIN_RATE_HZ:
-        raise MatchError(
-            f"This input runs at {heard.rate_hz / 1000:g} kHz, so it cannot carry ultrasound. "
-            "Use a wired input at 44.1 kHz or more."
-        )
+        raise MatchError(_TOO_SLOW.fill(rate_khz=f"{heard.rate_hz / 1000:g}"))
     if heard.duration_s < (len(probe.SCHEDULE) * probe.DWELL_CHIRPS + 3) * probe.CHIRP_S:
-        raise MatchError("The sound stopped before the test had ended. Try again.")
+        raise MatchError(gettext_noop("The sound stopped before the test had ended. Try again."))
     errors = []
     for samples in heard.samples:  # the board may be on either channel of the input
         try:

@@ -15,29 +15,6 @@ from signals.pcg.spans import BadSpan, runs
 Kind = Literal["ear", "chest"]
 
 _SHORTEST_BAD_S, _SHORTEST_GOOD_S = 0.3, 1.2
-_CAUSES = {
-    "silence": "only silence or hiss",
-    "ticking": "ticking or tapping",
-    "voice": "a voice",
-    "engine": "a machine or an electrical hum",
-    "rubbing": "rubbing or crackling",
-    "movement": "footsteps or other movement",
-    "noise": "background noise",
-    "gap": "sound that was lost",
-}
-_PLACING = {
-    "ear": "Press the earphones in until they seal, and sit still.",
-    "chest": "Hold the device firmly and still on bare skin.",
-}
-_ADVICE = {
-    "ticking": "Move away from clocks, and keep the cable from tapping.",
-    "voice": "Stay quiet, and ask others not to talk.",
-    "engine": "Move away from fans and motors, and unplug the charger.",
-    "rubbing": "Keep hands, hair and clothes off the cable and the sensor.",
-    "movement": "Sit down and keep still.",
-    "noise": "Move to a quieter place.",
-    "gap": "Check the plug and the connection, and keep the screen on.",
-}
 
 
 def no_heart_spans(source_probability: Floats, duration_s: float) -> list[BadSpan]:
@@ -87,12 +64,3 @@ def main_reason(spans: Sequence[BadSpan]) -> str | None:
     for span in spans:
         lengths_ms[span.reason] += round(1000 * (span.end_s - span.start_s))
     return lengths_ms.most_common(1)[0][0] if spans else None
-
-
-def cause(reason: str) -> str:
-    return _CAUSES[reason]
-
-
-def advice(reason: str | None, kind: Kind) -> str:
-    """One sentence for the patient."""
-    return _ADVICE.get(reason or "", _PLACING[kind])

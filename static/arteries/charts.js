@@ -1,8 +1,10 @@
 // The artery review page's charts. The far site is always drawn first.
 
-import { t, translated } from "../core/language.js";
+import { t } from "../core/language.js";
 import { axis, COLOURS, draw, plainText } from "../core/plots.js";
 import { annotationTitle } from "../recordings/annotations.js";
+
+const SITES = { wrist: t("Wrist"), neck: t("Neck"), ankle: t("Ankle"), groin: t("Groin") };
 
 const SITE_COLOURS = [COLOURS.main, "#8a3fa0"];
 const REJECTED_FILL = "rgba(179, 38, 47, 0.12)";
@@ -15,8 +17,6 @@ const LANDMARKS = {
   notch: ["notch", t("dip"), "bottom center"],
   second_wave: ["second wave", t("second wave"), "top right"],
 };
-
-const capital = (site) => translated(site).replace(/^./, (first) => first.toUpperCase());
 
 function band([x0, x1], fillcolor, color = fillcolor) {
   const line = { color, width: x1 > x0 ? 0 : 2 };
@@ -33,7 +33,7 @@ function siteTraces(site, color, [startS, endS], { displacementAxis, velocityAxi
   const first = Math.max(0, Math.floor(startS * rateHz));
   const y = all.slice(first, Math.ceil(endS * rateHz) + 1);
   const velocity = y.map((_, at) => (y[at + 1] - y[at - 1]) * rateHz / 2);
-  const name = capital(site.site);
+  const name = SITES[site.site];
   const curve = { x0: first / rateHz, dx: 1 / rateHz, mode: "lines", hoverinfo: "none", name };
   const marks = (times, label, symbol, colour) => {
     const x = times.filter((time) => time >= startS && time <= endS);
@@ -72,7 +72,7 @@ export function drawWaves(target, { sites, beats, reasons, annotations, range, p
   const notes = annotations
     .map((note) => ({ note, span: [note.onset_s, note.onset_s + note.duration_s] }))
     .filter(inView);
-  const title = (site) => `${capital(site.site)}<br>` + (plain ? t("pulse") : "displacement");
+  const title = (site) => `${SITES[site.site]}<br>` + (plain ? t("pulse") : "displacement");
   const roomy = target.clientWidth / (range[1] - range[0]) > 70;
   const beneath = { y: 0, yanchor: "bottom" };
   return draw(target, traces, {
@@ -95,7 +95,7 @@ export function drawWaves(target, { sites, beats, reasons, annotations, range, p
     ],
     annotations: [
       ...(roomy ? rejected : []).map(({ span, reason }) =>
-        caption(span, translated(reasons[reason]), COLOURS.s1, range, beneath)
+        caption(span, reasons[reason], COLOURS.s1, range, beneath)
       ),
       ...notes.map(({ span, note }) =>
         caption(span, annotationTitle(note), COLOURS.note, range, { yanchor: "bottom" })
@@ -118,7 +118,7 @@ export function drawAverages(target, { sites, indexSite, plain }) {
       return label(name) && (site === indexSite || name === "foot");
     });
     const line = { color, width: 2, dash: index ? "dot" : "solid" };
-    return [{ y, x0: startMs - zeroMs, dx, name: capital(site), line, hoverinfo: "none" }, {
+    return [{ y, x0: startMs - zeroMs, dx, name: SITES[site], line, hoverinfo: "none" }, {
       x: used.map((name) => points[name][0] - zeroMs),
       y: used.map((name) => points[name][1]),
       text: used.map(label),
@@ -159,7 +159,7 @@ export function drawPerBeat(target, { result, reasons, plain }) {
   }, {
     x: rejected.map((beat) => beat.foot_s),
     y: rejected.map(() => range[0]),
-    text: rejected.map((beat) => translated(reasons[beat.rejected])),
+    text: rejected.map((beat) => reasons[beat.rejected]),
     mode: "markers",
     marker: { color: COLOURS.s1, size: 8, symbol: "x" },
     cliponaxis: false,

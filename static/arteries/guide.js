@@ -1,7 +1,7 @@
 // Everything before the recording: the illustrated steps, the warning, and the set-up check.
 
 import { say, write } from "../core/dom.js";
-import { phrase, t, translated } from "../core/language.js";
+import { phrase, t } from "../core/language.js";
 import { readCuff } from "./cuff.js";
 import { copyOf, showOnly, sitesOf } from "./parts.js";
 import { checkSetup } from "./setup.js";
@@ -52,7 +52,7 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
     );
     for (const button of part("buttons").children) {
       button.hidden = !buttons[button.value];
-      button.textContent = translated(buttons[button.value] || "");
+      button.textContent = t(buttons[button.value] || "");
     }
     const heading = form.querySelector("[data-step]:not([hidden]) h2:not([hidden])");
     heading.focus();
@@ -79,7 +79,7 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
     const stopping = new AbortController();
     const moved = () => stopping.abort(new Error(PLUG_MOVED));
     const progress = (caption, share) => {
-      write(part("caption"), translated(caption));
+      write(part("caption"), t(caption));
       part("step=check").querySelector("progress").value = share;
     };
     progress(phrase("Opening the microphone"), 0);

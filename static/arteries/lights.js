@@ -1,13 +1,13 @@
 // A streaming exam as everyone sees it: each site's light and wave, and how precise it is so far.
 
 import { write } from "../core/dom.js";
-import { phrase, t, translated } from "../core/language.js";
+import { phrase, t } from "../core/language.js";
 import { copyOf, sitesOf } from "./parts.js";
 
 const SHOWN_S = 6;
 const STALE_MS = 4000;
 
-const setText = (target, text) => write(target, translated(text));
+const setText = (target, text) => write(target, t(text));
 
 export function showLights({ watcher, stage, signal, role }) {
   const root = copyOf("lights");

@@ -1,5 +1,6 @@
 // The artery exam in a visit: the patient's side, and its place in the room.
 
+import { phrase } from "../core/language.js";
 import { registerExam } from "../visits/plugins.js";
 import { guide } from "./guide.js";
 import { lead, mountOptions } from "./lead.js";
@@ -43,7 +44,7 @@ async function prepare(exam) {
 
 registerExam({
   kind: "aog",
-  label: "Artery exam",
+  label: phrase("Artery exam"),
   channels: 1,
   longestS: LONGEST_S,
   preparesS: 180,

@@ -1,8 +1,10 @@
 // The tape measurements. The server reads what was typed, checks it and remembers it.
 
 import { api } from "../core/api.js";
-import { t, translated } from "../core/language.js";
+import { t } from "../core/language.js";
 import { copyOf, showOnly, sitesOf } from "./parts.js";
+
+const SITES = { wrist: t("wrist"), neck: t("neck"), ankle: t("ankle"), groin: t("groin") };
 
 const CM_PER = { cm: 1, in: 2.54 };
 
@@ -56,7 +58,7 @@ export class TapeForm {
       this.root.querySelector(`[data-caption-of=${end}]`).textContent = t(
         "Heart to {site} ({unit})",
         {
-          site: translated(site),
+          site: SITES[site],
           unit,
         },
       );

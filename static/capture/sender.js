@@ -2,7 +2,7 @@
 
 import { api, upload } from "../core/api.js";
 import { Emitter } from "../core/emitter.js";
-import { phrase } from "../core/language.js";
+import { t } from "../core/language.js";
 import { Socket } from "../core/socket.js";
 import { Clock } from "./clock.js";
 import { CLIPPED_LEVEL, plainFrame, scaledFrame, sentRateHz } from "./frames.js";
@@ -162,12 +162,12 @@ export class Sender extends Emitter {
         ...this.#details,
         file: wavFile(blocks, { rateHz, channels }),
       });
-      this.reason += " " + phrase("The rest was saved as a second recording.");
+      this.reason = `${t(this.reason)} ${t("The rest was saved as a second recording.")}`;
     } catch (error) {
-      const lost = phrase("The last {seconds} s could not be saved.", {
+      const lost = t("The last {seconds} s could not be saved.", {
         seconds: Math.round(seconds),
       });
-      this.reason += ` ${lost} ${error.message}`;
+      this.reason = `${t(this.reason)} ${lost} ${t(error.message)}`;
     }
   }
 }

@@ -1,6 +1,6 @@
 // Requests to the server. A failure is an Error whose message is fit to show.
 
-import { phrase } from "./language.js";
+import { language, phrase, t } from "./language.js";
 
 const OFFLINE = phrase("The server cannot be reached. Check your connection and try again.");
 const csrfToken = () => document.querySelector("meta[name=csrf-token]").content;
@@ -12,7 +12,7 @@ function failure(status, text) {
   try {
     message = messages(JSON.parse(text)).join(" ");
   } catch {
-    message = phrase("The server had a problem ({status}). Please try again.", { status });
+    message = t("The server had a problem ({status}). Please try again.", { status });
   }
   if (status === 401) message = phrase("You are logged out. Log in again to go on.");
   return Object.assign(new Error(message), { status });
@@ -22,7 +22,11 @@ function failure(status, text) {
 export async function api(method, path, body) {
   const response = await fetch(path.startsWith("/") ? path : `/api/v1/${path}`, {
     method,
-    headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken() },
+    headers: {
+      "Content-Type": "application/json",
+      "X-CSRFToken": csrfToken(),
+      "X-Page-Language": language,
+    },
     body: body === undefined ? undefined : JSON.stringify(body),
   }).catch(() => Promise.reject(new Error(OFFLINE)));
   if (response.redirected) throw failure(401, "");
@@ -46,6 +50,7 @@ export function upload(path, fields, onProgress = () => {}, stalledMs = 0) {
     const request = new XMLHttpRequest(); // fetch cannot report an upload's progress
     request.open("POST", `/api/v1/${path}`);
     request.setRequestHeader("X-CSRFToken", csrfToken());
+    request.setRequestHeader("X-Page-Language", language);
     let stalled;
     const watch = () => {
       clearTimeout(stalled);

@@ -1,4 +1,4 @@
-import { translated } from "./language.js";
+import { t } from "./language.js";
 
 /** An element whose string children are text, never markup. */
 export function element(tag, properties = {}, ...children) {
@@ -9,7 +9,7 @@ export function element(tag, properties = {}, ...children) {
 
 /** Put a message in a notice, in the page's language, or hide the notice when there is none. */
 export function say(notice, text) {
-  notice.textContent = translated(text ?? "");
+  notice.textContent = t(text ?? "");
   notice.hidden = !text;
 }
 

@@ -1,4 +1,5 @@
 import { Emitter } from "./emitter.js";
+import { language } from "./language.js";
 
 const PING_MS = 3000;
 const UNANSWERED_MS = 8500;
@@ -18,7 +19,9 @@ export class Socket extends Emitter {
 
   constructor(path) {
     super();
-    this.#url = new URL(path, location.href).href.replace(/^http/, "ws");
+    const url = new URL(path, location.href);
+    url.searchParams.set("language", language);
+    this.#url = url.href.replace(/^http/, "ws");
     this.#pulse = setInterval(() => this.#checkPulse(), PING_MS);
     this.#connect();
   }

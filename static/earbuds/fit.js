@@ -3,7 +3,7 @@
 import { upload } from "../core/api.js";
 import { element } from "../core/dom.js";
 import { Tape } from "../capture/tape.js";
-import { phrase, t, translated } from "../core/language.js";
+import { phrase, t } from "../core/language.js";
 
 const SETTLE_S = 0.2;
 const LATENCY_S = 0.7;
@@ -42,7 +42,7 @@ export async function hearProbe(sensor, signal) {
 
 /** Check the fit, show the verdict in `place`, and resolve with it. */
 export async function checkFit(sensor, place, signal) {
-  const notice = (tone, text) => element("p", { className: `notice ${tone}` }, translated(text));
+  const notice = (tone, text) => element("p", { className: `notice ${tone}` }, t(text));
   const badge = ({ side, seal }) =>
     element(
       "span",

@@ -34,7 +34,7 @@ async function checkFirst(sensor, { signal } = {}) {
   if (check.seal !== "sealed" && !stoppedOnce) {
     stoppedOnce = true;
     place.querySelector(".verdict")?.remove(); // the page shows the error in its place
-    throw new Error(check.message + " " + phrase("The next try will record, whatever the fit."));
+    throw new Error(check.message + " " + t("The next try will record, whatever the fit."));
   }
   stoppedOnce = false;
   fitCheck = check.id;

@@ -1,7 +1,7 @@
 // Names the earphones in each heart recording, and first gives a plug-in board its setting.
 
 import { element, say } from "../core/dom.js";
-import { phrase } from "../core/language.js";
+import { phrase, t } from "../core/language.js";
 import { recordHooks } from "../recordings/record-hooks.js";
 import { savedMatch } from "./calibrations.js";
 import { ADVICE, PlugInBoard } from "./plug-in-board.js";
@@ -51,7 +51,7 @@ recordHooks.before.push(async (sensor, { stage } = {}) => {
     Object.assign(details, await restoreSetting(unit, sensor));
   } catch (error) {
     details.impedance_tap = null;
-    say(notice, error.message + " " + phrase("This recording may be faint."));
+    say(notice, t(error.message) + " " + t("This recording may be faint."));
     stage?.append(notice);
   }
 });

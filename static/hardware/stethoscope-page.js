@@ -2,7 +2,7 @@
 
 import { Sender } from "../capture/sender.js";
 import { element, say } from "../core/dom.js";
-import { phrase, t, translated } from "../core/language.js";
+import { phrase, t } from "../core/language.js";
 import { mountPicker } from "../heart/places.js";
 import { DURATION_S } from "../recordings/duration.js";
 import { LiveTrace } from "../recordings/live-trace.js";
@@ -14,7 +14,7 @@ const KEEP_STILL = phrase("Keep still and breathe normally.");
 const part = (id) => document.getElementById(id);
 const readPlace = mountPicker(document.querySelector("[data-place-picker]"));
 const isVirtual = () => "virtual" in part("unit").selectedOptions[0].dataset;
-const coach = (text) => part("coaching").textContent = translated(text);
+const coach = (text) => part("coaching").textContent = t(text);
 
 function showRunning(running) {
   part("running").hidden = part("stop").hidden = !running;

@@ -1,7 +1,7 @@
 // The four-track stethoscope, over Web Bluetooth's Nordic UART service.
 
 import { Emitter } from "../core/emitter.js";
-import { phrase } from "../core/language.js";
+import { phrase, t } from "../core/language.js";
 import { commandPacket, COMMANDS, PacketCounter, parsePacket, TRACKS } from "./packets.js";
 
 const UART = {
@@ -14,7 +14,6 @@ const BLOCK_S = 0.05;
 const ADVICE_S = 3;
 const CONNECT_MS = 20000;
 const SILENCE_MS = 5000;
-const KEPT = " " + phrase("What was recorded until then is kept.");
 
 export const ADVICE = {
   unsupported: phrase(
@@ -24,14 +23,16 @@ export const ADVICE = {
   unchosen: phrase("No stethoscope was chosen. Switch it and Bluetooth on, and try again."),
   unreachable: phrase("The stethoscope did not answer. Switch it off and on, and bring it closer."),
   version: phrase("This stethoscope's firmware is not one that Auricle knows. Ask the clinic."),
-  disconnected: phrase("The stethoscope was disconnected.") + KEPT,
-  silent: phrase("The stethoscope stopped sending.") + KEPT,
-  garbled: phrase("The stethoscope is sending only garbled sound.") + KEPT,
+  disconnected: phrase("The stethoscope was disconnected. What was recorded until then is kept."),
+  silent: phrase("The stethoscope stopped sending. What was recorded until then is kept."),
+  garbled: phrase(
+    "The stethoscope is sending only garbled sound. What was recorded until then is kept.",
+  ),
   loss: phrase(
     "Some sound is being lost or garbled, and shows as gaps. Bring the stethoscope closer.",
   ),
   saturated: (tracks) =>
-    phrase("Too loud for the stethoscope on track {tracks}. Press more lightly; keep still.", {
+    t("Too loud for the stethoscope on track {tracks}. Press more lightly; keep still.", {
       tracks: tracks.join(", "),
     }),
 };

@@ -1,7 +1,7 @@
 // Telling someone who cannot see the screen, by voice and by vibration. The microphone hears both,
 // so neither is used while it records.
 
-import { language, translated } from "../core/language.js";
+import { language, t } from "../core/language.js";
 
 export const BUZZ = { heard: [200], done: [200, 150, 200], trouble: [700] };
 const MS_A_LETTER = 120;
@@ -13,7 +13,7 @@ export async function announce(english, buzz = []) {
   if (buzz.length) navigator.vibrate?.(buzz);
   const buzzed = wait(buzz.reduce((sum, ms) => sum + ms, 0));
   if (globalThis.speechSynthesis) {
-    const words = new SpeechSynthesisUtterance(translated(english));
+    const words = new SpeechSynthesisUtterance(t(english));
     words.lang = language;
     const spoken = new Promise((resolve) => words.onend = words.onerror = resolve);
     hush();

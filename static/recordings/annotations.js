@@ -3,7 +3,7 @@
 import { api } from "../core/api.js";
 import { element, isShortcut, say, viewer } from "../core/dom.js";
 import { Emitter } from "../core/emitter.js";
-import { language, t, translated } from "../core/language.js";
+import { language, t } from "../core/language.js";
 
 const SHORTCUTS = {
   m: "murmur",
@@ -15,14 +15,31 @@ const SHORTCUTS = {
   n: "note",
 };
 
+const LABELS = {
+  murmur: t("Murmur"),
+  split: t("Split"),
+  click: t("Click"),
+  artefact: t("Artefact"),
+  note: t("Note"),
+  symptom: t("I feel it now"),
+};
+const TIMINGS = {
+  early_systolic: t("early systolic"),
+  mid_systolic: t("mid systolic"),
+  late_systolic: t("late systolic"),
+  holosystolic: t("holosystolic"),
+  early_diastolic: t("early diastolic"),
+  mid_diastolic: t("mid diastolic"),
+  late_diastolic: t("late diastolic"),
+  continuous: t("continuous"),
+};
+
 const isClinician = viewer.role === "cardiologist";
 
 export function annotationTitle({ label, timing, grade, is_wording_shared: isShared }) {
   if (isShared === false && !isClinician) return t("Mark");
-  const name = label === "symptom" ? "I feel it now" : label[0].toUpperCase() + label.slice(1);
-  return [translated(name), translated(timing.replace("_", " ")), grade && `${grade}/6`].filter(
-    Boolean,
-  ).join(", ");
+  const words = [LABELS[label] ?? label.toUpperCase(), TIMINGS[timing], grade && `${grade}/6`];
+  return words.filter(Boolean).join(", ");
 }
 
 const link = (text, onclick) =>

@@ -1,8 +1,19 @@
 // The heart review page's charts of the sound.
 
-import { t, translated } from "../core/language.js";
+import { t } from "../core/language.js";
 import { axis, COLOURS, draw, plainText } from "../core/plots.js";
 import { annotationTitle } from "./annotations.js";
+
+const LEFT_OUT = {
+  silence: t("silence"),
+  ticking: t("ticking"),
+  voice: t("voice"),
+  engine: t("engine"),
+  rubbing: t("rubbing"),
+  movement: t("movement"),
+  noise: t("noise"),
+  gap: t("gap"),
+};
 
 const LABEL_PX = 22;
 
@@ -92,7 +103,10 @@ export function drawWaves(target, { series, rows, range, recording, annotations 
     ],
     annotations: [
       ...spoilt.map((span) => (
-        { ...heading(left(span), translated(span.reason), "#16262b"), y: span.domain[0] }
+        {
+          ...heading(left(span), LEFT_OUT[span.reason] ?? span.reason, "#16262b"),
+          y: span.domain[0],
+        }
       )),
       ...notes.map((note) => heading(left(note), annotationTitle(note), COLOURS.note)),
     ],
@@ -105,7 +119,9 @@ export function drawBeat(target, { wave, envelope, origin, start_ms: startMs, st
     line(envelope, startMs, stepMs, COLOURS.second, { name: t("Median envelope"), ...outline }),
     line(wave, startMs, stepMs, COLOURS.main, { name: t("Mean wave") }),
   ], {
-    xaxis: axis(t("Milliseconds from {origin}", { origin: translated(origin) })),
+    xaxis: axis(
+      t("Milliseconds from {origin}", { origin: origin === "S1" ? origin : t("the pulse") }),
+    ),
     yaxis: axis("", { tickvals: [] }),
     showlegend: true,
     legend: { orientation: "h", y: 1.15 },

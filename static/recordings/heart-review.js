@@ -2,13 +2,20 @@
 
 import { api } from "../core/api.js";
 import { element, isShortcut } from "../core/dom.js";
-import { t, translated } from "../core/language.js";
+import { t } from "../core/language.js";
 import { loadCharts, sketch } from "../core/plots.js";
 import { onSpan } from "./chart-spans.js";
 import { drawBeat, drawEvidence, drawPicture, drawWaves } from "./heart-charts.js";
 import { Player } from "./player.js";
 import { annotations, report, watcher } from "./review.js";
 import { RhythmPanel } from "./rhythm-panel.js";
+
+const SITES = {
+  aortic: t("Aortic"),
+  pulmonic: t("Pulmonic"),
+  tricuspid: t("Tricuspid"),
+  mitral: t("Mitral"),
+};
 
 const part = (id) => document.getElementById(id);
 const sourceInput = (name) => part("source").querySelector(`[value=${name}]`);
@@ -30,9 +37,7 @@ const soundChannel = (index) => view.recording.kind === "ear" ? 0 : index;
 
 function trackName(index) {
   const site = view.recording.analysis.result.tracks?.[index].site;
-  return site
-    ? `${index + 1} ${translated(site[0].toUpperCase() + site.slice(1))}`
-    : t("Track {number}", { number: index + 1 });
+  return site ? `${index + 1} ${SITES[site]}` : t("Track {number}", { number: index + 1 });
 }
 
 /** The track to hear first: the likeliest to hold a murmur, or else the first with a heartbeat. */

@@ -3,7 +3,7 @@
 import { Sender } from "../capture/sender.js";
 import { Sensor } from "../capture/sensor.js";
 import { element, say } from "../core/dom.js";
-import { phrase, t, translated } from "../core/language.js";
+import { phrase, t } from "../core/language.js";
 import { loadCharts } from "../core/plots.js";
 import { DURATION_S } from "./duration.js";
 import { LiveTrace } from "./live-trace.js";
@@ -28,7 +28,7 @@ async function record(sensor) {
   const { patient } = part("recorder").dataset;
   const sender = await Sender.start(sensor, { kind: "ear", patient, capture: captureDetails() });
   const watcher = new Watcher(sender.recording.id);
-  const coach = (text) => part("coaching").textContent = translated(text);
+  const coach = (text) => part("coaching").textContent = t(text);
   const stop = () => {
     coach(phrase("Saving. Keep this page open."));
     sender.stop();

@@ -1,6 +1,6 @@
 import { api } from "../core/api.js";
 import { element } from "../core/dom.js";
-import { translated } from "../core/language.js";
+import { t } from "../core/language.js";
 
 /** Keep `target` showing the watched recording's progress, and then its result. */
 export function followResult(target, watcher) {
@@ -28,12 +28,12 @@ export function followResult(target, watcher) {
   watcher.on("progress", ({ progress, step }) => {
     const text = target.querySelector("[data-step]");
     if (!text) return;
-    text.textContent = `${translated(step)}…`;
+    text.textContent = `${step}…`;
     target.querySelector("progress").value = progress;
   });
   const analyse = (control, body) =>
     api("POST", `recordings/${watcher.id}/analyse/`, body).catch((error) =>
-      control.after(element("p", { className: "notice error" }, translated(error.message)))
+      control.after(element("p", { className: "notice error" }, t(error.message)))
     );
   target.onclick = (event) => {
     if (event.target.matches("[data-retry]")) analyse(event.target, {});

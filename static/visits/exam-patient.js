@@ -2,7 +2,7 @@
 
 import { Sender } from "../capture/sender.js";
 import { element, say } from "../core/dom.js";
-import { phrase, t, translated } from "../core/language.js";
+import { phrase, t } from "../core/language.js";
 import { part, write } from "./page.js";
 import { exams } from "./plugins.js";
 import { longestSOf, silenceWords } from "./silence.js";
@@ -105,7 +105,7 @@ export class PatientExam {
   async #record(exam, signal) {
     const kind = exams.get(exam.kind);
     if (!kind) throw new Error(phrase("This page cannot do that exam. Reload it."));
-    const status = (text) => signal.aborted || write(part("exam-status"), translated(text));
+    const status = (text) => signal.aborted || write(part("exam-status"), t(text));
     const stage = element("div");
     part("exam-stage").replaceChildren(stage);
     status(phrase("Getting ready."));
@@ -129,7 +129,7 @@ export class PatientExam {
       const visit = this.#visit;
       const cues = this.#room.cues(exam, signal);
       const longestS = longestSOf(exam);
-      const prompt = (text) => signal.aborted || this.#prompt(translated(text));
+      const prompt = (text) => signal.aborted || this.#prompt(t(text));
       const given = {
         stage,
         signal,

@@ -1,6 +1,6 @@
 // The live heart rate, the quality light with its coaching, and the S1 and S2 marks.
 
-import { t, translated } from "../core/language.js";
+import { t } from "../core/language.js";
 import { part, write } from "./page.js";
 
 const STALE_MS = 8000;
@@ -22,7 +22,7 @@ function show({ quality = "waiting", advice = "", heart_rate_bpm: rate = null } 
   part("quality").className = `badge light ${look}`;
   write(part("quality"), text);
   write(part("rate"), rate ? String(Math.round(rate)) : "–");
-  write(part("coaching"), translated(advice));
+  write(part("coaching"), t(advice));
 }
 
 export function followReadings(watcher, trace, signal) {

@@ -2,7 +2,7 @@
 
 import { api } from "../core/api.js";
 import { say } from "../core/dom.js";
-import { phrase, t, translated } from "../core/language.js";
+import { phrase, t } from "../core/language.js";
 import { mountUpload } from "../recordings/upload.js";
 import { Call } from "./call.js";
 import { Chat } from "./chat.js";
@@ -79,7 +79,7 @@ function finish(reason) {
   stage.close();
   media.close();
   say(part("problem"), "");
-  write(part("over-reason"), translated(reason));
+  write(part("over-reason"), t(reason));
   showPhase("over");
 }
 

@@ -1,7 +1,7 @@
 // The recording that the room is looking at: its sound, result and annotations.
 
 import { element } from "../core/dom.js";
-import { translated } from "../core/language.js";
+import { t } from "../core/language.js";
 import { AnnotationPanel } from "../recordings/annotations.js";
 import { followResult } from "../recordings/result.js";
 import { Watcher } from "../recordings/watcher.js";
@@ -73,7 +73,7 @@ export class Stage {
     if (!newest) return;
     this.#recordings = recordings;
     part("shown").replaceChildren(...recordings.map(({ id, kind }, index) => {
-      const label = `${recordings.length - index}. ${translated(exams.get(kind)?.label ?? kind)}`;
+      const label = `${recordings.length - index}. ${t(exams.get(kind)?.label ?? kind)}`;
       return element("option", { value: id }, label);
     }));
     part("shown").hidden = recordings.length < 2;

@@ -4,6 +4,7 @@ from django.utils import timezone, translation
 from telehealth.accounts.language import page_language
 from telehealth.accounts.models import User
 from telehealth.core.middleware import View
+from telehealth.languages.catalog import shipped
 
 
 def own_time_zone(get_response: View) -> View:
@@ -19,12 +20,12 @@ def own_time_zone(get_response: View) -> View:
 
 
 def own_language(get_response: View) -> View:
-    """The API keeps to English, whoever asks."""
+    """Answer a page in its reader's language. The API keeps to English, unless a page calls it."""
 
     def respond(request: HttpRequest) -> HttpResponse:
-        if request.path.startswith("/api/"):
-            return get_response(request)
-        with translation.override(page_language(request)):
+        is_api = request.path.startswith("/api/")
+        named = shipped(request.headers.get("X-Page-Language"))
+        with translation.override(named if is_api else page_language(request)):
             return get_response(request)
 
     return respond

@@ -23,6 +23,7 @@ from telehealth.arteries import services
 from telehealth.arteries.models import Tape
 from telehealth.core.api import validated
 from telehealth.core.etags import VersionedView
+from telehealth.languages.text import translated
 
 _CLIP_RANGE_S = (0.1, 1.0)
 
@@ -134,7 +135,7 @@ class SetupView(APIView):
             judged = setup.judge_volume(clips, sent["steps"][0].tones_hz)
         else:
             judged = setup.judge_scan(clips, level=sent["level"])
-        return Response(asdict(judged) | {"message": SETUP_MESSAGES[judged.fault]})
+        return Response(asdict(judged) | {"message": translated(SETUP_MESSAGES[judged.fault])})
 
 
 def _clips(sound: UploadedFile, *, count: int, rate_hz: int) -> list[Audio]:

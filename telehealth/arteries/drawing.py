@@ -7,18 +7,27 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from telehealth.exams.kind import Drawing, Result
+from ml.artery.result import ArteryResult
+from signals.messages import gettext_noop
+from telehealth.exams.kind import Drawing
 from telehealth.exams.plots import Mark, Plot, Row, plot, row
 
 if TYPE_CHECKING:
     from telehealth.recordings.models import Analysis
+
+_SITES = {
+    "wrist": gettext_noop("Wrist"),
+    "neck": gettext_noop("Neck"),
+    "ankle": gettext_noop("Ankle"),
+    "groin": gettext_noop("Groin"),
+}
 
 
 def _waves(analysis: Analysis, start_s: float, end_s: float) -> tuple[list[Row], list[Mark]]:
     rows = []
     for site in _sites(analysis):
         span = slice(round(start_s * site["rate_hz"]), round(end_s * site["rate_hz"]))
-        rows.append(row(site["site"].capitalize(), site["displacement"][span]))
+        rows.append(row(_SITES[site["site"]], site["displacement"][span]))
     return rows, []
 
 
@@ -29,12 +38,12 @@ def _accepted(analysis: Analysis) -> Plot | None:
         return None
     first = next(iter(runs.values()))
     span_s = [first["start_s"], first["start_s"] + len(first["wave"]) / first["rate_hz"]]
-    rows = [row(site.capitalize(), run["wave"]) for site, run in runs.items()]
-    return plot("Accepted beats", "Seconds", span_s, rows, [])
+    rows = [row(_SITES[site], run["wave"]) for site, run in runs.items()]
+    return plot(gettext_noop("Accepted beats"), "Seconds", span_s, rows, [])
 
 
-def _first_good_beat_s(result: Result) -> float:
-    return next((b["foot_s"] - 0.3 for b in result.get("beats") or () if not b["rejected"]), 0)
+def _first_good_beat_s(result: ArteryResult) -> float:
+    return next((beat.foot_s - 0.3 for beat in result.beats or () if not beat.rejected), 0)
 
 
 def _pulses(analysis: Analysis) -> Plot | None:
@@ -49,11 +58,11 @@ def _pulses(analysis: Analysis) -> Plot | None:
     span_ms = [max(float(t[0]) for t in times.values()), min(float(t[-1]) for t in times.values())]
     clock = np.linspace(span_ms[0], span_ms[1], 400)
     rows = [
-        row(site.capitalize(), np.interp(clock, times[site], pulse["shape"]))
+        row(_SITES[site], np.interp(clock, times[site], pulse["shape"]))
         for site, pulse in pulses.items()
     ]
-    feet = [[pulse["points"]["foot"][0], "foot"] for pulse in pulses.values()]
-    return plot("Averaged pulse", "Milliseconds", span_ms, rows, feet)
+    feet = [[pulse["points"]["foot"][0], gettext_noop("foot")] for pulse in pulses.values()]
+    return plot(gettext_noop("Averaged pulse"), gettext_noop("Milliseconds"), span_ms, rows, feet)
 
 
 def _sites(analysis: Analysis) -> list[dict[str, Any]]:

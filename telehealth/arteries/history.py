@@ -7,13 +7,16 @@ import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 from uuid import UUID
 
+from django.utils.translation import gettext as _
+
 from ml.artery.repeats import Combined, combine
-from signals.aog.sites import SITE_PAIRS, SitePair
+from ml.artery.result import ArteryResult
+from signals.aog.sites import DEFAULT_SITES, SITE_PAIRS, SitePair
 from telehealth.arteries.kind import POSTURES
 from telehealth.arteries.notes import SITTING
+from telehealth.exams.kind import stored_as
 from telehealth.recordings.models import Analysis
 
 
@@ -29,21 +32,22 @@ class Setting:
 
     @property
     def label(self) -> str:
-        posture = POSTURES.get(self.posture or "", "posture not given").lower()
-        return f"{self.pair.label}, {posture}{' (simulated)' if self.is_simulated else ''}"
+        posture = _(POSTURES[self.posture]) if self.posture else _("posture not given")
+        label = f"{_(self.pair.label)}, {posture.lower()}"
+        return _("%(label)s (simulated)") % {"label": label} if self.is_simulated else label
 
 
 @dataclass(frozen=True)
-class Exam:
-    recording_id: Any
+class Measurement:
+    recording_id: UUID
     at: datetime
     setting: Setting
     path_length_m: float | None
     pwv_m_s: float | None
-    pwv_interval_m_s: list[float] | None
-    whole_interval_m_s: list[float] | None
+    pwv_interval_m_s: tuple[float, float] | None
+    whole_interval_m_s: tuple[float, float] | None
     """With the tape's error, which a result of release 1 lacks."""
-    cuff_mmhg: list[float] | None
+    cuff_mmhg: tuple[float, float] | None
     aix_percent: float | None
     """The wrist's alone: another site's cannot be compared with it."""
     radial_aix_percent: float | None
@@ -62,7 +66,7 @@ class Spread:
 class Series:
     """Exams in one setting, oldest first."""
 
-    exams: Sequence[Exam]
+    exams: Sequence[Measurement]
 
     @property
     def setting(self) -> Setting:
@@ -93,7 +97,7 @@ class Series:
 
     @property
     def sittings(self) -> list["Series"]:
-        groups: list[list[Exam]] = []
+        groups: list[list[Measurement]] = []
         for exam in self.exams:
             if not groups or exam.at - groups[-1][0].at > SITTING:
                 groups.append([])
@@ -110,7 +114,7 @@ def spread(values: Iterable[float | None]) -> Spread | None:
     return Spread(len(known), mean, rsd_percent)
 
 
-def exams_of(patient_id: UUID, *, since: datetime | None = None) -> list[Exam]:
+def exams_of(patient_id: UUID, *, since: datetime | None = None) -> list[Measurement]:
     """Each recording's latest reading, oldest first. The paper's method never counts."""
     found = Analysis.objects.filter(
         recording__patient=patient_id,
@@ -125,24 +129,24 @@ def exams_of(patient_id: UUID, *, since: datetime | None = None) -> list[Exam]:
     return [_exam(run) for run in latest.values() if run.status == Analysis.Status.OK]
 
 
-def by_setting(exams: Sequence[Exam]) -> list[Series]:
+def by_setting(exams: Sequence[Measurement]) -> list[Series]:
     """The most recently used setting comes first."""
     settings = dict.fromkeys(exam.setting for exam in reversed(exams))
     return [Series([exam for exam in exams if exam.setting == setting]) for setting in settings]
 
 
-def _exam(analysis: Analysis) -> Exam:
-    result, recording = analysis.result or {}, analysis.recording
-    return Exam(
+def _exam(analysis: Analysis) -> Measurement:
+    result, recording = stored_as(ArteryResult, analysis), analysis.recording
+    return Measurement(
         recording_id=recording.pk,
         at=recording.created_at,
-        setting=Setting(result["site_pair"], result["posture"], recording.is_simulated),
-        path_length_m=result["path_length_m"],
-        pwv_m_s=result["pwv_m_s"],
-        pwv_interval_m_s=result["pwv_interval_m_s"],
-        whole_interval_m_s=result.get("pwv_interval_with_tape_m_s"),
-        cuff_mmhg=result.get("cuff_mmhg"),
-        aix_percent=result["aix_percent"] if result["index_site"] == "wrist" else None,
-        radial_aix_percent=result["radial_aix_percent"],
-        heart_rate_bpm=result["heart_rate_bpm"],
+        setting=Setting(result.site_pair or DEFAULT_SITES, result.posture, recording.is_simulated),
+        path_length_m=result.path_length_m,
+        pwv_m_s=result.pwv_m_s,
+        pwv_interval_m_s=result.pwv_interval_m_s,
+        whole_interval_m_s=result.pwv_interval_with_tape_m_s,
+        cuff_mmhg=result.cuff_mmhg,
+        aix_percent=result.aix_percent if result.index_site == "wrist" else None,
+        radial_aix_percent=result.radial_aix_percent,
+        heart_rate_bpm=result.heart_rate_bpm,
     )

@@ -1,31 +1,25 @@
 """The artery exam."""
 
 import argparse
-from collections.abc import Mapping
-from functools import partial
-from typing import Any
 
-from ml.analysis import PIPELINES
+from ml import analysis
+from ml.analysis import Options
+from ml.artery.result import ArteryResult
+from ml.core.context import Context
+from ml.core.outcome import Plots
 from signals.aog.sites import SITE_PAIRS
+from signals.messages import Message, gettext_noop, public
 from telehealth.arteries import notes
 from telehealth.arteries.drawing import DRAWING
 from telehealth.arteries.live import live_readers
-from telehealth.exams.kind import (
-    Exam,
-    ExamKind,
-    Pages,
-    Quantity,
-    Reporting,
-    Result,
-    StoredAnalysis,
-    Studying,
-)
-from telehealth.exams.measures import HEART_RATE, Audience, Coding, Measure
-from telehealth.exams.options import Option, number
+from telehealth.exams.kind import ExamKind, Pages, Quantity, Reporting, Studying
+from telehealth.exams.options import CUFF, Option, number
 
-POSTURES = {"sitting": "Sitting", "lying": "Lying down"}
-CUFF = ("systolic_mmhg", "diastolic_mmhg")
-_pressure = partial(Coding, unit="mmHg", ucum="mm[Hg]")
+POSTURES = {"sitting": gettext_noop("Sitting"), "lying": gettext_noop("Lying down")}
+_BY_THE_PAPER = public(
+    "artery.for_comparison",
+    "Analysed by the AOG paper's method, whose figures are for comparison only.",
+)
 
 
 def tone_pair(text: str) -> tuple[float, float]:
@@ -35,93 +29,43 @@ def tone_pair(text: str) -> tuple[float, float]:
     return left, right
 
 
-def _check_options(options: Mapping[str, Any]) -> None:
+def _check_options(options: Options) -> None:
     from ml.artery.pipeline import check_options  # not at the top: it is slow to load
 
     check_options(**ARTERY.pipeline_options(options))
     if options.keys() & set(CUFF):
-        high, low = (options.get(name, 0) for name in CUFF)
-        if not (50 <= high <= 300 and 20 <= low <= 200 and low < high):
-            raise ValueError(
-                "A blood pressure needs systolic_mmhg, from 50 to 300, and a lower "
-                "diastolic_mmhg, from 20 to 200."
-            )
+        Context(cuff_mmhg=(options.get(CUFF[0], 0), options.get(CUFF[1], 0)))
 
 
-def _with_circumstances(analysis: StoredAnalysis, result: dict[str, Any]) -> dict[str, Any]:
-    if analysis.recording.capture.get("setup_passed") is False:
-        result["warnings"].append("The earphones failed the set-up check, and the exam went ahead.")
-    cuff = [analysis.options[name] for name in CUFF if name in analysis.options]
-    return result | {"posture": analysis.options.get("posture"), "cuff_mmhg": cuff or None}
-
-
-def _draw_failure(plots: Mapping[str, Any], message: str) -> str | None:
+def _draw_failure(plots: Plots, message: str) -> str | None:
     from ml.artery.picture import stages_svg
 
     return stages_svg(plots["stages"], message) if "stages" in plots else None
 
 
-def _disclaimer(result: Result) -> str:
-    if result.get("method") != "paper":
-        return ""
-    return "Analysed by the AOG paper's method, whose figures are for comparison only."
+def _disclaimer(result: ArteryResult) -> Message | None:
+    return _BY_THE_PAPER if result.method == "paper" else None
 
 
-def _method(exam: Exam, key: str) -> str:
+def _method(result: ArteryResult, key: str) -> str:
     """A receiver must not read a neck-to-wrist velocity against carotid-femoral norms."""
-    place = exam["site_pair"] if key == "pwv_m_s" else exam["index_site"]
-    details = ", ".join(filter(None, (place, exam["posture"])))
+    place = result.site_pair if key == "pwv_m_s" else result.index_site
+    details = ", ".join(filter(None, (place, result.posture)))
     return f"Earphone sonar ({details}); accuracy measured in simulation only"
 
 
-def _absence(exam: Exam, key: str) -> tuple[str, str] | None:
-    if key == "pwv_m_s" and exam["values"].get("pulse_transit_ms") is not None:
+def _absence(result: ArteryResult, key: str) -> tuple[str, str] | None:
+    if key == "pwv_m_s" and result.pulse_transit_ms is not None:
         return "not-performed", "The path length was not measured."
-    if key == "aix_percent" and exam["status"] == "ok":
-        return "unknown", exam.get("aix_words") or "No wave after the notch was found."
+    if key == "aix_percent" and result.status == "ok":
+        return "unknown", result.aix_words or "No wave after the notch was found."
     return None
 
 
 # It has no flags: AIx has no agreed limit.
-ARTERY = ExamKind(
-    label="Artery exam",
-    pipeline=PIPELINES["aog"],
-    measures=(
-        HEART_RATE,
-        Measure(
-            "pwv_m_s",
-            "Pulse wave velocity",
-            "{:.1f}",
-            "m/s",
-            Audience.EVERYONE,
-            Coding("Pulse wave velocity", "m/s", "m/s", "77196-4"),
-        ),
-        Measure("pulse_transit_ms", "Pulse transit time", "{:.1f}", "ms"),
-        Measure(
-            "aix_percent",
-            "AIx (wave after the notch)",
-            "{:.0f}",
-            "%",
-            coding=Coding("Augmentation index, wave after the notch", "%", "%"),
-        ),
-        Measure("radial_aix_percent", "Radial AIx (late systolic)", "{:.0f}", "%"),
-        Measure(
-            "cuff_mmhg",
-            "Cuff blood pressure",
-            "{0[0]:.0f}/{0[1]:.0f}",
-            "mmHg",
-            coding=_pressure(
-                "Blood pressure panel with all children optional",
-                loinc="85354-9",
-                category="vital-signs",
-                components=(
-                    _pressure("Systolic blood pressure", loinc="8480-6"),
-                    _pressure("Diastolic blood pressure", loinc="8462-4"),
-                ),
-                is_entered=True,
-            ),
-        ),
-    ),
+ARTERY: ExamKind[ArteryResult] = ExamKind(
+    label=gettext_noop("Artery exam"),
+    pipeline=analysis.ARTERY,
     devices=("earphones", "plug_in_board"),
     kit=("two_pairs",),
     options=(
@@ -147,7 +91,6 @@ ARTERY = ExamKind(
         *(Option(name, float, is_for_pipeline=False) for name in CUFF),
     ),
     check_options=_check_options,
-    amend_result=_with_circumstances,
     draw_failure=_draw_failure,
     live_readers=live_readers,
     preload=("ml.artery.pipeline", "ml.artery.live"),
@@ -156,17 +99,18 @@ ARTERY = ExamKind(
         summary="arteries/summary.html",
         brief="arteries/brief.html",
         upload_fields="arteries/upload_fields.html",
-        task="measure your arteries",
-        button="Measure my arteries",
+        task=gettext_noop("measure your arteries"),
+        button=gettext_noop("Measure my arteries"),
         second_try="arteries/second_try.html",
         route="artery_exam",
     ),
     reporting=Reporting(
-        details=notes.DETAILS,
         facts=notes.facts,
         notes=notes.notes,
         together=notes.sitting,
-        limit="The artery exam's accuracy is measured in simulation, not yet on people.",
+        limit=gettext_noop(
+            "The artery exam's accuracy is measured in simulation, not yet on people."
+        ),
         disclaimer=_disclaimer,
         drawing=DRAWING,
         sensor="Earphones as a sonar",

@@ -3,12 +3,14 @@
 import re
 import unicodedata
 
+from django.utils.translation import gettext_lazy as _
+
 CM_PER = {"cm": 1.0, "in": 2.54, "mm": 0.1, "m": 100.0}
 # From the middle of the breastbone. Wrist and ankle span less than a factor of 2.54, so a slip
 # between centimetres and inches always leaves the range.
 FROM_HEART_CM = {"neck": (9, 32), "wrist": (45, 110), "groin": (30, 75), "ankle": (80, 180)}
 
-_UNIT_NAMES = {"cm": "centimetres", "in": "inches", "mm": "millimetres", "m": "metres"}
+_UNIT_NAMES = {"cm": _("centimetres"), "in": _("inches"), "mm": _("millimetres"), "m": _("metres")}
 _UNIT_SPELLINGS = {
     "cm": r"cms?|centimet(?:re|er)s?",
     "in": r"ins?|inch(?:es)?|\"|''|”|′′",
@@ -33,7 +35,8 @@ def read_length_cm(text: str, *, site: str, unit: str) -> float:
     found = _LENGTH.fullmatch(plain)
     if not found:
         example = sum(FROM_HEART_CM[site]) / 2 / CM_PER[unit]
-        raise ValueError(f"Type the length to the {site} as one number, such as {example:.0f}.")
+        asked = _("Type the length to the {site} as one number, such as {example}.")
+        raise ValueError(asked.format(site=_(site), example=f"{example:.0f}"))
     number = float(found["number"].replace(",", "."))
     if found["top"]:
         number += int(found["top"]) / int(found["bottom"])
@@ -42,12 +45,16 @@ def read_length_cm(text: str, *, site: str, unit: str) -> float:
     fitting = [name for name, size in CM_PER.items() if shortest_cm <= number * size <= longest_cm]
     if unit in fitting:
         return round(number * CM_PER[unit], 2)
-    fault = "short" if number * CM_PER[unit] < shortest_cm else "long"
-    advice = "Please measure it again."
-    if fitting and fitting[0] in ("cm", "in"):
-        advice = f"If you measured in {_UNIT_NAMES[fitting[0]]}, choose that unit."
-    elif fitting:
-        advice = f"If you measured in {_UNIT_NAMES[fitting[0]]}, type {number:g} {fitting[0]}."
-    raise ValueError(
-        f"{number:g} {_UNIT_NAMES[unit]} is too {fault} from the heart to the {site}. {advice}"
-    )
+    if number * CM_PER[unit] < shortest_cm:
+        fault = _("{number} {unit} is too short from the heart to the {site}.")
+    else:
+        fault = _("{number} {unit} is too long from the heart to the {site}.")
+    said = fault.format(number=f"{number:g}", unit=_UNIT_NAMES[unit], site=_(site))
+    if not fitting:
+        raise ValueError(f"{said} {_('Please measure it again.')}")
+    if fitting[0] in ("cm", "in"):
+        advice = _("If you measured in {unit}, choose that unit.")
+    else:
+        advice = _("If you measured in {unit}, type {length}.")
+    length = f"{number:g} {fitting[0]}"
+    raise ValueError(f"{said} {advice.format(unit=_UNIT_NAMES[fitting[0]], length=length)}")

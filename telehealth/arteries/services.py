@@ -2,6 +2,7 @@
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from signals.aog.sites import SITE_PAIRS
 from telehealth.accounts.models import User
@@ -31,10 +32,12 @@ def save_tape(*, actor: User, patient: User, sites: str, unit: str, far: str, ne
     shortest_m, longest_m = pair.path_range_m
     if not shortest_m <= (lengths_cm[pair.far] - lengths_cm[pair.near]) / 100 <= longest_m:
         raise ValidationError(
-            f"The lengths to the {pair.far} and to the {pair.near} do not fit together. "
-            "Please measure both again, from the middle of the chest."
+            _(
+                "The lengths to the {far} and to the {near} do not fit together. "
+                "Please measure both again, from the middle of the chest."
+            ).format(far=_(pair.far), near=_(pair.near))
         )
-    tape, _ = Tape.objects.select_for_update().get_or_create(patient=patient)
+    tape = Tape.objects.select_for_update().get_or_create(patient=patient)[0]
     tape.lengths_cm |= lengths_cm
     tape.unit, tape.sites = unit, sites
     tape.save()

@@ -1,6 +1,5 @@
 """The guided exam's page, and the dashboard of a patient's exams."""
 
-import json
 from datetime import timedelta
 from typing import Any
 from uuid import UUID
@@ -8,17 +7,18 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
+from django.utils.translation import gettext_lazy
 
 from telehealth.accounts.auditing import audit_named
 from telehealth.accounts.policy import actor, get_patient
 from telehealth.arteries import demo, history
 from telehealth.audit.services import audit
 from telehealth.core.pagination import page_of
-from telehealth.languages.phrasebook import translated
 from telehealth.recordings import policy
+from telehealth.recordings.results import plots_for, result_for
 from telehealth.recordings.services import audit_recording
 
-_PERIODS = {"3": "3 months", "12": "12 months", "": "All"}
+_PERIODS = {"3": gettext_lazy("3 months"), "12": gettext_lazy("12 months"), "": gettext_lazy("All")}
 _MONTH = timedelta(days=30.44)
 
 
@@ -36,9 +36,8 @@ def stages(request: HttpRequest, pk: UUID) -> HttpResponse:
     analysis = recording.analysis
     audit_recording("recording.read", user, recording)
     svg = None
-    if analysis and analysis.result and analysis.plots:
-        with analysis.plots.open("rb") as file:
-            svg = recording.exam_kind.draw_failure(json.load(file), analysis.result["message"])
+    if analysis and analysis.plots and (result := result_for(user, analysis, recording.patient_id)):
+        svg = recording.exam_kind.draw_failure(plots_for(user, analysis), result.message)
     return HttpResponse(svg, content_type="image/svg+xml") if svg else HttpResponse(status=204)
 
 
@@ -71,7 +70,7 @@ def _charted(series: history.Series) -> dict[str, Any]:
     drawn = ("pwv_m_s", "pwv_interval_m_s", "aix_percent", "radial_aix_percent", "heart_rate_bpm")
     return {
         "cuff_mmhg": [exam.cuff_mmhg for exam in series.exams],
-        "label": translated(series.setting.label),
+        "label": series.setting.label,
         "sites": series.setting.sites,
         "usual_pwv_m_s": series.setting.pair.usual_pwv_m_s,
         "recordings": [exam.recording_id for exam in series.exams],

@@ -3,16 +3,19 @@
 import argparse
 import json
 import sys
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
-from ml.analysis import FileAnalysis, analyze_file
+from ml.analysis import Options, analyze_file
+from ml.core.context import PLACES, POSTURES, SEALS, SENSORS, Context
+from ml.core.outcome import Outcome
+from ml.core.result import Result
 from ml.disclaimer import NOTICE
 from ml.outputs import write_sound, write_table
+from signals.messages import as_message
 from telehealth.exams.kind import ExamKind
 from telehealth.exams.options import Option, number
 from telehealth.exams.registry import (
@@ -40,7 +43,47 @@ def configure(parser: argparse.ArgumentParser) -> None:
             metavar=option.metavar,
             help=f"{', '.join(takers)}: {option.help}",
         )
+    _add_context(parser.add_argument_group("what is known beyond the sound"))
     parser.add_argument("files", nargs="+", metavar="FILE")
+
+
+def _add_context(group: "argparse._ArgumentGroup") -> None:
+    group.add_argument("--sensor", choices=SENSORS, help="chest: what heard it")
+    group.add_argument("--age-years", type=_age, metavar="N", help="sets a child's usual rate")
+    group.add_argument(
+        "--place",
+        type=lambda text: text.split(","),
+        metavar="PLACE,...",
+        help=f"chest: {', '.join(PLACES)}; one for all the files, or one for each",
+    )
+    group.add_argument("--posture", choices=POSTURES, help="how the person sat or lay")
+    group.add_argument("--cuff-mmhg", type=_cuff, metavar="120/80", help="aog: a cuff's reading")
+    group.add_argument("--seal", choices=SEALS, help="ear: what the fit check before it found")
+
+
+def _age(text: str) -> int:
+    if not 0 <= number(text) <= 130:
+        raise argparse.ArgumentTypeError("give an age from 0 to 130")
+    return int(number(text))
+
+
+def _cuff(text: str) -> tuple[float, float]:
+    systolic, _, diastolic = text.partition("/")
+    return number(systolic), number(diastolic)
+
+
+def _contexts(args: argparse.Namespace) -> list[Context]:
+    """Return the context of each file."""
+    places = args.place or [None]
+    if len(places) not in (1, len(args.files)):
+        args.usage_error(f"--place names {len(places)} places for {len(args.files)} files")
+    shared = ("sensor", "age_years", "posture", "cuff_mmhg", "seal")
+    known = {name: getattr(args, name) for name in shared}
+    try:
+        each = [Context(place=place, **known) for place in places]
+    except ValueError as error:
+        args.usage_error(str(error))
+    return each * (len(args.files) // len(each))
 
 
 def _flags() -> dict[str, tuple[Option, list[str]]]:
@@ -53,7 +96,7 @@ def _flags() -> dict[str, tuple[Option, list[str]]]:
     return flags
 
 
-def _options(args: argparse.Namespace, kind: ExamKind) -> dict[str, Any]:
+def _options(args: argparse.Namespace, kind: ExamKind[Any]) -> Options:
     given = {name: getattr(args, name) for name in _flags() if getattr(args, name) is not None}
     for name, (option, takers) in _flags().items():
         if given.get(name) and option.is_file and kind.name not in takers:
@@ -68,7 +111,7 @@ def _options(args: argparse.Namespace, kind: ExamKind) -> dict[str, Any]:
 
 def run(args: argparse.Namespace) -> int:
     kind = exam_kind(args.kind)
-    options = _options(args, kind)
+    options, contexts = _options(args, kind), _contexts(args)
     if args.out:
         try:
             args.out.mkdir(parents=True, exist_ok=True)
@@ -77,35 +120,40 @@ def run(args: argparse.Namespace) -> int:
     failed = False
     taken = {Path(file).absolute() for file in args.files}
     # `disable=None` hides the bar when standard error is not a terminal.
-    for file in tqdm(args.files, unit="file", leave=False, disable=len(args.files) < 2 or None):
-        analysis = analyze_file(Path(file), kind.pipeline, options=options)
-        output = picture = None
+    shown = tqdm(args.files, unit="file", leave=False, disable=len(args.files) < 2 or None)
+    for file, context in zip(shown, contexts, strict=True):
+        outcome = analyze_file(file, kind.pipeline, options=options, context=context).outcome
+        result, output, picture = outcome.result, None, None
         if args.out:
             try:
-                output = _write_output(analysis, args.out, Path(file).stem, taken)
-                if svg := kind.draw_failure(analysis.outcome.plots, analysis.outcome.message):
-                    path = _free_path(args.out, Path(file).stem, "stages.svg", taken)
-                    path.write_text(svg, encoding="utf-8")
-                    picture = str(path)
+                output = _write_output(outcome, args.out, Path(file).stem, taken)
+                if svg := kind.draw_failure(outcome.plots, result.message):
+                    picture = _free_path(args.out, Path(file).stem, "stages.svg", taken)
+                    picture.write_text(svg, encoding="utf-8")
             except OSError as error:
                 message = f"The output cannot be written in {args.out}: {error.strerror}."
-                outcome = replace(analysis.outcome, status="error", message=message)
-                analysis = replace(analysis, outcome=outcome)
-        result = analysis.result(file) | {"output": str(output) if output else None}
-        result |= {"picture": picture} if picture else {}
-        failed |= result["status"] == "error"
-        tqdm.write(json.dumps(result) if args.json else _readable(result))
+                result, picture = replace(result, status="error", message=as_message(message)), None
+        written = {"output": output and str(output)} | (
+            {"picture": str(picture)} if picture else {}
+        )
+        failed |= result.status == "error"
+        if args.json:
+            tqdm.write(json.dumps(result.to_dict() | written))
+        else:
+            tqdm.write(_readable(result, [path for path in (output, picture) if path]))
         sys.stdout.flush()
     if not args.json:
         print(NOTICE)
     return int(failed)
 
 
-def _write_output(analysis: FileAnalysis, folder: Path, stem: str, taken: set[Path]) -> Path | None:
-    sound, table = analysis.outcome.sound, analysis.outcome.table
+def _write_output(
+    outcome: Outcome[Result], folder: Path, stem: str, taken: set[Path]
+) -> Path | None:
+    sound, table = outcome.sound, outcome.table
     if sound is None and table is None:
         return None
-    suffix = "pcg.wav" if sound is not None else f"{analysis.pipeline.kind}.csv"
+    suffix = "pcg.wav" if sound is not None else f"{outcome.result.kind}.csv"
     path = _free_path(folder, stem, suffix, taken)
     if sound is not None:
         write_sound(path, sound)
@@ -124,17 +172,17 @@ def _free_path(folder: Path, stem: str, suffix: str, taken: set[Path]) -> Path:
     return path
 
 
-def _readable(result: Mapping[str, Any]) -> str:
-    lines = [f"{result['file']}: {_STATUS[result['status']]}"]
-    if result["message"]:
-        lines.append(f"  {result['message']}")
-    if result["status"] == "ok":
-        lines += [f"  {said}" for said in exam_kind(result["kind"]).statements(result)]
+def _readable(result: Result, written: list[Path]) -> str:
+    lines = [f"{result.file}: {_STATUS[result.status]}"]
+    if result.message:
+        lines.append(f"  {result.message}")
+    if result.status == "ok":
+        lines += [f"  {said}" for said in exam_kind(result.kind).statements(result)]
     lines += [
         f"  {figure.label:<28}{figure.text} {figure.unit}".rstrip()
-        for figure in exam_kind(result["kind"]).figures(result)
+        for figure in result.figures()
         if figure.text is not None
     ]
-    lines += [f"  Warning: {warning}" for warning in result["warnings"]]
-    lines += [f"  Wrote {result[key]}" for key in ("output", "picture") if result.get(key)]
+    lines += [f"  Warning: {warning}" for warning in result.warnings]
+    lines += [f"  Wrote {path}" for path in written]
     return "\n".join(lines) + "\n"

@@ -13,13 +13,15 @@ from rest_framework import exceptions, serializers, views
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.response import Response
 
+from telehealth.languages.text import translated
+
 UUID_PATTERN = "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     """Services refuse with Django's `ValidationError`; the API answers it with 400."""
     if isinstance(error, ValidationError):
-        error = exceptions.ValidationError(serializers.as_serializer_error(error))
+        error = exceptions.ValidationError(serializers.as_serializer_error(_translated(error)))
     elif isinstance(error, RequestDataTooBig):
         limit_mb = settings.DATA_UPLOAD_MAX_MEMORY_SIZE / (1 << 20)
         detail = f"The body, apart from any file, is over the limit of {limit_mb:g} MB."
@@ -30,6 +32,13 @@ def handle_exception(error: Exception, context: dict[str, Any]) -> Response | No
             f"or {settings.DATA_UPLOAD_MAX_NUMBER_FILES} files."
         )
     return views.exception_handler(error, context)
+
+
+def _translated(error: ValidationError) -> ValidationError:
+    if not hasattr(error, "error_dict"):
+        return ValidationError([*map(translated, error.messages)])
+    fields = error.message_dict
+    return ValidationError({name: [*map(translated, fields[name])] for name in fields})
 
 
 def validated(serializer: type[serializers.Serializer[Any]], data: Any, **more: Any) -> Any:

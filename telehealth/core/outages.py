@@ -9,10 +9,20 @@ from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.utils import translation
+from django.utils.translation import gettext_noop
 from django.views import defaults
 from redis.exceptions import RedisError
 
-DISK_FULL = "The server's disk is full, so this was not saved. Tell your clinic, and try later."
+from signals.messages import as_message, public
+from telehealth.languages.text import translated
+
+DISK_FULL = gettext_noop(
+    "The server's disk is full, so this was not saved. Tell your clinic, and try later."
+)
+_NOT_ANSWERING = public(
+    "outage.not_answering",
+    "The server's {part} is not answering. What was saved is safe. Try again shortly.",
+)
 _FULL_BELOW_BYTES = 1 << 20
 
 
@@ -24,7 +34,7 @@ def refusal(request: HttpRequest, status: int, message: str, *, retry_s: int) ->
     """JSON for the API and a page otherwise. It needs neither the database nor Redis."""
     headers = {"Retry-After": str(retry_s)}
     if request.path.startswith("/api/"):
-        return JsonResponse({"detail": message}, status=status, headers=headers)
+        return JsonResponse({"detail": translated(message)}, status=status, headers=headers)
     with translation.override(translation.get_language_from_request(request)):
         page = render_to_string("core/not_now.html", {"message": message})
     return HttpResponse(page, status=status, headers=headers)
@@ -32,16 +42,16 @@ def refusal(request: HttpRequest, status: int, message: str, *, retry_s: int) ->
 
 def _explain(request: HttpRequest, error: BaseException | None) -> HttpResponse | None:
     if isinstance(error, OperationalError | InterfaceError):
-        part = "database"
+        part = gettext_noop("database")
     elif isinstance(error, RedisError):
-        part = "message broker"
+        part = gettext_noop("message broker")
     elif isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EIO):
-        part = "file storage"
+        part = gettext_noop("file storage")
     else:
         return None
     if getattr(error, "errno", None) == errno.ENOSPC or free_bytes() < _FULL_BELOW_BYTES:
         return refusal(request, 507, DISK_FULL, retry_s=60)
-    message = f"The server's {part} is not answering. What was saved is safe. Try again shortly."
+    message = _NOT_ANSWERING.fill(part=as_message(part))
     return refusal(request, 503, message, retry_s=5)
 
 

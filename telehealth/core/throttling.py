@@ -8,6 +8,7 @@ from typing import Any
 from django.conf import settings
 from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_noop
 from rest_framework.throttling import BaseThrottle
 
 from telehealth.core.outages import refusal
@@ -44,7 +45,7 @@ def throttle_pages(
         # The API counts for itself, once it knows whose token it was given.
         if request.path.startswith(("/api/", "/healthz")) or _is_allowed(request):
             return get_response(request)
-        message = "There were too many requests. Wait a minute, and try again."
+        message = gettext_noop("There were too many requests. Wait a minute, and try again.")
         return refusal(request, 429, message, retry_s=_wait_s())
 
     return respond

@@ -9,11 +9,12 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from telehealth.accounts.models import Role
+from ml.core.fields import Figure
+from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, get_patient
-from telehealth.exams.measures import Figure
 from telehealth.recordings import policy
-from telehealth.recordings.models import Analysis, Recording
+from telehealth.recordings.models import Recording
+from telehealth.recordings.results import result_for
 from telehealth.recordings.serializers import RecordingSerializer
 from telehealth.recordings.services import audit_recording
 
@@ -50,7 +51,7 @@ def compare(request: HttpRequest, pk: UUID) -> HttpResponse:
         return redirect("patient", patient.pk)
     for recording in pair:
         audit_recording("recording.read", user, recording)
-    earlier, later = (_figures(recording) for recording in pair)
+    earlier, later = (_figures(user, recording) for recording in pair)
     rows = [
         Row(figure.label, figure.unit, _text(earlier.get(key)), _text(later.get(key)))
         for key, figure in (earlier | later).items()
@@ -67,11 +68,9 @@ def compare(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(request, "desk/compare.html", context)
 
 
-def _figures(recording: Recording) -> dict[str, Figure]:
-    analysis = recording.analysis
-    if not analysis or analysis.status != Analysis.Status.OK:
-        return {}
-    return {figure.key: figure for figure in recording.exam_kind.figures(analysis.result or {})}
+def _figures(user: User, recording: Recording) -> dict[str, Figure]:
+    result = result_for(user, recording.analysis, recording.patient_id)
+    return {one.key: one for one in result.figures()} if result and result.status == "ok" else {}
 
 
 def _text(figure: Figure | None) -> str | None:

@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import F, QuerySet, Value
 from django.utils import timezone
 
+from ml.core.fields import measures
 from telehealth.accounts.models import User
 from telehealth.exams.registry import (
     exam_kinds,
@@ -74,9 +75,14 @@ class Timeline:
 
 def trends(patient: User) -> dict[str, Any] | None:
     """The latest recordings that worked; None while there are too few to draw a line."""
-    trended = [(n, m) for n, kind in exam_kinds().items() for m in kind.measures if m.is_trended]
-    kinds = {name: exam_kinds()[name].reporting.sensor for name, _ in trended}
-    titles = {m.key: f"{m.label} ({m.unit})" if m.unit else m.label for _, m in trended}
+    trended = [
+        (name, key, measure)
+        for name, kind in exam_kinds().items()
+        for key, measure in measures(kind.pipeline.result_type).items()
+        if measure.is_trended
+    ]
+    kinds = {name: exam_kinds()[name].reporting.sensor for name, _, _ in trended}
+    titles = {key: f"{m.label} ({m.unit})" if m.unit else m.label for _, key, m in trended}
     good = patient.recordings.filter(kind__in=kinds, analysis__status=Analysis.Status.OK)
     values = [f"analysis__result__{key}" for key in titles]
     rows = good.values_list("id", "created_at", "kind", "is_simulated", "capture__sensor", *values)

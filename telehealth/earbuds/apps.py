@@ -9,4 +9,4 @@ class EarbudsConfig(AppConfig):
         from telehealth.recordings import hooks
 
         hooks.recording_created.connect(fitting.attach_check)
-        hooks.analysis_finished.connect(fitting.add_warnings)
+        hooks.context_sources.append(fitting.with_fit)

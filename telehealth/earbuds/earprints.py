@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 from ml.earbud.earprint import can_enrol, compare_earprints
 from signals.ear.earprint import Earprint
@@ -49,15 +50,20 @@ def enrol(*, patient: User, ears: Sequence[Earprint]) -> int:
     wearer = changing(patient, "earprint.enrol")
     consent = consent_of(patient)
     if consent is None:
-        raise ValidationError("An earprint needs your consent first.")
+        raise ValidationError(gettext_noop("An earprint needs your consent first."))
     if not all(map(can_enrol, ears)):
         raise ValidationError(
-            "An earprint needs clear high tones. Use wired earbuds in a quiet room, and try again."
+            gettext_noop(
+                "An earprint needs clear high tones. "
+                "Use wired earbuds in a quiet room, and try again."
+            )
         )
     if is_same_wearer(patient=patient, ears=ears) is False:
         raise ValidationError(
-            "These ears do not match the ones saved. Put the earbuds in again and retry. "
-            "If the earbuds are new, delete your earprint and start afresh."
+            gettext_noop(
+                "These ears do not match the ones saved. Put the earbuds in again and retry. "
+                "If the earbuds are new, delete your earprint and start afresh."
+            )
         )
     consent.templates.create(ears=[asdict(ear) for ear in ears])
     surplus = list(templates_of(patient).values_list("pk", flat=True)[_KEPT_WEARINGS:])

@@ -1,7 +1,7 @@
 """Checking and calibrating the fit, and carrying the verdict over to the recording that follows."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import timedelta
 from typing import Any
 from uuid import UUID
@@ -9,23 +9,24 @@ from uuid import UUID
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
+from ml.core.context import Context
 from ml.core.outcome import Outcome
-from ml.earbud.pipeline import Ear, NoEars, ear_channels, judge_fit, measure_ears
+from ml.earbud.pipeline import Ear, NoEars, ear_channels, judge_fit, measure_ears, refusal
+from ml.earbud.result import FitResult
 from signals.audio import Audio
 from signals.ear.wearing import IMPEDANCE_HZ, Calibration, CalibrationError, calibrate
+from signals.messages import Message, as_message
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
 from telehealth.earbuds import earprints
 from telehealth.earbuds.models import FitCheck
 from telehealth.earbuds.wearers import changing, wearer_of
-from telehealth.recordings.models import Analysis, Recording
+from telehealth.languages.text import translated
+from telehealth.recordings.models import Recording
 
-SOMEONE_ELSE = (
-    "This recording may be someone else's: the ears did not match the patient's earprint. "
-    "New earbuds or ear tips can also cause that."
-)
-_UNSEALED = "An earbud was {} just before this recording, which weakens heart sounds."
 _FRESH = timedelta(minutes=10)
 
 
@@ -35,14 +36,14 @@ def check_fit(*, patient: User, audio: Audio) -> FitCheck:
         ears, warnings = measure_ears(audio)
         outcome = _judge(patient, ears, warnings)
     except NoEars as fault:
-        ears, outcome = [], Outcome("poor_signal", str(fault))
+        ears, outcome = [], refusal(as_message(str(fault)))
     check = FitCheck(
         patient=patient,
-        status=outcome.status,
-        message=outcome.message,
-        warnings=list(outcome.warnings),
-        seal=outcome.values.get("seal", ""),
-        ears=outcome.values.get("ears", []),
+        status=outcome.result.status,
+        message=outcome.result.message,
+        warnings=list(outcome.result.warnings),
+        seal=outcome.result.seal or "",
+        ears=[asdict(ear) for ear in outcome.result.ears or ()],
         # The treble is left out: it is what an earprint is made of.
         plots={
             side: {name: values[: IMPEDANCE_HZ.size] for name, values in series.items()}
@@ -63,8 +64,8 @@ def enrol_wearing(*, patient: User, audio: Audio) -> int:
     """Add a recording of the probe to the earprint, if the earbuds were in the ears."""
     ears = _every_ear(audio)
     outcome = _judge(patient, ears)
-    if outcome.values.get("seal") not in ("sealed", "leaky"):
-        raise ValidationError(outcome.message)
+    if outcome.result.seal not in ("sealed", "leaky"):
+        raise ValidationError(outcome.result.message)
     return earprints.enrol(patient=patient, ears=[ear.earprint for ear in ears])
 
 
@@ -76,8 +77,8 @@ def calibrate_fit(*, patient: User, fits: Sequence[Audio]) -> None:
         try:
             calibrations[side] = asdict(calibrate(curves_db))
         except CalibrationError as error:
-            where = "" if side == "only" else f"{side.capitalize()} ear: "
-            raise ValidationError(f"{where}{error}") from error
+            where = {"left": _("Left ear: "), "right": _("Right ear: ")}.get(side, "")
+            raise ValidationError(f"{where}{translated(str(error))}") from error
     with transaction.atomic():
         wearer = changing(patient, "fit.calibrate")
         wearer.calibrations, wearer.calibrated_at = calibrations, timezone.now()
@@ -92,7 +93,7 @@ def forget_calibration(*, patient: User) -> None:
     wearer.save()
 
 
-def attach_check(recording: Recording, **_: Any) -> None:
+def attach_check(recording: Recording, **more: Any) -> None:
     """A new recording takes up its patient's fresh check that `capture.fit_check` names."""
     try:
         named = UUID(str(recording.capture.get("fit_check")))
@@ -103,20 +104,17 @@ def attach_check(recording: Recording, **_: Any) -> None:
     ).update(recording=recording)
 
 
-def add_warnings(analysis: Analysis, **_: Any) -> None:
-    """Put the check's doubts in the result, which is what the API and reports pass on."""
-    check = FitCheck.objects.filter(recording=analysis.recording_id).first()
-    if check is None or analysis.result is None:
-        return
-    if check.seal in ("leaky", "open"):
-        state = "loose" if check.seal == "leaky" else "out of the ear"
-        analysis.result["warnings"].insert(0, _UNSEALED.format(state))
-    if check.same_wearer is False:
-        analysis.result["warnings"].insert(0, SOMEONE_ELSE)
-    analysis.save(update_fields=["result"])
+def with_fit(recording: Recording, context: Context) -> Context:
+    """Add what the check before a recording found to its analysis's context."""
+    check = FitCheck.objects.filter(recording=recording).first()
+    if check is None:
+        return context
+    return replace(context, seal=check.seal or None, same_wearer=check.same_wearer)
 
 
-def _judge(patient: User, ears: Sequence[Ear], warnings: Sequence[str] = ()) -> Outcome:
+def _judge(
+    patient: User, ears: Sequence[Ear], warnings: Sequence[Message] = ()
+) -> Outcome[FitResult]:
     stored = wearer_of(patient).calibrations
     calibrations = {side: Calibration(**references) for side, references in stored.items()}
     return judge_fit(ears, warnings=warnings, calibrations=calibrations)
@@ -128,5 +126,5 @@ def _every_ear(audio: Audio) -> list[Ear]:
     except NoEars as fault:
         raise ValidationError(str(fault)) from fault
     if len(ears) < min(2, len(ear_channels(audio))):
-        raise ValidationError([*warnings, "Please try again."])
+        raise ValidationError([*warnings, gettext_noop("Please try again.")])
     return ears

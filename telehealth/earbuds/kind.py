@@ -1,18 +1,13 @@
 """The fit check, as a recording of its own."""
 
-from ml.analysis import PIPELINES
+from ml import analysis
+from signals.messages import gettext_noop
 from telehealth.exams.kind import ExamKind, Pages
-from telehealth.exams.measures import Audience, Measure
 from telehealth.exams.options import Option
 
 FIT = ExamKind(
-    label="Earbud fit check",
-    pipeline=PIPELINES["fit"],
-    measures=(
-        Measure("seal", "Seal", audience=Audience.EVERYONE),
-        Measure("earprint_distance", "Earprint distance", "{:.2f}"),
-        Measure("same_wearer", "Same wearer"),
-    ),
+    label=gettext_noop("Earbud fit check"),
+    pipeline=analysis.FIT,
     devices=("anc_earbuds",),
     options=(
         Option(

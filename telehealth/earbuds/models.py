@@ -3,6 +3,7 @@ import uuid
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 from telehealth.accounts.models import User
 from telehealth.recordings.models import Recording
@@ -74,9 +75,9 @@ class TaughtGesture(models.Model):
     """The features of a gesture's examples, or of the null class. No sound is kept."""
 
     class Action(models.TextChoices):
-        START = "start", "Start a recording"
-        STOP = "stop", "Stop the recording"
-        MARK = "mark", "Mark “I feel it now”"
+        START = "start", gettext_noop("Start a recording")
+        STOP = "stop", gettext_noop("Stop the recording")
+        MARK = "mark", gettext_noop("Mark “I feel it now”")
 
     wearer = models.ForeignKey(Wearer, models.CASCADE, related_name="gestures")
     name = models.CharField(max_length=24)

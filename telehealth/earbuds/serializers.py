@@ -6,9 +6,11 @@ import numpy as np
 from django.core.files import File
 from rest_framework import serializers
 
+from ml.core.result import Json
 from signals.audio import Audio
 from signals.ear.gestures import GESTURES
 from telehealth.earbuds.models import FitCheck
+from telehealth.languages.text import translated
 
 _SHORTEST_S, _LONGEST_S = 0.5, 30
 _LOUDEST = 100.0
@@ -73,6 +75,13 @@ class FitCheckSerializer(serializers.ModelSerializer[FitCheck]):
     class Meta:
         model = FitCheck
         fields = ["id", "status", "message", "warnings", "seal", "ears", "same_wearer"]
+
+    def to_representation(self, instance: FitCheck) -> Json:
+        said = {
+            "message": translated(instance.message),
+            "warnings": [*map(translated, instance.warnings)],
+        }
+        return super().to_representation(instance) | said
 
     def get_seal(self, check: FitCheck) -> str | None:
         return check.seal or None

@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils.translation import gettext_noop
 
 from ml.earbud import gestures
 from signals.audio import Audio
@@ -35,7 +36,7 @@ def teach_gesture(*, patient: User, name: str, take: Audio) -> None:
     """Learn a gesture anew. A new one takes the first action that has no gesture yet."""
     floor = wearer_of(patient).gesture_floor
     if floor is None:
-        raise ValidationError("Teach your everyday sounds first.")
+        raise ValidationError(gettext_noop("Teach your everyday sounds first."))
     try:
         examples = gestures.learn_gesture(take, floor=floor)
     except gestures.TeachingError as error:
@@ -71,7 +72,7 @@ def forget_gestures(*, patient: User, name: str | None = None) -> None:
 def recognise(*, patient: User, audio: Audio) -> list[dict[str, object]]:
     wearer, actions = wearer_of(patient), actions_of(patient)
     if wearer.gesture_forest is None or wearer.gesture_floor is None:
-        raise ValidationError("No gesture has been taught yet.")
+        raise ValidationError(gettext_noop("No gesture has been taught yet."))
     forest = gestures.Forest(**wearer.gesture_forest)
     return [
         asdict(gesture) | {"action": actions[gesture.name]}

@@ -16,7 +16,7 @@ from telehealth.accounts.models import Role
 from telehealth.earbuds import earprints, fitting, teaching
 from telehealth.earbuds.models import TaughtGesture
 from telehealth.earbuds.wearers import checks_fit, set_checks_fit, wearer_of
-from telehealth.languages.phrasebook import translated
+from telehealth.languages.text import translated
 
 
 def earbuds(request: HttpRequest) -> HttpResponse:

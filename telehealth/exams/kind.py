@@ -1,20 +1,21 @@
-"""All that differs between kinds of exam. Only the first four fields of `ExamKind` are required."""
+"""All that differs between kinds of exam. `ExamKind` needs only its first three fields."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from datetime import datetime
+from typing import Any, Generic, TypeVar
 
-from ml.analysis import Pipeline
+from ml.analysis import Options, Pipeline
+from ml.core.outcome import Plots
+from ml.core.result import Result
 from signals.audio import Audio
+from signals.messages import Message, gettext_noop
 from telehealth.exams.dangers import Limits, rate_dangers
-from telehealth.exams.measures import Audience, Figure, Measure
 from telehealth.exams.options import Option
 from telehealth.exams.plots import Mark, Plot, Row
 from telehealth.exams.statements import Statement
 
-Result = Mapping[str, Any]
-Exam = Mapping[str, Any]
-"""A result as a report keeps it: `status`, `message`, the measures in `values`, and the details."""
+R = TypeVar("R", bound=Result)
 StoredAnalysis = Any
 """An `Analysis` row. This package is below the models, and so cannot name them."""
 
@@ -25,7 +26,7 @@ class StreamWindow:
 
     audio: Audio
     start_s: float = 0
-    options: Mapping[str, Any] = field(default_factory=dict)
+    options: Options = field(default_factory=dict)
     memory: dict[str, Any] = field(default_factory=dict)
     """The reader's own, kept between its readings of the stream. It may be emptied at any time."""
 
@@ -59,9 +60,9 @@ class Pages:
     """Its name in the upload form, if that is not its label."""
     upload_fields: str = ""
     """Inputs for that form, as `static/recordings/upload.js` describes."""
-    task: str = "do an exam"
+    task: str = gettext_noop("do an exam")
     """It ends the sentence "Your cardiologist asks you to"."""
-    button: str = "Do the exam"
+    button: str = gettext_noop("Do the exam")
     second_try: str = ""
     """A template with other advice, for a patient whose last two tries had a poor signal."""
     route: str = ""
@@ -91,50 +92,57 @@ class Sensor:
 
 
 @dataclass(frozen=True)
-class ExtraPlot:
+class ExtraPlot(Generic[R]):
     name: str
     label: str
-    is_possible: Callable[[Result], bool]
+    is_possible: Callable[[R], bool]
     draw: Callable[[StoredAnalysis], Plot | None]
 
 
 @dataclass(frozen=True)
-class Drawing:
+class Drawing(Generic[R]):
     """The plots that a report can include."""
 
     is_possible: Callable[[StoredAnalysis], bool]
     waves: Callable[[StoredAnalysis, float, float], tuple[list[Row], list[Mark]]]
     """Between two times in seconds."""
     beat: Callable[[StoredAnalysis], Plot | None]
-    start_s: Callable[[Result], float] = lambda result: 0
+    start_s: Callable[[R], float] = lambda result: 0
     """Where the waveform begins, unless an annotation places it."""
     strip: Callable[[StoredAnalysis], Plot | None] = lambda analysis: None
     """The waveform, where the kind can choose its whole stretch."""
-    extras: tuple[ExtraPlot, ...] = ()
+    extras: tuple[ExtraPlot[R], ...] = ()
 
 
 @dataclass(frozen=True)
-class Reporting:
-    """What reports and FHIR bundles say, beyond the measures."""
+class Reported(Generic[R]):
+    """One of a report's results, as its reader may see it."""
 
-    details: tuple[str, ...] = ()
-    """Further keys of the result that a signed report keeps. In an older report they are null."""
-    facts: Callable[[Exam], Sequence[str | None]] = lambda exam: ()
+    result: R
+    made_at: datetime
+    is_simulated: bool
+
+
+@dataclass(frozen=True)
+class Reporting(Generic[R]):
+    """What reports and FHIR bundles say, beyond the measures and the statements."""
+
+    facts: Callable[[R], Sequence[str | None]] = lambda result: ()
     """Short circumstances, for the line under the exam's title. Empty ones are left out."""
-    notes: Callable[[Exam, bool], Sequence[str | None]] = lambda exam, for_clinician: ()
+    notes: Callable[[R], Sequence[str | None]] = lambda result: ()
     """Sentences under the figures."""
-    together: Callable[[Sequence[Exam]], Sequence[str]] = lambda exams: ()
+    together: Callable[[Sequence[Reported[R]]], Sequence[str]] = lambda exams: ()
     """More under the last of these, which are the report's exams of this kind up to that one."""
     limit: str = ""
     """A last note on every result that has figures."""
-    disclaimer: Callable[[Result], str] = lambda result: ""
+    disclaimer: Callable[[R], Message | None] = lambda result: None
     """Why a result's figures must not be reported, if they must not."""
-    drawing: Drawing | None = None
+    drawing: Drawing[R] | None = None
     sensor: str = "Microphone"
     """Its line's name in a trend, and FHIR's type for a device that is not in the registry."""
-    method: Callable[[Exam, str], str] = lambda exam, key: ""
+    method: Callable[[R, str], str] = lambda result, key: ""
     """FHIR's method for a measure's key. By default it is the kind's label."""
-    absence: Callable[[Exam, str], tuple[str, str] | None] = lambda exam, key: None
+    absence: Callable[[R, str], tuple[str, str] | None] = lambda result, key: None
     """FHIR's code and the words for why a measure has no value, where the kind knows better."""
 
 
@@ -163,10 +171,9 @@ class Studying:
 
 
 @dataclass(frozen=True)
-class ExamKind:
+class ExamKind(Generic[R]):
     label: str
-    pipeline: Pipeline
-    measures: tuple[Measure, ...]
+    pipeline: Pipeline[R]
     devices: tuple[str, ...]
     """The kinds of device that usually do it. A patient with no device has `earphones`."""
     kit: tuple[str, ...] = ()
@@ -175,25 +182,20 @@ class ExamKind:
     device_label: str = ""
     """Its name in the device registry, if that is not its label."""
     options: tuple[Option, ...] = ()
-    check_options: Callable[[Mapping[str, Any]], object] = lambda options: None
+    check_options: Callable[[Options], object] = lambda options: None
     """Raises `ValueError` for options that do not go together."""
-    amend_result: Callable[[StoredAnalysis, dict[str, Any]], dict[str, Any]] = (
-        lambda analysis, result: result
-    )
-    flags: Callable[[Result], Sequence[str]] = lambda result: ()
+    flags: Callable[[R], Sequence[str]] = lambda result: ()
     """A name for each reason why a cardiologist should see a result first."""
-    statements: Callable[[Result], Sequence[Statement]] = lambda result: ()
+    statements: Callable[[R], Sequence[Statement]] = lambda result: ()
     """A result that worked, in a clinician's words, with the weightiest first."""
-    dangers: Callable[[Result, Limits], Sequence[str]] = rate_dangers
+    dangers: Callable[[R, Limits], Sequence[str]] = rate_dangers
     """In a clinician's words, each reason why a result is urgent. By default, its heart rate."""
-    place: Callable[[Mapping[str, Any]], str] = lambda options: ""
-    """Where on the body a recording was made. Those of one sitting are reported together."""
+    place: Callable[[Options], Sequence[str]] = lambda options: ()
+    """Labels for where on the body it was made. Those of one sitting are reported together."""
     purposes: tuple[Purpose, ...] = ()
-    clinician_keys: tuple[str, ...] = ()
-    """Keys of a result or its plots, at any depth, to hide as a clinicians' measure is."""
     is_clinical: bool = True
     """If not, nobody reads, requests or reports it, and someone always waits for its result."""
-    draw_failure: Callable[[Mapping[str, Any], str], str | None] = lambda plots, message: None
+    draw_failure: Callable[[Plots, str], str | None] = lambda plots, message: None
     """From a failed analysis, an SVG picture of where it failed."""
     keeps_raw_sound: bool = False
     """Whether an analysis stores the decoded sound, to be played."""
@@ -201,7 +203,7 @@ class ExamKind:
     preload: tuple[str, ...] = ()
     """Modules that a worker imports as it starts, so that the first recording does not wait."""
     pages: Pages = field(default_factory=Pages)
-    reporting: Reporting = field(default_factory=Reporting)
+    reporting: Reporting[R] = field(default_factory=Reporting)
     studying: Studying | None = None
     """With it, a study can ask for the exam."""
 
@@ -209,7 +211,7 @@ class ExamKind:
     def name(self) -> str:
         return self.pipeline.kind
 
-    def with_sensor(self, name: object) -> "ExamKind":
+    def with_sensor(self, name: object) -> "ExamKind[R]":
         """The kind as it is called when that sensor does it."""
         for one in self.sensors:
             if one.name == name:
@@ -217,17 +219,11 @@ class ExamKind:
                 return replace(self, label=one.exam_label, reporting=reporting)
         return self
 
-    def figures(self, values: Result) -> list[Figure]:
-        """Of the measures that are among the keys. A stored result may be older than a measure."""
-        return [one.figure(values[one.key]) for one in self.measures if one.key in values]
-
-    def is_detail(self, figure: Figure) -> bool:
-        return any(one.is_detail for one in self.measures if one.key == figure.key)
-
-    def patient_figures(self, values: Result) -> list[Figure]:
-        shown = {one.key for one in self.measures if one.audience is Audience.EVERYONE}
-        return [figure for figure in self.figures(values) if figure.key in shown]
-
-    def pipeline_options(self, options: Mapping[str, Any]) -> dict[str, Any]:
+    def pipeline_options(self, options: Options) -> Options:
         wanted = (option.name for option in self.options if option.is_for_pipeline)
         return {name: options[name] for name in wanted if name in options}
+
+
+def stored_as(result_type: type[R], analysis: StoredAnalysis) -> R:
+    """Return the whole result of a finished analysis whose kind is known, for no reader."""
+    return result_type.from_stored(analysis.result)

@@ -20,13 +20,15 @@ class Option:
     is_file: bool = False
     """A path on the command's machine. The API never takes one, and other kinds refuse the flag."""
     is_for_pipeline: bool = True
-    """If not, it is only kept with the recording."""
+    """If not, it is kept with the recording, and the pipeline's context may hold it."""
 
     @property
     def flag(self) -> str:
         return f"--{self.name.replace('_', '-')}"
 
 
+CUFF = ("systolic_mmhg", "diastolic_mmhg")
+"""The options that hold a cuff's reading."""
 CHANNEL = Option(
     "channel",
     is_list=True,

@@ -5,8 +5,9 @@ from importlib import import_module
 
 from ml.analysis import Pipeline
 from ml.core.outcome import Outcome
+from ml.core.result import Result
+from signals.messages import as_message
 from telehealth.exams.kind import ExamKind, Studying
-from telehealth.exams.measures import Audience
 from telehealth.installed import modules_of_apps
 
 LONGEST_NAME = 8
@@ -31,8 +32,9 @@ def exam_kind(name: str) -> ExamKind:
     """A recording outlives the app that offered its kind, and must still open."""
     if kind := exam_kinds().get(name):
         return kind
-    gone = Outcome("error", f"The app for the exam “{name}” is no longer installed.")
-    return ExamKind(name, Pipeline(name, lambda *_: gone, (), 2_000), (), ())
+    message = as_message(f"The app for the exam “{name}” is no longer installed.")
+    gone = Outcome(Result(status="error", message=message))
+    return ExamKind(name, Pipeline(name, lambda *_: gone, Result, 2_000), ())
 
 
 def choices() -> list[tuple[str, str]]:
@@ -49,15 +51,6 @@ def non_clinical_names() -> list[str]:
 
 def studied_kinds() -> dict[str, Studying]:
     return {name: kind.studying for name, kind in exam_kinds().items() if kind.studying}
-
-
-@cache
-def clinician_keys() -> frozenset[str]:
-    kinds = exam_kinds().values()
-    measures = (measure for kind in kinds for measure in kind.measures)
-    return frozenset(key for kind in kinds for key in kind.clinician_keys) | {
-        measure.key for measure in measures if measure.audience is Audience.CLINICIANS
-    }
 
 
 def preload_pipelines() -> None:

@@ -7,32 +7,38 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from telehealth.exams.kind import Drawing, ExtraPlot
+from ml.heart.result import HeartResult
+from signals.messages import gettext_noop, public
+from telehealth.exams.kind import Drawing, ExtraPlot, stored_as
 from telehealth.exams.plots import Mark, Plot, Row, plot, row
 from telehealth.heart import series
 
 if TYPE_CHECKING:
     from telehealth.recordings.models import Analysis
 
+_MEAN_WAVE = public("plot.mean_wave", "{track}: mean wave")
+_FROM_ORIGIN = public("plot.from_origin", "Milliseconds from {origin}")
+_INTERVALS = public("plot.intervals", "Interval between beats, from {least} to {most} ms")
+_TRACK = public("plot.track", "Raw, track {track}")
 _MOST_TRACKS = 4
 _LONGEST_MARKED_S = 8
 _STRIP_S, _STRIP_POINTS, _LEAST_TOP_MS = 60, 1_200, 1_500
 
 
 def _waves(analysis: Analysis, start_s: float, end_s: float) -> tuple[list[Row], list[Mark]]:
-    result = analysis.result or {}
+    result = stored_as(HeartResult, analysis)
     view = series.span_view(analysis, start_s=start_s, end_s=end_s, source="raw", channel=0)
     waves = view["waves"]
     tracks = _tracks(analysis) if waves else {}
     rows = [row(label, waves["raw"][channel]) for channel, label in tracks.items()]
     if analysis.recording.kind == "ear" and "sound" in waves:
-        rows.append(row("Reconstructed (a model's estimate)", waves["sound"][0]))
-    if "tracks" in result or end_s - start_s > _LONGEST_MARKED_S:  # each site has its own beats
+        rows.append(row(gettext_noop("Reconstructed (a model's estimate)"), waves["sound"][0]))
+    if result.tracks or end_s - start_s > _LONGEST_MARKED_S:  # each site has its own beats
         return rows, []
     return rows, [
         [at_s, name]
-        for name in ("S1", "S2")
-        for at_s in result.get(f"{name.lower()}_s") or ()
+        for name, times_s in (("S1", result.s1_s), ("S2", result.s2_s))
+        for at_s in times_s or ()
         if start_s <= at_s <= end_s
     ]
 
@@ -43,11 +49,11 @@ def _heartbeat(analysis: Analysis) -> Plot | None:
         if beat := series.beat_view(analysis, source="raw", channel=channel):
             span_ms = [beat["start_ms"], beat["start_ms"] + beat["step_ms"] * len(beat["wave"])]
             rows = [
-                row(f"{label}: mean wave", beat["wave"]),
-                row("Median envelope", beat["envelope"]),
+                row(_MEAN_WAVE.fill(track=label), beat["wave"]),
+                row(gettext_noop("Median envelope"), beat["envelope"]),
             ]
-            axis = f"Milliseconds from {beat['origin']}"
-            return plot("Averaged beat", axis, span_ms, rows, [[0, beat["origin"]]])
+            axis = _FROM_ORIGIN.fill(origin=beat["origin"])
+            return plot(gettext_noop("Averaged beat"), axis, span_ms, rows, [[0, beat["origin"]]])
     return None
 
 
@@ -66,21 +72,36 @@ def _rhythm_strip(analysis: Analysis) -> Plot | None:
     shown_ms = lengths_ms[inside]
     levels = (200 * lengths_ms / max(_LEAST_TOP_MS, shown_ms.max()) - 100).round().astype(int)
     steps = {
-        "label": f"Interval between beats, from {shown_ms.min():.0f} to {shown_ms.max():.0f} ms",
+        "label": _INTERVALS.fill(least=round(shown_ms.min()), most=round(shown_ms.max())),
         "values": [int(one) if known else None for one, known in zip(levels, inside, strict=True)],
     }
-    return plot("Rhythm strip", "Seconds", span_s, [*_waves(analysis, *span_s)[0][:1], steps], [])
+    return plot(
+        gettext_noop("Rhythm strip"),
+        "Seconds",
+        span_s,
+        [*_waves(analysis, *span_s)[0][:1], steps],
+        [],
+    )
 
 
 def _tracks(analysis: Analysis) -> dict[int, str]:
-    channels = ((analysis.result or {}).get("distinct_channels") or [0])[:_MOST_TRACKS]
-    return {n: "Raw" if len(channels) == 1 else f"Raw, track {n + 1}" for n in channels}
+    channels = (stored_as(HeartResult, analysis).distinct_channels or (0,))[:_MOST_TRACKS]
+    return {
+        n: gettext_noop("Raw") if len(channels) == 1 else _TRACK.fill(track=n + 1) for n in channels
+    }
 
 
-DRAWING = Drawing(
+DRAWING = Drawing[HeartResult](
     is_possible=lambda analysis: bool(analysis.raw_sound),
     waves=_waves,
     beat=_heartbeat,
-    start_s=lambda result: (result.get("s1_s") or result.get("beats_s") or [0])[0] - 0.3,
-    extras=(ExtraPlot("rhythm", "Rhythm strip", lambda result: "rhythm" in result, _rhythm_strip),),
+    start_s=lambda result: (result.s1_s or result.beats_s or (0,))[0] - 0.3,
+    extras=(
+        ExtraPlot(
+            "rhythm",
+            gettext_noop("Rhythm strip"),
+            lambda result: bool(result.rhythm),
+            _rhythm_strip,
+        ),
+    ),
 )

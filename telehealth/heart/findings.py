@@ -1,11 +1,8 @@
-"""A heart result in a cardiologist's words: what was found, and what could not be judged.
-
-A result of release 1 has only its probabilities and rhythm flags, which rule nothing out.
-"""
+"""A heart result in a cardiologist's words: what was found, and what could not be judged."""
 
 from collections.abc import Iterator
 
-from telehealth.exams.kind import Result
+from ml.heart.result import HeartResult
 from telehealth.exams.statements import Span, Statement, Tone
 
 RHYTHMS = {
@@ -27,60 +24,59 @@ _ORDER = (Tone.FINDING, Tone.DOUBT, Tone.REMARK, Tone.CLEAR)
 _AROUND_S = 1.5
 
 
-def statements(result: Result) -> list[Statement]:
+def statements(result: HeartResult) -> list[Statement]:
     said = [*_murmur(result), *_sounds(result), *_rhythm(result), *_rate(result)]
     return sorted(said, key=lambda statement: _ORDER.index(statement.tone))
 
 
-def flags(result: Result) -> list[str]:
+def flags(result: HeartResult) -> list[str]:
     """Neither `abnormal_probability` nor `anomaly_score` carries over to a new sensor."""
-    named = result.get("findings") or ()
+    named = result.findings or ()
     raised = {
-        "murmur": result.get("murmur") == "present" or _is_suspected(result),
+        "murmur": result.murmur == "present" or _is_suspected(result),
         **{label: name in named for name, label in (("s3", "S3"), ("s4", "S4"), ("click",) * 2)},
-        "possible atrial fibrillation": result.get("rhythm") == "possible_af",
-        "pause": bool(result.get("pauses")),
+        "possible atrial fibrillation": result.rhythm == "possible_af",
+        "pause": bool(result.pauses),
         **{f"{flag} rhythm": True for flag in _rhythm_flags(result)},
     }
     return [name for name, holds in raised.items() if holds]
 
 
-def _is_suspected(result: Result) -> bool:
+def _is_suspected(result: HeartResult) -> bool:
     """The score says so, though no measurement bears it out."""
-    return result.get("murmur") != "present" and (result.get("murmur_probability") or 0) >= 0.5
+    return result.murmur != "present" and (result.murmur_probability or 0) >= 0.5
 
 
-def _rhythm_flags(result: Result) -> list[str]:
+def _rhythm_flags(result: HeartResult) -> list[str]:
     """Less `irregular` where fibrillation already says as much."""
-    said = ["irregular"] if result.get("rhythm") == "possible_af" else []
-    return [flag for flag in result.get("rhythm_flags") or () if flag not in said]
+    said = ["irregular"] if result.rhythm == "possible_af" else []
+    return [flag for flag in result.rhythm_flags or () if flag not in said]
 
 
-def _murmur(result: Result) -> Iterator[Statement]:
-    answer, reason = result.get("murmur"), result.get("murmur_reason") or ""
+def _murmur(result: HeartResult) -> Iterator[Statement]:
+    answer, reason = result.murmur, result.murmur_reason or ""
     if _is_suspected(result):
-        timing = result.get("murmur_timing")
+        timing = result.murmur_timing
         yield Statement(
             Tone.FINDING, "Murmur suspected", f"Timing: {timing}." if timing else reason
         )
     elif answer == "absent":
         yield Statement(Tone.CLEAR, "No murmur heard", _sensitivity(result))
     elif answer != "present":
-        again = "An earlier version analysed it, and could not rule one out. Analyse it again."
-        yield Statement(Tone.DOUBT, "Murmur not judged", reason or again)
+        yield Statement(Tone.DOUBT, "Murmur not judged", reason)
 
 
-def _sensitivity(result: Result) -> str:
-    faintest_db = result.get("faintest_murmur_db")
+def _sensitivity(result: HeartResult) -> str:
+    faintest_db = result.faintest_murmur_db
     if faintest_db is None:
         return ""
     return f"One as faint as {-faintest_db:.0f} dB under the heart sounds would have shown."
 
 
-def _sounds(result: Result) -> Iterator[Statement]:
-    named = result.get("findings") or ()
+def _sounds(result: HeartResult) -> Iterator[Statement]:
+    named = result.findings or ()
     murmurs = [name for name in named if name.endswith("murmur")]
-    described = "diastolic" if result.get("murmur_timing") == "diastolic" else "systolic"
+    described = "diastolic" if result.murmur_timing == "diastolic" else "systolic"
     for name in named:
         is_described = name in murmurs and (len(murmurs) == 1 or name.startswith(described))
         yield Statement(
@@ -88,19 +84,19 @@ def _sounds(result: Result) -> Iterator[Statement]:
             _SOUNDS.get(name, name),
             _description(result) if is_described else "",
             tuple(
-                Span(one["start_s"], one["end_s"], one.get("channel"))
-                for one in result.get("evidence") or ()
-                if one["finding"] == name
+                Span(one.start_s, one.end_s, one.channel)
+                for one in result.evidence or ()
+                if one.finding == name
             ),
         )
 
 
-def _description(result: Result) -> str:
-    timing, level_db = result.get("murmur_timing"), result.get("murmur_level_db")
+def _description(result: HeartResult) -> str:
+    timing, level_db = result.murmur_timing, result.murmur_level_db
     parts = [
         timing != "diastolic" and timing,
-        result.get("murmur_shape"),
-        (pitch_hz := result.get("murmur_pitch_hz")) and f"near {pitch_hz} Hz",
+        result.murmur_shape,
+        (pitch_hz := result.murmur_pitch_hz) and f"near {pitch_hz} Hz",
         level_db is not None
         and f"{abs(level_db):.0f} dB {'under' if level_db < 0 else 'over'} the heart sounds",
     ]
@@ -108,24 +104,24 @@ def _description(result: Result) -> str:
     return text and f"{text[0].upper()}{text[1:]}."
 
 
-def _rhythm(result: Result) -> Iterator[Statement]:
-    name, early_s = result.get("rhythm"), result.get("early_beats_s") or ()
+def _rhythm(result: HeartResult) -> Iterator[Statement]:
+    name, early_s = result.rhythm, result.early_beats_s or ()
     if name == "possible_af":
         yield Statement(Tone.FINDING, f"{RHYTHMS[name]}: get an ECG", "Sound has no P wave.")
     elif name == "ectopic":
-        share = f"{result.get('early_beat_share') or 0:.0%} of the beats."
+        share = f"{result.early_beat_share or 0:.0%} of the beats."
         yield Statement(Tone.REMARK, RHYTHMS[name], share, _around(*early_s[:1]))
     elif name == "regular":
         yield Statement(Tone.CLEAR, RHYTHMS[name])
     elif name:
-        yield Statement(Tone.DOUBT, RHYTHMS[name], result.get("rhythm_reason") or "")
-    if pauses := result.get("pauses"):
-        longest = max(pauses, key=lambda pause: pause["end_s"] - pause["start_s"])
+        yield Statement(Tone.DOUBT, RHYTHMS[name], result.rhythm_reason or "")
+    if pauses := result.pauses:
+        longest = max(pauses, key=lambda pause: pause.duration_s)
         yield Statement(
             Tone.FINDING,
-            f"Pause of {longest['end_s'] - longest['start_s']:.1f} s",
+            f"Pause of {longest.duration_s:.1f} s",
             f"The longest of {len(pauses)}." if len(pauses) > 1 else "",
-            _around(longest["start_s"], longest["end_s"]),
+            _around(longest.start_s, longest.end_s),
         )
 
 
@@ -133,6 +129,6 @@ def _around(*times_s: float) -> tuple[Span, ...]:
     return (Span(max(0, times_s[0] - _AROUND_S), times_s[-1] + _AROUND_S),) if times_s else ()
 
 
-def _rate(result: Result) -> Iterator[Statement]:
+def _rate(result: HeartResult) -> Iterator[Statement]:
     for flag in _rhythm_flags(result):
         yield Statement(Tone.FINDING, f"{flag.capitalize()} rhythm")

@@ -1,9 +1,9 @@
 """Where on the chest, and in which posture, a recording is made. It needs no Django."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
+from ml.analysis import Options
+from signals.messages import gettext_noop
 from telehealth.exams.options import Option
 
 
@@ -28,46 +28,52 @@ class Posture:
 PLACES = (
     Place(
         "aortic",
-        "Aortic area",
-        "Just to the right of your breastbone, three fingers below your collarbone.",
+        gettext_noop("Aortic area"),
+        gettext_noop("Just to the right of your breastbone, three fingers below your collarbone."),
         41,
         36,
     ),
     Place(
         "pulmonary",
-        "Pulmonary area",
-        "Just to the left of your breastbone, three fingers below your collarbone.",
+        gettext_noop("Pulmonary area"),
+        gettext_noop("Just to the left of your breastbone, three fingers below your collarbone."),
         59,
         36,
     ),
     Place(
         "erb",
-        "Erb's point",
-        "Just to the left of your breastbone, a hand's width below your collarbone.",
+        gettext_noop("Erb's point"),
+        gettext_noop("Just to the left of your breastbone, a hand's width below your collarbone."),
         58,
         51,
     ),
     Place(
         "tricuspid",
-        "Tricuspid area",
-        "Just to the left of the lower end of your breastbone.",
+        gettext_noop("Tricuspid area"),
+        gettext_noop("Just to the left of the lower end of your breastbone."),
         56,
         66,
     ),
     Place(
         "mitral",
-        "Mitral area",
-        "Just under your left nipple or breast, below the middle of your collarbone.",
+        gettext_noop("Mitral area"),
+        gettext_noop("Just under your left nipple or breast, below the middle of your collarbone."),
         72,
         73,
     ),
 )
 POSTURES = (
-    Posture("sitting", "Sitting", "Sit upright."),
-    Posture("leaning", "Leaning forward", "Sit, and lean forward."),
-    Posture("lying", "Lying on the back", "Lie on your back."),
-    Posture("left_side", "Lying on the left side", "Lie on your left side."),
-    Posture("standing", "Standing", "Stand up, with something to hold on to."),
+    Posture("sitting", gettext_noop("Sitting"), gettext_noop("Sit upright.")),
+    Posture("leaning", gettext_noop("Leaning forward"), gettext_noop("Sit, and lean forward.")),
+    Posture("lying", gettext_noop("Lying on the back"), gettext_noop("Lie on your back.")),
+    Posture(
+        "left_side", gettext_noop("Lying on the left side"), gettext_noop("Lie on your left side.")
+    ),
+    Posture(
+        "standing",
+        gettext_noop("Standing"),
+        gettext_noop("Stand up, with something to hold on to."),
+    ),
 )
 OPTIONS = (
     Option("place", choices=[place.key for place in PLACES], is_for_pipeline=False),
@@ -75,7 +81,7 @@ OPTIONS = (
 )
 
 
-def in_words(options: Mapping[str, Any]) -> str:
+def labels(options: Options) -> list[str]:
+    """Return the labels of the place and the posture that a recording's options name."""
     place = [one.label for one in PLACES if one.key == options.get("place")]
-    posture = [one.label.lower() for one in POSTURES if one.key == options.get("posture")]
-    return ", ".join(place + posture)
+    return place + [one.label for one in POSTURES if one.key == options.get("posture")]

@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import soundfile
 
+from ml.heart.result import HeartResult
 from signals import display
 from signals.audio import Floats
+from signals.messages import gettext_noop
+from telehealth.exams.kind import stored_as
 
 if TYPE_CHECKING:
     from django.db.models.fields.files import FieldFile
@@ -47,18 +50,18 @@ def span_view(
 
 def beat_view(analysis: Analysis, *, source: str, channel: int) -> dict[str, Any]:
     """The averaged beat of the first two minutes; empty where no beats were found."""
-    result, files = analysis.result or {}, _files(analysis)
-    result = next((own for own in result.get("tracks", ()) if own["channel"] == channel), result)
-    beats_s = result.get("s1_s") or result.get("beats_s")
-    if not beats_s or not result.get("heart_rate_bpm"):
+    result, files = stored_as(HeartResult, analysis), _files(analysis)
+    result = next((own for own in result.tracks or () if own.channel == channel), result)
+    beats_s = result.s1_s or result.beats_s
+    if not beats_s or not result.heart_rate_bpm:
         return {}
     samples = _channel(_read(files.get(source, files["raw"]), 0, _AVERAGED_S), channel)
-    after_s = 60 / result["heart_rate_bpm"] - _BEFORE_S1_S
+    after_s = 60 / result.heart_rate_bpm - _BEFORE_S1_S
     beat = display.average_beat(samples, _RATE_HZ, beats_s, before_s=_BEFORE_S1_S, after_s=after_s)
     if beat is None:
         return {}
     return {
-        "origin": "S1" if result.get("s1_s") else "the pulse",
+        "origin": "S1" if result.s1_s else gettext_noop("the pulse"),
         "start_ms": -1000 * _BEFORE_S1_S,
         "step_ms": 1000 / _RATE_HZ,
         "wave": _listed(beat[0]),

@@ -1,1 +1,1 @@
-"""Translation: the catalogues, and putting finished English text into a reader's language."""
+"""Translation: the catalogues, and showing marked text in a reader's language."""

@@ -15,7 +15,6 @@ from telehealth.accounts.models import ApiToken, User
 from telehealth.audit.models import AuditEvent
 from telehealth.privacy import audit_wording, export_rules
 from telehealth.privacy.personal_data import Holdings, fields_of, holdings, rows
-from telehealth.recordings import policy
 from telehealth.reports.document import document
 from telehealth.reports.exchange import fhir
 from telehealth.reports.pdf import render_pdf
@@ -73,7 +72,7 @@ def _add_table(
                 ):
                     shutil.copyfileobj(stored, packed)
     if found:
-        shown = policy.shown_within(person, found)
+        shown = [download.shown(row) for row in found]
         archive.writestr(f"data/{model._meta.label_lower}.json", _json(shown))
 
 

@@ -9,8 +9,12 @@ from dataclasses import dataclass
 
 from django.db.models import Q
 
+from ml.core.result import Json
+from signals.messages import Audience
 from telehealth.accounts.models import User
 from telehealth.recordings.policy import WORDING_WAS_SHARED
+from telehealth.recordings.results import loaded
+from telehealth.reports.content import exams_shown
 
 
 def _all_rows(person: User) -> Q:
@@ -22,6 +26,18 @@ class Download:
     without: tuple[str, ...] = ()
     """Fields that are left out."""
     rows: Callable[[User], Q] = _all_rows
+    shown: Callable[[Json], Json] = dict
+    """Turns a row that holds results into what its patient may see of it."""
+
+
+def _own_analysis(row: Json) -> Json:
+    result = row["result"] and loaded(row["result"]).shown_to(Audience.PATIENT).to_dict()
+    return row | {"result": result}
+
+
+def _own_report(row: Json) -> Json:
+    exams = [exam.to_dict() for exam in exams_shown(row["content"], Audience.PATIENT)]
+    return row | {"content": row["content"] | {"exams": exams}}
 
 
 def _readable_notes(person: User) -> Q:
@@ -64,6 +80,7 @@ DOWNLOADED = {
     "privacy.ErasureRequest": Download(),
     "recordings.Analysis": Download(
         without=("is_flagged", "dangers", "plots"),
+        shown=_own_analysis,
         rows=lambda person: Q(recording__in_error_at=None),
     ),
     "recordings.Annotation": Download(rows=_readable_notes),
@@ -71,7 +88,7 @@ DOWNLOADED = {
     # One that was entered in error may be another person's.
     "recordings.Recording": Download(rows=lambda person: Q(in_error_at=None)),
     "reports.Addendum": Download(),
-    "reports.Report": Download(rows=lambda person: Q(signed_at__isnull=False)),
+    "reports.Report": Download(rows=lambda person: Q(signed_at__isnull=False), shown=_own_report),
     "safety.Alert": Download(),
     "safety.UrgentItem": Download(without=("dangers",)),
     "studies.Consent": Download(),

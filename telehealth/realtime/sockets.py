@@ -21,9 +21,13 @@ from django.core.exceptions import PermissionDenied
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import DatabaseError, connection
 from django.db.models import Model
-from django.http import Http404
+from django.http import Http404, QueryDict
+from django.utils import translation
+from django.utils.translation import gettext_noop
 
 from telehealth.core.throttling import is_within_allowance
+from telehealth.languages.catalog import shipped
+from telehealth.languages.text import translated
 from telehealth.monitoring.metrics import OPEN_SOCKETS, SHUT_SOCKETS
 from telehealth.realtime.events import user_group
 from telehealth.realtime.interruptions import redis_returned
@@ -116,7 +120,7 @@ class GuardedSocket(AsyncWebsocketConsumer, Generic[Who]):
         """Send without waiting. A reader that lags loses droppable messages, then its socket."""
         waiting = self._outbox.qsize()
         if waiting >= _OUTBOX_HARD_LIMIT:
-            self.shut(Close.TRY_AGAIN, "The connection is too slow.")
+            self.shut(Close.TRY_AGAIN, gettext_noop("The connection is too slow."))
         elif not self._shut and not (droppable and waiting >= _OUTBOX_SOFT_LIMIT):
             body: dict[str, Any] = (
                 {"bytes": message}
@@ -130,7 +134,7 @@ class GuardedSocket(AsyncWebsocketConsumer, Generic[Who]):
         if not self._shut:
             self._shut = True
             SHUT_SOCKETS.labels(code.value).inc()
-            reason = reason.encode()[:120].decode(errors="ignore")
+            reason = translated(reason).encode()[:120].decode(errors="ignore")
             self._outbox.put_nowait({"type": "websocket.close", "code": code, "reason": reason})
 
     def background(self, work: Coroutine[Any, Any, None]) -> None:
@@ -150,12 +154,14 @@ class GuardedSocket(AsyncWebsocketConsumer, Generic[Who]):
     def _check_access(self) -> None:
         user = self.identify()
         if user is None:
-            raise CloseSocket(Close.FORBIDDEN, "You are not logged in.")
+            raise CloseSocket(Close.FORBIDDEN, gettext_noop("You are not logged in."))
         route: Any = self.scope["url_route"]
         self.authorise(user, **route["kwargs"])
         self.user = user
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
+        # A page names its language. It holds for this socket's tasks alone.
+        translation.activate(shipped(QueryDict(scope.get("query_string")).get("language")))
         self._outbox: asyncio.Queue[Any] = asyncio.Queue()
         self._tasks: set[asyncio.Task[None]] = set()
         self._joined: set[str] = set()
@@ -208,7 +214,9 @@ class GuardedSocket(AsyncWebsocketConsumer, Generic[Who]):
         self.background(self._write())
         await in_database(self._check_access)
         if not await in_database(is_within_allowance, self.user.pk):
-            raise CloseSocket(Close.TRY_AGAIN, "There were too many requests. Wait a minute.")
+            raise CloseSocket(
+                Close.TRY_AGAIN, gettext_noop("There were too many requests. Wait a minute.")
+            )
         await self.join(user_group(self.user.pk))
         self.background(self._recheck())
         self.background(self._catch_up())
@@ -244,10 +252,12 @@ class GuardedSocket(AsyncWebsocketConsumer, Generic[Who]):
         except CloseSocket as refusal:
             self.shut(refusal.code, refusal.reason)
         except (Http404, PermissionDenied):
-            self.shut(Close.FORBIDDEN, "You do not have access to this.")
+            self.shut(Close.FORBIDDEN, gettext_noop("You do not have access to this."))
         except Exception:
             logger.exception("%s failed", type(self).__name__)
-            self.shut(Close.TRY_AGAIN, "The server had a problem. Reconnecting may help.")
+            self.shut(
+                Close.TRY_AGAIN, gettext_noop("The server had a problem. Reconnecting may help.")
+            )
 
     async def _write(self) -> None:
         with contextlib.suppress(OSError, RuntimeError):  # the other end has gone

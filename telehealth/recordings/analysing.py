@@ -14,10 +14,12 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from ml.analysis import FileAnalysis, analyze_file
-from ml.core.outcome import Outcome
+from ml.core import wording
+from ml.core.result import Result
 from ml.core.runtime import using
 from ml.outputs import write_sound, write_table
 from signals.decode import is_longer_than
+from signals.messages import from_english, gettext_noop, joined
 from telehealth.jobs.attempt import Attempt, SupersededError, TooLongError
 from telehealth.jobs.runner import CRASHED
 from telehealth.jobs.types import JobType, Rank
@@ -25,7 +27,7 @@ from telehealth.queues import LIVE
 from telehealth.realtime.events import announce
 from telehealth.recordings import attention, hooks
 from telehealth.recordings.chosen_models import chosen_models
-from telehealth.recordings.circumstances import as_captured
+from telehealth.recordings.circumstances import as_captured, context_of
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.services import ANALYSIS_JOB, announce_change, request_analysis
 
@@ -44,7 +46,9 @@ def _analyse(attempt: Attempt, analysis_id: str) -> None:
         row.update(status=Analysis.Status.QUEUED)
         raise
     except Exception:
-        row.update(status=Analysis.Status.QUEUED, progress=0, step="Waiting to try again")
+        row.update(
+            status=Analysis.Status.QUEUED, progress=0, step=gettext_noop("Waiting to try again")
+        )
         raise
 
 
@@ -64,11 +68,12 @@ def _run(attempt: Attempt, analysis: Analysis) -> None:
             original,
             kind.pipeline,
             options=kind.pipeline_options(analysis.options),
+            context=context_of(analysis),
+            name=recording.original_name,
             progress=progress,
             amend=partial(as_captured, recording),
         )
     files = _store_outputs(attempt, analysis, done)
-    result = kind.amend_result(analysis, done.result(recording.original_name))
     with attempt.finishing():
         if done.decoded and recording.rate_hz is None:
             Recording.objects.filter(pk=recording.pk).update(
@@ -76,18 +81,17 @@ def _run(attempt: Attempt, analysis: Analysis) -> None:
                 channels=len(done.decoded.audio.samples),
                 duration_s=done.decoded.audio.duration_s,
             )
-        if not _finish(analysis, result, files):
+        if not finish(analysis, done.outcome.result, files):
             raise SupersededError
 
 
 def _give_up(reason: str, analysis_id: str) -> None:
-    cause = " The file may be damaged." if reason == CRASHED else ""
-    message = f"{reason}{cause} The recording is kept as it was sent. Try again, or record again."
+    cause = (wording.MAY_BE_DAMAGED,) * (reason == CRASHED)
+    message = joined(from_english(reason), *cause, wording.KEPT)
     for analysis in _unfinished(analysis_id):
-        failure = FileAnalysis(
-            analysis.recording.exam_kind.pipeline, Outcome("error", message), None
-        )
-        _finish(analysis, failure.result(analysis.recording.original_name), {})
+        recording = analysis.recording
+        pipeline = recording.exam_kind.pipeline
+        finish(analysis, pipeline.failure(message, file=recording.original_name), {})
 
 
 def _start_over(analysis_id: str) -> None:
@@ -120,7 +124,9 @@ def local_original(recording: Recording, scratch: Path) -> Path:
         return scratch / "original"
 
 
-def _store_outputs(attempt: Attempt, analysis: Analysis, done: FileAnalysis) -> dict[str, str]:
+def _store_outputs(
+    attempt: Attempt, analysis: Analysis, done: FileAnalysis[Result]
+) -> dict[str, str]:
     outcome, scratch = done.outcome, attempt.scratch
     written: dict[str, Path] = {}
     if done.decoded and analysis.recording.exam_kind.keeps_raw_sound:
@@ -135,10 +141,11 @@ def _store_outputs(attempt: Attempt, analysis: Analysis, done: FileAnalysis) -> 
     return {field: attempt.store(f"{folder}/{path.name}", path) for field, path in written.items()}
 
 
-def _finish(analysis: Analysis, result: dict[str, Any], files: Mapping[str, str]) -> bool:
+def finish(analysis: Analysis, result: Result, files: Mapping[str, str]) -> bool:
+    """Store a result and act on it, unless the analysis has already ended."""
     finished = _unfinished(analysis.pk).update(
-        status=result["status"],
-        result=result,
+        status=result.status,
+        result=result.to_dict(),
         progress=1,
         step="",
         finished_at=timezone.now(),

@@ -1,9 +1,8 @@
 """What a new result asks of the care team: reading it again, or seeing a flag."""
 
-from typing import Any
-
 from telehealth.clinic.models import Clinic
 from telehealth.recordings.models import Analysis, Recording
+from telehealth.recordings.results import whole_result
 from telehealth.recordings.services import mark_reviewed
 
 
@@ -25,7 +24,7 @@ def update_flags(analysis: Analysis) -> set[str]:
 
 
 def earlier_flags(recording: Recording) -> list[str]:
-    """Those that an earlier analysis raised, and the newest does not."""
+    """Return the flags that an earlier analysis raised and the latest one dropped."""
     if recording.analysis is None:
         return []
     flagged = recording.analyses.filter(is_flagged=True)
@@ -38,16 +37,20 @@ def _dangers(analysis: Analysis) -> list[str]:
     if analysis.status != Analysis.Status.OK or not kind.is_clinical or is_nobodys:
         return []
     limits = Clinic.current().limits.at_age(recording.age_years)
-    return list(kind.dangers(analysis.result or {}, limits))
+    return list(kind.dangers(whole_result(analysis), limits))
 
 
 def _flags(analysis: Analysis) -> set[str]:
-    flags = set(analysis.recording.exam_kind.flags(analysis.result)) if analysis.result else set()
+    result = whole_result(analysis)
+    flags = set(analysis.recording.exam_kind.flags(result)) if result else set()
     return flags | {"urgent"} if analysis.dangers else flags
 
 
-def _as_read(analysis: Analysis) -> tuple[Any, ...]:
-    """What a reader takes from it. A change in a decimal that is never printed is none."""
-    kind, result = analysis.recording.exam_kind, analysis.result or {}
-    details = [result.get(key) for key in kind.reporting.details]
-    return analysis.status, analysis.options, kind.figures(result), details, _flags(analysis)
+def _as_read(analysis: Analysis) -> tuple[object, ...]:
+    """Return what a reader takes from an analysis. A decimal that is never printed is left out."""
+    kind, result = analysis.recording.exam_kind, whole_result(analysis)
+    if result is None:
+        return (analysis.status,)
+    reporting = kind.reporting
+    said = [*map(str, kind.statements(result)), *reporting.facts(result), *reporting.notes(result)]
+    return analysis.status, analysis.options, result.figures(), said, _flags(analysis)

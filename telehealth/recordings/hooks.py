@@ -6,7 +6,9 @@ from typing import Any
 from django.db.models import Q, QuerySet
 from django.dispatch import Signal
 
+from ml.core.context import Context
 from telehealth.accounts.models import User
+from telehealth.recordings.models import Recording
 
 recording_created = Signal()
 """With `recording` and `actor`. A receiver may refuse it by raising `ValidationError`."""
@@ -22,3 +24,6 @@ visits_recorded_in: list[Callable[[User], QuerySet[Any]]] = []
 
 recordings_watched: list[Callable[[User], Iterable[Q]]] = []
 """Each gives filters for the recordings that a person may follow as a guest."""
+
+context_sources: list[Callable[[Recording, Context], Context]] = []
+"""Each adds what its app knows of a recording to the context in which it is analysed."""

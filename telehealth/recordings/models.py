@@ -1,12 +1,20 @@
 import uuid
+from collections.abc import Sequence
+from typing import Any
 
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_noop
 
 from telehealth.accounts.models import User
 from telehealth.exams import registry
 from telehealth.exams.kind import ExamKind
+
+
+def place_in_words(labels: Sequence[str]) -> str:
+    first, *rest = [gettext(label) for label in labels] or [""]
+    return ", ".join([first, *(label.lower() for label in rest)])
 
 
 class _InTheRecord(models.Manager["Recording"]):
@@ -128,16 +136,17 @@ class Recording(models.Model):
         return f"/recordings/{self.pk}/"
 
     @property
-    def exam_kind(self) -> ExamKind:
+    def exam_kind(self) -> ExamKind[Any]:
         return registry.exam_kind(self.kind).with_sensor(self.capture.get("sensor"))
 
     @property
     def place(self) -> str:
-        return self.exam_kind.place(self.options)
+        """Where on the body, and in which posture, in the reader's language."""
+        return place_in_words(self.exam_kind.place(self.options))
 
     @property
     def title(self) -> str:
-        return ": ".join(filter(None, (self.exam_kind.label, self.place)))
+        return ": ".join(filter(None, (gettext(self.exam_kind.label), self.place)))
 
     @property
     def age_years(self) -> int | None:
@@ -208,11 +217,11 @@ class Analysis(models.Model):
     """One run of a pipeline. Analysing again adds a row."""
 
     class Status(models.TextChoices):
-        QUEUED = "queued", "Waiting"
-        RUNNING = "running", "Analysing"
-        OK = "ok", "Ready"
-        POOR_SIGNAL = "poor_signal", "Poor signal"
-        ERROR = "error", "Failed"
+        QUEUED = "queued", gettext_noop("Waiting")
+        RUNNING = "running", gettext_noop("Analysing")
+        OK = "ok", gettext_noop("Ready")
+        POOR_SIGNAL = "poor_signal", gettext_noop("Poor signal")
+        ERROR = "error", gettext_noop("Failed")
 
     UNFINISHED = (Status.QUEUED, Status.RUNNING)
 
@@ -224,6 +233,7 @@ class Analysis(models.Model):
     step = models.CharField(max_length=100, blank=True)
     attempts = models.PositiveSmallIntegerField(default=0)
     result = models.JSONField(null=True)
+    """As its release stored it. Read it through `telehealth.recordings.results`."""
     is_flagged = models.BooleanField(default=False)
     """By its own result, or by an earlier one that no cardiologist had seen."""
     dangers = models.JSONField(default=list, help_text="Why it is urgent, in a clinician's words.")
@@ -262,14 +272,14 @@ class Annotation(models.Model):
     """A point or a span, in samples of the original, so it is on the same beat for everyone."""
 
     class Label(models.TextChoices):
-        MURMUR = "murmur", "Murmur"
-        SPLIT = "split", "Split"
-        CLICK = "click", "Click"
+        MURMUR = "murmur", gettext_noop("Murmur")
+        SPLIT = "split", gettext_noop("Split")
+        CLICK = "click", gettext_noop("Click")
         S3 = "s3", "S3"
         S4 = "s4", "S4"
-        ARTEFACT = "artefact", "Artefact"
-        NOTE = "note", "Note"
-        SYMPTOM = "symptom", "I feel it now"
+        ARTEFACT = "artefact", gettext_noop("Artefact")
+        NOTE = "note", gettext_noop("Note")
+        SYMPTOM = "symptom", gettext_noop("I feel it now")
 
     class Timing(models.TextChoices):
         EARLY_SYSTOLIC = "early_systolic"

@@ -12,6 +12,7 @@ from django.core.files import File
 from django.db import transaction
 from django.db.models import Max, QuerySet
 from django.utils import timezone
+from django.utils.translation import gettext
 
 from signals.decode import AudioError, limits
 from telehealth.accounts.models import User
@@ -74,11 +75,15 @@ def finish_upload(
         if receipt and receipt.request_sha256 == request_sha256:
             return policy.get_recording(sender, receipt.recording_id), receipt.was_new
         if receipt or not whole.tell():
-            raise ValidationError({"key": "That upload has ended or expired. Send the file again."})
+            raise ValidationError(
+                {"key": gettext("That upload has ended or expired. Send the file again.")}
+            )
         found = _describe(whole)
         if wrong := [figure for figure, value in expected.items() if found[figure] != value]:
             _drop(pieces)
-            problem = "What arrived is not the whole file, or is another one. Send the file again."
+            problem = gettext(
+                "What arrived is not the whole file, or is another one. Send the file again."
+            )
             raise ValidationError({wrong[0]: problem})
         recording, was_new = upload_recording(actor=sender, file=File(whole, name), **fields)
     answer = {"request_sha256": request_sha256, "recording": recording, "was_new": was_new}

@@ -1,4 +1,4 @@
-"""Who may hear, annotate and analyse which recording, and what of its result they may see."""
+"""Who may hear, annotate and analyse which recording."""
 
 from collections.abc import Mapping
 from functools import reduce
@@ -11,7 +11,6 @@ from django.shortcuts import get_object_or_404
 
 from telehealth.accounts.models import User
 from telehealth.accounts.policy import in_care_of
-from telehealth.exams.registry import clinician_keys
 from telehealth.recordings import hooks
 from telehealth.recordings.models import Analysis, Annotation, AnnotationRevision, Recording
 
@@ -87,34 +86,6 @@ def require_annotator(user: User, annotation: Annotation) -> None:
 def require_author(user: User, annotation: Annotation) -> None:
     if annotation.author_id != user.pk:
         raise PermissionDenied("Only its author can change an annotation.")
-
-
-def shown_result(user: User, result: Any) -> Any:
-    """A result or its plots, with the clinicians' keys null for anyone else, at any depth."""
-    if user.is_cardiologist:
-        return result
-    if isinstance(result, dict):
-        return {
-            key: None if key in clinician_keys() else shown_result(user, value)
-            for key, value in result.items()
-        }
-    if isinstance(result, list) and result and isinstance(result[0], dict):
-        return [shown_result(user, item) for item in result]
-    return result
-
-
-def shown_within(user: User, stored: Any) -> Any:
-    """Rows of any table, with `shown_result` applied to each result that lies in them.
-
-    Outside a result the same word can mean something else: a report's `findings` are its text.
-    """
-    if isinstance(stored, list):
-        return [shown_within(user, item) for item in stored]
-    if not isinstance(stored, dict):
-        return stored
-    if stored.keys() >= {"kind", "status", "versions"}:
-        return shown_result(user, stored)
-    return {key: shown_within(user, value) for key, value in stored.items()}
 
 
 def visit_to_record_in(user: User, pk: object) -> Any:

@@ -3,6 +3,8 @@
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.db.models import Count, Q, Sum
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from telehealth.core.outages import free_bytes
 from telehealth.recordings.models import Recording
@@ -17,13 +19,17 @@ def check_room(recording: Recording) -> None:
     )
     if held["size_bytes"] + recording.size_bytes > settings.PATIENT_QUOTA_MB << 20:
         raise ValidationError(
-            f"This record has reached its limit of {settings.PATIENT_QUOTA_MB:,} MB of "
-            "recordings. Ask the clinic to raise it."
+            _(
+                "This record has reached its limit of {size} MB of recordings. "
+                "Ask the clinic to raise it."
+            ).format(size=f"{settings.PATIENT_QUOTA_MB:,}")
         )
     if recording.is_streaming and held["streams"] >= _MAX_OPEN_STREAMS:
         raise ValidationError(
-            f"{_MAX_OPEN_STREAMS} recordings are still open for this person. "
-            "End one, or wait a few minutes for them to end by themselves."
+            _(
+                "{count} recordings are still open for this person. "
+                "End one, or wait a few minutes for them to end by themselves."
+            ).format(count=_MAX_OPEN_STREAMS)
         )
     check_disk()
 
@@ -32,5 +38,7 @@ def check_disk() -> None:
     """The last of the disk is kept for recordings under way, annotations and logins."""
     if free_bytes() < settings.DISK_RESERVE_MB << 20:
         raise ValidationError(
-            "The server's disk is almost full, so it takes no new recording. Tell your clinic."
+            gettext_noop(
+                "The server's disk is almost full, so it takes no new recording. Tell your clinic."
+            )
         )

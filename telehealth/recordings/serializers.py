@@ -7,6 +7,7 @@ from typing import Any
 from django.urls import reverse
 from rest_framework import serializers
 
+from ml.core.result import Json
 from signals.decode import MAX_DURATION_S
 from telehealth.accounts.policy import patients
 from telehealth.core.json_limits import TOO_DEEP, json_fault
@@ -15,6 +16,7 @@ from telehealth.exams.registry import (
 )
 from telehealth.recordings import policy
 from telehealth.recordings.models import Analysis, Annotation, AnnotationRevision, Recording
+from telehealth.recordings.results import result_for
 
 _MAX_SETTINGS_BYTES = 8_000
 
@@ -57,7 +59,7 @@ class SecondsField(serializers.FloatField):
 class AnalysisSerializer(serializers.ModelSerializer[Analysis]):
     result = serializers.SerializerMethodField(
         help_text="The keys of `auricle analyze --json`; null until the analysis has ended. "
-        "Murmur, abnormality and anomaly scores are null for anyone but a cardiologist."
+        "Findings, rhythms and scores are null for anyone but a cardiologist."
     )
     files = serializers.SerializerMethodField(
         help_text="Addresses of those of `raw`, `sound`, `table` and `plots` that exist."
@@ -70,8 +72,9 @@ class AnalysisSerializer(serializers.ModelSerializer[Analysis]):
             *("created_at", "finished_at"),
         ]
 
-    def get_result(self, analysis: Analysis) -> dict[str, Any] | None:
-        return policy.shown_result(self.context["user"], analysis.result)
+    def get_result(self, analysis: Analysis) -> Json | None:
+        result = result_for(self.context["user"], analysis, analysis.recording.patient_id)
+        return result.to_dict() if result else None
 
     def get_files(self, analysis: Analysis) -> dict[str, str]:
         stored = {
@@ -97,6 +100,11 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
             *("capture", "original_name", "sha256", "size_bytes", "rate_hz", "channels"),
             *("duration_s", "gaps", "clipped_samples", "analysis", "created_at", "reviewed_at"),
         ]
+
+    def to_representation(self, instance: Recording) -> Json:
+        if instance.analysis:
+            instance.analysis.recording = instance  # which saves a query for each row
+        return super().to_representation(instance)
 
 
 class NewRecordingSerializer(serializers.Serializer[Any]):

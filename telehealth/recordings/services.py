@@ -11,6 +11,7 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 from signals.decode import AudioError, identify, limits
 from telehealth.accounts.models import Care, User
@@ -100,7 +101,7 @@ def store_original(recording: Recording, file: "File[Any]", suffix: str) -> None
 
 def add_recording(recording: Recording, actor: User | None) -> None:
     if recording.visit and recording.visit.patient_id != recording.patient_id:
-        raise ValidationError({"visit": "That visit is another patient's."})
+        raise ValidationError({"visit": gettext_noop("That visit is another patient's.")})
     check_room(recording)
     recording.save()
     audit_recording("recording.create", actor, recording)
@@ -115,15 +116,19 @@ def request_analysis(
     """Add an analysis, unless the same one is already under way. `options` replace the old ones."""
     current = Recording.objects.select_for_update().get(pk=recording.pk)
     if current.is_streaming:
-        raise ValidationError("The recording has not ended yet.")
+        raise ValidationError(gettext_noop("The recording has not ended yet."))
     wanted = current.options if options is None else checked_options(current.kind, options)
     if current.analysis and not current.analysis.is_finished:
         if current.analysis.options != wanted:
-            raise ValidationError("An analysis is under way. Try again when it has ended.")
+            raise ValidationError(
+                gettext_noop("An analysis is under way. Try again when it has ended.")
+            )
         return current.analysis
     if actor and not policy.may_analyse(actor, current, wanted):
         raise PermissionDenied(
-            "A cardiologist has read this result, so only the care team can analyse it again."
+            gettext_noop(
+                "A cardiologist has read this result, so only the care team can analyse it again."
+            )
         )
     has_unseen_flag = bool(
         current.analysis and current.analysis.is_flagged and not current.reviewed_at

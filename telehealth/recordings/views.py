@@ -11,12 +11,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
+from signals.messages import Audience
 from telehealth.accounts.auditing import audit_named
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, patients
 from telehealth.exams.registry import exam_kind
 from telehealth.recordings import attention, misfiling, policy
 from telehealth.recordings.models import Recording
+from telehealth.recordings.results import result_for
 from telehealth.recordings.services import audit_recording
 
 
@@ -80,16 +82,16 @@ def restore(request: HttpRequest, pk: UUID) -> HttpResponse:
 def _result_context(user: User, recording: Recording) -> dict[str, Any]:
     audit_recording("recording.read", user, recording)
     analysis = recording.analysis
-    result = policy.shown_result(user, analysis.result if analysis else None)
-    kind = recording.exam_kind
-    figures_of = kind.figures if user.is_cardiologist else kind.patient_figures
-    figures = figures_of(result) if result and result["status"] == "ok" else []
+    result, kind = result_for(user, analysis, recording.patient_id), recording.exam_kind
+    # A patient's page leads with what a guest sees. The rest is in their reports and their data.
+    shown_to = Audience.CARDIOLOGIST if user.is_cardiologist else Audience.GUEST
+    figures = result.figures(shown_to) if result and result.status == "ok" else []
     return {
         "recording": recording,
         "kind": kind,
         "analysis": analysis,
         "result": result,
         "earlier_flags": attention.earlier_flags(recording) if user.is_cardiologist else [],
-        "figures": [figure for figure in figures if not kind.is_detail(figure)],
-        "details": [figure for figure in figures if kind.is_detail(figure)],
+        "figures": [figure for figure in figures if not figure.is_detail],
+        "details": [figure for figure in figures if figure.is_detail],
     }

@@ -3,9 +3,11 @@
 import asyncio
 from typing import Any
 
+from signals.messages import from_code
 from telehealth.accounts.models import User
 from telehealth.accounts.sockets import PersonSocket
 from telehealth.exams.registry import exam_kind
+from telehealth.languages.text import translated
 from telehealth.realtime.events import publish
 from telehealth.realtime.sockets import Close, CloseSocket, in_database
 from telehealth.recordings import policy
@@ -63,7 +65,8 @@ class WatchSocket(PersonSocket):
         self.background(self._send_annotations())
 
     async def analysis_progress(self, event: dict[str, Any]) -> None:
-        self.post({"type": "progress", "progress": event["progress"], "step": event["step"]})
+        step = translated(event["step"])
+        self.post({"type": "progress", "progress": event["progress"], "step": step})
 
     async def live_trace(self, event: dict[str, Any]) -> None:
         self._traced = True
@@ -72,7 +75,9 @@ class WatchSocket(PersonSocket):
         self.post(event["data"], droppable=True)
 
     async def live_reading(self, event: dict[str, Any]) -> None:
-        self.post(event["message"], droppable=True)
+        reading = event["message"]
+        said = {key: translated(from_code(one)) for key, one in reading.get("codes", {}).items()}
+        self.post(reading | said, droppable=True)
 
     async def _keep_fresh(self) -> None:
         """Covers an announcement that Redis lost, while there is something to wait for."""

@@ -4,7 +4,9 @@ import hashlib
 
 from django.db.models import Q
 
+from ml.heart.result import HeartResult
 from telehealth.recordings.models import Analysis, Annotation, Recording
+from telehealth.recordings.results import whole_result
 from telehealth.recordings.sittings import sitting_of
 from telehealth.reports.models import Conclusion, Report
 
@@ -43,11 +45,12 @@ def _doubts(recording: Recording) -> list[str]:
 
 
 def _signs(report: Report, recording: Recording) -> list[str]:
-    result = (recording.analysis.result if recording.analysis else None) or {}
+    result = whole_result(recording.analysis)
     seen = recording.annotations.filter(Q(is_private=False) | Q(author=report.author))
     signs = {
         "was flagged": recording.analyses.filter(is_flagged=True).exists(),
         "has a murmur marked": seen.filter(label=Annotation.Label.MURMUR, deleted_at=None).exists(),
-        "could not be judged for a murmur": result.get("murmur") == "unknown",
+        "could not be judged for a murmur": isinstance(result, HeartResult)
+        and result.murmur == "unknown",
     }
     return [sign for sign, applies in signs.items() if applies]

@@ -1,27 +1,30 @@
 """A report in words, for one reader. The page and the PDF both print this, and nothing else."""
 
 from datetime import date, datetime
-from typing import Any
 
 from django.utils import dateformat
 from django.utils.translation import get_language, pgettext
 from django.utils.translation import gettext as _
 
+from ml.core.result import Json
 from ml.disclaimer import NOTICE
+from signals.messages import Audience, from_english
 from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import User
 from telehealth.core.text import isolated
+from telehealth.exams.kind import Reported
 from telehealth.exams.plots import Plot
 from telehealth.languages.notice import translation_notice
-from telehealth.languages.phrasebook import translated
-from telehealth.recordings import policy
-from telehealth.recordings.models import Analysis
+from telehealth.languages.text import translated
+from telehealth.recordings.models import place_in_words
+from telehealth.recordings.results import audience_of
 from telehealth.reports import drawing
-from telehealth.reports.content import Exam, kind_of
+from telehealth.reports.content import exams_shown
+from telehealth.reports.exams import QuotedAnnotation, ReportedExam
 from telehealth.reports.models import IN_PLAIN_WORDS, NEXT_STEPS, Conclusion, Report
 
 
-def document(report: Report, content: dict[str, Any], reader: User) -> dict[str, Any]:
+def document(report: Report, content: Json, reader: User) -> Json:
     """In the reader's language, but for what the cardiologist wrote."""
     with writing_to(reader):
         return _document(report, content, reader) | {"words": _words()}
@@ -52,8 +55,10 @@ def _words() -> dict[str, str]:
     }
 
 
-def _document(report: Report, content: dict[str, Any], reader: User) -> dict[str, Any]:
+def _document(report: Report, content: Json, reader: User) -> Json:
     conclusion = Conclusion(content["conclusion"]) if content["conclusion"] else None
+    audience = audience_of(reader, report.patient_id)
+    exams = exams_shown(content, audience)
     return {
         "id": str(report.pk),
         "patient": content["patient"],
@@ -69,7 +74,7 @@ def _document(report: Report, content: dict[str, Any], reader: User) -> dict[str
         "next_step": str(NEXT_STEPS[conclusion]) if conclusion else "",
         "findings": content["findings"],
         "summary": content["summary"],
-        "exams": [_exam(content["exams"][: n + 1], reader) for n in range(len(content["exams"]))],
+        "exams": [_exam(exams[: n + 1], reader, audience) for n in range(len(exams))],
         "addenda": [
             {
                 "by": f"{isolated(addendum.author_name)}, {_when(addendum.signed_at, reader)}",
@@ -81,7 +86,7 @@ def _document(report: Report, content: dict[str, Any], reader: User) -> dict[str
     }
 
 
-def _identity(content: dict[str, Any]) -> str:
+def _identity(content: Json) -> str:
     """A report that was signed before patients had these shows none."""
     born, number = content.get("birth_date"), content.get("record_number")
     facts = (
@@ -93,64 +98,70 @@ def _identity(content: dict[str, Any]) -> str:
     return ", ".join(filter(None, facts))
 
 
-def _exam(so_far: list[Exam], reader: User) -> dict[str, Any]:
-    """The last of these."""
-    kind = kind_of(so_far[-1])
-    blank = dict.fromkeys(kind.reporting.details)
-    alike = [policy.shown_result(reader, blank | one) for one in so_far if one["kind"] == kind.name]
-    exam = alike[-1]
-    allowed = policy.shown_result(reader, dict.fromkeys(exam["values"], True))
-    worked = exam["status"] == Analysis.Status.OK and not exam["for_comparison"]
-    shown = kind.figures({key: value for key, value in exam["values"].items() if allowed[key]})
-    device = exam["device"]
+def _exam(so_far: list[ReportedExam], reader: User, audience: Audience) -> Json:
+    """Put the last of these exams into words."""
+    exam = so_far[-1]
+    kind, result, device = exam.exam_kind, exam.result, exam.device
     facts = [
-        _when(exam["made_at"], reader),
-        exam["duration_s"] and f"{exam['duration_s']:.0f} s",
-        device and f"{isolated(device['name'])} {isolated(device['serial'])}",
-        *(fact and translated(fact) for fact in kind.reporting.facts(exam)),
+        _when(exam.made_at, reader),
+        f"{exam.duration_s:.0f} s" if exam.duration_s else None,
+        f"{isolated(device.name)} {isolated(device.serial)}" if device else None,
     ]
-    notes = [
-        exam["is_simulated"] and "Simulated: this sound comes from a simulator, not a person.",
-        not worked and f"No figures. {exam['message']}",
-        *kind.reporting.notes(exam, reader.is_cardiologist),
-        *kind.reporting.together(alike),
-        *exam["warnings"],
-        worked and kind.reporting.limit,
-    ]
+    simulated = _("Simulated: this sound comes from a simulator, not a person.")
+    notes = [simulated if exam.is_simulated else None]
+    figures = []
+    if result and exam.has_figures:
+        alike = [
+            Reported(one.result, one.made_at, one.is_simulated)
+            for one in so_far
+            if one.kind == exam.kind and one.result
+        ]
+        figures = result.figures(audience, exam.figure_keys)
+        facts += [translated(fact) for fact in kind.reporting.facts(result) if fact]
+        notes += [*exam.statements, *kind.reporting.notes(result), *kind.reporting.together(alike)]
+        notes += [*result.warnings, kind.reporting.limit]
+    else:
+        notes += [f"{_('No figures.')} {translated(result.message) if result else ''}"]
+        notes += result.warnings if result else ()
+    versions = sorted(result.versions.items()) if result else []
     return {
-        "title": translated(": ".join(filter(None, (kind.label, exam.get("place"))))),
-        "is_simulated": exam["is_simulated"],
+        "title": ": ".join(filter(None, (translated(kind.label), place_in_words(exam.place)))),
+        "is_simulated": exam.is_simulated,
         "facts": " · ".join(filter(None, facts)),
-        "figures": [vars(one) | {"label": translated(one.label)} for one in shown]
-        if worked
-        else [],
+        "figures": [vars(one) | {"label": translated(one.label)} for one in figures],
         "notes": [translated(note) for note in notes if note],
         "plots": [
             *(
-                {"title": translated(plot["title"]), "text": "", "svg": _drawn(plot)}
-                for plot in exam["plots"]
+                {"title": _label(one["title"]), "text": "", "svg": _drawn(one)}
+                for one in exam.plots
             ),
-            *map(_annotation, exam["annotations"]),
+            *map(_annotation, exam.annotations),
         ],
-        "versions": ", ".join(f"{name} {one}" for name, one in sorted(exam["versions"].items())),
+        "versions": ", ".join(f"{name} {one}" for name, one in versions),
     }
 
 
-def _annotation(note: dict[str, Any]) -> dict[str, Any]:
-    start_s, end_s = f"{note['onset_s']:.2f}", f"{note['onset_s'] + note['duration_s']:.2f}"
-    place = _("at %(start)s to %(end)s s") if note["duration_s"] else _("at %(start)s s")
+def _annotation(note: QuotedAnnotation) -> Json:
+    start_s, end_s = f"{note.onset_s:.2f}", f"{note.onset_s + note.duration_s:.2f}"
+    place = _("at %(start)s to %(end)s s") if note.duration_s else _("at %(start)s s")
     place %= {"start": start_s, "end": end_s}
+    title = place_in_words([part.capitalize() for part in note.title.split(", ")])
     return {
-        "title": f"{translated(note['title'])}, {place} ({isolated(note['author'])})",
-        "text": note["text"],
-        "svg": note["plot"] and _drawn(note["plot"]),
+        "title": f"{title}, {place} ({isolated(note.author)})",
+        "text": note.text,
+        "svg": note.plot and _drawn(note.plot),
     }
+
+
+def _label(english: str) -> str:
+    """Translate a plot's words, which a report keeps in English."""
+    return translated(from_english(english))
 
 
 def _drawn(plot: Plot) -> str:
-    rows = [row | {"label": translated(row["label"])} for row in plot["rows"]]
-    marks = [[place, translated(text)] for place, text in plot["marks"]]
-    return drawing.svg(plot | {"axis": translated(plot["axis"]), "rows": rows, "marks": marks})
+    rows = [row | {"label": _label(row["label"])} for row in plot["rows"]]
+    marks = [[place, _label(text)] for place, text in plot["marks"]]
+    return drawing.svg(plot | {"axis": _label(plot["axis"]), "rows": rows, "marks": marks})
 
 
 def _when(moment: datetime | str, reader: User) -> str:

@@ -14,6 +14,7 @@ from telehealth.recordings.models import Analysis, Annotation, Recording
 from telehealth.recordings.services import mark_reviewed
 from telehealth.recordings.sittings import sitting_of
 from telehealth.reports import cautions, content, hooks, notifications
+from telehealth.reports.exams import with_details
 from telehealth.reports.models import Addendum, Report
 from telehealth.visits.models import Visit
 
@@ -29,7 +30,7 @@ def start_report(
         drafts, chosen = drafts.filter(recordings=recording), sitting_of(recording)
     elif visit:
         drafts = drafts.filter(visit=visit)
-        chosen = list(content.with_details(visit.recordings.filter(analysis__status="ok")))
+        chosen = list(with_details(visit.recordings.filter(analysis__status="ok")))
     else:
         drafts, chosen = drafts.filter(visit=None), []
     if draft := drafts.first():

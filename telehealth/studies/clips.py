@@ -11,10 +11,12 @@ import numpy as np
 import soundfile
 from django.urls import reverse
 
+from ml.heart.result import HeartResult
 from ml.outputs import PLAYBACK_RATE_HZ
 from signals.audio import Floats, resample
 from signals.pcg.filters import band_pass
 from telehealth.desk.notifying import notify
+from telehealth.exams.kind import stored_as
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.studies import notifications
 from telehealth.studies.cohort import finished_analyses, pairs
@@ -104,14 +106,14 @@ def _write_clip(path: Path, analysis: Analysis) -> None:
     with analysis.sound.open("rb") as file:
         samples, rate_hz = soundfile.read(file, dtype="float32", always_2d=True)
     site = next((channel for channel in samples.T if channel.any()), samples[:, 0])
-    spans = [(one["start_s"], one["end_s"]) for one in (analysis.result or {}).get("bad_spans", [])]
+    spans = [(one.start_s, one.end_s) for one in stored_as(HeartResult, analysis).bad_spans or ()]
     soundfile.write(path, blind(site, rate_hz, spans), PLAYBACK_RATE_HZ, "PCM_16")
 
 
 def _is_usable(analysis: Analysis | None) -> bool:
     if analysis is None or analysis.status != Analysis.Status.OK or not analysis.sound:
         return False
-    return (analysis.result or {}).get("duration_s", 0) >= CLIP_S
+    return (stored_as(HeartResult, analysis).duration_s or 0) >= CLIP_S
 
 
 def _balanced(references: Sequence[Reference]) -> list[Reference]:

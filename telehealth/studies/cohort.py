@@ -4,11 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Exists, F, OuterRef, QuerySet
 
+from ml.core.result import Result
 from telehealth.recordings.models import Analysis, Recording
+from telehealth.recordings.results import whole_result
 from telehealth.studies.models import Participant, Reference, Study
 
 
@@ -21,12 +24,14 @@ class StudyExam:
     """On the study's clock."""
     registered_device: str
 
-    @property
-    def result(self) -> dict[str, Any]:
-        return (self.analysis.result if self.analysis else None) or {}
+    @cached_property
+    def result(self) -> Result | None:
+        return whole_result(self.analysis)
 
-    def value(self, key: str) -> float | None:
-        return self.result.get(key) if self.result.get("status") == "ok" else None
+    def value(self, key: str) -> Any:
+        """Return a field of the result if the analysis worked and its kind has that field."""
+        is_ok = self.result and self.result.status == "ok"
+        return getattr(self.result, key, None) if is_ok else None
 
     def posture(self, reference: Reference | None) -> str:
         return (reference.posture if reference else "") or self.recording.options.get("posture", "")

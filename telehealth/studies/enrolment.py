@@ -6,6 +6,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 from telehealth.accounts.models import User
 from telehealth.audit.models import AuditEvent
@@ -95,7 +96,9 @@ def give_consent(*, actor: User, participant: Participant, version_number: int) 
     study = _locked_open(participant.study)
     current = locked_participant(participant)
     if version_number != study.consent_version:
-        raise ValidationError("The form changed while you were reading it. Please read it again.")
+        raise ValidationError(
+            gettext_noop("The form changed while you were reading it. Please read it again.")
+        )
     _, is_new = Consent.objects.get_or_create(
         participant=current,
         version=study.consent_versions.get(number=version_number),

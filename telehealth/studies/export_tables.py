@@ -68,7 +68,7 @@ def for_cardiologists(cases: Sequence[Case]) -> dict[str, bytes]:
 
 
 def _cell(value: object) -> object:
-    return " ".join(value) if isinstance(value, list) else value
+    return " ".join(value) if isinstance(value, tuple) else value
 
 
 def _participants(study: Study, cases: Sequence[Case]) -> Rows:
@@ -99,13 +99,14 @@ def _exams(
     )
     for case in cases:
         for number, exam in enumerate(case.exams, 1):
-            recording, versions = exam.recording, exam.result.get("versions", {})
+            recording, result = exam.recording, exam.result
+            versions = result.versions if result else {}
             yield (
                 *(case.participant.pseudonym, number, recording.kind),
                 *(_shifted(case.participant, exam.at.date()), f"{exam.at:%H:%M}"),
-                *(recording.is_simulated, exam.result.get("status", "not_analysed")),
+                *(recording.is_simulated, result.status if result else "not_analysed"),
                 *map(exam.value, keys),
-                *(exam.result.get("site_pair"), exam.result.get("path_length_m")),
+                *(getattr(result, key, None) for key in ("site_pair", "path_length_m")),
                 *(exam.posture(None), named(exam.device(None))),
                 " ".join(f"{name}={version}" for name, version in versions.items()),
                 " ".join(files.get(recording.pk, ())),

@@ -91,7 +91,7 @@ def _has_murmur(sound: Floats) -> bool | None:
     from ml.heart.pipeline import analyze_heart
 
     outcome = analyze_heart(Audio.mono(sound, RATE_HZ), kind="chest")
-    return {"present": True, "absent": False}.get(outcome.values.get("murmur") or "")
+    return {"present": True, "absent": False}.get(outcome.result.murmur or "")
 
 
 def try_model(model: TunedModel, filling: Filling) -> None:

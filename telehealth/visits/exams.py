@@ -7,6 +7,7 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 from telehealth.accounts.models import Role, User
 from telehealth.hardware.policy import is_ruled_out
@@ -31,12 +32,12 @@ def start_exam(
     require_role(visit, actor, Role.CARDIOLOGIST, Role.PATIENT)
     visit = locked_open(visit)
     if is_running(visit):
-        raise ValidationError("An exam is under way. Stop it first.")
+        raise ValidationError(gettext_noop("An exam is under way. Stop it first."))
     seat = visit.seats.filter(user=visit.patient_id, is_admitted=True).first()
     if not (seat and seat.is_present):
-        raise ValidationError("The patient is not in the room.")
+        raise ValidationError(gettext_noop("The patient is not in the room."))
     if is_ruled_out(visit.patient, kind):
-        raise ValidationError("That exam cannot work with the patient's kit.")
+        raise ValidationError(gettext_noop("That exam cannot work with the patient's kit."))
     exam = {"id": str(uuid.uuid4()), "kind": kind, "options": checked_options(kind, options)}
     _save(visit, exam | {"longest_s": longest_s, "recording": None, "running": True, "reason": ""})
 

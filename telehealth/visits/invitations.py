@@ -5,6 +5,8 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.services import create_person
@@ -62,13 +64,17 @@ def invite_guest(*, actor: User, visit: Visit, name: str, email: str) -> Visit:
     require_role(visit, actor, Role.PATIENT, Role.CARDIOLOGIST)
     visit = locked_open(visit)
     if visit.guest_id:
-        raise ValidationError(f"A visit has one guest. Remove {visit.guest_name} first.")
+        raise ValidationError(
+            _("A visit has one guest. Remove {name} first.").format(name=visit.guest_name)
+        )
     _count_invitation(actor, visit)
     guest = User.objects.filter(email=email.strip().lower()).first() or create_person(
         actor=actor, email=email, name=name, role=Role.GUEST, time_zone=actor.time_zone
     )
     if guest in visit.people or guest.is_admin or not guest.is_active:
-        raise ValidationError({"email": "That address cannot be invited to this visit."})
+        raise ValidationError(
+            {"email": gettext_noop("That address cannot be invited to this visit.")}
+        )
     visit.guest, visit.guest_name = guest, name
     visit.revision += 1
     visit.save()
@@ -110,7 +116,7 @@ def resend_invitation(*, actor: User, visit: Visit) -> None:
 def accept_invitation(*, person: User, token: str, password: str, time_zone: str) -> User:
     person = User.objects.select_for_update().get(pk=person.pk)
     if not links.is_valid(person, token):
-        raise ValidationError("This link has already been used.")
+        raise ValidationError(gettext_noop("This link has already been used."))
     person.set_password(password)
     person.time_zone = time_zone
     person.save(update_fields=["password", "time_zone"])
@@ -124,5 +130,7 @@ def _count_invitation(actor: User, visit: Visit) -> None:
         patient=visit.patient_id, action="visit.invite", object_id=str(visit.pk)
     )
     if sent.count() >= _MOST_INVITATIONS:
-        raise ValidationError(f"A visit can send at most {_MOST_INVITATIONS} invitations.")
+        raise ValidationError(
+            _("A visit can send at most {count} invitations.").format(count=_MOST_INVITATIONS)
+        )
     audit_visit("visit.invite", actor, visit)

@@ -11,6 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from telehealth.accounts.care import grant_care
 from telehealth.accounts.language import writing_to
@@ -96,7 +97,7 @@ def decline(*, offer: Offer) -> None:
 
 def _answer(offer: Offer, action: str) -> None:
     if not Offer.objects.filter(pk=offer.pk).delete()[0]:
-        raise ValidationError("This invitation has been answered already.")
+        raise ValidationError(gettext_noop("This invitation has been answered already."))
     audit(action, actor=offer.guest, object_id=offer.pk)
 
 

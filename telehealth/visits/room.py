@@ -6,6 +6,7 @@ from uuid import UUID
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from telehealth.accounts.models import Role, User
 from telehealth.exams.registry import (
@@ -20,7 +21,7 @@ from telehealth.visits.scheduling import audit_visit, locked_open
 
 _CHAT_SHOWN = 200
 _RECORDINGS_SHOWN = 50
-_PATIENT_LEFT = "The patient's page was closed. What was recorded until then is kept."
+_PATIENT_LEFT = gettext_noop("The patient's page was closed. What was recorded until then is kept.")
 
 
 @transaction.atomic

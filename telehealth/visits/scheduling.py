@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F, Q
 from django.utils import timezone
+from django.utils.translation import gettext_noop
 
 from telehealth.accounts.care import grant_care
 from telehealth.accounts.models import Role, User
@@ -152,7 +153,11 @@ def locked_open(visit: Visit) -> Visit:
 
 def closed_reason(visit: Visit) -> str:
     cancelled = visit.status == Visit.Status.CANCELLED
-    return "The visit was cancelled." if cancelled else "The visit has ended."
+    return (
+        gettext_noop("The visit was cancelled.")
+        if cancelled
+        else gettext_noop("The visit has ended.")
+    )
 
 
 def audit_visit(action: str, actor: User | None, visit: Visit) -> None:

@@ -13,6 +13,7 @@ from telehealth.core.wav import wav_bytes
 from telehealth.exams.kind import StreamWindow
 from telehealth.heart.demo import simulated_ear
 from telehealth.heart.live import read_hearts
+from telehealth.languages.text import translated
 from telehealth.recordings.streaming.frames import FrameError, as_floats, parse_frame
 
 _LONGEST_S = 10
@@ -43,7 +44,8 @@ def reading(request: HttpRequest) -> HttpResponse:
         return JsonResponse({"detail": str(error)}, status=400)
     samples = as_floats(frame.pcm, encoding="f32le", channels=channels)
     sound = Audio(samples[:, -_LONGEST_S * rate_hz :], rate_hz)
-    return JsonResponse(read_hearts([StreamWindow(sound)], kind=form.cleaned_data["kind"])[0])
+    reading = read_hearts([StreamWindow(sound)], kind=form.cleaned_data["kind"])[0]
+    return JsonResponse(reading | {"advice": translated(reading["advice"])})
 
 
 def simulated_heart(request: HttpRequest) -> HttpResponse:

@@ -25,7 +25,7 @@ from telehealth.accounts.policy import actor
 from telehealth.core.editing import edit_view, hold, require_version
 from telehealth.core.pagination import page_of
 from telehealth.hardware.kit import asking_first
-from telehealth.languages.phrasebook import translated
+from telehealth.languages.text import translated
 from telehealth.recordings.policy import recordings
 from telehealth.recordings.services import audit_recordings
 from telehealth.visits import invitations, links, offers, policy, room, scheduling
@@ -116,7 +116,7 @@ def action(service: Callable[..., object], done: Any) -> Callable[..., HttpRespo
             require_version(request, found.revision)
             service(actor=user, visit=found)
         except ValidationError as error:
-            messages.error(request, translated(" ".join(error.messages)))
+            messages.error(request, " ".join(map(translated, error.messages)))
         else:
             messages.success(request, done)
         return redirect(found)

@@ -21,7 +21,7 @@ def exam(scene=None, *, rate_hz=16000, duration_s=15, **pulse):
 
 def analysed(audio, **options):
     outcome = analyze_artery(audio, **{"path_length_m": 0.55, **options})
-    json.dumps([outcome.values, outcome.plots], allow_nan=False)
+    json.dumps([outcome.result.to_dict(), outcome.plots], allow_nan=False)
     return outcome
 
 
@@ -38,7 +38,9 @@ def assert_right(values, pwv_m_s=6.5):
 @pytest.mark.parametrize("name", ["wrist_neck_48k", "wrist_neck_44k_drift", "neck_off_artery"])
 def test_recordings_from_another_simulator(shared_data, name):
     truth = json.loads((shared_data / "aog/truth.json").read_text())[f"{name}.flac"]
-    values = analysed(Audio.mono(*soundfile.read(shared_data / f"aog/{name}.flac"))).values
+    values = analysed(
+        Audio.mono(*soundfile.read(shared_data / f"aog/{name}.flac"))
+    ).result.to_dict()
     assert values["pwv_m_s"] == pytest.approx(truth["pwv_m_s"], abs=0.5)
     assert values["aix_percent"] == pytest.approx(truth["aix_percent"], abs=4)
     assert values["heart_rate_bpm"] == pytest.approx(truth["heart_rate_bpm"], abs=2)
@@ -47,7 +49,7 @@ def test_recordings_from_another_simulator(shared_data, name):
 @pytest.mark.parametrize("pwv_m_s", [4.5, 8, 12])
 def test_velocity_with_its_interval_and_beats(pwv_m_s):
     outcome = analysed(exam(pwv_m_s=pwv_m_s, rate_hz=48000))
-    values = outcome.values
+    values = outcome.result.to_dict()
     assert_right(values, pwv_m_s)
     assert values["pwv_interval_m_s"][0] < pwv_m_s < values["pwv_interval_m_s"][1]
     assert values["radial_aix_percent"] == pytest.approx(70, abs=4)
@@ -60,7 +62,7 @@ def test_velocity_with_its_interval_and_beats(pwv_m_s):
 @pytest.mark.parametrize("angle_rad", np.arange(8) * np.pi / 4)
 def test_any_angle_between_echo_and_direct_path(angle_rad):
     scene = Scene(far=Sensor(5000, angle_rad=angle_rad), near=Sensor(7000, angle_rad=-angle_rad))
-    assert_right(analysed(exam(scene)).values)
+    assert_right(analysed(exam(scene)).result.to_dict())
 
 
 @pytest.mark.parametrize(
@@ -75,31 +77,31 @@ def test_any_angle_between_echo_and_direct_path(angle_rad):
     ids=str,
 )
 def test_trouble_that_must_not_change_the_answer(trouble):
-    assert_right(analysed(exam(Scene(**trouble), rate_hz=44100, duration_s=20)).values)
+    assert_right(analysed(exam(Scene(**trouble), rate_hz=44100, duration_s=20)).result.to_dict())
 
 
 @pytest.mark.parametrize(("gain", "offset"), [(-1, 0), (0.001, 0), (1, 0.4)])
 def test_level_polarity_and_offset_do_not_matter(gain, offset):
     audio = exam()
-    changed = analysed(replace(audio, samples=gain * audio.samples + offset)).values
-    assert changed["pwv_m_s"] == pytest.approx(analysed(audio).values["pwv_m_s"], abs=0.02)
+    changed = analysed(replace(audio, samples=gain * audio.samples + offset)).result.to_dict()
+    assert changed["pwv_m_s"] == pytest.approx(analysed(audio).result.pwv_m_s, abs=0.02)
 
 
 def test_a_long_search_for_the_artery_does_not_spoil_the_beats_after_it():
     searching = exam(Scene(movements=6).off_artery(near=True, far=True), duration_s=50, seed=1)
-    assert_right(analysed(joined(searching, exam())).values)
+    assert_right(analysed(joined(searching, exam())).result.to_dict())
 
 
 def test_early_beats_are_left_out():
     rng = np.random.default_rng(3)
     pressure = synthetic_pulse(rate_hz=500, duration_s=31, rng=rng, ectopic_share=0.2)
     outcome = analysed(render_sonar(pressure, 500, Scene(rate_hz=16000, transit_ms=84.6), rng))
-    assert_right(outcome.values)
-    assert sum(beat["rejected"] == "rhythm" for beat in outcome.values["beats"]) >= 3
+    assert_right(outcome.result.to_dict())
+    assert sum(beat.rejected == "rhythm" for beat in outcome.result.beats) >= 3
 
 
 def test_a_pulse_with_no_second_wave_has_a_velocity_but_no_index():
-    values = analysed(exam(aix_percent=None)).values
+    values = analysed(exam(aix_percent=None)).result.to_dict()
     assert values["pwv_m_s"] == pytest.approx(6.5, rel=0.04)
     assert values["aix_percent"] is None
 
@@ -109,11 +111,15 @@ def test_a_pulse_with_no_second_wave_has_a_velocity_but_no_index():
 )
 def test_one_good_site_gives_its_rate_and_index_but_no_velocity(off, lost, kept):
     outcome = analysed(exam(Scene().off_artery(**{off: True})))
-    values = outcome.values
-    assert (outcome.status, values["pwv_m_s"], values["pulse_transit_ms"]) == ("ok", None, None)
+    values = outcome.result.to_dict()
+    assert (outcome.result.status, values["pwv_m_s"], values["pulse_transit_ms"]) == (
+        "ok",
+        None,
+        None,
+    )
     assert values["heart_rate_bpm"] == pytest.approx(68, abs=2)
     assert values["index_site"] == kept
-    assert f"No clear pulse at the {lost}" in outcome.message
+    assert f"No clear pulse at the {lost}" in outcome.result.message
 
 
 @pytest.mark.parametrize(
@@ -128,14 +134,14 @@ def test_one_good_site_gives_its_rate_and_index_but_no_velocity(off, lost, kept)
 )
 def test_a_fault_is_named_and_no_number_is_given(scene, fault):
     outcome = analysed(exam(scene))
-    assert (outcome.status, outcome.values["fault"]) == ("poor_signal", fault)
-    assert [outcome.values[key] for key in NUMBERS] == [None] * 5
+    assert (outcome.result.status, outcome.result.fault) == ("poor_signal", fault)
+    assert [outcome.result.to_dict()[key] for key in NUMBERS] == [None] * 5
 
 
 def test_a_missing_tone_is_named():
     outcome = analysed(exam(Scene(near=Sensor(7000, level=0))))
-    assert "right (neck) tone is missing" in outcome.message
-    assert outcome.values["pwv_m_s"] is None
+    assert "right (neck) tone is missing" in outcome.result.message
+    assert outcome.result.pwv_m_s is None
 
 
 @pytest.mark.parametrize("method", ["foot", "paper"])
@@ -150,20 +156,20 @@ def test_a_missing_tone_is_named():
 )
 def test_sound_that_cannot_hold_an_exam(audio, cause, method):
     outcome = analysed(audio, method=method)
-    assert outcome.status == "poor_signal"
-    assert cause in outcome.message
+    assert outcome.result.status == "poor_signal"
+    assert cause in outcome.result.message
 
 
 def test_without_a_path_length_there_is_only_a_transit_time():
     outcome = analysed(exam(), path_length_m=None)
-    assert outcome.values["pulse_transit_ms"] == pytest.approx(84.6, abs=2)
-    assert outcome.values["pwv_m_s"] is None
-    assert "path length" in outcome.warnings[0]
+    assert outcome.result.pulse_transit_ms == pytest.approx(84.6, abs=2)
+    assert outcome.result.pwv_m_s is None
+    assert "path length" in outcome.result.warnings[0]
 
 
 def test_other_tones_and_sites():
     audio = exam(Scene(far=Sensor(6000), near=Sensor(11000)), rate_hz=48000, pwv_m_s=10)
-    values = analysed(audio, tones_hz=(6000, 11000), sites="wrist-ankle").values
+    values = analysed(audio, tones_hz=(6000, 11000), sites="wrist-ankle").result.to_dict()
     assert values["pwv_m_s"] == pytest.approx(10, rel=0.04)
     assert [site["site"] for site in values["sites"]] == ["ankle", "wrist"]
     assert values["aix_percent"] == values["sites"][1]["aix_percent"]
@@ -191,8 +197,8 @@ def test_the_papers_method_works_when_the_echoes_are_in_phase_and_the_waves_alik
         for tone_hz, lead in ((5000, 0), (7000, 1600))
     )
     outcome = analysed(Audio.mono(sound, 16000), method="paper")
-    assert outcome.values["pwv_m_s"] == pytest.approx(5.5, abs=0.15)
-    assert "baseline" in outcome.warnings[0]
+    assert outcome.result.pwv_m_s == pytest.approx(5.5, abs=0.15)
+    assert "baseline" in outcome.result.warnings[0]
 
 
 def lights(reading):

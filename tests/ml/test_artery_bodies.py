@@ -56,12 +56,12 @@ def test_the_short_cut_gives_the_noise_of_rendered_sound():
 def test_a_stiff_artery_does_not_read_as_a_supple_one(shared_data, name, path_m, truth_m_s):
     audio = Audio.mono(*soundfile.read(shared_data.parent / f"failing/sound/{name}.flac"))
     outcome = analysed(audio, path_length_m=path_m)
-    if interval := outcome.values["pwv_interval_m_s"]:
+    if interval := outcome.result.pwv_interval_m_s:
         assert interval[0] <= truth_m_s <= interval[1]
-        assert outcome.values["pwv_m_s"] == pytest.approx(truth_m_s, abs=1)
+        assert outcome.result.pwv_m_s == pytest.approx(truth_m_s, abs=1)
     else:
-        assert "record" in outcome.message
-    assert outcome.values["vein"] == ("vein" in name) == ("sit up" in outcome.message)
+        assert "record" in outcome.result.message
+    assert outcome.result.vein == ("vein" in name) == ("sit up" in outcome.result.message)
 
 
 def test_the_interval_holds_the_truth_on_bodies_left_out_of_training(shared_data):
@@ -99,24 +99,24 @@ def test_a_wave_that_noise_has_turned_over_is_noticed():
 def test_a_vein_is_named_afterwards_and_live(share):
     audio = rendered(venous(share=share))
     outcome, reading = analysed(audio), read_live(audio)
-    values = outcome.values
+    values = outcome.result.to_dict()
     assert (values["fault"], values["pwv_m_s"], values["sites"][1]["aix_percent"]) == (
         ("vein", None, None)
     )
     assert (reading["vein"], reading["finished"], reading["fault"]) == (True, False, None)
-    assert all("higher" in words for words in (outcome.message, reading["advice"]))
+    assert all("higher" in words for words in (outcome.result.message, reading["advice"]))
 
 
 def test_no_vein_is_named_where_there_is_none():
-    assert analysed(rendered(body())).values["vein"] is False
-    assert not analysed(rendered(venous()), sites="wrist-ankle").values["vein"]
+    assert analysed(rendered(body())).result.vein is False
+    assert not analysed(rendered(venous()), sites="wrist-ankle").result.vein
 
 
 def test_moving_off_the_vein_rescues_the_exam():
     moved = replace(SCENE, near=replace(SCENE.near, angle_rad=2.0))
     values = analysed(
         joined(rendered(venous(30)), rendered(body(15), moved)), path_length_m=body().path_m
-    ).values
+    ).result.to_dict()
     assert values["pwv_m_s"] == pytest.approx(body().pwv_m_s, rel=0.06)
     assert values["vein"] is False
 

@@ -39,7 +39,7 @@ def test_a_velocity_is_within_the_range_only_if_its_whole_interval_is(interval, 
 
 
 def test_the_tape_widens_the_interval_and_the_words_follow_it():
-    values = analysed(exam(pwv_m_s=7.8)).values
+    values = analysed(exam(pwv_m_s=7.8)).result.to_dict()
     timing, whole = values["pwv_interval_m_s"], values["pwv_interval_with_tape_m_s"]
     assert whole[0] < timing[0] < values["pwv_m_s"] < timing[1] < whole[1]
     assert values["tape_margin_m_s"] == pytest.approx(7.8 * 2 / 55, abs=0.02)
@@ -74,10 +74,10 @@ def test_a_sittings_interval_holds_every_measurement():
 
 
 def test_an_index_that_the_wave_does_not_support_is_null_with_a_reason():
-    values = analysed(exam(aix_percent=None)).values
+    values = analysed(exam(aix_percent=None)).result.to_dict()
     assert (values["aix_reason"], values["radial_aix_reason"]) == ("no_second_wave", None)
     assert "notch" in values["aix_words"]
-    assert analysed(exam(Scene().off_artery(far=True))).values["radial_aix_reason"] == "not_wrist"
+    assert analysed(exam(Scene().off_artery(far=True))).result.radial_aix_reason == "not_wrist"
     site = read_exam(demodulate(exam(), (5000, 7000)), site_pair("neck-wrist")).far
     for change, reason in (
         ({"first_peak": Point(90, 0.2)}, "implausible"),
@@ -109,7 +109,7 @@ def test_accepted_beats_are_drawn_at_their_own_scale():
 def test_a_failed_exams_picture_says_where_it_failed(audio, stage, marked):
     outcome = analysed(audio)
     assert outcome.plots["stages"]["failed"] == stage
-    svg = stages_svg(outcome.plots["stages"], outcome.message)
+    svg = stages_svg(outcome.plots["stages"], outcome.result.message)
     words = " ".join(ElementTree.fromstring(svg).itertext())
     assert f"{marked}: failed here" in words if marked else "failed here" not in words
     assert svg.count("<polyline") >= 6

@@ -45,17 +45,17 @@ def test_real_fits_are_told_apart_at_any_level_delay_and_polarity(shared_data):
         heard = record_through(
             probe, fit.impulse[None], seed=1, gain=gain, delay_s=rng.uniform(0, 1), snr_db=25
         )
-        assert analyze_fit(heard.resampled(8000)).values["seal"] == expected[fit.fit]
+        assert analyze_fit(heard.resampled(8000)).result.seal == expected[fit.fit]
     assert len(fits) == 47
 
 
 @pytest.mark.parametrize("rate_hz", [4000, 11_025, 44_100, 96_000])
 def test_the_worse_ear_decides_and_is_named(rate_hz):
     outcome = analyze_fit(worn(SEALED, LEAKY).resampled(rate_hz))
-    assert outcome.values["seal"] == "leaky"
-    assert "right earbud is loose" in outcome.message
-    assert "left" not in outcome.message
-    json.dumps([outcome.values, outcome.plots], allow_nan=False)
+    assert outcome.result.seal == "leaky"
+    assert "right earbud is loose" in outcome.result.message
+    assert "left" not in outcome.result.message
+    json.dumps([outcome.result.to_dict(), outcome.plots], allow_nan=False)
 
 
 def test_offset_clipping_and_clock_drift_leave_the_verdict_alone():
@@ -63,20 +63,20 @@ def test_offset_clipping_and_clock_drift_leave_the_verdict_alone():
     drifted = Audio(heard.resampled(48_010).samples, RATE_HZ)
     limit = 0.7 * np.abs(drifted.samples).max()
     outcome = analyze_fit(replace(drifted, samples=np.clip(drifted.samples, -limit, limit) + 0.3))
-    assert [ear["seal"] for ear in outcome.values["ears"]] == ["sealed", "open"]
+    assert [ear.seal for ear in outcome.result.ears] == ["sealed", "open"]
 
 
 def test_ears_that_differ_only_in_the_treble_are_still_two():
-    assert [ear["side"] for ear in analyze_fit(worn(1.0, 1.0)).values["ears"]] == ["left", "right"]
+    assert [ear.side for ear in analyze_fit(worn(1.0, 1.0)).result.ears] == ["left", "right"]
 
 
 def test_a_dead_ear_is_named_and_a_doubled_one_is_one_ear():
     one = worn(SEALED).samples[0]
     dead = analyze_fit(Audio(np.array([0 * one, one]), RATE_HZ))
-    assert [ear["side"] for ear in dead.values["ears"]] == ["right"]
-    assert "no sound from the left earbud" in dead.warnings[0]
+    assert [ear.side for ear in dead.result.ears] == ["right"]
+    assert "no sound from the left earbud" in dead.result.warnings[0]
     doubled = analyze_fit(Audio(np.array([one, one]), RATE_HZ))
-    assert ([ear["side"] for ear in doubled.values["ears"]], doubled.warnings) == (["only"], ())
+    assert ([ear.side for ear in doubled.result.ears], doubled.result.warnings) == (["only"], ())
 
 
 @pytest.mark.parametrize(
@@ -92,13 +92,17 @@ def test_a_dead_ear_is_named_and_a_doubled_one_is_one_ear():
 )
 def test_a_recording_without_the_whole_probe_is_refused(recording, cause):
     outcome = analyze_fit(recording())
-    assert (outcome.status, outcome.values) == ("poor_signal", {})
-    assert cause in outcome.message
+    assert (outcome.result.status, outcome.result.seal, outcome.result.ears) == (
+        "poor_signal",
+        None,
+        None,
+    )
+    assert cause in outcome.result.message
 
 
 def test_real_noises_are_not_taken_for_the_probe(shared_data):
     clips = [c for c in load_noise(shared_data) if c.category in ("dog_bark", "person_sneeze")]
-    assert {analyze_fit(Audio.mono(clip.read(8000), 8000)).status for clip in clips} == {
+    assert {analyze_fit(Audio.mono(clip.read(8000), 8000)).result.status for clip in clips} == {
         "poor_signal"
     }
 
@@ -108,8 +112,8 @@ def test_rumble_does_not_pass_for_a_seal():
     low = signal.butter(4, 120, fs=RATE_HZ, output="sos")
     rumble = signal.sosfilt(low, np.random.default_rng(0).normal(size=heard.samples.shape))
     outcome = analyze_fit(Audio(heard.samples + 0.5 * rumble / rumble.std(), RATE_HZ))
-    assert outcome.status == "poor_signal"
-    assert "noise covers" in outcome.message
+    assert outcome.result.status == "poor_signal"
+    assert "noise covers" in outcome.result.message
 
 
 def test_calibration_corrects_an_earbud_with_little_bass():
@@ -117,10 +121,10 @@ def test_calibration_corrects_an_earbud_with_little_bass():
     thin = Audio(signal.sosfilt(cut, PROBE.samples), RATE_HZ)
     ears = [measure_ears(worn(depth, played=thin))[0][0] for depth in (OPEN, LEAKY, 1.0, SEALED)]
     calibration = calibrate([ear.curve_db for ear in ears[:3]])
-    assert judge_fit(ears[3:]).values["seal"] == "leaky"
+    assert judge_fit(ears[3:]).result.seal == "leaky"
     calibrated = judge_fit(ears[3:], calibrations={"only": calibration})
-    assert calibrated.values["seal"] == "sealed"
-    assert 0.9 < calibrated.values["ears"][0]["depth_ratio"] < 1
+    assert calibrated.result.seal == "sealed"
+    assert 0.9 < calibrated.result.to_dict()["ears"][0]["depth_ratio"] < 1
     assert len(calibrated.plots["only"]["impedance_ohm"]) > 50
 
 
@@ -147,10 +151,10 @@ def test_enrolments_tell_the_wearer_from_someone_else():
     enrolments = [worn(0.9, 0.9), Audio.mono(np.zeros(RATE_HZ), RATE_HZ)]
     own = analyze_fit(worn(0.88, 0.92, gain=-0.1, seed=1), enrolments=enrolments)
     other = analyze_fit(worn(0.9, 0.9, person=6), enrolments=enrolments)
-    assert (own.values["same_wearer"], other.values["same_wearer"]) == (True, False)
-    assert own.values["earprint_distance"] < other.values["earprint_distance"]
-    assert "Enrolment 2 was left out" in own.warnings[0]
-    assert analyze_fit(enrolments[0], enrolments=enrolments[1:]).status == "poor_signal"
+    assert (own.result.same_wearer, other.result.same_wearer) == (True, False)
+    assert own.result.earprint_distance < other.result.earprint_distance
+    assert "Enrolment 2 was left out" in own.result.warnings[0]
+    assert analyze_fit(enrolments[0], enrolments=enrolments[1:]).result.status == "poor_signal"
 
 
 def test_a_narrow_band_gives_a_caution_and_then_no_earprint():
@@ -158,10 +162,10 @@ def test_a_narrow_band_gives_a_caution_and_then_no_earprint():
     narrow, telephone = (
         analyze_fit(heard.resampled(rate_hz), enrolments=[heard]) for rate_hz in (16_000, 8000)
     )
-    assert narrow.values["same_wearer"] is True
-    assert "less sure" in narrow.warnings[0]
-    assert (telephone.values["seal"], telephone.values["same_wearer"]) == ("sealed", None)
-    assert "not compared" in telephone.warnings[0]
+    assert narrow.result.same_wearer is True
+    assert "less sure" in narrow.result.warnings[0]
+    assert (telephone.result.seal, telephone.result.same_wearer) == ("sealed", None)
+    assert "not compared" in telephone.result.warnings[0]
 
 
 def test_templates_of_the_same_wearing_state_are_preferred():

@@ -34,9 +34,9 @@ def share_found(s1_s):
 def test_the_heart_is_found_under_steps_four_times_as_strong(rate_hz, gain, jitter):
     walking = two_ears(1, steps_ratio=4, step_jitter=jitter).resampled(rate_hz)
     outcome = analyze_heart(Audio(gain * walking.samples + 0.01, rate_hz), kind="ear")
-    assert share_found(outcome.values["s1_s"]) > 0.85
-    assert outcome.values["heart_rate_bpm"] == pytest.approx(68, abs=3)
-    assert MOTION_REMOVED in outcome.warnings
+    assert share_found(outcome.result.s1_s) > 0.85
+    assert outcome.result.heart_rate_bpm == pytest.approx(68, abs=3)
+    assert MOTION_REMOVED in outcome.result.warnings
 
 
 def test_the_heart_is_found_when_each_foot_is_louder_in_its_own_ear():

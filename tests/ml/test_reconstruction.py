@@ -107,6 +107,6 @@ def test_above_160_hz_no_part_of_the_beat_is_turned_up_or_down():
 
 def test_hiss_in_the_murmur_band_is_not_shaped_into_a_murmur():
     _, _, ear = chest_and_ear(channel=NOISY)
-    values = analyze_heart(Audio.mono(restored(ear), RATE_HZ), kind="chest").values
+    values = analyze_heart(Audio.mono(restored(ear), RATE_HZ), kind="chest").result.to_dict()
     assert values["heart_rate_bpm"] == pytest.approx(68, abs=2)
     assert values["murmur"] != "present"

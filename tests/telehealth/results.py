@@ -1,28 +1,25 @@
-"""Stored results, put through all that follows a real analysis."""
+"""Made-up results, stored by the path that ends a real analysis."""
 
-from django.utils import timezone
+from django.db import transaction
 
-from telehealth.recordings import attention, hooks
-from telehealth.recordings.models import Analysis
+from ml.core.result import SCHEMA_VERSION
+from telehealth.recordings.analysing import finish
+from telehealth.recordings.results import loaded
+
+
+def made_up(kind, **values):
+    """A result with these values as JSON has them, and none of its others."""
+    blank = {"kind": kind, "status": "ok", "message": "", "schema_version": SCHEMA_VERSION}
+    return loaded(blank | values)
 
 
 def with_result(patient, result=(), *, kind="chest", recording=None, **fields):
     recording = recording or patient.recordings.create(
         kind=kind, state="stored", original="none.wav", rate_hz=4000, duration_s=30, **fields
     )
-    analysis = recording.analysis = recording.analyses.create(finished_at=timezone.now())
-    plain = {
-        "status": "ok",
-        "message": "",
-        "warnings": [],
-        "heart_rate_bpm": 70,
-        "rhythm_flags": [],
-    }
-    analysis.result = recording.exam_kind.amend_result(analysis, plain | dict(result))
-    analysis.status = analysis.result["status"]
-    analysis.save()
+    analysis = recording.analysis = recording.analyses.create()
     recording.save()
-    hooks.analysis_finished.send(
-        Analysis, analysis=analysis, new_flags=attention.update_flags(analysis)
-    )
+    values = {"heart_rate_bpm": 70, "rhythm_flags": []} | dict(result)
+    with transaction.atomic():
+        finish(analysis, made_up(recording.kind, **values), {})
     return recording

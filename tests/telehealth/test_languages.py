@@ -1,5 +1,6 @@
 """Spanish on every page, email and piece of advice of a patient's, and nowhere else."""
 
+import gettext
 import io
 import re
 import shutil
@@ -11,16 +12,18 @@ from django.core.management import call_command
 from django.utils import translation
 from pypdf import PdfReader
 
-from ml.artery import wording as artery
+from ml.artery import advice as artery
+from ml.artery.repeats import combine
 from ml.heart import wording as heart
+from signals.messages import Audience, declared_messages, from_english
 from signals.pcg.labels import Source
 from telehealth.accounts import mail as account_mail
 from telehealth.accounts.models import User
 from telehealth.arteries.demo import add_demo
 from telehealth.clinic.models import Clinic
+from telehealth.exams.registry import exam_kinds
 from telehealth.hardware.kit import save_kit
-from telehealth.languages.catalog import phrases
-from telehealth.languages.phrasebook import HOLE, translated
+from telehealth.languages.text import translated
 from telehealth.visits import links, login_links, mail
 from tests.conftest import skip_outside_ci
 from tests.english import in_english, texts_of
@@ -30,6 +33,7 @@ from tests.telehealth.access.test_walk import addresses
 from tests.telehealth.jobs import run_jobs
 from tests.telehealth.results import with_result
 
+HOLE = re.compile(r"\{(\w+)\}")
 TYPED = (world.FINDING, "Please come in.", "I agree.", "Test study", "Test plug in board", "TEST-1")
 NOTICE = "Traducido por un modelo de lenguaje"
 
@@ -56,30 +60,52 @@ def test_the_catalogues_are_whole_and_compiled(settings, tmp_path):
         assert made.read_bytes() == (shipped / made.relative_to(fresh)).read_bytes(), made.name
 
 
-def test_each_phrase_keeps_its_holes():
-    for english, spanish in phrases("es").items():
-        assert sorted(HOLE.findall(english)) == sorted(HOLE.findall(spanish))
+@pytest.mark.parametrize("domain", ["django", "djangojs"])
+def test_each_translation_keeps_its_parameters(domain):
+    catalogue = gettext.translation(domain, settings.LOCALE_PATHS[0], ["es"])._catalog
+    holed = [key for key in catalogue if isinstance(key, str) and HOLE.search(key)]
+    assert holed
+    for english in holed:
+        assert set(HOLE.findall(english)) == set(HOLE.findall(catalogue[english])), english
+
+
+def test_every_message_that_a_patient_may_read_is_in_spanish():
+    exam_kinds()
+    ours = [one for one in declared_messages() if not one.code.startswith("hum.")]
+    readable = [one for one in ours if one.audience is not Audience.CARDIOLOGIST]
+    assert len(readable) > 100
+    with translation.override("es"):
+        same = {one.code for one in readable if translation.gettext(one.template) == one.template}
+    assert same == {"joined", "verbatim"}
 
 
 def test_advice_is_translated_however_it_was_put_together():
     obstacles = [None, "gap", *(source.name.lower() for source in Source if source != Source.HEART)]
     made = [
         *(heart.refused(obstacle, kind) for obstacle in obstacles for kind in ("ear", "chest")),
-        *(heart.murmur_inaudible(kind) for kind in ("ear", "chest")),
-        heart.measured(30, 71.2, pulse=True),
-        heart.too_short(1.5),
-        *artery.SETUP_MESSAGES.values(),
-        *(artery.repeat_advice(count, 3, 0.9, 0.5) for count in (2, 3)),
+        *(combine(pwvs).advice for pwvs in ([6, 6.9], [6, 6.9, 7])),
         artery.rate_too_low(8000, (5000, 7000)),
-        "The right earbud is not in the ear. Put it in. Then try again.",
-        "Heart sound (phone): Aortic area, lying on the left side",
     ]
     with translation.override("es"):
         assert not in_english(map(translated, made))
-        assert translated("Record for 30 s. A new warning. Keep still.") == (
-            "Grabe durante 30 s. A new warning. No se mueva."
-        )
     assert list(map(translated, made)) == made
+
+
+def test_english_that_was_stored_without_codes_is_translated_and_none_of_it_is_lost():
+    stored = [
+        "Found 30 heartbeats, at 71 a minute. Only the pulse could be heard, not the heart sounds.",
+        "The right earbud is not in the ear. Put it in. Then try again.",
+        "12% of the recording was left out, mostly for a voice.",
+        "The heartbeat is too faint or unclear to measure. Hold the stethoscope firmly and still "
+        "on bare skin. Then record again.",
+        "Interval between beats, from 600 to 900 ms",
+    ]
+    assert [from_english(text) for text in stored] == stored
+    with translation.override("es"):
+        assert not in_english(translated(from_english(text)) for text in stored)
+        assert translated(from_english("A new warning. Then record again.")).startswith(
+            "A new warning. "
+        )
 
 
 @pytest.mark.sqlite_only

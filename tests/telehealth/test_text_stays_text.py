@@ -13,7 +13,7 @@ REVIEWED = {
     "templates/reports/exams.html": "SVG from reports/drawing.py, which escapes its text.",
     "static/recordings/result.js": "A piece of a page that the server rendered.",
     "telehealth/core/templatetags/auricle.py": "Joins rendered templates.",
-    "telehealth/core/spreadsheets/writing.py": "The writer that guards against formulas.",
+    "telehealth/spreadsheets/writing.py": "The writer that guards against formulas.",
 }
 
 

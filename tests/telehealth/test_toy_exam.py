@@ -29,7 +29,6 @@ TOY = "tests.toy_exam"
 
 def forget_kinds():
     registry.exam_kinds.cache_clear()
-    registry.clinician_keys.cache_clear()
 
 
 @pytest.fixture

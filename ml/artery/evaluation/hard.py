@@ -43,11 +43,11 @@ Timings = Mapping[str, Sequence[Timing]]
 
 
 def time_body(body: Body, scene: Scene, rng: np.random.Generator) -> Timing:
-    values = analyze_artery(render_body(body, scene, rng), path_length_m=body.path_m).values
-    if values["pwv_m_s"] is None:
-        return Timing(None, False, bool(values["vein"]))
-    low, high = values["pwv_interval_m_s"]
-    return Timing(values["pwv_m_s"] - body.pwv_m_s, low <= body.pwv_m_s <= high, values["vein"])
+    result = analyze_artery(render_body(body, scene, rng), path_length_m=body.path_m).result
+    if result.pwv_m_s is None or result.pwv_interval_m_s is None:
+        return Timing(None, False, bool(result.vein))
+    low, high = result.pwv_interval_m_s
+    return Timing(result.pwv_m_s - body.pwv_m_s, low <= body.pwv_m_s <= high, bool(result.vein))
 
 
 def hard_tables(job: EvaluationJob) -> list[Table]:

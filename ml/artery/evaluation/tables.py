@@ -109,15 +109,15 @@ def run_trials(
         room = background(rng) if background else None
         audio = render_sonar(pulse.pressure, PRESSURE_RATE_HZ, scene, rng, background=room)
         for results, method in zip(trials, methods, strict=True):
-            values = analyze_artery(audio, path_length_m=PATH_LENGTH_M, method=method).values
-            low, high = values["pwv_interval_m_s"] or (0, 0)
+            result = analyze_artery(audio, path_length_m=PATH_LENGTH_M, method=method).result
+            low, high = result.pwv_interval_m_s or (0, 0)
             results.append(
                 Trial(
                     pulse,
-                    _error(values["pwv_m_s"], pwv_m_s),
+                    _error(result.pwv_m_s, pwv_m_s),
                     low <= pwv_m_s <= high,
-                    values["aix_percent"] if values["index_site"] == "wrist" else None,
-                    _error(values["heart_rate_bpm"], pulse.heart_rate_bpm),
+                    result.aix_percent if result.index_site == "wrist" else None,
+                    _error(result.heart_rate_bpm, pulse.heart_rate_bpm),
                 )
             )
     return trials

@@ -32,7 +32,7 @@ def seal_table(job: EvaluationJob) -> Table:
         counts: Counter[str] = Counter()
         for fit in fits:
             recording = _heard(fit.impulse[np.newaxis], rng, snr_db)
-            seal = analyze_fit(recording.resampled(rate_hz)).values.get("seal")
+            seal = analyze_fit(recording.resampled(rate_hz)).result.seal
             judged = "right" if seal == _EXPECTED[fit.fit] else "wrong"
             counts[judged if seal in BEST_TO_WORST else "refused"] += 1
         rows.append([snr_db, rate_hz, counts["right"], counts["wrong"], counts["refused"]])

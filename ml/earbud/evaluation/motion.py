@@ -11,6 +11,7 @@ from ml.core.report import Cell, EvaluationJob, Table
 from ml.datasets.chest import ChestRecord, load_chest
 from ml.heart.evaluation.scores import BeatCount, annotated_centres, count_beats
 from ml.heart.pipeline import analyze_heart
+from ml.heart.result import HeartResult
 from signals.audio import Audio, Floats
 from signals.ear.periodic import remove_aperiodic
 from signals.pcg.rhythm import measure_rhythm
@@ -52,7 +53,7 @@ class Case:
 def motion_table(job: EvaluationJob) -> Table:
     cases = list(load_cases(job))
     rows: list[list[Cell]] = []
-    at_rest: list[Outcome] = []
+    at_rest: list[Outcome[HeartResult]] = []
     for condition, settings, methods in _CONDITIONS:
         recordings = [
             simulate_two_ears(case.heart, rate_hz=_RATE_HZ, seed=job.seed + index, **settings)
@@ -112,26 +113,26 @@ def _true_values(states: Floats) -> dict[str, float | None]:
     }
 
 
-def _changed(outcomes: list[Outcome], at_rest: list[Outcome]) -> str:
+def _changed(outcomes: list[Outcome[HeartResult]], at_rest: list[Outcome[HeartResult]]) -> str:
     pairs = [
-        [outcome.values.get("murmur_probability") for outcome in pair]
+        [outcome.result.murmur_probability for outcome in pair]
         for pair in zip(outcomes, at_rest, strict=True)
     ]
     changed = [(a >= 0.5) != (b >= 0.5) for a, b in pairs if a is not None and b is not None]
     return f"{sum(changed)} of {len(changed)}"
 
 
-def _score(outcomes: list[Outcome], cases: list[Case]) -> list[Cell]:
+def _score(outcomes: list[Outcome[HeartResult]], cases: list[Case]) -> list[Cell]:
     beats, wrong = BeatCount(), 0
     errors: dict[str, list[float]] = {"systole_ms": [], "diastole_ms": [], "sdnn_ms": []}
     for outcome, case in zip(outcomes, cases, strict=True):
-        values, truth = outcome.values, _true_values(case.states)
-        beats += count_beats(values.get("s1_s") or [], values.get("s2_s") or [], case.states)
-        if outcome.status != "ok":
+        result, truth = outcome.result, _true_values(case.states)
+        beats += count_beats(result.s1_s or [], result.s2_s or [], case.states)
+        if outcome.result.status != "ok":
             continue
-        wrong += abs(values["heart_rate_bpm"] / truth["heart_rate_bpm"] - 1) > 0.1
+        wrong += abs((result.heart_rate_bpm or 0) / (truth["heart_rate_bpm"] or 1) - 1) > 0.1
         for key, found in errors.items():
-            if values[key] is not None and truth[key] is not None:
-                found.append(abs(values[key] - truth[key]))
+            if getattr(result, key) is not None and truth[key] is not None:
+                found.append(abs(getattr(result, key) - truth[key]))
     medians = [float(np.median(found)) if found else None for found in errors.values()]
-    return [beats.f1, *medians, sum(outcome.status != "ok" for outcome in outcomes), wrong]
+    return [beats.f1, *medians, sum(outcome.result.status != "ok" for outcome in outcomes), wrong]

@@ -8,6 +8,7 @@ import numpy as np
 from tqdm import tqdm
 
 from ml.core.committee import held_out_fold
+from ml.core.context import Context
 from ml.core.outcome import Outcome
 from ml.core.report import EvaluationJob
 from ml.core.runtime import load_model
@@ -16,6 +17,7 @@ from ml.datasets.noise import load_noise
 from ml.datasets.simulated_ear import RATE_HZ, Route, by_route
 from ml.heart.evaluation.scores import BeatCount, count_beats
 from ml.heart.pipeline import analyze_heart
+from ml.heart.result import HeartResult
 from signals.audio import Audio, Floats
 from signals.pcg.baselines import envelope_features, logistic_hsmm, shannon_detector
 from signals.pcg.features import prepare
@@ -29,7 +31,7 @@ SEGMENTERS = ("Auricle", "Logistic-regression HSMM", "Shannon energy")
 class Case:
     record: ChestRecord
     ok: bool
-    values: dict[str, Any]
+    result: HeartResult
     beats: dict[str, BeatCount]
     """For each of `SEGMENTERS` that was run."""
     true_rate_bpm: float | None
@@ -67,7 +69,7 @@ def run_cases(
     return [_case(record, route, kind, seed, baselines) for record in shown]
 
 
-def no_heart_cases(job: EvaluationJob, kind: Kind) -> Iterator[tuple[str, Outcome]]:
+def no_heart_cases(job: EvaluationJob, kind: Kind) -> Iterator[tuple[str, Outcome[HeartResult]]]:
     """Each real clip alone and looped, then synthetic sounds from seeds that training never had."""
     for record in job.limited(load_noise(job.data_dir, job.split)):
         sound = record.read(RATE_HZ)
@@ -88,16 +90,17 @@ def _limited(job: EvaluationJob, records: Sequence[ChestRecord]) -> list[ChestRe
 
 def _case(record: ChestRecord, route: Route, kind: Kind, seed: int, baselines: bool) -> Case:
     sound, states = by_route(record, route, seed)
+    context = Context(sensor="phone" if route == "phone" else None)
     with held_out_fold(record.fold):
-        outcome = analyze_heart(Audio.mono(sound, RATE_HZ), kind=kind)
-    found = [(outcome.values.get("s1_s") or [], outcome.values.get("s2_s") or [])]
+        outcome = analyze_heart(Audio.mono(sound, RATE_HZ), kind=kind, context=context)
+    found: list[tuple[Any, Any]] = [(outcome.result.s1_s or [], outcome.result.s2_s or [])]
     if baselines:
         prepared = prepare(sound, RATE_HZ)
         features = envelope_features(prepared, reverberant=kind == "ear")
         found.append(logistic_hsmm(features, load_model("springer").run(features)[0]))
         found.append(shannon_detector(prepared))
     beats = {name: count_beats(*own, states) for name, own in zip(SEGMENTERS, found, strict=False)}
-    return Case(record, outcome.status == "ok", dict(outcome.values), beats, _rate_bpm(states))
+    return Case(record, outcome.result.status == "ok", outcome.result, beats, _rate_bpm(states))
 
 
 def _rate_bpm(states: Floats) -> float | None:

@@ -97,12 +97,12 @@ def _recording_rows(cases: Sequence[Case]) -> list[list[Cell]]:
         estimate("Found at 95% specificity", murmurs + healthy if healthy else [], found_at_95),
         estimate_share("Healthy with a gallop, click or split named", healthy, _has_brief_sound),
         estimate_share(
-            "Found, and its timing named", found, lambda case: case.values["murmur_timing"]
+            "Found, and its timing named", found, lambda case: case.result.murmur_timing
         ),
         estimate_share(
             "Named timing is the annotator's",
-            [case for case in found if case.values["murmur_timing"]],
-            lambda case: case.values["murmur_timing"] == case.record.murmur_timing,
+            [case for case in found if case.result.murmur_timing],
+            lambda case: case.result.murmur_timing == case.record.murmur_timing,
         ),
     ]
 
@@ -123,12 +123,12 @@ def _is_called(call: str, visit: Visit) -> bool:
 
 
 def _has_brief_sound(case: Case) -> bool:
-    return any(not name.endswith("murmur") for name in case.values.get("findings", ()))
+    return any(not name.endswith("murmur") for name in case.result.findings or ())
 
 
 def _answer(case: Case) -> str:
-    return case.values.get("murmur") or "unknown"
+    return case.result.murmur or "unknown"
 
 
 def _score(case: Case) -> float:
-    return case.values.get("murmur_probability") or 0.0
+    return case.result.murmur_probability or 0.0

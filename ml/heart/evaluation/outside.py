@@ -52,12 +52,12 @@ def valve_table(job: EvaluationJob, kind: Kind = "chest") -> Table:
         sound = record.read(RATE_HZ)
         sound = linear_ear(sound, rng) if kind == "ear" else sound
         outcome = analyze_heart(Audio.mono(sound, RATE_HZ), kind=kind)
-        results[record.person, record.phases].append(outcome.values)
+        results[record.person, record.phases].append(outcome.result)
     adults = [
         _Adult(
             *key,
-            frozenset(name for values in own for name in values["findings"]),
-            float(np.mean([values["murmur"] == "absent" for values in own])),
+            frozenset(name for result in own for name in result.findings or ()),
+            float(np.mean([result.murmur == "absent" for result in own])),
         )
         for key, own in results.items()
     ]
@@ -90,11 +90,11 @@ def valve_table(job: EvaluationJob, kind: Kind = "chest") -> Table:
 def teaching_table(job: EvaluationJob) -> Table:
     rows: list[list[Cell]] = []
     for record in job.limited(load_michigan(job.data_dir)):
-        values = analyze_heart(Audio.mono(record.read(RATE_HZ), RATE_HZ), kind="chest").values
+        result = analyze_heart(Audio.mono(record.read(RATE_HZ), RATE_HZ), kind="chest").result
         named = [
-            ", ".join(each) or "none" for each in (expected_findings(record), values["findings"])
+            ", ".join(each) or "none" for each in (expected_findings(record), result.findings or ())
         ]
-        rows.append([record.name, *named, values["murmur"], values["murmur_timing"]])
+        rows.append([record.name, *named, result.murmur, result.murmur_timing])
     columns = ["Recording", "Its title says", "Named", "Murmur", "Timing"]
     return Table("chest_michigan", "Teaching recordings (Michigan)", columns, rows)
 
@@ -106,8 +106,8 @@ def traced_table(job: EvaluationJob) -> Table:
         slow = signal.sosfiltfilt(signal.butter(4, 12, fs=RATE_HZ, output="sos"), sound)
         slow += np.random.default_rng(job.seed).normal(0, 0.02 * slow.std(), len(slow))
         for band, version in (("Whole", sound), ("Under 12 Hz", slow)):
-            values = analyze_heart(Audio.mono(version, RATE_HZ), kind="ear").values
-            measured = [values[key] for key in ("heart_rate_bpm", "heard", "murmur")]
+            result = analyze_heart(Audio.mono(version, RATE_HZ), kind="ear").result
+            measured = (result.heart_rate_bpm, result.heard, result.murmur)
             rows.append([record.name, band, record.ecg_rate_bpm, *measured])
     columns = ["Recording", "Band", "ECG (bpm)", "Measured (bpm)", "Heard", "Murmur"]
     return Table("ear_traced", "Real in-ear pulses, traced from plots", columns, rows)
@@ -119,13 +119,13 @@ def real_cycles_table(job: EvaluationJob) -> Table:
         ear = analyze_heart(Audio.mono(cycle.ear, RATE_HZ), kind="ear")
         reference = analyze_heart(Audio.mono(cycle.chest, RATE_HZ), kind="chest")
         lags_ms: list[Cell] = [None, None]
-        if ear.status == reference.status == "ok":
+        if ear.result.status == reference.result.status == "ok":
             for index, key in enumerate(("s1_s", "s2_s")):
-                gaps_s = np.subtract.outer(ear.values[key], reference.values[key])
+                gaps_s = np.subtract.outer(getattr(ear.result, key), getattr(reference.result, key))
                 nearest_s = gaps_s[np.arange(len(gaps_s)), np.abs(gaps_s).argmin(axis=1)]
                 lags_ms[index] = round(1000 * float(np.median(nearest_s)))
-        rates_bpm = 60 / cycle.period_s, ear.values["heart_rate_bpm"]
-        rows.append([cycle.name, ear.status, *rates_bpm, *lags_ms])
+        rates_bpm = 60 / cycle.period_s, ear.result.heart_rate_bpm
+        rows.append([cycle.name, ear.result.status, *rates_bpm, *lags_ms])
     columns = ["Cycle", "Status", "True rate (bpm)", "Measured rate (bpm)"]
     columns += ["S1 after the chest's (ms)", "S2 after the chest's (ms)"]
     return Table("ear_real_cycles", "Real ear cycles, each repeated 20 times", columns, rows)

@@ -46,7 +46,7 @@ def save_plots(cases: Sequence[Case], path: Path) -> None:
     measured = [case for case in cases if case.ok and case.true_rate_bpm]
     rate.scatter(
         [case.true_rate_bpm for case in measured],
-        [case.values["heart_rate_bpm"] for case in measured],
+        [case.result.heart_rate_bpm for case in measured],
         s=8,
     )
     rate.axline((60, 60), slope=1, color="grey", linestyle=":")

@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from scipy import signal
@@ -17,6 +16,7 @@ from ml.datasets.records import DatasetError
 from ml.datasets.rhythms import Minute, load_minutes
 from ml.heart.evaluation.scores import BeatCount, count_beats
 from ml.heart.pipeline import analyze_heart
+from ml.heart.result import HeartResult
 from signals.audio import Audio
 from signals.simulate.check_channels import RATE_HZ, linear_ear
 from signals.simulate.footsteps import simulate_feet
@@ -34,7 +34,7 @@ _WALKS = 40
 @dataclass(frozen=True)
 class Trial:
     minute: Minute
-    values: dict[str, Any]
+    result: HeartResult
     beats: BeatCount
 
     @property
@@ -79,22 +79,20 @@ def run_trial(minute: Minute, voices: Sequence[ChestRecord], seed: int) -> Trial
     cycles_s = whole_cycles(voice.states())
     heart = retime(voice.read(RATE_HZ), RATE_HZ, cycles_s, beats_s, beats_s[-1] + 0.6, rng)
     with held_out_fold(minute.fold):
-        values = analyze_heart(Audio.mono(linear_ear(heart.sound, rng), RATE_HZ), kind="ear").values
+        result = analyze_heart(Audio.mono(linear_ear(heart.sound, rng), RATE_HZ), kind="ear").result
     states = states_of(heart.s1_s, heart.s2_s, [0.06, 0.05])
-    return Trial(
-        minute, dict(values), count_beats(values["s1_s"] or [], values["s2_s"] or [], states)
-    )
+    return Trial(minute, result, count_beats(result.s1_s or [], result.s2_s or [], states))
 
 
 def trial_rows(trials: Sequence[Trial]) -> list[list[Cell]]:
     def called(label: str, own: Sequence[Trial], name: str) -> list[Cell]:
-        return estimate_share(f"{label}: {name}", own, lambda trial: trial.values["rhythm"] == name)
+        return estimate_share(f"{label}: {name}", own, lambda trial: trial.result.rhythm == name)
 
     def f1(own: Sequence[Trial]) -> float | None:
         return sum((trial.beats for trial in own), BeatCount()).f1
 
     def close(trial: Trial) -> bool:
-        return abs((trial.values["heart_rate_bpm"] or 0) - trial.true_rate_bpm) <= 5
+        return abs((trial.result.heart_rate_bpm or 0) - trial.true_rate_bpm) <= 5
 
     rows = [
         called(label, [trial for trial in trials if trial.minute.rhythm == rhythm], name)
@@ -122,7 +120,7 @@ def walking_table(job: EvaluationJob) -> Table:
             steps = signal.sosfiltfilt(signal.butter(4, cutoff_hz, fs=RATE_HZ, output="sos"), steps)
             steps += rng.normal(0, 0.02 * steps.std(), len(steps))
             rates.append(
-                analyze_heart(Audio.mono(steps, RATE_HZ), kind="ear").values["heart_rate_bpm"]
+                analyze_heart(Audio.mono(steps, RATE_HZ), kind="ear").result.heart_rate_bpm
             )
         rows.append([band, len(rates), sum(rate is not None for rate in rates)])
     return Table(

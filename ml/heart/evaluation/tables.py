@@ -10,6 +10,7 @@ from ml.core.outcome import Outcome
 from ml.core.report import Cell, Table
 from ml.heart.evaluation.cases import SEGMENTERS, Case
 from ml.heart.evaluation.scores import BeatCount, auroc, share
+from ml.heart.result import HeartResult
 
 
 def segmentation_table(cases: Sequence[Case], kind: str) -> Table:
@@ -26,7 +27,7 @@ def segmentation_table(cases: Sequence[Case], kind: str) -> Table:
         group = [case for case in scored if belongs(case)]
         scores = [_f1(group, each) for each in SEGMENTERS]
         close = [
-            abs(case.values["heart_rate_bpm"] - case.true_rate_bpm) <= 5
+            abs((case.result.heart_rate_bpm or 0) - case.true_rate_bpm) <= 5
             for case in group
             if case.ok and case.true_rate_bpm
         ]
@@ -41,15 +42,17 @@ def _f1(cases: Sequence[Case], segmenter: str) -> float | None:
     return sum((case.beats[segmenter] for case in cases), BeatCount()).f1
 
 
-def quality_table(cases: Sequence[Case], noise: Iterable[tuple[str, Outcome]], kind: str) -> Table:
+def quality_table(
+    cases: Sequence[Case], noise: Iterable[tuple[str, Outcome[HeartResult]]], kind: str
+) -> Table:
     groups: dict[str, list[bool]] = defaultdict(list)
     for case in cases:
         source = "CirCor" if case.record.subset == "circor" else "PhysioNet 2016"
         groups[f"{source}, {'good' if case.record.good_quality else 'poor'}"].append(not case.ok)
     for category, outcome in noise:
-        groups[f"No heart: {category}"].append(outcome.status != "ok")
+        groups[f"No heart: {category}"].append(outcome.result.status != "ok")
         if not category.startswith("synthetic"):
-            groups["No heart, all real sounds"].append(outcome.status != "ok")
+            groups["No heart, all real sounds"].append(outcome.result.status != "ok")
     rows: list[list[Cell]] = [[name, len(g), share(g)] for name, g in sorted(groups.items())]
     return Table(f"{kind}_quality", "Refusals", ["Recordings", "Count", "Refused"], rows)
 
@@ -58,8 +61,10 @@ def abnormal_scores(
     cases: Sequence[Case], key: str, subsets: str = "abcdef"
 ) -> tuple[list[bool], list[float | None]]:
     own = [case for case in cases if case.record.subset in list(subsets)]
-    values = [case.values | case.values.get("baselines", {}) for case in own]
-    return [bool(case.record.abnormal) for case in own], [each.get(key) for each in values]
+    holders = [case.result.baselines if "cairdio" in key else case.result for case in own]
+    return [bool(case.record.abnormal) for case in own], [
+        getattr(each, key, None) for each in holders
+    ]
 
 
 def abnormal_table(cases: Sequence[Case], kind: str) -> Table:

@@ -45,10 +45,10 @@ def run_trials(record: Record, seed: int, channels: int) -> list[Trial]:
     """No trials if the chest recording itself is refused: then there is nothing to restore."""
     chest = record.read(RATE_HZ)[:_LONGEST]
     with held_out_fold(record.fold):
-        original = analyze_heart(Audio.mono(chest, RATE_HZ), kind="chest").values
-    if original.get("heard") != "sounds":
+        original = analyze_heart(Audio.mono(chest, RATE_HZ), kind="chest").result
+    if original.heard != "sounds":
         return []
-    s1_s, s2_s = np.array(original["s1_s"]), np.array(original["s2_s"])
+    s1_s, s2_s = np.array(original.s1_s), np.array(original.s2_s)
     rng = np.random.default_rng([seed, zlib.crc32(record.name.encode())])
     trials = []
     for route in ROUTES * channels:
@@ -61,13 +61,13 @@ def run_trials(record: Record, seed: int, channels: int) -> list[Trial]:
         sounds = [ear, *reconstruct_stages(ear)]
         stages = [compare(sound, chest, RATE_HZ) for sound in sounds]
         with held_out_fold(record.fold):
-            in_ear = analyze_heart(Audio.mono(ear, RATE_HZ), kind="ear").values
-            after = analyze_heart(Audio.mono(sounds[-1], RATE_HZ), kind="chest").values
+            in_ear = analyze_heart(Audio.mono(ear, RATE_HZ), kind="ear").result
+            after = analyze_heart(Audio.mono(sounds[-1], RATE_HZ), kind="chest").result
         between = [
             match_between_sounds(sound, chest, stage.lag_s, np.concatenate([s1_s, s2_s]))
             for sound, stage in zip(sounds, stages, strict=True)
         ]
-        found = (values["murmur"] == "present" for values in (original, in_ear, after))
+        found = (result.murmur == "present" for result in (original, in_ear, after))
         pulse = route == "damped ear" and channel.pulse is not None
         trials.append(Trial(record, route, pulse, stages, between, *found))
     return trials

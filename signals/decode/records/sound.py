@@ -66,7 +66,7 @@ def read_audio(
         row *= _PEAK * peak / (peaks[units == unit].max() or 1)
     slow = min(rates_hz) < limits.MIN_RATE_HZ - 0.5
     found = {
-        wording.too_slow_for_murmurs(min(rates_hz)): slow,
+        wording.TOO_SLOW.fill(rate_hz=f"{min(rates_hz):g}", top_hz=f"{min(rates_hz) / 2:g}"): slow,
         wording.CLIPPED: clipped,
         wording.TRUNCATED: record.truncated,
         wording.GAPS: bool(gaps_s or empty),

@@ -1,13 +1,15 @@
 """What the artery templates need inside pages that other apps render."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 from django import template
 from django.utils import timezone
+from django.utils.translation import gettext, gettext_noop
 
-from signals.aog.sites import SITE_PAIRS
+from ml.artery.result import ArteryResult
+from signals.aog.sites import DEFAULT_SITES, SITE_PAIRS
 from telehealth.accounts.models import User
 from telehealth.arteries import demo, history
 from telehealth.arteries.kind import POSTURES
@@ -19,16 +21,17 @@ from telehealth.recordings.models import Recording
 register = template.Library()
 
 _REASONS = {
-    "edge": "cut off",
-    "movement": "movement or lost sound",
-    "rhythm": "came early",
-    "shape": "unlike the rest",
+    "edge": gettext_noop("cut off"),
+    "movement": gettext_noop("movement or lost sound"),
+    "rhythm": gettext_noop("came early"),
+    "shape": gettext_noop("unlike the rest"),
 }
 
 
 @register.simple_tag
 def artery_choices() -> dict[str, Any]:
-    return {"pairs": SITE_PAIRS, "sites": FROM_HEART_CM, "postures": POSTURES, "reasons": _REASONS}
+    reasons = {name: gettext(words) for name, words in _REASONS.items()}
+    return {"pairs": SITE_PAIRS, "sites": FROM_HEART_CM, "postures": POSTURES, "reasons": reasons}
 
 
 @register.simple_tag
@@ -52,10 +55,11 @@ def this_sitting(patient: User) -> Mapping[str, Any]:
 
 
 @register.simple_tag
-def artery_facts(recording: Recording, result: Mapping[str, Any], reader: User) -> dict[str, Any]:
-    """A result's setting and rejected beats, and the exams that it can be compared with."""
-    setting = history.Setting(result["site_pair"], result["posture"], recording.is_simulated)
-    rejected = Counter(beat["rejected"] for beat in result["beats"] if beat["rejected"])
+def artery_facts(recording: Recording, result: ArteryResult, reader: User) -> dict[str, Any]:
+    """Give a result's setting and rejected beats, and the exams that it can be compared with."""
+    sites = result.site_pair or DEFAULT_SITES
+    setting = history.Setting(sites, result.posture, recording.is_simulated)
+    rejected = Counter(beat.rejected for beat in result.beats or () if beat.rejected)
     facts: dict[str, Any] = {
         "setting": setting,
         "rejected_count": rejected.total(),
@@ -67,7 +71,7 @@ def artery_facts(recording: Recording, result: Mapping[str, Any], reader: User) 
     alike = history.Series([exam for exam in exams if exam.setting == setting and exam.pwv_m_s])
     earlier = None
     for sitting in alike.sittings:
-        if result["method"] != "paper" and any(
+        if result.method != "paper" and any(
             exam.recording_id == recording.pk for exam in sitting.exams
         ):
             is_open = timezone.now() - sitting.exams[0].at < SITTING
@@ -82,11 +86,5 @@ def has_artery_exam(patient: User) -> bool:
 
 
 @register.filter
-def measured(value: float | str | None, unit: str) -> str:
-    """A figure to one decimal with its unit, or a dash where there is none."""
-    return f"{value:.1f}{unit}" if isinstance(value, int | float) else "–"
-
-
-@register.filter
-def pressure(cuff_mmhg: Sequence[float] | None) -> str:
-    return "/".join(f"{value:.0f}" for value in cuff_mmhg) if cuff_mmhg else "–"
+def percent(value: float | str | None) -> str:
+    return f"{value:.1f}%" if isinstance(value, int | float) else "–"

@@ -12,7 +12,7 @@ from ml.disclaimer import NOTICE
 from telehealth.core.phones import dialled
 from telehealth.core.scripts import imported_by
 from telehealth.languages.notice import translation_notice
-from telehealth.languages.phrasebook import translated
+from telehealth.languages.text import translated
 
 register = template.Library()
 
@@ -51,7 +51,7 @@ def device_notice() -> str:
 @register.filter("translated")
 @stringfilter
 def _translated(text: str) -> str:
-    """For English that was made without Django, such as a result's message."""
+    """Translate a result's message, or a label that was marked without Django."""
     return translated(text)
 
 

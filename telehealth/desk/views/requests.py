@@ -35,9 +35,7 @@ def request_retake(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = actor(request, Role.CARDIOLOGIST)
     if not recording.exam_kind.is_clinical:
         raise Http404
-    analysis = recording.analysis
-    advice = analysis.result["message"] if analysis and analysis.status == "poor_signal" else ""
-    form = forms.RetakeForm(posted(request), initial={"note": advice})
+    form = forms.RetakeForm(posted(request))
     if form.is_valid():
         services.request_exam(
             actor=user,

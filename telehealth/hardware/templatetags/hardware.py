@@ -5,6 +5,7 @@ from typing import Any
 
 from django import template
 from django.db.models import QuerySet
+from django.utils.translation import gettext
 
 from devices.models import DeviceModel, Unit
 from telehealth.accounts.models import User
@@ -62,4 +63,4 @@ def as_settings(capture: dict[str, Any]) -> list[tuple[str, str]]:
 
 @register.filter
 def exam_labels(model: DeviceModel) -> list[str]:
-    return [label for name, label in exam_choices() if name in model.exams]
+    return [gettext(label) for name, label in exam_choices() if name in model.exams]

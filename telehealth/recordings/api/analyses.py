@@ -1,4 +1,3 @@
-import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,6 +13,7 @@ from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import AnyContent, validated
 from telehealth.recordings import policy
 from telehealth.recordings.models import Analysis
+from telehealth.recordings.results import plots_for
 from telehealth.recordings.serializers import AnalysisSerializer, OfRecordingSerializer
 from telehealth.recordings.services import audit_recording, audit_shown
 from telehealth.storage.responses import file_response
@@ -59,11 +59,10 @@ class AnalysisViewSet(PolicyViewSet):
     @action(detail=True)
     def plots(self, request: Request, pk: str) -> Response:
         """The series that the review page draws. Their keys follow the page, and may change."""
-        plots = self._audited("recording.read").plots
-        if not plots:
+        analysis = self._audited("recording.read")
+        if not analysis.plots:
             raise Http404
-        with plots.open("rb") as file:
-            return Response(policy.shown_result(self.user, json.load(file)))
+        return Response(plots_for(self.user, analysis))
 
     def _audited(self, action: str) -> Analysis:
         analysis = self.get_object()

@@ -12,6 +12,7 @@ import numpy as np
 from django.db import connection
 
 from ml.core.runtime import Loaders, using
+from signals.messages import Message
 from telehealth.exams.kind import LiveReader, StreamWindow
 from telehealth.exams.registry import exam_kind
 from telehealth.recordings.chosen_models import chosen_models
@@ -89,7 +90,7 @@ class Readings:
         with using(first.models):
             readings = _read(first.reader, batch)
         return [
-            (stream.group, {"type": f"live.{stream.reader.name}", **reading})
+            (stream.group, {"type": f"live.{stream.reader.name}", **_with_codes(reading)})
             for stream, reading in zip(batch, readings, strict=True)
             if reading is not None
         ]
@@ -103,6 +104,12 @@ class Readings:
             with contextlib.closing(connection):
                 self._models, self._models_at = chosen_models(), time.monotonic()
         return self._models
+
+
+def _with_codes(reading: Mapping[str, object]) -> Mapping[str, object]:
+    """Add each message's code, by which a watcher's socket translates it."""
+    codes = {key: one.to_code() for key, one in reading.items() if isinstance(one, Message)}
+    return {**reading, "codes": codes} if codes else reading
 
 
 @cache

@@ -9,10 +9,12 @@ from typing import Any
 from uuid import UUID
 
 from django.http import Http404
+from django.utils.translation import gettext_noop
 
 from telehealth.accounts.models import User
 from telehealth.accounts.sockets import PersonSocket
 from telehealth.exams.registry import exam_kind
+from telehealth.languages.text import translated
 from telehealth.realtime.batching import Batcher
 from telehealth.realtime.events import publish
 from telehealth.realtime.sockets import Close, CloseSocket, in_database
@@ -69,13 +71,15 @@ class StreamSocket(PersonSocket):
         self._gaps = len(recording.gaps)
         self._requests: defaultdict[str, Request] = defaultdict(Request)
         if not recording.is_streaming:
-            await self._finish("The recording has already ended.")
+            await self._finish(gettext_noop("The recording has already ended."))
             return
         rate_hz, self._channels = store.stream_format(recording)
         self._parse = partial(parse_frame, encoding=recording.encoding)
         if b"frames=scaled" in self.scope["query_string"].split(b"&"):
             if recording.encoding != Recording.Encoding.FLOAT32:
-                raise CloseSocket(Close.MALFORMED, "Scaled frames need the encoding f32le.")
+                raise CloseSocket(
+                    Close.MALFORMED, gettext_noop("Scaled frames need the encoding f32le.")
+                )
             self._parse = partial(parse_scaled_frame)
         readers = exam_kind(recording.kind).live_readers()
         self._tracer = Tracer(rate_hz)
@@ -99,13 +103,17 @@ class StreamSocket(PersonSocket):
         if frame.number > self._next_frame:
             raise CloseSocket(Close.MALFORMED, f"Frame {self._next_frame} was skipped.")
         if frame.first_sample < self._next_sample:
-            raise CloseSocket(Close.MALFORMED, "A frame overlaps the one before it.")
+            raise CloseSocket(Close.MALFORMED, gettext_noop("A frame overlaps the one before it."))
         self._gaps += frame.first_sample > self._next_sample
         if self._gaps > _MAX_GAPS:
-            await self._finish("The recording was ended, since too much of it was being lost.")
+            await self._finish(
+                gettext_noop("The recording was ended, since too much of it was being lost.")
+            )
             return
         if frame.end_sample > store.sample_limit(self.recording):
-            await self._finish("The recording reached its limit of 30 minutes or 512 MB.")
+            await self._finish(
+                gettext_noop("The recording reached its limit of 30 minutes or 512 MB.")
+            )
             return
         self._unstored.append(frame)
         self._unstored_bytes += len(frame.pcm)
@@ -177,7 +185,7 @@ class StreamSocket(PersonSocket):
             raise Http404
         self.post({"type": "ack", "next_frame": stored.next_frame})
         if not stored.is_streaming:
-            self._say_finished(stored.next_frame, "The recording has already ended.")
+            self._say_finished(stored.next_frame, gettext_noop("The recording has already ended."))
 
     async def _finish(self, reason: str) -> None:
         await self._store()
@@ -186,5 +194,5 @@ class StreamSocket(PersonSocket):
         self._say_finished(finished.next_frame, reason)
 
     def _say_finished(self, next_frame: int, reason: str) -> None:
-        self.post({"type": "finished", "next_frame": next_frame, "reason": reason})
+        self.post({"type": "finished", "next_frame": next_frame, "reason": translated(reason)})
         self.shut(Close.DONE, reason)

@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from uuid import UUID
 
 from django import template
+from django.utils.formats import get_format
 
-from telehealth.exams.kind import ExamKind, Result
-from telehealth.exams.measures import Figure
-from telehealth.exams.registry import clinical_kinds, exam_kind
+from ml.core.fields import Figure, Measure, measures
+from ml.core.result import Result
+from signals.messages import Audience
+from telehealth.accounts.models import User
+from telehealth.exams.kind import ExamKind
+from telehealth.exams.registry import clinical_kinds, exam_kind, exam_kinds
 from telehealth.exams.statements import Statement
-from telehealth.recordings import views
+from telehealth.recordings import results, views
 from telehealth.recordings.models import Recording
 
 register = template.Library()
@@ -36,11 +40,35 @@ def page_to_repeat(recording: Recording) -> str:
 
 
 @register.filter
-def statements(result: Result, kind: str) -> Sequence[Statement]:
-    return exam_kind(kind).statements(result)
+def statements(result: Result) -> Sequence[Statement]:
+    return exam_kind(result.kind).statements(result)
 
 
 @register.filter
-def headline_figures(recording: Recording) -> list[Figure]:
-    result = recording.analysis.result if recording.analysis else None
-    return [one for one in recording.exam_kind.patient_figures(result or {}) if one.text]
+def result_for(recording: Recording | None, reader: User) -> Result | None:
+    if not recording:
+        return None
+    return results.result_for(reader, recording.analysis, recording.patient_id)
+
+
+@register.filter
+def headline_figures(result: Result) -> list[Figure]:
+    return [one for one in result.figures(Audience.GUEST) if one.text]
+
+
+@register.filter
+def figure(value: object, key: str) -> str:
+    """Print a value as the measure of this name is printed everywhere, or a dash for none."""
+    text = _measure(key).text(value) if value != "" else None
+    return text.replace(".", get_format("DECIMAL_SEPARATOR")) if text else "–"
+
+
+@register.filter
+def with_unit(value: object, key: str) -> str:
+    unit = _measure(key).unit if value not in (None, "") else ""
+    return f"{figure(value, key)}{'' if unit == '%' else ' '}{unit}".strip()
+
+
+def _measure(key: str) -> Measure:
+    declared = (measures(kind.pipeline.result_type) for kind in exam_kinds().values())
+    return next(one[key] for one in declared if key in one)

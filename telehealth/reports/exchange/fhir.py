@@ -14,17 +14,20 @@ from django.urls import reverse
 from django.utils import timezone
 
 from ml.disclaimer import NOTICE
+from signals.messages import Audience
 from telehealth.accounts.models import User
 from telehealth.clinic.models import Clinic
-from telehealth.recordings.models import Analysis, Recording
+from telehealth.recordings.models import Analysis, Recording, place_in_words
 from telehealth.reports import content
-from telehealth.reports.content import Exam, kind_of
+from telehealth.reports.exams import ReportedExam, with_details
 from telehealth.reports.exchange.observations import codings, concept, local_concept, measured
 from telehealth.reports.models import Conclusion, Report
 from telehealth.visits.models import Visit
 
 Resource = dict[str, Any]
 
+_READER = Audience.PATIENT
+"""A patient may fetch their bundle, so it holds nothing that is kept from them."""
 _IDS = uuid.UUID("6f1d0c0e-6c0b-4f0e-9d55-1b7f3a52a0c4")
 _ENCOUNTER_STATUS = {"booked": "planned", "ended": "finished", "cancelled": "cancelled"}
 _TEST_DATA = {"security": concept("v3-ActReason", "HTEST", "test health data")["coding"]}
@@ -33,7 +36,7 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 def bundle(patient: User, visit: Visit | None = None) -> Resource:
     builder = _Builder(patient)
-    recordings = content.with_details(patient.recordings.all()).order_by("created_at", "id")
+    recordings = with_details(patient.recordings.all()).order_by("created_at", "id")
     reports = patient.reports.exclude(signed_at=None).order_by("signed_at")
     for each in [visit] if visit else patient.visits.all():
         builder.encounter(str(each.pk))
@@ -43,7 +46,7 @@ def bundle(patient: User, visit: Visit | None = None) -> Resource:
     for report in reports.select_related("author").prefetch_related("addenda"):
         builder.signed_report(report)
     for recording in recordings:
-        builder.unsigned_result(content.exam(recording))
+        builder.unsigned_result(ReportedExam.of(recording).shown_to(_READER))
     entries = [{"fullUrl": _urn(pk), "resource": one} for pk, one in builder.resources.items()]
     stamp = timezone.now().isoformat()
     return _tidied(
@@ -103,8 +106,8 @@ class _Builder:
         """Its figures are those that were signed, whatever a later analysis found."""
         assert report.content is not None
         assert report.signed_at is not None
-        exams, addenda = report.content["exams"], list(report.addenda.all())
-        self._signed |= {exam["analysis"] for exam in exams}
+        exams, addenda = content.exams_shown(report.content, _READER), list(report.addenda.all())
+        self._signed |= {exam.analysis for exam in exams}
         conclusion = Conclusion(report.conclusion)
         words = [f"{conclusion.label}.", report.findings, report.summary]
         words += [f"Addendum, {a.author_name}, {a.signed_at:%Y-%m-%d}: {a.text}" for a in addenda]
@@ -123,91 +126,94 @@ class _Builder:
             ],
         )
 
-    def unsigned_result(self, exam: Exam) -> None:
-        if exam["analysis"] not in self._signed:
+    def unsigned_result(self, exam: ReportedExam) -> None:
+        if exam.analysis not in self._signed:
             self._report(
-                uuid.uuid5(_IDS, f"report {exam['recording']}"),
+                uuid.uuid5(_IDS, f"report {exam.recording}"),
                 [exam],
                 is_signed=False,
-                status="registered" if exam["status"] in Analysis.UNFINISHED else "preliminary",
-                encounter=self.encounter(exam["visit"]),
+                status="registered" if exam.status in Analysis.UNFINISHED else "preliminary",
+                encounter=self.encounter(exam.visit),
                 conclusion=f"Automatic result, not signed by a cardiologist. {NOTICE}",
             )
 
-    def _report(self, pk: object, exams: list[Exam], *, is_signed: bool, **fields: Any) -> None:
+    def _report(
+        self, pk: object, exams: list[ReportedExam], *, is_signed: bool, **fields: Any
+    ) -> None:
         # A signed report carries the identifiers of the preliminary ones that it takes over from.
-        replaced = [uuid.uuid5(_IDS, f"report {e['recording']}") for e in exams if is_signed]
+        replaced = [uuid.uuid5(_IDS, f"report {e.recording}") for e in exams if is_signed]
         self._add(
             "DiagnosticReport",
             pk,
-            simulated=any(exam["is_simulated"] for exam in exams),
+            simulated=any(exam.is_simulated for exam in exams),
             identifier=[_identifier(each) for each in (pk, *replaced)],
             code=local_concept("report", "Heart sound and artery report"),
             subject=self._subject,
-            effectiveDateTime=exams[0]["made_at"] if exams else None,
+            effectiveDateTime=exams[0].made_at.isoformat() if exams else None,
             result=[one for exam in exams for one in self._observations(exam, is_signed)],
             media=[{"link": self._media(exam)} for exam in exams],
             **fields,
         )
 
-    def _observations(self, exam: Exam, is_signed: bool) -> list[Resource]:
-        unsigned = "registered" if exam["status"] in Analysis.UNFINISHED else "preliminary"
+    def _observations(self, exam: ReportedExam, is_signed: bool) -> list[Resource]:
+        unsigned = "registered" if exam.status in Analysis.UNFINISHED else "preliminary"
+        warnings = exam.result.warnings if exam.result else ()
         sources = {
             "device": self._device(exam),
             "derivedFrom": [self._media(exam)],
-            "note": [{"text": warning} for warning in exam["warnings"]],
+            "note": [{"text": warning} for warning in warnings],
         }
         return [
             self._add(
                 "Observation",
-                uuid.uuid5(_IDS, f"{exam['analysis']} {key}"),
-                simulated=exam["is_simulated"],
+                uuid.uuid5(_IDS, f"{exam.analysis} {key}"),
+                simulated=exam.is_simulated,
                 status=self._status(exam, "final" if is_signed else unsigned),
                 subject=self._subject,
-                encounter=self.encounter(exam["visit"]),
-                effectiveDateTime=exam["made_at"],
+                encounter=self.encounter(exam.visit),
+                effectiveDateTime=exam.made_at.isoformat(),
                 **sources | measured(exam, key, coding),
             )
             for key, coding in codings(exam).items()
         ]
 
-    def _media(self, exam: Exam) -> Resource:
-        pk = exam["recording"]
-        sound = {"title": kind_of(exam).label}
+    def _media(self, exam: ReportedExam) -> Resource:
+        pk = exam.recording
+        sound = {"title": exam.exam_kind.label}
         if pk in self._playable:
             sound |= {"contentType": "audio/wav", "url": _address("api:recording-wav", pk)}
         return self._add(
             "Media",
             pk,
-            simulated=exam["is_simulated"],
+            simulated=exam.is_simulated,
             status=self._status(exam, "completed"),
-            bodySite={"text": exam.get("place")},
+            bodySite={"text": place_in_words(exam.place)},
             type=concept("media-type", "audio", "Audio"),
             subject=self._subject,
-            encounter=self.encounter(exam["visit"]),
-            createdDateTime=exam["made_at"],
+            encounter=self.encounter(exam.visit),
+            createdDateTime=exam.made_at.isoformat(),
             device=self._device(exam),
-            duration=exam["duration_s"],
+            duration=exam.duration_s,
             content=sound,
         )
 
-    def _device(self, exam: Exam) -> Resource:
-        unit, kind = exam["device"], {"text": kind_of(exam).reporting.sensor}
+    def _device(self, exam: ReportedExam) -> Resource:
+        unit, kind = exam.device, {"text": exam.exam_kind.reporting.sensor}
         if unit is None:
-            what = filter(None, (self._subject["reference"], exam["kind"], exam.get("sensor")))
+            what = filter(None, (self._subject["reference"], exam.kind, exam.sensor))
             unregistered = uuid.uuid5(_IDS, " ".join(what))
             return self._add("Device", unregistered, type=kind, patient=self._subject)
         return self._add(
             "Device",
-            unit["id"],
-            deviceName=[{"name": unit["name"], "type": "model-name"}],
-            manufacturer=unit["manufacturer"],
-            serialNumber=unit["serial"],
-            version=[{"value": unit["firmware"]}],
+            unit.id,
+            deviceName=[{"name": unit.name, "type": "model-name"}],
+            manufacturer=unit.manufacturer,
+            serialNumber=unit.serial,
+            version=[{"value": unit.firmware}],
         )
 
-    def _status(self, exam: Exam, otherwise: str) -> str:
-        return "entered-in-error" if exam["recording"] in self._misfiled else otherwise
+    def _status(self, exam: ReportedExam, otherwise: str) -> str:
+        return "entered-in-error" if exam.recording in self._misfiled else otherwise
 
     def _clinic(self) -> Resource | None:
         clinic = Clinic.current()

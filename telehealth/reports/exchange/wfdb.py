@@ -13,9 +13,11 @@ from typing import IO
 
 import numpy as np
 
+from ml.heart.result import HeartResult
 from telehealth.accounts.models import User
 from telehealth.recordings.models import Annotation, Recording
 from telehealth.recordings.policy import reads_wording
+from telehealth.recordings.results import result_for
 from telehealth.reports.exchange.samples import FULL_SCALE_16, Samples, read_samples
 from telehealth.spreadsheets.writing import write_csv
 
@@ -87,12 +89,14 @@ def _write_signal(samples: Samples, file: IO[bytes], name: str, kind: str) -> li
 
 
 def _beats(recording: Recording, rate_hz: int) -> list[_Mark]:
-    result = (recording.analysis.result if recording.analysis else None) or {}
+    result = result_for(recording.patient, recording.analysis, recording.patient_id)
+    if not isinstance(result, HeartResult):
+        return []
     return [
-        _Mark(round(at_s * rate_hz), code, name, track.get("channel", 0))
-        for track in result.get("tracks") or [result]
-        for name, code in (("S1", _SYSTOLE), ("S2", _DIASTOLE))
-        for at_s in track.get(f"{name.lower()}_s") or ()
+        _Mark(round(at_s * rate_hz), code, name, track.channel or 0)
+        for track in result.tracks or [result]
+        for name, code, times_s in (("S1", _SYSTOLE, track.s1_s), ("S2", _DIASTOLE, track.s2_s))
+        for at_s in times_s or ()
     ]
 
 

@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from telehealth.core.forms import posted
-from telehealth.languages.phrasebook import translated
+from telehealth.languages.text import translated
 
 
 def form_page(

@@ -39,7 +39,7 @@ def at_intervals(lengths_s):
 
 def analyze(*channels, kind="chest", rate_hz=RATE_HZ):
     outcome = analyze_heart(Audio(np.array(channels, dtype=np.float32), rate_hz), kind=kind)
-    json.dumps([outcome.values, outcome.plots], allow_nan=False)
+    json.dumps([outcome.result.to_dict(), outcome.plots], allow_nan=False)
     return outcome
 
 

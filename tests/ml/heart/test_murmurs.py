@@ -24,7 +24,9 @@ from tests.ml.heart.hearts import RATE_HZ, analyze, heart, noise
 )
 def test_findings_through_paths_that_were_not_trained_on(kind, path, murmur, findings):
     simulated = heart(duration_s=25, murmur=murmur)
-    values = analyze(path(simulated.audio.samples[0], np.random.default_rng(1)), kind=kind).values
+    values = analyze(
+        path(simulated.audio.samples[0], np.random.default_rng(1)), kind=kind
+    ).result.to_dict()
     assert (values["murmur"], values["findings"]) == ("present" if murmur else "absent", findings)
     assert values["murmur_reason"] is None
     for evidence in values["evidence"]:
@@ -38,20 +40,20 @@ def test_findings_through_paths_that_were_not_trained_on(kind, path, murmur, fin
 def test_a_muffled_heart_is_never_cleared(kind):
     values = analyze(
         low_passed(heart().audio.samples[0], np.random.default_rng(0)), kind=kind
-    ).values
+    ).result.to_dict()
     assert (values["murmur"], values["murmur_probability"]) == ("unknown", None)
     assert "100 Hz" in values["murmur_reason"]
 
 
 def test_a_speech_codec_too_few_beats_or_a_missed_site_rule_nothing_out():
     audio = heart().audio
-    assert analyze_heart(audio, kind="chest").values["murmur"] == "absent"
+    assert analyze_heart(audio, kind="chest").result.murmur == "absent"
     for sound, cause in [
         (replace(audio, narrow_band=True), "codec"),
         (heart(duration_s=3.2).audio, "few beats"),
         (Audio(np.array([audio.samples[0], noise(Source.ENGINE)]), RATE_HZ), "A site"),
     ]:
-        values = analyze_heart(sound, kind="chest").values
+        values = analyze_heart(sound, kind="chest").result.to_dict()
         assert values["murmur"] == "unknown"
         assert cause in values["murmur_reason"]
 
@@ -62,7 +64,7 @@ def test_real_murmurs_are_found_through_an_ear_and_never_cleared_when_muffled(sh
     for record in records:
         for route, given in answers.items():
             with held_out_fold(record.fold):
-                given.append(analyze(by_route(record, route, 0)[0], kind="ear").values["murmur"])
+                given.append(analyze(by_route(record, route, 0)[0], kind="ear").result.murmur)
     assert answers["linear ear"].count("present") > 0.7 * len(records)
     assert "absent" not in answers["low-passed"]
 
@@ -71,7 +73,7 @@ def test_steady_noise_at_the_chest_turns_a_hidden_murmur_unknown_and_not_absent(
     answers = []
     for record in [each for each in load_circor(shared_data, "train") if each.murmur][::2]:
         with held_out_fold(record.fold):
-            answers.append(analyze(by_route(record, "weak sensor", 0)[0]).values["murmur"])
+            answers.append(analyze(by_route(record, "weak sensor", 0)[0]).result.murmur)
     assert answers.count("present") > len(answers) / 2
     assert answers.count("absent") < 0.21 * len(answers)
 
@@ -97,7 +99,7 @@ def test_murmurs_that_were_once_cleared(shared_data, name, kind, allowed):
 
 def test_each_teaching_recordings_finding_is_named(shared_data):
     for record in load_michigan(shared_data):
-        values = analyze(record.read(RATE_HZ)).values
+        values = analyze(record.read(RATE_HZ)).result.to_dict()
         assert values["findings"] == expected_findings(record), record.name
         if "mid_sys_mur" in record.name:
             assert values["murmur_timing"] in ("mid-systolic", None)
@@ -136,9 +138,9 @@ def test_heart_models_that_a_clinic_trained_with_the_first_release_still_run(tmp
     export_onnx(FirstReleaseCycles(), torch.zeros(1, 3, 24, 40), cycles, free_axes=[0])
     monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(tmp_path))
     outcome = analyze(heart(75, duration_s=10, variability=0).audio.samples[0])
-    assert {"heart_chest", "cycle_chest"} <= set(outcome.versions)
-    assert outcome.values["murmur_probability"] == pytest.approx(1 / (1 + np.exp(-1.5)), abs=1e-3)
-    assert outcome.values["abnormal_probability"] == pytest.approx(0.5, abs=1e-3)
+    assert {"heart_chest", "cycle_chest"} <= set(outcome.result.versions)
+    assert outcome.result.murmur_probability == pytest.approx(1 / (1 + np.exp(-1.5)), abs=1e-3)
+    assert outcome.result.abnormal_probability == pytest.approx(0.5, abs=1e-3)
 
 
 class NarrowerScreen(torch.nn.Module):
@@ -161,12 +163,12 @@ def install_screen(folder, monkeypatch, diastolic):
 
 def test_a_screen_that_a_clinic_trained_on_fewer_features_still_runs(tmp_path, monkeypatch):
     install_screen(tmp_path, monkeypatch, diastolic=-6)
-    values = analyze(heart().audio.samples[0]).values
+    values = analyze(heart().audio.samples[0]).result.to_dict()
     assert (values["murmur"], values["abnormal_probability"]) == ("absent", 0.5)
     assert values["murmur_probability"] == pytest.approx(1 / (1 + np.exp(3)), abs=1e-3)
 
 
 def test_a_diastolic_murmur_does_not_wait_for_systoles_threshold(tmp_path, monkeypatch):
     install_screen(tmp_path, monkeypatch, diastolic=1)
-    values = analyze(heart(murmur="diastolic").audio.samples[0]).values
+    values = analyze(heart(murmur="diastolic").audio.samples[0]).result.to_dict()
     assert (values["murmur"], values["findings"]) == ("present", ["diastolic_murmur"])

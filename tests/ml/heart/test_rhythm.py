@@ -22,7 +22,7 @@ from tests.ml.heart.hearts import RATE_HZ, analyze, at_intervals, heart
 
 def test_faint_early_beats_are_counted_and_left_out_of_normal_variability():
     outcome = analyze(at_intervals([0.8, 0.81, 0.8, 0.48, 1.12] * 10), kind="ear")
-    values = outcome.values
+    values = outcome.result.to_dict()
     assert values["rhythm"] == "ectopic"
     assert values["heart_rate_bpm"] == pytest.approx(75, abs=1)
     assert values["early_beat_share"] == pytest.approx(0.2, abs=0.03)
@@ -34,13 +34,13 @@ def test_faint_early_beats_are_counted_and_left_out_of_normal_variability():
 def test_fibrillation_at_any_rate_is_kept_from_the_patients_words(bpm):
     lengths_s = rhythms.fibrillating_intervals(np.random.default_rng(5), bpm, 60 / bpm)
     outcome = analyze(at_intervals(lengths_s), kind="ear")
-    assert outcome.values["rhythm"] == "possible_af"
-    assert outcome.values["heart_rate_bpm"] == pytest.approx(60 / lengths_s.mean(), abs=4)
-    assert "fibrillation" not in " ".join([outcome.message, *outcome.warnings])
+    assert outcome.result.rhythm == "possible_af"
+    assert outcome.result.heart_rate_bpm == pytest.approx(60 / lengths_s.mean(), abs=4)
+    assert "fibrillation" not in " ".join([outcome.result.message, *outcome.result.warnings])
 
 
 def test_a_pause_is_listed_and_is_not_called_regular():
-    values = analyze(at_intervals([0.8] * 15 + [2.6] + [0.8] * 15), kind="ear").values
+    values = analyze(at_intervals([0.8] * 15 + [2.6] + [0.8] * 15), kind="ear").result.to_dict()
     (pause,) = values["pauses"]
     assert pause["end_s"] - pause["start_s"] == pytest.approx(2.6, abs=0.05)
     assert values["rhythm"] != "regular"
@@ -51,14 +51,16 @@ def test_lost_sound_is_never_an_interval(told):
     audio, gaps_s = heart(duration_s=40, variability=0).audio, ((8, 8.7), (20, 22), (30.1, 30.6))
     for start_s, end_s in gaps_s:
         audio.samples[0, round(start_s * RATE_HZ) : round(end_s * RATE_HZ)] = 0
-    values = analyze_heart(replace(audio, gaps_s=gaps_s if told else ()), kind="chest").values
+    values = analyze_heart(
+        replace(audio, gaps_s=gaps_s if told else ()), kind="chest"
+    ).result.to_dict()
     assert (values["rhythm"], values["pauses"]) == ("regular", [])
     assert values["sdnn_ms"] < 10
     assert [span["reason"] for span in values["bad_spans"]].count("gap") == 3
 
 
 def test_a_short_recording_asks_for_a_longer_one():
-    values = analyze(heart(duration_s=8).audio.samples[0]).values
+    values = analyze(heart(duration_s=8).audio.samples[0]).result.to_dict()
     assert values["rhythm"] == "unknown"
     assert "60 s" in values["rhythm_reason"]
 
@@ -69,9 +71,7 @@ def test_real_rhythms_of_people_left_out_of_training(shared_data, tmp_path):
         load_minutes(shared_data, "test"),
     )
     calls = {
-        rhythm: [
-            run_trial(m, voices, 0).values["rhythm"] for m in minutes[::2] if m.rhythm == rhythm
-        ]
+        rhythm: [run_trial(m, voices, 0).result.rhythm for m in minutes[::2] if m.rhythm == rhythm]
         for rhythm in ("af", "sinus")
     }
     assert calls["af"].count("possible_af") >= 0.8 * len(calls["af"]) > 0
@@ -91,7 +91,7 @@ def test_a_pulse_alone_gives_a_rate_and_a_rhythm_and_no_heart_sounds():
     sound = simulate_ear_pulse(beats_s, np.full(70, 0.3), 55 * RATE_HZ, RATE_HZ, rng)
     sound += rng.normal(0, 0.02, len(sound))
     outcome = analyze(sound, kind="ear")
-    values = outcome.values
+    values = outcome.result.to_dict()
     assert (values["heard"], values["rhythm"], values["murmur"]) == (
         "pulse",
         "possible_af",
@@ -99,7 +99,7 @@ def test_a_pulse_alone_gives_a_rate_and_a_rhythm_and_no_heart_sounds():
     )
     assert values["s1_s"] is values["s2_s"] is values["systole_ms"] is None
     assert len(values["beats_s"]) == pytest.approx(np.sum(beats_s < 55), abs=2)
-    assert "reconstruction" not in outcome.versions
+    assert "reconstruction" not in outcome.result.versions
     live = read_live(Audio.mono(sound[: 6 * RATE_HZ], RATE_HZ), kind="ear")
     assert live.heart_rate_bpm
     assert live.s1_s == live.s2_s == ()

@@ -8,6 +8,7 @@ from telehealth.accounts.models import User
 from telehealth.desk.worklist import Worklist
 from telehealth.recordings.models import Analysis, Recording
 from tests.stack import client_for
+from tests.telehealth.results import made_up
 
 
 def seed(cast, patients, recordings):
@@ -99,9 +100,11 @@ def test_two_recordings_are_compared_earlier_first(cast):
     seed(cast, patients=1, recordings=1)
     later, earlier = cast.patient.recordings.all()
     for one, rate_bpm in ((earlier, 80.4), (later, 71.6)):
-        Analysis.objects.filter(recording=one).update(result={"heart_rate_bpm": rate_bpm})
+        Analysis.objects.filter(recording=one).update(
+            result=made_up(one.kind, heart_rate_bpm=rate_bpm).to_dict()
+        )
     client, path = client_for(cast.cardiologist), f"/patients/{cast.patient.pk}/compare/"
-    (row,) = client.get(path, {"recording": [later.pk, earlier.pk]}).context["rows"]
+    row, *_ = client.get(path, {"recording": [later.pk, earlier.pk]}).context["rows"]
     assert (row.earlier, row.later, row.change) == ("80", "72", "−8")
     anothers = Recording.objects.exclude(patient=cast.patient).get()
     for bad in ([later.pk], [later.pk, anothers.pk], [later.pk, "x"], [later.pk] * 2, []):

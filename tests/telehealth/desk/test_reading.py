@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from telehealth.privacy.archive import write_archive
 from telehealth.recordings.annotating import add_annotation, edit_annotation
+from telehealth.recordings.models import place_in_words
 from telehealth.reports.services import start_report
 from tests.stack import client_for
 from tests.telehealth.reporting import signed
@@ -55,7 +56,7 @@ def test_the_places_of_one_sitting_are_reviewed_and_reported_together(cast):
     page = client_for(cast.cardiologist).get(f"{first.get_absolute_url()}sitting/")
     assert page.context["unheard"] == ["Pulmonary area", "Erb's point"]
     exams = signed(cast.cardiologist, cast.patient, recording=first).content["exams"]
-    assert [exam["place"] for exam in exams] == [
+    assert [place_in_words(exam["place"]) for exam in exams] == [
         f"{name} area, lying on the left side" for name in ("Aortic", "Tricuspid", "Mitral")
     ]
 

@@ -10,13 +10,14 @@ from telehealth.recordings.hooks import analysis_finished
 from telehealth.recordings.models import Analysis
 from tests.stack import client_for
 from tests.telehealth.jobs import run_jobs, run_to_the_end
+from tests.telehealth.results import made_up
 
 
 def finished(patient, kind="ear", status="ok", *, flagged=False, recording=None, **fields):
     recording = recording or patient.recordings.create(
         kind=kind, state="stored", original="none.wav", **fields
     )
-    result = {"status": status, "message": "Keep still.", "warnings": []}
+    result = made_up(kind, status=status, message="Keep still.").to_dict()
     recording.analysis = recording.analyses.create(status=status, is_flagged=flagged, result=result)
     recording.save()
     analysis_finished.send(
@@ -78,14 +79,14 @@ def test_an_emergency_heads_the_worklist_until_it_is_followed_up(cast, asked):
     assert b"Emergency symptoms" not in doctor.get("/").content
 
 
-def test_a_retake_offers_the_analysis_advice_and_replaces_the_open_request(cast, asked):
+def test_a_retake_carries_the_analysis_advice_and_replaces_the_open_request(cast, asked):
     recording = finished(cast.patient, status="poor_signal")
     doctor, path = client_for(cast.cardiologist), f"/recordings/{recording.pk}/retake/"
-    assert b"Keep still." in doctor.get(path).content
     doctor.post(path, {"note": "In a quiet room, please."})
     assert ExamRequest.objects.get(ExamRequest.OPEN).retake_of == recording
     assert cast.patient.recordings.get().reviewed_at
-    assert b"record your heart again" in client_for(cast.patient).get("/").content
+    home = client_for(cast.patient).get("/").text
+    assert ("record your heart again" in home, "Keep still." in home) == (True, True)
 
 
 def test_a_flag_is_told_to_the_care_team_and_never_to_the_patient(cast):

@@ -5,6 +5,7 @@ import pytest
 from django.core.files.base import ContentFile
 from django.utils import timezone
 
+from ml.core import wording
 from signals.audio import Audio
 from telehealth.audit.models import AuditEvent
 from telehealth.core.wav import wav_bytes
@@ -143,7 +144,7 @@ def test_a_doubtful_check_warns_in_the_result_and_on_the_page(cast):
     )
     recording = analysed(cast.patient, capture={"fit_check": str(check.pk)})
     first, second, *_ = recording.analysis.result["warnings"]
-    assert first == fitting.SOMEONE_ELSE
+    assert first == wording.SOMEONE_ELSE
     assert "loose" in second
     page = client_for(cast.cardiologist).get(recording.get_absolute_url())
     assert "<strong>This recording may be someone else's" in page.content.decode()

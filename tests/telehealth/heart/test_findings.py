@@ -12,11 +12,13 @@ from signals.simulate.rhythms import fibrillating_intervals
 from telehealth.heart.findings import flags, statements
 from telehealth.heart.history import rhythm_weeks
 from telehealth.recordings.models import Analysis, Recording
+from telehealth.recordings.results import loaded
 from telehealth.reports import content, services
 from tests.record_files import write_edf
 from tests.stack import client_for
 from tests.telehealth.jobs import run_jobs
 from tests.telehealth.reports.test_reports import pdf_text
+from tests.telehealth.results import made_up
 from tests.telehealth.samples import analysed, chest_wav, ear_wav, uploaded
 
 QUIET = {"murmur": "absent", "findings": [], "rhythm": "regular", "murmur_probability": 0.1}
@@ -41,14 +43,18 @@ QUIET = {"murmur": "absent", "findings": [], "rhythm": "regular", "murmur_probab
     ],
 )
 def test_the_weightiest_finding_comes_first_and_flags(change, expected_flags, first):
-    assert flags(QUIET | change) == expected_flags
-    assert statements(QUIET | change)[0].title == first
+    assert flags(made_up("chest", **QUIET | change)) == expected_flags
+    assert statements(made_up("chest", **QUIET | change))[0].title == first
 
 
 def test_a_low_score_of_release_1_rules_nothing_out():
-    (said,) = statements({"murmur_probability": 0.01, "rhythm_flags": []})
+    stored = {"kind": "chest", "status": "ok", "message": ""}
+    (said,) = statements(loaded(stored | {"murmur_probability": 0.01, "rhythm_flags": []}))
     assert said.title == "Murmur not judged"
-    assert flags({"murmur_probability": 0.7, "rhythm_flags": ["slow"]}) == ["murmur", "slow rhythm"]
+    assert flags(loaded(stored | {"murmur_probability": 0.7, "rhythm_flags": ["slow"]})) == [
+        "murmur",
+        "slow rhythm",
+    ]
 
 
 def test_fibrillation_is_told_to_the_cardiologist_alone_and_has_its_strip(cast):
@@ -91,7 +97,7 @@ def test_a_pulse_alone_is_reported_with_no_heart_sounds(cast):
 def test_the_record_shows_each_weeks_rhythm(cast):
     for seed, (weeks_ago, rhythm) in enumerate([(0, "possible_af"), (2, "regular"), (3, None)]):
         one = uploaded(cast.patient, chest_wav(seed, duration_s=3))
-        result = {"status": "ok", **({"rhythm": rhythm} if rhythm else {})}
+        result = made_up("chest", rhythm=rhythm).to_dict()
         Analysis.objects.filter(recording=one).update(status="ok", result=result)
         made_at = timezone.now() - timedelta(weeks=weeks_ago)
         Recording.objects.filter(pk=one.pk).update(created_at=made_at)

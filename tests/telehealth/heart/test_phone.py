@@ -2,8 +2,9 @@
 
 import pytest
 
+from ml.heart.wording import PHONE_UNTRIED
 from telehealth.desk.timeline import trends
-from telehealth.heart.sensors import PHONE_UNTRIED
+from telehealth.recordings.circumstances import context_of
 from telehealth.reports.exchange import fhir
 from tests.stack import client_for
 from tests.telehealth.reporting import signed
@@ -35,7 +36,7 @@ def test_a_phone_is_named_everywhere_and_rules_out_no_murmur(cast):
 
 
 def test_a_murmur_that_a_phone_hears_stands(cast):
-    heard = with_result(cast.patient, {"murmur": "present"}, **BY_PHONE)
+    heard = analysed(cast.patient, chest_wav(murmur="holosystolic"), **BY_PHONE)
     assert (heard.analysis.result["murmur"], heard.analysis.is_flagged) == ("present", True)
 
 
@@ -43,7 +44,7 @@ def test_a_murmur_that_a_phone_hears_stands(cast):
 def test_an_unknown_sensor_is_not_named(cast, sensor):
     for _ in range(2):
         recording = with_result(cast.patient, capture={"sensor": sensor})
-    assert "sensor" not in recording.analysis.result
+    assert context_of(recording.analysis).sensor is None
     assert {point["source"] for point in trends(cast.patient)["points"]} == {"chest"}
 
 

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from signals.simulate.sonar import simulated_exam
 from telehealth.recordings import analysing
+from telehealth.recordings.results import loaded
 from tests.stack import client_for
 from tests.telehealth.jobs import run_jobs
 from tests.telehealth.reporting import signed
@@ -36,8 +37,8 @@ def found(monkeypatch):
 
     def changed(*args, **kwargs):
         done = analyze_file(*args, **kwargs)
-        status, values = changes.get("status", "ok"), {**done.outcome.values, **changes}
-        return replace(done, outcome=replace(done.outcome, status=status, values=values))
+        result = loaded(done.outcome.result.to_dict() | {"status": "ok"} | changes)
+        return replace(done, outcome=replace(done.outcome, result=result))
 
     monkeypatch.setattr(analysing, "analyze_file", changed)
     return changes

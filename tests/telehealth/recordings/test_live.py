@@ -8,6 +8,7 @@ import pytest
 from ml.heart import live
 from ml.reconstruction.pipeline import LIVE_LOOKAHEAD_S, reconstruct
 from signals.audio import Audio
+from signals.messages import from_code
 from telehealth.exams.kind import StreamWindow
 from telehealth.heart.demo import simulated_ear
 from telehealth.heart.live import live_readers
@@ -133,6 +134,7 @@ def test_a_process_keeps_the_sound_and_reads_only_the_latest(db):
         readings.add(sound("a", second, second + 1))
     readings.add(sound("too-short", 0, 1))
     ((group, reading),) = readings.read_next()
+    assert from_code(reading.pop("codes")["advice"]) == reading["advice"]
     assert (group, reading) == ("group.a", {"type": "live.heart", **HEART.read([heard(3, 9)])[0]})
     assert readings.read_next() == []
 

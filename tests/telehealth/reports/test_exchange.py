@@ -17,6 +17,7 @@ from telehealth.recordings.annotating import add_annotation
 from telehealth.reports import services
 from tests.stack import client_for
 from tests.telehealth.reporting import annotated, signed
+from tests.telehealth.results import made_up
 from tests.telehealth.samples import uploaded
 
 pytestmark = pytest.mark.filterwarnings("ignore:StreamingHttpResponse must consume")
@@ -29,7 +30,8 @@ def with_result(patient, status="ok", *, kind="aog", visit=None, recording=None,
     recording = recording or patient.recordings.create(
         kind=kind, state="stored", original="none.wav", visit=visit, rate_hz=48_000, duration_s=30
     )
-    recording.analysis = recording.analyses.create(status=status, result=result or None)
+    stored = made_up(recording.kind, status=status, **result).to_dict() if result else None
+    recording.analysis = recording.analyses.create(status=status, result=stored)
     recording.save()
     return recording
 

@@ -98,7 +98,7 @@ def test_automatic_scores_reach_clinicians_only(cast):
         for text in (page, pdf_text(user, report)):
             assert "Heart rate" in text
             assert "holosystolic, 3/6" in text
-            assert [word in text for word in ("probability", "Anomaly")] == [shown] * 2
+            assert [word in text for word in ("Murmur probability", "Anomaly")] == [shown, False]
             assert shown or "Automatic" not in text
 
 

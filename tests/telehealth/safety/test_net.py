@@ -21,6 +21,7 @@ from tests.loopback import use_smtp
 from tests.stack import client_for
 from tests.telehealth.jobs import run_jobs
 from tests.telehealth.results import with_result
+from tests.telehealth.samples import analysed, chest_wav
 
 
 def chest_pain(cast):
@@ -166,32 +167,38 @@ def test_switching_someone_off_hands_their_work_over_first(cast):
 
 
 @pytest.mark.parametrize(
-    ("age", "result", "danger", "flags"),
+    ("age", "result", "danger"),
     [
-        (None, {"heart_rate_bpm": 32}, "Very slow rate, 32 bpm", []),
-        (80, {"heart_rate_bpm": 150}, "Very fast rate, 150 bpm", []),
+        (None, {"heart_rate_bpm": 32}, "Very slow rate, 32 bpm"),
+        (80, {"heart_rate_bpm": 150}, "Very fast rate, 150 bpm"),
         (
             80,
             {"heart_rate_bpm": 117, "rhythm": "possible_af"},
             "Possible fibrillation at 117 bpm",
-            [],
         ),
-        (80, {"pauses": [{"start_s": 1.1, "end_s": 4.1}]}, "A pause of 3.0 s", []),
-        (80, {"heart_rate_bpm": 90, "rhythm": "possible_af", "pauses": None}, None, []),
-        (80, {"heart_rate_bpm": 32, "status": "poor_signal"}, None, []),
-        (0, {"heart_rate_bpm": 150, "rhythm_flags": ["fast"]}, None, []),
-        (0, {"heart_rate_bpm": 70}, "Very slow rate, 70 bpm", ["slow"]),
+        (80, {"pauses": [{"start_s": 1.1, "end_s": 4.1}]}, "A pause of 3.0 s"),
+        (80, {"heart_rate_bpm": 90, "rhythm": "possible_af", "pauses": None}, None),
+        (80, {"heart_rate_bpm": 32, "status": "poor_signal"}, None),
+        (0, {"heart_rate_bpm": 150}, None),
+        (0, {"heart_rate_bpm": 70}, "Very slow rate, 70 bpm"),
     ],
 )
-def test_which_results_are_dangerous_at_which_age(cast, age, result, danger, flags):
+def test_which_results_are_dangerous_at_which_age(cast, age, result, danger):
     if age is not None:
         cast.patient.birth_date = timezone.localdate() - timedelta(days=365 * age + 60)
+        cast.patient.save()
     analysis = with_result(cast.patient, result).analysis
     assert list(UrgentItem.objects.values_list("dangers", flat=True)) == (
         [[danger]] if danger else []
     )
     assert analysis.is_flagged == (bool(danger) or result.get("rhythm") == "possible_af")
-    assert analysis.result["rhythm_flags"] == flags
+
+
+@pytest.mark.parametrize(("age", "flags"), [(0, ["slow"]), (40, [])])
+def test_the_pipeline_flags_a_rate_by_the_patients_age(cast, age, flags):
+    cast.patient.birth_date = timezone.localdate() - timedelta(days=365 * age + 60)
+    cast.patient.save()
+    assert analysed(cast.patient, chest_wav()).analysis.result["rhythm_flags"] == flags
 
 
 def test_a_dangerous_result_asks_the_patient_how_they_feel_and_names_no_diagnosis(cast):

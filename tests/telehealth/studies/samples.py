@@ -22,6 +22,7 @@ from telehealth.studies.models import Participant
 from telehealth.studies.references import save_reference
 from tests.telehealth import jobs
 from tests.telehealth.jobs import run_analysis
+from tests.telehealth.results import made_up
 from tests.telehealth.samples import uploaded
 
 LONG_AGO = datetime(2025, 3, 1, 9, tzinfo=UTC)
@@ -67,7 +68,7 @@ def an_exam(participant, at, *, kind="aog", status="ok", options=None, **values)
         options=options or {},
         created_at=datetime.fromisoformat(at).replace(tzinfo=UTC),
     )
-    result = {"status": status, **values}
+    result = made_up(kind, status=status, **values).to_dict()
     recording.analysis = Analysis.objects.create(recording=recording, status=status, result=result)
     recording.save()
     return recording

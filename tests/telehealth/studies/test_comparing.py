@@ -11,6 +11,7 @@ from telehealth.studies.cohort import load_cases
 from telehealth.studies.comparing import compare, quantities
 from telehealth.studies.references import save_reference
 from tests.stack import client_for
+from tests.telehealth.results import made_up
 from tests.telehealth.studies.samples import a_patient, a_study, an_exam, enrolled
 
 DAY = date(2025, 3, 2)
@@ -87,7 +88,9 @@ def test_the_newest_ended_analysis_is_compared(cast):
     add(participant, pwv_m_s=8)
     again = Analysis.objects.create(recording=exam)
     assert matched(study) == [(8, 7)]
-    Analysis.objects.filter(pk=again.pk).update(status="ok", result={"status": "ok", "pwv_m_s": 9})
+    Analysis.objects.filter(pk=again.pk).update(
+        status="ok", result=made_up("aog", pwv_m_s=9).to_dict()
+    )
     assert matched(study) == [(8, 9)]
 
 

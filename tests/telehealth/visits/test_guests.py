@@ -6,6 +6,8 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from ml.artery.result import ArteryResult
+from ml.artery.wording import FAULTS
 from telehealth.arteries.templatetags.arteries import artery_facts
 from telehealth.recordings.policy import watched_recordings
 from telehealth.visits import invitations, room
@@ -67,13 +69,13 @@ def test_a_short_cut_loses_nothing_but_a_lapsed_seat_ends_the_stay(cast, visit, 
 
 
 def test_an_artery_result_is_not_compared_with_the_patients_others(cast, visit, guest):
-    result = {"site_pair": "neck-wrist", "posture": "sitting", "beats": [], "method": "foot"}
-    result |= dict.fromkeys(("aix_percent", "radial_aix_percent", "index_site", "pwv_interval_m_s"))
-    result |= {"path_length_m": 0.6, "pwv_m_s": 7.0, "heart_rate_bpm": 70}
+    result = ArteryResult(
+        kind="aog", status="ok", message=FAULTS[None], site_pair="neck-wrist", pwv_m_s=7.0
+    )
     for days_ago in (30, 0):
         made = happen(visit, "an exam")
         made.created_at -= timedelta(days=days_ago)
         made.save()
-        made.analyses.create(status="ok", result=result)
+        made.analyses.create(status="ok", result=result.to_dict())
     assert artery_facts(made, result, cast.patient)["earlier"]
     assert not artery_facts(made, result, guest).keys() & {"earlier", "sitting"}

@@ -9,10 +9,13 @@ from wfdb import processing
 from ml.core.outcome import Outcome
 from ml.datasets.research import ResearchRecord
 from ml.heart.evaluation.scores import TOLERANCE_S, BeatCount
+from ml.heart.measuring import refusal
 from ml.heart.pipeline import analyze_heart
+from ml.heart.result import HeartResult
 from ml.reconstruction.pipeline import reconstruct
 from signals.audio import Audio, Floats
 from signals.decode.records.sound import NoSamplesError, Span
+from signals.messages import as_message
 from signals.pcg.similarity import Similarity, compare
 
 _RATE_HZ = 2000
@@ -53,10 +56,10 @@ def score_piece(record: ResearchRecord, span_s: Span) -> PieceScore:
         for index in (roles.ecg, roles.stethoscope)
     )
     if ear is None:
-        outcome = Outcome("poor_signal", "The ear's signal is empty.")
+        outcome = refusal(as_message("The ear's signal is empty."), ())
     else:
         outcome = analyze_heart(ear, kind="ear", restore=reconstruct)
-    answered = outcome.status == "ok"
+    answered = outcome.result.status == "ok"
     true_s, unknown_s = _reference_beats(ecg, chest)
     reference_bpm = _rate_bpm(true_s, unknown_s)
     beats, delay_s = BeatCount(), None
@@ -71,10 +74,10 @@ def score_piece(record: ResearchRecord, span_s: Span) -> PieceScore:
         record,
         span_s,
         refused=not answered,
-        message=outcome.message,
+        message=outcome.result.message,
         beats=beats,
         delay_s=delay_s,
-        rate_bpm=outcome.values.get("heart_rate_bpm") if answered else None,
+        rate_bpm=outcome.result.heart_rate_bpm if answered else None,
         reference_bpm=reference_bpm,
         raw_match=raw_match,
         reconstruction=reconstruction,
@@ -105,10 +108,10 @@ def _read(record: ResearchRecord, indices: Sequence[int], span_s: Span) -> Audio
     return audio if audio.distinct_channels() else None
 
 
-def _beats_s(outcome: Outcome) -> Floats:
+def _beats_s(outcome: Outcome[HeartResult]) -> Floats:
     """A pulse with no heart sounds has beats, but no S1."""
-    times_s = outcome.values.get("beats_s") or outcome.values.get("s1_s")
-    return np.array(times_s if times_s and outcome.status == "ok" else [], float)
+    times_s = outcome.result.beats_s or outcome.result.s1_s
+    return np.array(times_s if times_s and outcome.result.status == "ok" else [], float)
 
 
 def _reference_beats(ecg: Audio | None, chest: Audio | None) -> tuple[Floats, list[Span]]:
@@ -123,7 +126,7 @@ def _reference_beats(ecg: Audio | None, chest: Audio | None) -> tuple[Floats, li
     if chest is None:
         return np.zeros(0), []
     outcome = analyze_heart(chest, kind="chest")
-    bad_s = [(span["start_s"], span["end_s"]) for span in outcome.values.get("bad_spans") or ()]
+    bad_s = [(span.start_s, span.end_s) for span in outcome.result.bad_spans or ()]
     return _beats_s(outcome), [*chest.gaps_s, *bad_s]
 
 

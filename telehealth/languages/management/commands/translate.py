@@ -1,6 +1,5 @@
 """`manage.py translate`: bring every catalogue up to date with the source, and compile it."""
 
-import json
 import re
 import shutil
 from contextlib import chdir
@@ -12,13 +11,13 @@ from django.conf import settings
 from django.core.management import BaseCommand, call_command
 from django.core.management.commands import makemessages
 
-from telehealth.languages.extracting import english_phrases
-
+_UNREAD = ("locale", "weights", "__pycache__")
+_MARKS = ("t", "phrase", "public:2")
 _DOMAINS = {"django": ["py", "html", "txt", "svg"], "djangojs": ["js"]}
 
 
 class _MakeMessages(makemessages.Command):
-    xgettext_options = [*makemessages.Command.xgettext_options, "--keyword=t", "--keyword=phrase"]
+    xgettext_options = [*makemessages.Command.xgettext_options, *(f"--keyword={m}" for m in _MARKS)]
     msgmerge_options = [*makemessages.Command.msgmerge_options, "--no-fuzzy-matching"]
 
 
@@ -29,12 +28,8 @@ class Command(BaseCommand):
         root = Path(settings.ASSETS_DIR)
         languages = [code for code, _ in settings.LANGUAGES if code != settings.LANGUAGE_CODE]
         with TemporaryDirectory() as scratch, chdir(scratch):
-            for folder in ("telehealth", "templates", "static"):
-                shutil.copytree(root / folder, folder, ignore=shutil.ignore_patterns("locale"))
-            marked = (
-                f"phrase({json.dumps(one, ensure_ascii=False)});" for one in english_phrases(root)
-            )
-            Path("unmarked.js").write_text("\n".join(marked))
+            for folder in ("signals", "ml", "telehealth", "templates", "static"):
+                shutil.copytree(root / folder, folder, ignore=shutil.ignore_patterns(*_UNREAD))
             for domain, extensions in _DOMAINS.items():
                 call_command(
                     _MakeMessages(),

@@ -1,0 +1,99 @@
+"""The result of an artery exam. docs/arteries.md explains each field."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, ClassVar, Literal
+
+import ml.artery.wording  # noqa: F401 (a stored result names its messages)
+from ml.core.fields import GUEST, PATIENT, Coding, ForGuests, ForPatient, Measure
+from ml.core.result import HEART_RATE, Result
+from signals.messages import Audience, Message, gettext_noop
+
+Range = Literal["within", "above", "below", "may_be_above", "may_be_below"]
+
+PWV = Measure(
+    gettext_noop("Pulse wave velocity"),
+    "{:.1f}",
+    "m/s",
+    Coding("Pulse wave velocity", "m/s", "m/s", "77196-4"),
+)
+_TRANSIT = Measure(gettext_noop("Pulse transit time"), "{:.1f}", "ms")
+_AIX = Measure(
+    gettext_noop("AIx (wave after the notch)"),
+    "{:.0f}",
+    "%",
+    Coding("Augmentation index, wave after the notch", "%", "%"),
+)
+_RADIAL_AIX = Measure(gettext_noop("Radial AIx (late systolic)"), "{:.0f}", "%")
+_pressure = partial(Coding, unit="mmHg", ucum="mm[Hg]")
+_CUFF = Measure(
+    gettext_noop("Cuff blood pressure"),
+    "{0[0]:.0f}/{0[1]:.0f}",
+    "mmHg",
+    _pressure(
+        "Blood pressure panel with all children optional",
+        loinc="85354-9",
+        category="vital-signs",
+        components=(
+            _pressure("Systolic blood pressure", loinc="8480-6"),
+            _pressure("Diastolic blood pressure", loinc="8462-4"),
+        ),
+        is_entered=True,
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Beat:
+    foot_s: ForPatient[float]
+    rejected: ForPatient[str | None]
+    pulse_transit_ms: ForPatient[float | None]
+    pwv_m_s: ForPatient[float | None]
+
+
+@dataclass(frozen=True)
+class SiteReading:
+    site: ForPatient[str]
+    tone_hz: ForPatient[float]
+    tone_dbfs: ForPatient[float | None]
+    clock_offset_ppm: ForPatient[float | None]
+    good_beats: ForPatient[int]
+    aix_percent: ForPatient[float | None]
+    shoulder_percent: ForPatient[float | None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArteryResult(Result):
+    plot_audiences: ClassVar[Mapping[str, Audience]] = {"sites": PATIENT, "stages": PATIENT}
+
+    heart_rate_bpm: Annotated[float | None, GUEST, HEART_RATE] = None
+    pwv_m_s: Annotated[float | None, GUEST, PWV] = None
+    pwv_interval_m_s: ForGuests[tuple[float, float] | None] = None
+    pwv_interval_with_tape_m_s: ForGuests[tuple[float, float] | None] = None
+    tape_margin_m_s: ForPatient[float | None] = None
+    tape_share: ForPatient[float | None] = None
+    pwv_range: ForGuests[Range | None] = None
+    pwv_range_words: ForGuests[Message | None] = None
+    pulse_transit_ms: Annotated[float | None, GUEST, _TRANSIT] = None
+
+    aix_percent: Annotated[float | None, PATIENT, _AIX] = None
+    aix_reason: ForPatient[str | None] = None
+    aix_words: ForPatient[Message | None] = None
+    radial_aix_percent: Annotated[float | None, PATIENT, _RADIAL_AIX] = None
+    radial_aix_reason: ForPatient[str | None] = None
+    radial_aix_words: ForPatient[Message | None] = None
+    index_site: ForPatient[str | None] = None
+
+    fault: ForGuests[str | None] = None
+    vein: ForPatient[bool | None] = None
+    beats_used: ForGuests[int | None] = None
+    beats: ForPatient[tuple[Beat, ...] | None] = None
+    sites: ForPatient[tuple[SiteReading, ...] | None] = None
+
+    method: ForGuests[str | None] = None
+    site_pair: ForGuests[str | None] = None
+    tones_hz: ForGuests[tuple[float, float] | None] = None
+    path_length_m: ForPatient[float | None] = None
+    posture: ForGuests[str | None] = None
+    cuff_mmhg: Annotated[tuple[float, float] | None, PATIENT, _CUFF] = None

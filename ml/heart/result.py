@@ -1,0 +1,120 @@
+"""The result of an ear or a chest recording. docs/heart.md explains each field."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Annotated, Literal, Self
+
+from ml.core.fields import GUEST, PATIENT, ForGuests, ForPatient, Measure
+from ml.core.result import HEART_RATE, Result
+from ml.heart import wording
+from signals.messages import Message, gettext_noop
+
+MurmurAnswer = Literal["present", "absent", "unknown"]
+RhythmName = Literal["regular", "ectopic", "possible_af", "unknown"]
+
+_score = partial(Measure, form="{:.2f}", is_detail=True)
+_withdrawn = partial(_score, is_withdrawn=True)
+_steady = partial(Measure, form="{:.1f}", unit="ms", is_detail=True)
+
+
+@dataclass(frozen=True)
+class Span:
+    start_s: float
+    end_s: float
+
+    @property
+    def duration_s(self) -> float:
+        return round(self.end_s - self.start_s, 3)
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """A span that was left out of the analysis, and what was heard in it."""
+
+    start_s: ForGuests[float]
+    end_s: ForGuests[float]
+    reason: ForGuests[str]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A beat in which to hear a finding."""
+
+    finding: str
+    start_s: float
+    end_s: float
+    channel: int | None = None
+
+
+@dataclass(frozen=True)
+class Baselines:
+    cairdio_abnormal_probability: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class HeartResult(Result):
+    """A patient would take a finding or a score for a diagnosis, so those name no audience."""
+
+    heart_rate_bpm: Annotated[float | None, GUEST, replace(HEART_RATE, is_trended=True)] = None
+    heard: ForGuests[Literal["sounds", "pulse"] | None] = None
+    beats_s: ForGuests[tuple[float, ...] | None] = None
+    s1_s: ForGuests[tuple[float, ...] | None] = None
+    s2_s: ForGuests[tuple[float, ...] | None] = None
+    systole_ms: Annotated[
+        float | None, PATIENT, Measure(gettext_noop("Systole"), "{:.0f}", "ms")
+    ] = None
+    diastole_ms: Annotated[
+        float | None, PATIENT, Measure(gettext_noop("Diastole"), "{:.0f}", "ms")
+    ] = None
+    sdnn_ms: Annotated[float | None, PATIENT, Measure("SDNN", "{:.1f}", "ms")] = None
+    rmssd_ms: Annotated[
+        float | None, PATIENT, Measure("RMSSD", "{:.1f}", "ms", is_trended=True)
+    ] = None
+    snr_db: ForPatient[float | None] = None
+    bad_spans: ForGuests[tuple[LeftOut, ...] | None] = None
+
+    rhythm: RhythmName | None = None
+    rhythm_reason: Message | None = None
+    rhythm_flags: tuple[str, ...] | None = None
+    usual_rate_bpm: tuple[int, int] | None = None
+    """A child's limits for the flags `slow` and `fast`."""
+    normal_sdnn_ms: Annotated[float | None, _steady("SDNN without early beats")] = None
+    normal_rmssd_ms: Annotated[float | None, _steady("RMSSD without early beats")] = None
+    early_beats_s: tuple[float, ...] | None = None
+    early_beat_share: Annotated[float | None, _score("Share of early beats")] = None
+    af_probability: Annotated[float | None, _score("Fibrillation probability")] = None
+    pauses: tuple[Span, ...] | None = None
+
+    murmur: MurmurAnswer | None = None
+    murmur_reason: Message | None = None
+    murmur_probability: Annotated[float | None, _score("Murmur probability", is_trended=True)] = (
+        None
+    )
+    murmur_timing: str | None = None
+    murmur_shape: str | None = None
+    murmur_pitch_hz: int | None = None
+    murmur_level_db: float | None = None
+    faintest_murmur_db: float | None = None
+    findings: tuple[str, ...] | None = None
+    evidence: tuple[Evidence, ...] | None = None
+
+    # These do not carry over to a new sensor.
+    abnormal_probability: Annotated[float | None, _withdrawn("Abnormal probability")] = None
+    anomaly_score: Annotated[float | None, _withdrawn("Anomaly score")] = None
+    baselines: Baselines | None = None
+
+    sensor: ForGuests[str | None] = None
+    place: ForGuests[str | None] = None
+    posture: ForGuests[str | None] = None
+    distinct_channels: ForGuests[tuple[int, ...] | None] = None
+    tracks: ForGuests[tuple["HeartResult", ...] | None] = None
+    """For several chest channels, the result of each, with its `channel` and `site`."""
+    channel: ForGuests[int | None] = None
+    site: ForGuests[str | None] = None
+
+    def completed(self) -> Self:
+        """Release 1 gave a score and no answer, which rules no murmur out."""
+        tracks = self.tracks and tuple(replace(t, kind=self.kind).completed() for t in self.tracks)
+        if self.status != "ok" or self.murmur:
+            return replace(self, tracks=tracks)
+        return replace(self, tracks=tracks, murmur="unknown", murmur_reason=wording.EARLIER_VERSION)
