@@ -102,7 +102,11 @@ export class Sensor extends Emitter {
       channelCount: this.channels,
       channelCountMode: "explicit",
       channelInterpretation: "discrete",
-      processorOptions: { channels: this.channels },
+      processorOptions: {
+        channels: this.channels,
+        bufferMs: 1000 * this.context.baseLatency,
+        isMicrophone: this.isMicrophone,
+      },
     });
     this.node.port.onmessage = ({ data }) => this.#take(data);
     this.source = source;

@@ -25,6 +25,31 @@ CLOCK = """async (lags) => {
     clock.push({ first: 64 * n, samples: new Float32Array(64), atMs: 64 * n + lag }));
   return [...placed, ...clock.flush()].map(({ first }, n) => first - 64 * n);
 }"""
+# A steady input with zeros for that long, through the worklet and the clock. Gives the gaps.
+ZEROS = """async (zerosS) => {
+  const rateHz = 16000, context = new OfflineAudioContext(1, 2 * rateHz, rateHz);
+  const buffer = context.createBuffer(1, 2 * rateHz, rateHz);
+  buffer.getChannelData(0).fill(0.1).fill(0, 8192, 8192 + zerosS * rateHz);
+  await context.audioWorklet.addModule("/static/capture/worklet.js");
+  const input = { rateHz, channels: 1, isMicrophone: true, bufferMs: 1e6 };
+  const node = new AudioWorkletNode(context, "capture", { processorOptions: input });
+  const clock = new (await import("/static/capture/clock.js")).Clock(input);
+  const source = new AudioBufferSourceNode(context, { buffer });
+  source.connect(node).connect(context.destination);
+  source.start();
+  context.startRendering();
+  const gaps = [];
+  let next = 0;
+  await new Promise((resolve) => node.port.onmessage = ({ data }) => {
+    const atMs = 1000 * (data.first + data.samples.length) / rateHz;
+    for (const { first, samples } of clock.push({ ...data, atMs })) {
+      if (first > next) gaps.push([next / rateHz, first / rateHz]);
+      next = first + samples.length;
+    }
+    if (next > 1.7 * rateHz) resolve();
+  });
+  return gaps;
+}"""
 OPEN = """async () => {
   const { Sensor } = await import("/static/capture/sensor.js");
   globalThis.opened = Sensor.open().then((sensor) => {
@@ -83,6 +108,19 @@ def test_lateness_that_is_caught_up_is_no_gap(open_page, cast):
     assert page.evaluate(CLOCK, [0, 30, 300, 240, 170, 110, 40, 5, 0]) == [0] * 9
     assert page.evaluate(CLOCK, [n / 20 for n in range(4000)]) == [0] * 4000
     assert page.evaluate(CLOCK, [0, 0, *[530, 500] * 5]) == [0, 0, *[500] * 10]
+
+
+def test_each_loss_is_marked_where_it_happened(open_page, cast):
+    page = open_page(cast.patient, "/")
+    for lags in ([0, 0, 120, 120, *[1220] * 9], [0, 0, *[40] * 9, *[90] * 9]):
+        assert page.evaluate(CLOCK, lags) == lags
+
+
+def test_what_a_microphone_gives_in_place_of_lost_sound_is_a_gap(open_page, cast):
+    page = open_page(cast.patient, "/")
+    assert page.evaluate(ZEROS, 0.064) == [[0.512, 0.676]]  # with the stale sound that follows
+    for quiet_s in (0.008, 1):  # too short to move a beat, and a muted input
+        assert page.evaluate(ZEROS, quiet_s) == []
 
 
 def test_a_hidden_tab_keeps_its_socket(open_page, cast):
