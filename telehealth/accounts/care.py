@@ -6,21 +6,10 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from telehealth.accounts import hooks
+from telehealth.accounts.departures import Departure, Way, settle
 from telehealth.accounts.models import Care, Role, User
 from telehealth.audit.services import audit
 from telehealth.realtime.events import recheck_access
-
-
-def hand_over(actor: User, person: User, successor: User) -> None:
-    if successor == person or not (successor.is_cardiologist and successor.is_active):
-        raise ValidationError("Hand over to another cardiologist, who can log in.")
-    cares = list(person.care_given.select_related("patient", "cardiologist"))
-    for care in cares:
-        grant_care(actor=actor, patient=care.patient, cardiologist=successor)
-    hooks.handed_over.send(User, actor=actor, person=person, successor=successor)
-    for care in cares:
-        _end_care(actor, care, quietly=True)
-    audit("person.hand_over", actor=actor, object_id=person.pk)
 
 
 def require_cover(person: User) -> None:
@@ -60,10 +49,12 @@ def set_care_team(*, actor: User, patient: User, cardiologists: Iterable[User]) 
     for cardiologist in team:
         grant_care(actor=actor, patient=patient, cardiologist=cardiologist)
     for care in patient.care_received.exclude(cardiologist__in=team):
-        _end_care(actor, care, quietly=False)
+        end_care(actor, care, quietly=False)
 
 
-def _end_care(actor: User, care: Care, *, quietly: bool) -> None:
+def end_care(actor: User, care: Care, *, quietly: bool) -> None:
+    """Take a cardiologist off a care team, and settle what they hold of that patient's."""
+    settle(actor, Departure(care.cardiologist, Way.OFF_THE_TEAM, care.patient))
     audit("care.revoke", actor=actor, patient_id=care.patient_id, object_id=care.cardiologist_id)
     recheck_access(care.cardiologist_id)
     care.delete()

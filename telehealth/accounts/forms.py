@@ -9,6 +9,7 @@ from django.utils.translation import get_language_info
 from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.auditing import audit_people
+from telehealth.accounts.departures import Departure, Way
 from telehealth.accounts.duplicates import described, likely_duplicates
 from telehealth.accounts.models import IDENTITY, Role, User, languages
 from telehealth.core.editing import EditForm
@@ -153,8 +154,30 @@ class PersonForm(EditForm, ProfileForm):
                 required=False,
                 label="Hand their work over to",
                 empty_label="Nobody",
-                help_text=f"Their patients ({count}), requests, visits and unread work.",
+                help_text=f"Their patients ({count}), "
+                "requests, visits and unread work. The next page lists each.",
             )
+        self._person = person
+
+    def departures(self) -> list[Departure]:
+        """Return who leaves what, if this valid form is saved."""
+        person, given = self._person, self.cleaned_data
+        found = [
+            Departure(care.cardiologist, Way.OFF_THE_TEAM, person)
+            for care in person.care_received.exclude(
+                cardiologist__in=given.get("cardiologists", ())
+            )
+        ]
+        if not given["is_active"]:
+            return [Departure(person, Way.SWITCHED_OFF), *found]
+        return [Departure(person, Way.HANDING_OVER)] if given.get("successor") else found
+
+    def takers(self) -> list[User]:
+        """Return the named successor, or else the cardiologists who join the care team."""
+        if successor := self.cleaned_data.get("successor"):
+            return [successor]
+        team = self.cleaned_data.get("cardiologists", ())
+        return [one for one in team if one.pk not in self.initial["cardiologists"]]
 
 
 class TokenForm(forms.Form):

@@ -11,7 +11,7 @@ care_changed = Signal()
 """With `actor`, `patient`, `cardiologist`, whether they `joined` or left, and `quietly`."""
 
 handed_over = Signal()
-"""With `actor`, `person`, and the `successor` who has just joined all of their patients' teams."""
+"""With `actor`, `person`, and the `successor` who has just been given some of their work."""
 
 switched_off = Signal()
 """With `actor` and `person`. Whatever lets a program act for them must end for good."""

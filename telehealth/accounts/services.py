@@ -14,7 +14,8 @@ from django.utils import timezone
 from telehealth.accounts import hooks, mail
 from telehealth.accounts.api_tokens import revoke_all_tokens
 from telehealth.accounts.auditing import audit_person
-from telehealth.accounts.care import hand_over, require_cover
+from telehealth.accounts.care import require_cover
+from telehealth.accounts.departures import Departure, Way, settle
 from telehealth.accounts.language import language_of
 from telehealth.accounts.models import IDENTITY, User
 from telehealth.core.phones import dialled
@@ -51,10 +52,8 @@ def create_person(
 
 
 @transaction.atomic
-def update_person(
-    *, actor: User, person: User, successor: User | None = None, **changes: Any
-) -> None:
-    """Change any field but the password. A cardiologist's `successor` takes over their work."""
+def update_person(*, actor: User, person: User, **changes: Any) -> None:
+    """Change any field but the password. Switching someone off settles what they still hold."""
     if person == actor and changes.get("is_active") is False:
         raise ValidationError("You cannot switch off your own account. Ask another admin.")
     if "email" in changes:
@@ -69,11 +68,10 @@ def update_person(
         audit_person("identity.change", actor, person)
     if changes.get("email", before.email) != before.email:
         _move_address(actor, person, before.email)
-    if successor:
-        hand_over(actor, person, successor)
     if not person.is_active:
         if before.is_active:
             require_cover(person)
+            settle(actor, Departure(person, Way.SWITCHED_OFF))
         revoke_all_tokens(actor=actor, person=person)
         _end_sessions(person)
         hooks.switched_off.send(User, actor=actor, person=person)

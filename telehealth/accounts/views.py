@@ -15,7 +15,9 @@ from django.views.i18n import set_language
 
 from telehealth.accounts import api_tokens, mail, policy, services, two_factor
 from telehealth.accounts.auditing import audit_named, audit_people
-from telehealth.accounts.care import set_care_team
+from telehealth.accounts.care import grant_care, set_care_team
+from telehealth.accounts.departure_forms import DepartureForm
+from telehealth.accounts.departures import Fate, settle
 from telehealth.accounts.forms import (
     SIGNING,
     DetailsForm,
@@ -29,6 +31,7 @@ from telehealth.accounts.importing import PatientImporter
 from telehealth.accounts.language import has_a_choice, writing_to
 from telehealth.accounts.models import IDENTITY, Role, User
 from telehealth.accounts.searching import matching_people, search_term
+from telehealth.audit.services import audit
 from telehealth.core.editing import edit_view, hold
 from telehealth.core.pagination import page_of
 from telehealth.spreadsheets.previewing import import_page
@@ -123,22 +126,44 @@ def edit_person(request: HttpRequest, pk: UUID) -> HttpResponse:
     hold(person)
     form = PersonForm(request.POST or None, person=person)
     if form.is_valid():
-        changes = dict(form.cleaned_data)
-        team = changes.pop("cardiologists", None)
+        answers = request.POST if "listed" in request.POST else None
+        departure = DepartureForm(answers, departures=form.departures(), takers=form.takers())
         try:
-            with transaction.atomic():
-                services.update_person(actor=admin, person=person, **changes)
-                if team is not None:
-                    set_care_team(actor=admin, patient=person, cardiologists=team)
+            if not departure.held or departure.is_valid():
+                _save_person(admin, person, form, departure.fates())
+                messages.success(request, f"{person.name} is saved.")
+                return redirect("people")
         except ValidationError as error:
-            form.add_error(None, error)
             person.refresh_from_db()
-        else:
-            messages.success(request, f"{person.name} is saved.")
-            return redirect("people")
+            if departure.held:
+                departure.refuse(error)
+            else:
+                form.add_error(None, error)
+        if departure.held:
+            audit_people(admin, departure.patients)
+            leavers = list(dict.fromkeys(held.departure.person for held in departure.held))
+            asking = {"form": form, "person": person, "departure": departure, "leavers": leavers}
+            return render(request, "accounts/departure.html", asking)
     audit_named(admin, person)
     context = {"form": form, "person": person, "has_two_factor": two_factor.is_enrolled(person)}
     return render(request, "accounts/person.html", context)
+
+
+@transaction.atomic
+def _save_person(admin: User, person: User, form: PersonForm, fates: dict[str, Fate]) -> None:
+    changes = dict(form.cleaned_data)
+    team = changes.pop("cardiologists", None)
+    if changes.pop("successor", None):
+        audit("person.hand_over", actor=admin, object_id=person.pk)
+    before = set(User.objects.filter(care_given__patient=person))
+    for joiner in team or ():
+        grant_care(actor=admin, patient=person, cardiologist=joiner)
+    for departure in form.departures():
+        settle(admin, departure, fates)
+    services.update_person(actor=admin, person=person, **changes)
+    if team is not None:  # with anyone who has joined by taking something over
+        joined = set(User.objects.filter(care_given__patient=person)) - before
+        set_care_team(actor=admin, patient=person, cardiologists={*team, *joined})
 
 
 @edit_view

@@ -35,6 +35,6 @@ WORDING = {
     MESSAGE: "{patient} has written you a message.",
     LACKS_KIT: "{patient} lacks the kit for the exam that you asked for.",
     UNCOVERED: "{patient} is waiting for an answer, and has no cardiologist who can log in.",
-    HANDED_OVER: "{sender} has handed the patients and unread work of {about} over to you.",
+    HANDED_OVER: "{sender} has handed work of {about} over to you.",
     REFERRED: "{sender} has referred {patient} to you.",
 }

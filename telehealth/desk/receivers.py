@@ -7,12 +7,11 @@ from django.dispatch import receiver
 from django.urls import reverse
 from django.utils import timezone
 
-from telehealth.accounts.hooks import care_changed, handed_over, patient_pages, switched_off
+from telehealth.accounts.hooks import care_changed, handed_over, patient_pages
 from telehealth.accounts.models import User
 from telehealth.desk import notifications
 from telehealth.desk.models import ExamRequest, Notification
 from telehealth.desk.notifying import (
-    active_team,
     care_team,
     deliver,
     notify,
@@ -100,10 +99,8 @@ def _care_changed(
 
 @receiver(handed_over)
 def _handed_over(actor: User, person: User, successor: User, **_: Any) -> None:
-    """Unread recordings follow the care team by themselves."""
-    ExamRequest.objects.filter(ExamRequest.OPEN, cardiologist=person).update(cardiologist=successor)
-    unread = person.notifications.filter(read_at=None, patient__isnull=False)
-    unread.update(recipient=successor)
+    if actor == person:  # a referral tells the colleague itself
+        return
     deliver(
         Notification(
             recipient=successor,
@@ -113,15 +110,6 @@ def _handed_over(actor: User, person: User, successor: User, **_: Any) -> None:
             path=reverse("home"),
         )
     )
-
-
-@receiver(switched_off)
-def _switched_off(person: User, **_: Any) -> None:
-    """With no successor, each open request goes to a colleague on the patient's team."""
-    for request in ExamRequest.objects.filter(ExamRequest.OPEN, cardiologist=person):
-        if colleague := active_team(request.patient).first():
-            request.cardiologist = colleague
-            request.save(update_fields=["cardiologist"])
 
 
 @receiver(entered_in_error)

@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from telehealth.accounts.care import grant_care, set_care_team
+from telehealth.accounts.departures import Departure, Way, held_by, settle
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
 from telehealth.core.editing import hold
@@ -152,11 +153,14 @@ def refer(
     audit("referral.create", actor=actor, patient_id=patient.pk, object_id=referral.pk)
     grant_care(actor=actor, patient=patient, cardiologist=colleague)
     if hands_over:
+        departure = Departure(actor, Way.OFF_THE_TEAM, patient)
+        settle(
+            actor,
+            departure,
+            {held.name: colleague for held in held_by(departure) if held.duty.give},
+        )
         others = care_team(patient).exclude(pk=actor.pk)
         set_care_team(actor=actor, patient=patient, cardiologists=others)
-        patient.exam_requests.filter(ExamRequest.OPEN, cardiologist=actor).update(
-            cardiologist=colleague
-        )
     record = reverse("patient", args=[patient.pk])
     notify([colleague], notifications.REFERRED, record, patient=patient, sender=actor)
     return referral

@@ -4,14 +4,20 @@ from collections.abc import Iterable
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.core.mail import EmailMessage
 from django.db import transaction
 from django.urls import reverse
-from django.utils import timezone
+from django.utils import timezone, translation
+from django.utils.translation import gettext as _
 
 from telehealth.accounts.auditing import audit_person
+from telehealth.accounts.departures import Departure, Way, settle
+from telehealth.accounts.language import language_of
 from telehealth.accounts.models import Role, User
 from telehealth.desk.models import Notification
 from telehealth.desk.notifying import care_team, notify
+from telehealth.jobs.mail import email_job, letter
+from telehealth.jobs.types import add_job
 from telehealth.privacy import notifications
 from telehealth.privacy.models import ErasureRequest
 from telehealth.privacy.removal import remove
@@ -61,6 +67,9 @@ def erase(*, actor: User | None, person: User) -> None:
     audit_person("person.erase", actor, person)
     for connected in (person, *care_team(person)):
         recheck_access(connected.pk)
+    settle(actor, Departure(person, Way.ERASED))
+    if actor:
+        add_job(ERASED.name, person.email, language_of(person), caused_by=actor)
     person.visits_as_guest.update(guest_name="")
     remove(User.objects.filter(pk=person.pk))
     transaction.on_commit(lambda: note_erased([person.pk]), robust=True)
@@ -70,3 +79,11 @@ def note_erased(ids: Iterable[object]) -> None:
     """List them outside the database, so that a restore into this folder erases them again."""
     with (settings.DATA_DIR / ERASED_LIST).open("a") as file:
         file.writelines(f"{pk}\n" for pk in ids)
+
+
+def _write_erased(address: str, language: str) -> EmailMessage:
+    with translation.override(language):
+        return letter(address, _("your record has been erased"), "privacy/erased.txt", {})
+
+
+ERASED = email_job("email.erased", "Email about an erasure", _write_erased)

@@ -1,9 +1,9 @@
 from celery import shared_task
 
 from telehealth.celery import app
-from telehealth.privacy import copies, retention
+from telehealth.privacy import copies, erasure, retention
 
-JOBS = (copies.BUILD,)
+JOBS = (copies.BUILD, erasure.ERASED)
 
 
 @shared_task

@@ -13,6 +13,8 @@ from django.views.decorators.http import require_POST
 
 from telehealth.accounts import policy
 from telehealth.accounts.auditing import audit_named, audit_people, audit_person
+from telehealth.accounts.departure_forms import DepartureForm
+from telehealth.accounts.departures import Departure, Way
 from telehealth.accounts.models import Role, User
 from telehealth.desk import notifications as desk_notifications
 from telehealth.desk.notifying import care_team
@@ -87,12 +89,14 @@ def erase_person(request: HttpRequest, pk: UUID) -> HttpResponse:
         erasure.decline_request(actor=admin, patient=person, **decline.cleaned_data)
         messages.success(request, "The patient is told why their record is kept.")
         return redirect("privacy")
+    departure = DepartureForm(None, departures=[Departure(person, Way.ERASED)])
     audit_named(admin, person)
+    audit_people(admin, departure.patients - {person})
     context = {
         "person": person,
         "erase": erase,
         "decline": decline,
         "asked": person.erasure_requests.filter(declined_at=None).first(),
-        "loans": person.loans.filter(returned_at=None).select_related("unit__model"),
+        "departure": departure,
     }
     return render(request, "privacy/erase.html", context)

@@ -93,8 +93,10 @@ def update_participant(*, actor: User, participant: Participant, **details: Any)
 @transaction.atomic
 def give_consent(*, actor: User, participant: Participant, version_number: int) -> None:
     """`version_number` is the version that was on the page, which may since have been replaced."""
-    study = _locked_open(participant.study)
+    study = _locked(participant.study)
     current = locked_participant(participant)
+    if study.closed_at and not current.enrolled_at:
+        raise ValidationError("The study is closed.")
     if version_number != study.consent_version:
         raise ValidationError(
             gettext_noop("The form changed while you were reading it. Please read it again.")

@@ -6,12 +6,10 @@ class VisitsConfig(AppConfig):
     name = "telehealth.visits"
 
     def ready(self) -> None:
-        from telehealth.accounts.hooks import handed_over
         from telehealth.recordings import hooks
-        from telehealth.visits import exams, ice, policy, scheduling
+        from telehealth.visits import exams, ice, policy
 
         checks.register(ice.check_settings)
-        handed_over.connect(scheduling.hand_over_visits)
         hooks.recording_created.connect(exams.link_recording)
         hooks.visits_recorded_in.append(policy.enterable_visits)
         hooks.recordings_watched.append(policy.guest_recordings)

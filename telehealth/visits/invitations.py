@@ -86,6 +86,11 @@ def invite_guest(*, actor: User, visit: Visit, name: str, email: str) -> Visit:
 @transaction.atomic
 def remove_guest(*, actor: User, visit: Visit) -> Visit:
     require_role(visit, actor, Role.PATIENT, Role.CARDIOLOGIST)
+    return withdraw_invitation(actor, visit)
+
+
+def withdraw_invitation(actor: User | None, visit: Visit) -> Visit:
+    """Remove a visit's guest and email them, whoever the actor is."""
     visit = locked_open(visit)
     if guest := visit.guest:
         visit.guest, visit.guest_name = None, ""

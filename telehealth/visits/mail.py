@@ -1,7 +1,7 @@
 """Email about a visit, with its calendar entry."""
 
 from collections.abc import Iterable
-from datetime import UTC, timedelta
+from datetime import UTC, datetime, timedelta
 from email.utils import parseaddr
 from enum import StrEnum
 
@@ -39,8 +39,11 @@ _SUBJECTS = {
 
 
 def notify(visit: Visit, notice: Notice, people: Iterable[User], *, actor: User | None) -> None:
+    """Email each person. A cancellation carries the time, since erasure may delete the visit."""
+    entry = (visit.starts_at.isoformat(), visit.duration_minutes, visit.revision)
+    kept = entry if notice == Notice.CANCELLED else ()
     for person in people:
-        add_job(NOTICE.name, visit.pk, person.pk, notice, person=person, caused_by=actor)
+        add_job(NOTICE.name, visit.pk, person.pk, notice, *kept, person=person, caused_by=actor)
 
 
 def send_link_now(visit: Visit, person: User) -> None:
@@ -48,14 +51,23 @@ def send_link_now(visit: Visit, person: User) -> None:
     add_job(NOTICE.name, visit.pk, person.pk, Notice.REMINDER, queue=LIVE, person=person)
 
 
-def _write(visit_id: str, person_id: str, notice: str) -> EmailMessage | None:
+def _write(visit_id: str, person_id: str, notice: str, *kept: str) -> EmailMessage | None:
     """Describe the visit as it stands now. A notice that events have overtaken is dropped."""
     visit = Visit.objects.filter(pk=visit_id).first()
     person = User.objects.filter(pk=person_id).first()
+    if visit is None and kept:
+        starts_at, minutes, revision = kept
+        visit = Visit(
+            pk=visit_id,
+            status=Visit.Status.CANCELLED,
+            starts_at=datetime.fromisoformat(starts_at),
+            duration_minutes=int(minutes),
+            revision=int(revision),
+        )
     if visit is None or person is None:
         return None
     is_off = notice in (Notice.CANCELLED, Notice.UNINVITED)
-    if not person.is_active or is_off == (visit.is_open and person in visit.people):
+    if not (person.is_active or is_off) or is_off == (visit.is_open and person in visit.people):
         return None
     is_newcomer = links.is_newcomer(person)
     logs_in = notice == Notice.REMINDER and not is_newcomer and login_links.may_have_one(person)

@@ -29,9 +29,12 @@ _MOST_WAITING = 5
 """For one person, so that the form cannot be used to flood them with email."""
 
 
+def unexpired() -> QuerySet[Offer]:
+    return Offer.objects.filter(created_at__gt=timezone.now() - _LASTS)
+
+
 def waiting() -> QuerySet[Offer]:
-    fresh = Offer.objects.filter(created_at__gt=timezone.now() - _LASTS)
-    active = fresh.filter(guest__is_active=True, cardiologist__is_active=True)
+    active = unexpired().filter(guest__is_active=True, cardiologist__is_active=True)
     return active.select_related("guest", "cardiologist", "inviter")
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
-from typing import Any
 from uuid import UUID, uuid4
 
 from django.core.exceptions import ValidationError
@@ -83,6 +82,11 @@ def move_visit(
 @transaction.atomic
 def cancel_visit(*, actor: User, visit: Visit) -> Visit:
     require_role(visit, actor, Role.CARDIOLOGIST, Role.ADMIN)
+    return call_off(actor, visit)
+
+
+def call_off(actor: User | None, visit: Visit) -> Visit:
+    """Cancel a visit and email its people, whoever the actor is."""
     visit = _close(locked_open(visit), Visit.Status.CANCELLED)
     audit_visit("visit.cancel", actor, visit)
     notify(visit, Notice.CANCELLED, visit.people, actor=actor)
@@ -97,23 +101,20 @@ def end_visit(*, actor: User, visit: Visit) -> Visit:
     return visit
 
 
-def hand_over_visits(actor: User, person: User, successor: User, **_: Any) -> None:
-    """Each booked visit goes to the successor, or is cancelled if they are not free then."""
-    booked = person.visits_led.filter(status=Visit.Status.BOOKED).select_for_update()
-    for visit in list(booked):
-        visit.cardiologist = successor
-        try:
-            _check_free(visit)
-        except ValidationError:
-            cancel_visit(actor=actor, visit=visit)
-            continue
-        if visit.guest == successor:
-            visit.guest, visit.guest_name = None, ""
-        visit.revision += 1
-        visit.save()
-        audit_visit("visit.change", actor, visit)
-        notify(visit, Notice.BOOKED, visit.people, actor=actor)
-        announce(visit.group, "room.changed")
+def give_visit(actor: User, visit: Visit, successor: User) -> None:
+    """Pass a visit to another cardiologist, who must be free then."""
+    visit = locked_open(visit)
+    refresh_desks([visit.cardiologist_id, successor.pk])
+    visit.cardiologist = successor
+    _check_free(visit)
+    grant_care(actor=actor, patient=visit.patient, cardiologist=successor)
+    if visit.guest == successor:
+        visit.guest, visit.guest_name = None, ""
+    visit.revision += 1
+    visit.save()
+    audit_visit("visit.change", actor, visit)
+    notify(visit, Notice.BOOKED, visit.people, actor=actor)
+    announce(visit.group, "room.changed")
 
 
 def send_due_reminders() -> None:

@@ -22,7 +22,7 @@ def refer(request: HttpRequest, pk: UUID) -> HttpResponse:
         try:
             referral = services.refer(actor=user, patient=patient, **form.cleaned_data)
         except ValidationError as error:
-            form.add_error(None, error)
+            form.add_error(None, ValidationError(error.messages))
         else:
             messages.success(request, f"{referral.colleague.name} can now see the record.")
             return redirect("home") if referral.hands_over else redirect("patient", patient.pk)

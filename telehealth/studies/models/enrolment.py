@@ -184,8 +184,9 @@ class Participant(models.Model):
 
     @property
     def is_asked(self) -> bool:
-        """Whether there is a consent form for them to answer."""
-        return not (self.is_consenting or self.withdrawn_at or self.study.closed_at)
+        """Whether there is a consent form for them to answer. Closing ends only invitations."""
+        is_too_late = self.study.closed_at and not self.enrolled_at
+        return not (self.is_consenting or self.withdrawn_at or is_too_late)
 
     @property
     def standing(self) -> str:

@@ -15,6 +15,7 @@ from telehealth.core.editing import edit_view, hold
 from telehealth.core.forms import posted
 from telehealth.core.pagination import page_of
 from telehealth.studies import adherence, enrolment, policy
+from telehealth.studies.duties import unfinished_in
 from telehealth.studies.forms import ConsentVersionForm, NewStudyForm, StudyForm
 from telehealth.studies.views.common import confirm_page, form_page, search_text
 
@@ -111,12 +112,16 @@ def new_consent_version(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 def close_study(request: HttpRequest, pk: UUID) -> HttpResponse:
     admin, study = policy.get_study(request, pk, to_manage=True)
+    enrolment.audit_participants("study.read", admin, study.participants.filter(withdrawn_at=None))
     return confirm_page(
         request,
         partial(enrolment.close_study, actor=admin, study=study),
         title=f"Close {study.title}?",
-        lead="Nobody else can join or give consent, and later exams do not count. "
-        "You can still enter reference values and export. This cannot be undone.",
+        template="studies/close.html",
+        unfinished=unfinished_in(study),
+        lead="Nobody else can join, and later exams do not count. For those who have agreed to the "
+        "newest consent form, you can still enter reference values and export. "
+        "This cannot be undone.",
         submit="Close the study",
         done="The study is closed.",
         back=reverse("study_protocol", args=[pk]),

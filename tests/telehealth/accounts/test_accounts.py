@@ -5,6 +5,7 @@ from django.test import Client
 from telehealth.accounts.models import ApiToken, User
 from tests.stack import client_for
 from tests.telehealth.jobs import run_jobs
+from tests.telehealth.pages import Tab
 
 PASSWORD = "a long test password"
 
@@ -45,10 +46,9 @@ def test_a_token_works_until_it_is_revoked_and_is_never_stored(cast):
 
 def test_switching_a_person_off_ends_their_session(cast):
     client, admin = client_for(cast.cardiologist), client_for(cast.admin)
-    admin.post(
-        f"/people/{cast.cardiologist.pk}/",
-        {"name": "Test Former", "successor": cast.other_cardiologist.pk},
-    )
+    tab = Tab(admin, f"/people/{cast.cardiologist.pk}/", "is_active")
+    tab.save(is_active=[], successor=cast.other_cardiologist.pk)
+    tab.save()
     assert client.get("/api/v1/me/").status_code == 401
     assert b"your own account" in admin.post(f"/people/{cast.admin.pk}/", {"name": "Me"}).content
 

@@ -11,6 +11,7 @@ from telehealth.hardware import services as hardware
 from tests.stack import client_for
 from tests.telehealth.hardware.samples import unit_of
 from tests.telehealth.jobs import run_jobs
+from tests.telehealth.pages import Tab
 
 PASSWORD = "three ordinary words"
 
@@ -21,7 +22,10 @@ def opens(address, token):
 
 def edit(cast, person, **fields):
     form = {"name": person.name, "cardiologists": [cast.cardiologist.pk]} | fields
-    assert client_for(cast.admin).post(f"/people/{person.pk}/", form).status_code == 302
+    tab = Tab(client_for(cast.admin), f"/people/{person.pk}/", "is_active")
+    if (saved := tab.save(**{"is_active": False} | form)).status_code == 200:
+        saved = tab.save(**dict.fromkeys(tab.form.asks, "0"))  # what they hold stays as it is
+    assert saved.status_code == 302
 
 
 def told(patient, page="/messages/"):

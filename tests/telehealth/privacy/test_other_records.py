@@ -65,7 +65,7 @@ def test_an_erased_guests_words_stay_in_the_patients_visit_without_their_name(ca
 
 def test_no_row_hangs_from_two_people_who_could_be_erased():
     """Erasing either would take it from the other. A new one needs SET_NULL, or a reason here."""
-    only_ever_staff = {"cardiologist", "referrer", "colleague", "listener"}
+    only_ever_staff = {"cardiologist", "referrer", "colleague", "listener", "answered_by"}
     harmless = {
         "desk.Notification": "A patient is only sent one about themselves.",
         "recordings.Annotation": "A patient only annotates their own recording.",
