@@ -4,9 +4,9 @@ import pytest
 from django.core.files.storage import default_storage
 from django.utils.html import escape
 
+from ml.core.wording import TELEPHONE_BAND, VOICE_FILTERS
 from telehealth.jobs import runner
 from telehealth.jobs.types import add_job
-from telehealth.recordings.circumstances import NARROW, PROCESSED
 from telehealth.recordings.models import Analysis
 from tests.stack import client_for
 from tests.telehealth.jobs import crash, run_jobs, run_to_the_end
@@ -63,7 +63,10 @@ def test_the_worklist_puts_flagged_and_then_unread_first(cast):
 
 @pytest.mark.parametrize(
     ("capture", "warning"),
-    [({"voice_processing": ["noiseSuppression"]}, PROCESSED), ({"input_rate_hz": 16_000}, NARROW)],
+    [
+        ({"voice_processing": ["noiseSuppression"]}, VOICE_FILTERS),
+        ({"input_rate_hz": 16_000}, TELEPHONE_BAND),
+    ],
 )
 def test_a_filtered_input_rules_out_no_murmur(cast, capture, warning):
     recording = analysed(cast.patient, chest_wav(), capture=capture)
