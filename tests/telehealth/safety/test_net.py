@@ -67,7 +67,9 @@ def test_with_no_care_team_it_goes_to_whoever_is_on_call(cast, mailoutbox):
     doctor.post(item.get_absolute_url(), {"acknowledge": ""})
     assert doctor.get(f"/patients/{cast.patient.pk}/").status_code == 200
     assert "A doctor has seen this" in told(cast, item)
-    time_passes(item)
+    escalating.escalate_due()
+    item.refresh_from_db()
+    assert item.escalates_at > timezone.now() + timedelta(hours=1)
     assert (item.stage, is_announced(cast.admin)) == (Stage.ON_CALL, False)
     doctor.post(item.get_absolute_url(), {"close": "", "outcome": "Phoned."})
     assert cast.patient.symptom_reports.get().followed_up_at
