@@ -36,21 +36,24 @@ services:
     command: [serve, --part, setup]
     depends_on:
       postgres: {condition: service_healthy}
-      redis: {condition: service_healthy}
+      redis: {condition: service_started}
 
   web:
     <<: *auricle
     command: [serve, --part, web]
     deploy: {replicas: 2}
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz')"]
+      # This server alone. /healthz speaks for every part.
+      test: [CMD, python, -c, "import http.client as h; c = h.HTTPConnection('127.0.0.1:8000'); c.request('HEAD', '/static/core/logo.svg'); c.getresponse()"]
       interval: 15s
       timeout: 10s
       start_period: 60s
 
+  # Each worker has a courier beside it, so email and webhooks go out while either is running.
   live-worker:
     <<: *auricle
     command: [serve, --part, live-worker]
+    stop_grace_period: 60s
     healthcheck:
       <<: *worker-health
       test: [CMD-SHELL, "celery --app telehealth.celery inspect ping --destination live@$$(hostname)"]
@@ -120,9 +123,10 @@ services:
     ports: ["80:80", "443:443"]
     environment:
       DOMAIN: "${DOMAIN:?run deploy/make-env}"
+      EMERGENCY_NUMBER: "${AURICLE_EMERGENCY_NUMBER:-112 / 999 / 911}"
     volumes: ["./deploy/Caddyfile:/etc/caddy/Caddyfile:ro", "certificates:/data"]
     depends_on:
-      web: {condition: service_healthy}
+      web: {condition: service_started}
     healthcheck:
       test: [CMD, nc, -z, 127.0.0.1, "443"]
       interval: 30s

@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 
 @contextlib.contextmanager
-def _running(server):
+def running(server):
     threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
     try:
         yield server.server_address[1]
@@ -34,7 +34,7 @@ def web_server(answer, tls=None):
     server = HTTPServer(("127.0.0.1", 0), Handler)
     if tls:
         server.socket = tls.wrap_socket(server.socket, server_side=True)
-    return _running(server)
+    return running(server)
 
 
 def mail_server(lines):
@@ -53,7 +53,7 @@ def mail_server(lines):
                     b"221 bye\r\n" if command.upper().startswith(b"QUIT") else b"250 ok\r\n"
                 )
 
-    return _running(socketserver.TCPServer(("127.0.0.1", 0), Handler))
+    return running(socketserver.TCPServer(("127.0.0.1", 0), Handler))
 
 
 def use_smtp(settings, port):
