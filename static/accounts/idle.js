@@ -33,6 +33,7 @@ async function ask(method) {
     }
   } catch (error) {
     if (error.status !== 401) return; // offline: ask again soon
+    if (!dispatchEvent(new Event("idle-logout", { cancelable: true }))) return warning.close();
     const next = encodeURIComponent(location.pathname + location.search);
     abandonTyping();
     location.replace(`/accounts/login/?idle=1&next=${next}`);

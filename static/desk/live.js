@@ -5,7 +5,7 @@ import { element } from "../core/dom.js";
 import { fetchPage, refreshRegions, replaceContent } from "../core/regions.js";
 import { Socket } from "../core/socket.js";
 
-const ANNOUNCEMENTS_MS = 30_000;
+const ANNOUNCEMENTS_MS = 8000; // how late an urgent item can be while Redis is out
 const LISTS_MS = 120_000;
 const REST_MS = 1000;
 const banner = document.getElementById("announcements");

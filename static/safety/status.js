@@ -1,5 +1,5 @@
 // Keeps a patient told of whether anyone has been reached.
 
-import { refreshRegions } from "../core/regions.js";
+import { keepRegionsFresh } from "../core/regions.js";
 
-setInterval(refreshRegions, 10_000);
+keepRegionsFresh();

@@ -6,10 +6,17 @@ from django.utils.functional import SimpleLazyObject
 from django.utils.translation import gettext as _
 
 from telehealth.clinic.models import Clinic
+from telehealth.core.outages import LAST_SEEN
 
 
 def page_context(request: HttpRequest) -> dict[str, object]:
-    return {"clinic": SimpleLazyObject(Clinic.current)}
+    return {"clinic": SimpleLazyObject(_clinic_for_page)}
+
+
+def _clinic_for_page() -> Clinic:
+    clinic = Clinic.current()
+    LAST_SEEN["emergency_number"] = clinic.emergency_number
+    return clinic
 
 
 def head_email(message: EmailMessage) -> None:

@@ -13,6 +13,7 @@ from rest_framework import exceptions, serializers, views
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.response import Response
 
+from telehealth.core.disk import LowDiskError
 from telehealth.languages.text import translated
 
 UUID_PATTERN = "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
@@ -20,6 +21,10 @@ UUID_PATTERN = "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 
 def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
     """Services refuse with Django's `ValidationError`; the API answers it with 400."""
+    if isinstance(error, LowDiskError):
+        return Response(
+            {"detail": translated(error.messages[0])}, 507, headers={"Retry-After": "60"}
+        )
     if isinstance(error, ValidationError):
         error = exceptions.ValidationError(serializers.as_serializer_error(_translated(error)))
     elif isinstance(error, RequestDataTooBig):

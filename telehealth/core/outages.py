@@ -1,10 +1,8 @@
 """Answering a request plainly while the database, Redis or the storage is out."""
 
 import errno
-import shutil
 import sys
 
-from django.conf import settings
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
@@ -14,6 +12,8 @@ from django.views import defaults
 from redis.exceptions import RedisError
 
 from signals.messages import as_message, public
+from telehealth.core.disk import draw_on_reserve, is_full
+from telehealth.core.middleware import View
 from telehealth.languages.text import translated
 
 DISK_FULL = gettext_noop(
@@ -23,11 +23,31 @@ _NOT_ANSWERING = public(
     "outage.not_answering",
     "The server's {part} is not answering. What was saved is safe. Try again shortly.",
 )
-_FULL_BELOW_BYTES = 1 << 20
+LAST_SEEN: dict[str, str] = {}
+"""What this process last read of the clinic's details, for the pages that have no database."""
+
+_EMERGENCY_PATHS = (
+    "/emergency/",
+    "/urgent/",
+    "/api/v1/urgent-items/",
+    "/accounts/",
+    "/account/idle/",
+)
+_EMERGENCY_FORMS = ("/symptoms/", "/requests/", "/messages/write/")
 
 
-def free_bytes() -> int:
-    return shutil.disk_usage(settings.DATA_DIR).free
+def spare_the_disk(get_response: View) -> View:
+    """Keep a full disk's reserve for reporting and answering emergencies, and for logging in."""
+
+    def respond(request: HttpRequest) -> HttpResponse:
+        if is_full():
+            if request.path.startswith(_EMERGENCY_PATHS + _EMERGENCY_FORMS) or request.path == "/":
+                draw_on_reserve()
+            elif request.method not in ("GET", "HEAD", "OPTIONS"):
+                return refusal(request, 507, DISK_FULL, retry_s=60)
+        return get_response(request)
+
+    return respond
 
 
 def refusal(request: HttpRequest, status: int, message: str, *, retry_s: int) -> HttpResponse:
@@ -49,7 +69,7 @@ def _explain(request: HttpRequest, error: BaseException | None) -> HttpResponse 
         part = gettext_noop("file storage")
     else:
         return None
-    if getattr(error, "errno", None) == errno.ENOSPC or free_bytes() < _FULL_BELOW_BYTES:
+    if getattr(error, "errno", None) == errno.ENOSPC or is_full():
         return refusal(request, 507, DISK_FULL, retry_s=60)
     message = _NOT_ANSWERING.fill(part=as_message(part))
     return refusal(request, 503, message, retry_s=5)

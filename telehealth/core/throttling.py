@@ -43,7 +43,7 @@ def throttle_pages(
 ) -> Callable[[HttpRequest], HttpResponse]:
     def respond(request: HttpRequest) -> HttpResponse:
         # The API counts for itself, once it knows whose token it was given.
-        if request.path.startswith(("/api/", "/healthz")) or _is_allowed(request):
+        if request.path.startswith(("/api/", "/healthz", "/emergency/")) or _is_allowed(request):
             return get_response(request)
         message = gettext_noop("There were too many requests. Wait a minute, and try again.")
         return refusal(request, 429, message, retry_s=_wait_s())

@@ -82,16 +82,6 @@ class SymptomForm(forms.Form):
 
     emergencies = EMERGENCIES
 
-    def answers(self) -> dict[str, Any] | None:
-        """Nothing else that is wrong with the form may hold up an emergency."""
-        if self.is_valid():
-            return self.cleaned_data
-        sent: Any = self.data
-        if not self.is_bound or not (urgent := EMERGENCIES.intersection(sent.getlist("symptoms"))):
-            return None
-        text = sent.get("text", "").replace("\0", "")[:MAX_NOTE_CHARACTERS]
-        return {"symptoms": self.cleaned_data.get("symptoms", urgent), "text": text}
-
 
 class MessageForm(forms.Form):
     text = _note(_("Your message"), required=True)

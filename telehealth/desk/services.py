@@ -2,9 +2,11 @@
 
 from collections.abc import Collection
 from datetime import date, timedelta
+from uuid import uuid4, uuid5
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -15,6 +17,7 @@ from telehealth.accounts.models import User
 from telehealth.audit.services import audit
 from telehealth.core.editing import hold
 from telehealth.desk import hooks, notifications
+from telehealth.desk.alarming_words import is_alarming
 from telehealth.desk.models import (
     EMERGENCIES,
     ClinicalSummary,
@@ -29,6 +32,7 @@ from telehealth.recordings.services import mark_reviewed
 from telehealth.visits.models import Visit
 
 _RESENT_WITHIN = timedelta(minutes=5)
+_NOTE_READ_WITHIN = timedelta(hours=24)
 _MOST_MESSAGES_A_DAY = 5
 
 
@@ -74,25 +78,39 @@ def cancel_request(*, actor: User, request: ExamRequest) -> None:
 
 @transaction.atomic
 def report_symptoms(
-    *, patient: User, symptoms: Collection[str], text: str = "", request: ExamRequest | None = None
+    *,
+    patient: User,
+    symptoms: Collection[str],
+    text: str = "",
+    request: ExamRequest | None = None,
+    is_emergency: bool = False,
+    key: str = "",
+    waited_s: int = 0,
 ) -> SymptomReport:
-    """An emergency that is sent twice within a few minutes calls the staff once."""
-    recent = patient.symptom_reports.filter(
-        is_emergency=True, followed_up_at=None, created_at__gt=timezone.now() - _RESENT_WITHIN
-    )
-    for earlier in recent:
-        if (earlier.symptoms, earlier.text) == (sorted(symptoms), text):
+    """Save a report once, however often its `key` is sent. It was written `waited_s` ago.
+
+    An emergency that is filled in twice within a few minutes also calls the staff once.
+    """
+    User.objects.select_for_update(no_key=True).get(pk=patient.pk)  # two tabs may send at once
+    report_id, now = uuid5(patient.pk, key) if key else uuid4(), timezone.now()
+    recent = Q(is_emergency=True, followed_up_at=None, created_at__gt=now - _RESENT_WITHIN)
+    for earlier in patient.symptom_reports.filter(Q(pk=report_id) | recent):
+        if earlier.pk == report_id or (earlier.symptoms, earlier.text) == (sorted(symptoms), text):
             return earlier
+    is_emergency = is_emergency or not EMERGENCIES.isdisjoint(symptoms) or is_alarming(text)
     report = patient.symptom_reports.create(
+        pk=report_id,
         request=request,
         symptoms=sorted(symptoms),
         text=text,
-        is_emergency=not EMERGENCIES.isdisjoint(symptoms),
+        is_emergency=is_emergency,
+        created_at=now - timedelta(seconds=waited_s),
+        read_by=now + _NOTE_READ_WITHIN if text and not is_emergency else None,
     )
     audit("symptoms.create", actor=patient, patient_id=patient.pk, object_id=report.pk)
     if report.is_emergency:
         hooks.emergency_reported.send(SymptomReport, report=report)
-    elif request is None and (symptoms or text):
+    elif text or (request is None and symptoms):
         path = reverse("patient", args=[patient.pk])
         notify(care_team(patient), notifications.SYMPTOMS, path, patient=patient, sender=patient)
         tell_admins_if_uncovered(patient)
@@ -117,7 +135,7 @@ def send_message(*, patient: User, text: str) -> None:
 @transaction.atomic
 def follow_up(*, actor: User, report: SymptomReport) -> None:
     unseen = SymptomReport.objects.filter(pk=report.pk, followed_up_at=None)
-    if unseen.update(followed_up_at=timezone.now()):
+    if unseen.update(followed_up_at=timezone.now(), read_by=None):
         audit("symptoms.follow_up", actor=actor, patient_id=report.patient_id, object_id=report.pk)
         hooks.followed_up.send(SymptomReport, actor=actor, report=report)
 

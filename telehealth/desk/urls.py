@@ -27,6 +27,8 @@ urlpatterns = [
     path("symptoms/", symptoms.feel_unwell, name="feel_unwell"),
     path("announcements/", notifications.announcements, name="announcements"),
     path("emergency/", symptoms.emergency, name="emergency"),
+    path("emergency/offline/", symptoms.offline, name="offline"),
+    path("emergency/worker.js", symptoms.offline_worker, name="offline_worker"),
     path("messages/write/", messages.write_to_clinic, name="write_to_clinic"),
     path("messages/", notifications.notifications, name="notifications"),
 ]

@@ -13,6 +13,7 @@ from collections.abc import Callable
 
 from django.db import DatabaseError, InterfaceError, connection
 
+from telehealth.core.disk import draw_on_reserve
 from telehealth.core.models import Job
 from telehealth.installed import modules_of_apps
 from telehealth.jobs import runner
@@ -55,6 +56,8 @@ class Courier:
         due = runner.due().filter(destination__gt="")
         lanes = due.order_by().values_list("queue", "destination").distinct()
         for queue, destination in sorted(lanes, key=lambda lane: lane[0] != LIVE):
+            if queue == LIVE:
+                draw_on_reserve()
             calls = self._lanes[queue, destination]
             calls[:] = [call for call in calls if call.is_under_way]
             waiting = due.filter(queue=queue, destination=destination)

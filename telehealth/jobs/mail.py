@@ -1,5 +1,6 @@
 """Every email is a job. It is written when it is sent, so no row holds a link or a text."""
 
+import contextlib
 import errno
 import re
 import smtplib
@@ -51,7 +52,8 @@ def send_now(message: EmailMessage) -> None:
     with translation.override(language):
         for amend in LETTERHEADS:
             amend(message)
-    message.send()
+    with contextlib.closing(message.get_connection()):  # Django leaves it open if the login fails
+        message.send()
 
 
 def email_job(name: str, label: str, write: Callable[..., EmailMessage | None]) -> JobType:

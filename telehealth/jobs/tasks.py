@@ -4,12 +4,13 @@ import signal
 
 from celery import shared_task
 
+from telehealth.core.disk import hold_reserve
 from telehealth.jobs import runner
 from telehealth.jobs.deleting import DELETE_FILES
 from telehealth.jobs.waking import WORK_TASK, wake
 
 JOBS = (DELETE_FILES,)
-ROUNDS = (runner.sweep,)
+ROUNDS = (runner.sweep, hold_reserve)
 
 
 @shared_task(name=WORK_TASK, time_limit=24 * 3600)

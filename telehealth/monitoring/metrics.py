@@ -10,7 +10,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
 from prometheus_client import CONTENT_TYPE_LATEST, Counter, Gauge, Histogram, generate_latest
 
-from telehealth.core.outages import free_bytes
+from telehealth.core.disk import free_bytes
 from telehealth.monitoring.health import parts_up
 
 logger = logging.getLogger("telehealth.requests")

@@ -6,7 +6,7 @@ from django.db.models import Count, Q, Sum
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from telehealth.core.outages import free_bytes
+from telehealth.core.disk import LowDiskError, is_low
 from telehealth.recordings.models import Recording
 
 _MAX_OPEN_STREAMS = 8
@@ -35,9 +35,9 @@ def check_room(recording: Recording) -> None:
 
 
 def check_disk() -> None:
-    """The last of the disk is kept for recordings under way, annotations and logins."""
-    if free_bytes() < settings.DISK_RESERVE_MB << 20:
-        raise ValidationError(
+    """The last of the disk is kept for emergencies, and for recordings under way."""
+    if is_low():
+        raise LowDiskError(
             gettext_noop(
                 "The server's disk is almost full, so it takes no new recording. Tell your clinic."
             )

@@ -41,7 +41,7 @@ class UrgentItemSerializer(serializers.ModelSerializer[UrgentItem]):
         model = UrgentItem
         fields = [
             *("id", "patient", "stage", "owner", "content", "created_at", "escalates_at"),
-            *("office_saw_at", "acknowledged_at", "closed_at"),
+            *("office_saw_at", "acknowledged_at", "is_overdue", "closed_at"),
         ]
 
     def get_stage(self, item: UrgentItem) -> str:

@@ -1,4 +1,5 @@
 import uuid
+from datetime import timedelta
 
 from django.db import models
 from django.db.models import F, Q
@@ -20,11 +21,12 @@ class Stage(models.IntegerChoices):
 
 
 class UrgentItem(models.Model):
-    """Emergency symptoms, or a dangerous result. It is open until a cardiologist closes it."""
+    """Emergency symptoms, a dangerous result or an unread note, until a cardiologist closes it."""
 
     class Cause(models.TextChoices):
         SYMPTOMS = "symptoms", "Emergency symptoms"
         RESULT = "result", "Dangerous result"
+        NOTE = "note", "Unread note about symptoms"
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     patient = models.ForeignKey(User, models.CASCADE, related_name="urgent_items")
@@ -52,6 +54,9 @@ class UrgentItem(models.Model):
     escalates_at = models.DateTimeField(default=timezone.now)
     office_saw_at = models.DateTimeField(null=True, help_text="When an admin first answered it.")
     acknowledged_at = models.DateTimeField(null=True, help_text="By its owner, a cardiologist.")
+    is_overdue = models.BooleanField(
+        default=False, db_default=False, help_text="It was taken, and its second deadline passed."
+    )
     closed_at = models.DateTimeField(null=True)
     outcome = models.TextField(max_length=MAX_NOTE_CHARACTERS, blank=True)
 
@@ -74,6 +79,12 @@ class UrgentItem(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/urgent/{self.pk}/"
+
+    @property
+    def arrived_late(self) -> bool:
+        """Whether the patient's browser had to keep the report for some minutes."""
+        report = self.symptom_report if self.cause == self.Cause.SYMPTOMS else None
+        return bool(report and self.created_at - report.created_at > timedelta(minutes=2))
 
 
 class Alert(models.Model):

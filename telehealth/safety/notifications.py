@@ -6,13 +6,19 @@ EMERGENCY = "emergency"
 DANGER = "danger"
 COVER = "urgent_cover"
 OFFICE = "urgent_office"
+NOTE = "urgent_note"
+OVERDUE = "urgent_overdue"
+NEW_SHIFT = "urgent_new_shift"
 TAKEN_UP = "urgent_taken_up"
 
-URGENT = (EMERGENCY, DANGER, COVER, OFFICE)
+URGENT = (EMERGENCY, DANGER, COVER, OFFICE, NOTE, OVERDUE)
 WORDING = {
     EMERGENCY: "{patient} reported emergency symptoms.",
     DANGER: "{patient} has a dangerous result.",
     COVER: "A patient needs urgent attention, and no doctor of theirs has answered.",
     OFFICE: "{patient} needs a doctor urgently, and none has answered.",
+    NOTE: "{patient} wrote about their symptoms a day ago, and nobody has read it.",
+    OVERDUE: "An urgent item was taken, but has not been closed in time.",
+    NEW_SHIFT: "An urgent item that a colleague took before your shift is still open.",
     TAKEN_UP: gettext_noop("{sender} has seen your urgent message."),
 }

@@ -14,6 +14,10 @@ def urgent_items(user: User) -> QuerySet[UrgentItem]:
     """
     told = Exists(Alert.objects.filter(item=OuterRef("pk"), recipient=user))
     reach = Q(told) if user.is_admin else Q(in_care_of(user)) | Q(told, closed_at=None)
+    if user.is_patient:
+        reach &= ~Q(
+            cause=UrgentItem.Cause.NOTE
+        )  # it is the clinic's lapse, and no danger of theirs
     return UrgentItem.objects.filter(reach).select_related("patient", "owner", "symptom_report")
 
 

@@ -21,6 +21,9 @@ _STILL_NEWS = timedelta(days=7)
 
 @receiver(emergency_reported)
 def _emergency(report: SymptomReport, **_: Any) -> None:
+    """It is an item of its own, so a doctor who has taken a dangerous result is told again."""
+    results = report.patient.urgent_items.filter(cause=UrgentItem.Cause.RESULT, closed_at=None)
+    results.update(symptom_report=report)
     raise_item(patient=report.patient, cause=UrgentItem.Cause.SYMPTOMS, symptom_report=report)
 
 
@@ -42,7 +45,7 @@ def _analysed(analysis: Analysis, **_: Any) -> None:
 
 @receiver(followed_up)
 def _followed_up(actor: User, report: SymptomReport, **_: Any) -> None:
-    for item in report.urgent_items.filter(cause=UrgentItem.Cause.SYMPTOMS, closed_at=None):
+    for item in report.urgent_items.filter(closed_at=None).exclude(cause=UrgentItem.Cause.RESULT):
         services.close(actor=actor, item=item, outcome="Followed up.")
 
 

@@ -12,13 +12,16 @@ from telehealth.desk.models import SymptomReport
 from telehealth.desk.notifying import notify
 from telehealth.desk.services import follow_up, report_symptoms
 from telehealth.safety import notifications
-from telehealth.safety.escalating import alert, note_change
+from telehealth.safety.escalating import CLOSE_WITHIN, alert, note_change
 from telehealth.safety.models import UrgentItem
 
 
 @transaction.atomic
 def acknowledge(*, actor: User, item: UrgentItem) -> None:
-    """A cardiologist becomes its owner, and joins the care team. An admin stops no clock."""
+    """Make a cardiologist its owner, with the second deadline ahead. An admin stops no clock.
+
+    The owner may acknowledge it again, for more time.
+    """
     _lock(item)
     if item.closed_at:
         return
@@ -27,10 +30,13 @@ def acknowledge(*, actor: User, item: UrgentItem) -> None:
             item.office_saw_at = timezone.now()
             item.save()
             note_change(item, "seen", actor)
-    elif not (item.acknowledged_at and item.owner == actor):
-        path = item.get_absolute_url()
-        _take(actor, item)
-        notify([item.patient], notifications.TAKEN_UP, path, patient=item.patient, sender=actor)
+        return
+    is_new_owner = not (item.acknowledged_at and item.owner == actor)
+    was_overdue, patient, path = item.is_overdue, item.patient, item.get_absolute_url()
+    _take(actor, item)
+    if is_new_owner and item.cause != UrgentItem.Cause.NOTE:
+        notify([patient], notifications.TAKEN_UP, path, patient=patient, sender=actor)
+    if is_new_owner or was_overdue:
         note_change(item, "acknowledged", actor)
 
 
@@ -41,7 +47,7 @@ def assign(*, actor: User, item: UrgentItem, cardiologist: User) -> None:
     if item.closed_at:
         raise ValidationError("This item is closed.")
     grant_care(actor=actor, patient=item.patient, cardiologist=cardiologist)
-    item.acknowledged_at = None
+    item.acknowledged_at, item.is_overdue = None, False
     if actor.is_admin:
         item.office_saw_at = item.office_saw_at or timezone.now()
     alert(item, [cardiologist])
@@ -56,14 +62,14 @@ def close(*, actor: User, item: UrgentItem, outcome: str) -> None:
     _take(actor, item)
     item.closed_at, item.outcome = timezone.now(), outcome
     item.save()
-    if item.cause == UrgentItem.Cause.SYMPTOMS and item.symptom_report:
+    if item.cause != UrgentItem.Cause.RESULT and item.symptom_report:
         follow_up(actor=actor, report=item.symptom_report)
     note_change(item, "closed", actor)
 
 
 @transaction.atomic
 def record_symptoms(*, item: UrgentItem, **answers: Any) -> SymptomReport:
-    """Emergency symptoms raise an item of their own, so a doctor who has looked is told again."""
+    """Keep with a dangerous result how the patient then felt."""
     _lock(item)
     item.symptom_report = report = report_symptoms(patient=item.patient, **answers)
     item.save(update_fields=["symptom_report"])
@@ -76,6 +82,7 @@ def _take(actor: User, item: UrgentItem) -> None:
     grant_care(actor=actor, patient=item.patient, cardiologist=actor)
     if not (item.acknowledged_at and item.owner == actor):
         item.owner, item.acknowledged_at = actor, timezone.now()
+    item.is_overdue, item.escalates_at = False, timezone.now() + CLOSE_WITHIN
     item.save()
 
 

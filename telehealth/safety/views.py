@@ -12,14 +12,18 @@ from django.views.decorators.http import require_POST
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, patients
 from telehealth.audit.services import audit
+from telehealth.desk.emergencies import emergencies_first
 from telehealth.desk.forms import SymptomForm
 from telehealth.safety import policy, rota, services
+from telehealth.safety.escalating import escalate_due
 from telehealth.safety.forms import CardiologistForm, CloseForm, ShiftForm
 from telehealth.safety.models import UrgentItem
 
 
+@emergencies_first
 def urgent_item(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = actor(request)
+    escalate_due()
     item = get_object_or_404(policy.urgent_items(user), pk=pk)
     user.notifications.filter(path=request.path, read_at=None).update(read_at=timezone.now())
     return _for_patient(request, item) if user.is_patient else _for_staff(request, user, item)
@@ -28,9 +32,9 @@ def urgent_item(request: HttpRequest, pk: UUID) -> HttpResponse:
 def _for_patient(request: HttpRequest, item: UrgentItem) -> HttpResponse:
     is_asked = item.cause == UrgentItem.Cause.RESULT
     form = SymptomForm(request.POST if is_asked and request.method == "POST" else None)
-    if answers := form.answers():
-        report = services.record_symptoms(item=item, **answers)
-        return redirect("emergency" if report.is_emergency else item)
+    if form.is_valid():
+        services.record_symptoms(item=item, **form.cleaned_data)
+        return redirect(item)
     return render(request, "safety/for_patient.html", {"item": item, "form": form})
 
 
@@ -57,6 +61,12 @@ def _for_staff(request: HttpRequest, user: User, item: UrgentItem) -> HttpRespon
         "assigning": assigning,
     }
     return render(request, "safety/item.html", context)
+
+
+def own_items(request: HttpRequest) -> HttpResponse:
+    """The banner of a patient's home, as a piece of that page."""
+    actor(request, Role.PATIENT)
+    return render(request, "safety/own_items.html")
 
 
 def on_call(request: HttpRequest) -> HttpResponse:

@@ -1,10 +1,12 @@
 """`auricle serve` as `make run` starts it: its own Redis, a new data folder, demo data."""
 
+import contextlib
 import os
 import re
 import socket
 import subprocess
 import sys
+import threading
 
 import psutil
 import pytest
@@ -13,7 +15,30 @@ from telehealth.serving.embedded_redis import free_port, redis_program
 from tests.stack import ROOT, eventually, is_healthy, log_in, serving
 
 
-def test_the_demo_runs_mends_itself_and_stops_on_ctrl_c(tmp_path):
+@pytest.fixture
+def stays_on_this_machine(tmp_path, monkeypatch):
+    """Fail if a process that the test starts names an outside host, or holds a socket to one.
+
+    An audit hook sees every call that Python makes. Native code is seen by sampling its sockets.
+    """
+    monkeypatch.setenv("PYTHONPATH", f"{ROOT}{os.pathsep}{ROOT / 'tests/hospital/watched'}")
+    monkeypatch.setenv("HOSTS_FILE", str(tmp_path / "hosts"))
+    monkeypatch.delenv("ORT_DISABLE_TELEMETRY", raising=False)
+    peers, ended, earlier = set(), threading.Event(), set(psutil.Process().children(True))
+
+    def sample():
+        while not ended.wait(0.2):
+            for process in set(psutil.Process().children(True)) - earlier:
+                with contextlib.suppress(psutil.Error):
+                    peers.update(one.raddr.ip for one in process.net_connections() if one.raddr)
+
+    threading.Thread(target=sample).start()
+    yield
+    ended.set()
+    assert peers == set((tmp_path / "hosts").read_text().split()) == {"127.0.0.1"}
+
+
+def test_the_demo_runs_mends_itself_and_stops_on_ctrl_c(tmp_path, stays_on_this_machine):
     fresh = {"DATA_DIR": tmp_path / "a folder", "PORT": free_port(), "REDIS_URL": "", "WORKERS": 1}
     with serving(tmp_path / "log", "--demo", **fresh) as stack:
         assert is_healthy(stack.url)

@@ -9,6 +9,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString, mark_safe
 
 from ml.disclaimer import NOTICE
+from telehealth.core.outages import LAST_SEEN
 from telehealth.core.phones import dialled
 from telehealth.core.scripts import imported_by
 from telehealth.languages.notice import translation_notice
@@ -41,6 +42,14 @@ def module(name: str) -> SafeString:
         static(name),
         format_html_join("", '<link rel="modulepreload" href="{}">', hints),
     )
+
+
+@register.simple_tag(takes_context=True)
+def emergency_number(context: Context) -> str:
+    """The clinic's number. An error page has no database, so it gets the one last seen."""
+    if clinic := context.get("clinic"):
+        return clinic.number_in_emergency
+    return LAST_SEEN.get("emergency_number") or settings.EMERGENCY_NUMBER
 
 
 @register.simple_tag

@@ -47,6 +47,9 @@ class SymptomReport(models.Model):
     is_emergency = models.BooleanField()
     created_at = models.DateTimeField(default=timezone.now)
     followed_up_at = models.DateTimeField(null=True)
+    read_by = models.DateTimeField(
+        null=True, help_text="When its text becomes an urgent item, unless it has been read."
+    )
 
     class Meta:
         ordering = ["-created_at", "id"]
@@ -55,11 +58,21 @@ class SymptomReport(models.Model):
                 fields=["created_at"],
                 condition=Q(is_emergency=True, followed_up_at=None),
                 name="open_emergencies",
-            )
+            ),
+            models.Index(
+                fields=["read_by"], condition=Q(read_by__isnull=False), name="unread_notes"
+            ),
         ]
 
     def __str__(self) -> str:
         return f"Symptom report {self.pk}"
+
+    @property
+    def reader(self) -> User | None:
+        """Who is to read its text: whoever asked for the exam, or else the care team's first."""
+        team = User.objects.filter(care_given__patient=self.patient_id, is_active=True)
+        asker = team.filter(pk=self.request.cardiologist_id).first() if self.request else None
+        return asker or team.first()
 
     @property
     def labels(self) -> list[str]:

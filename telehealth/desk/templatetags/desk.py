@@ -7,13 +7,19 @@ from django.utils import timezone
 from django.utils.timesince import timesince
 
 from telehealth.accounts.models import User
-from telehealth.audit.services import audit
+from telehealth.audit.services import audit, audit_each
+from telehealth.clinic.models import Clinic
 from telehealth.desk import policy
+from telehealth.desk.alarming_words import ALARMING, HARMLESS
+from telehealth.desk.emergencies import issue_pass
 from telehealth.desk.models import ClinicalSummary, SymptomReport
 from telehealth.desk.notifying import active_team
+from telehealth.desk.policy import symptom_reports
 from telehealth.recordings.models import Analysis, Recording
 
 register = template.Library()
+
+_MOST_NOTES = 20
 
 
 @register.filter
@@ -57,3 +63,23 @@ def clinical_summary(user: User, patient: User) -> ClinicalSummary | None:
     if summary:
         audit("summary.read", actor=user, patient_id=patient.pk)
     return summary
+
+
+@register.simple_tag
+def unread_notes(user: User) -> list[SymptomReport]:
+    """What the user's patients typed in the symptom form that is still unread, oldest first."""
+    unread = symptom_reports(user).filter(read_by__isnull=False).order_by("read_by")
+    notes = list(unread.select_related("patient", "request")[:_MOST_NOTES])
+    audit_each("record.list", actor=user, patient_ids=(note.patient_id for note in notes))
+    return notes
+
+
+@register.inclusion_tag("desk/emergency_fields.html")
+def emergency_fields(patient: User, clinic: Clinic) -> dict[str, object]:
+    """What lets a form report an emergency with no login, and advise on one with no server."""
+    return {
+        "pass": issue_pass(patient),
+        "alarming": ALARMING,
+        "harmless": HARMLESS,
+        "clinic": clinic,
+    }

@@ -10,9 +10,11 @@ from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
 from telehealth.core.forms import posted
 from telehealth.desk import forms, services
+from telehealth.desk.emergencies import emergencies_first
 from telehealth.desk.notifying import active_team
 
 
+@emergencies_first
 def write_to_clinic(request: HttpRequest) -> HttpResponse:
     patient, form = actor(request, Role.PATIENT), forms.MessageForm(posted(request))
     if form.is_valid():

@@ -2,6 +2,8 @@
 
 from uuid import UUID
 
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -13,12 +15,13 @@ from telehealth.audit.services import audit
 from telehealth.core.forms import posted
 from telehealth.desk import forms, services
 from telehealth.desk import policy as desk_policy
-from telehealth.desk.models import EMERGENCIES
+from telehealth.desk.emergencies import emergencies_first
 from telehealth.desk.views.messages import saved_for_the_team
 from telehealth.hardware.kit import asking_first
 from telehealth.recordings.views import exam_page
 
 
+@emergencies_first
 def answer_request(request: HttpRequest, pk: UUID) -> HttpResponse:
     """The symptom form, which leads either to the exam or to emergency care."""
     user = actor(request)
@@ -26,33 +29,49 @@ def answer_request(request: HttpRequest, pk: UUID) -> HttpResponse:
     if not user.is_patient:
         return redirect("patient", asked.patient_id)
     form = forms.SymptomForm(posted(request))
-    answers = form.answers()
-    if answers and (asked.is_open or EMERGENCIES.intersection(answers["symptoms"])):
-        report = services.report_symptoms(patient=user, request=asked, **answers)
+    if form.is_valid() and asked.is_open:
+        services.report_symptoms(patient=user, request=asked, **form.cleaned_data)
         seconds = asked.asked_for.duration_s
         page = exam_page(asked.kind, user.pk) + (f"?seconds={seconds}" if seconds else "")
-        return redirect("emergency" if report.is_emergency else asking_first(user, page))
+        return redirect(asking_first(user, page))
     audit("exam_request.read", actor=user, patient_id=user.pk, object_id=asked.pk)
     user.notifications.filter(path=request.path, read_at=None).update(read_at=timezone.now())
     return render(request, "desk/symptoms.html", {"asked": asked, "form": form})
 
 
+@emergencies_first
 def feel_unwell(request: HttpRequest) -> HttpResponse:
     """The symptom form, with no exam behind it."""
     patient, form = actor(request, Role.PATIENT), forms.SymptomForm(posted(request))
-    if not (answers := form.answers()):
+    if not form.is_valid():
         return render(request, "desk/unwell.html", {"form": form})
-    if services.report_symptoms(patient=patient, **answers).is_emergency:
-        return redirect("emergency")
+    services.report_symptoms(patient=patient, **form.cleaned_data)
     return saved_for_the_team(request, patient)
 
 
+@login_not_required
 def emergency(request: HttpRequest) -> HttpResponse:
+    """The advice needs no login. Whether a doctor has seen the report does."""
     return render(request, "desk/emergency.html")
+
+
+@login_not_required
+def offline(request: HttpRequest) -> HttpResponse:
+    """The page that a browser keeps, to show in place of the other two when it has no server."""
+    return render(request, "desk/offline.html")
+
+
+@login_not_required
+def offline_worker(request: HttpRequest) -> HttpResponse:
+    """A service worker may serve paths outside its own folder only if this header says so."""
+    script = (settings.ASSETS_DIR / "static/desk/offline-worker.js").read_bytes()
+    return HttpResponse(script, "text/javascript", headers={"Service-Worker-Allowed": "/"})
 
 
 @require_POST
 def follow_up(request: HttpRequest, pk: UUID) -> HttpResponse:
     report = get_object_or_404(desk_policy.symptom_reports(actor(request)), pk=pk)
     services.follow_up(actor=actor(request, Role.CARDIOLOGIST), report=report)
-    return redirect("patient", report.patient_id)
+    return (
+        redirect("home") if "from_list" in request.POST else redirect("patient", report.patient_id)
+    )

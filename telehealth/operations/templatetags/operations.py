@@ -1,9 +1,11 @@
 """What the home pages say about work in the background."""
 
 from django import template
+from django.conf import settings
 
 from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.models import User
+from telehealth.core.disk import free_bytes, is_full, is_low
 from telehealth.core.models import Job
 from telehealth.jobs import runner
 from telehealth.monitoring.health import parts_up
@@ -23,9 +25,22 @@ _OUTAGES = {
 @register.simple_tag
 def outages() -> list[str]:
     parts = parts_up()
-    if not parts["broker"]:  # the others report through it
-        return ["Redis is not answering, so live exams and analyses are waiting."]
-    return [text for part, text in _OUTAGES.items() if not parts[part]]
+    if parts["broker"]:
+        found = [text for part, text in _OUTAGES.items() if not parts[part]]
+    else:  # the others report through it
+        found = ["Redis is not answering, so live exams and analyses are waiting."]
+    if is_full():
+        found.append("The server's disk is full, so nothing but emergencies can be saved.")
+    elif is_low():
+        found.append(
+            f"The server's disk has {free_bytes() >> 20} MB left, and takes no new recording."
+        )
+    return found
+
+
+@register.simple_tag
+def has_mail_server() -> bool:
+    return bool(settings.EMAIL_HOST)
 
 
 @register.simple_tag

@@ -3,6 +3,7 @@
 Frames wait in the database, so a client can carry on through any web server after a reconnect.
 """
 
+import errno
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
@@ -20,6 +21,7 @@ from django.utils import timezone
 from signals.audio import Floats
 from signals.decode import AudioError, limits
 from telehealth.accounts.models import User
+from telehealth.core.disk import is_full
 from telehealth.recordings import services
 from telehealth.recordings.models import Recording, StreamChunk
 from telehealth.recordings.options import checked_options
@@ -89,6 +91,8 @@ def append_frames(batch: Sequence[tuple[UUID, Sequence[Frame]]]) -> list[Recordi
 
     A web server stores all of its streams at once, since a commit costs more than a row.
     """
+    if is_full():
+        raise OSError(errno.ENOSPC, "The disk is full")
     wanted = Recording.objects.filter(pk__in=[pk for pk, _ in batch]).order_by("pk")
     wanted = wanted.only(*_PLACE, "state", "gaps", "rate_hz", "channels", "patient", "visit")
     found = {recording.pk: recording for recording in wanted.select_for_update()}

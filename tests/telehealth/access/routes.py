@@ -15,10 +15,13 @@ USERS = (PATIENT, *STAFF)
 
 # (the objects in the address, the strangers who get in): the routes' names
 PAGES = {
-    ("", STRANGERS): "healthz api:schema api:docs clinic_logo language script_catalog",
+    ("", STRANGERS): """
+        healthz api:schema api:docs clinic_logo language script_catalog
+        emergency offline offline_worker
+    """,
     ("", USERS): """
         home account idle notifications privacy request_data_copy visits self_test
-        self_test_reading emergency devices artery_simulated fit_probe impedance_probe
+        self_test_reading devices artery_simulated fit_probe impedance_probe
         api:me api:patient-list api:recording-list api:analysis-list api:annotation-list
         api:visit-list api:device-list api:calibration-list api:exam-request-list api:report-list
         api:urgent-item-list
@@ -26,7 +29,8 @@ PAGES = {
     ("", (PATIENT,)): """
         record own_audit request_erasure earbuds earbud_calibration earprint gestures stethoscope
         api:earbuds-fit api:earbuds-calibration api:earbuds-earprint api:earbuds-background
-        api:earbuds-teach api:earbuds-recognise feel_unwell kit phone_exam write_to_clinic
+        api:earbuds-teach api:earbuds-recognise feel_unwell
+        own_urgent_items kit phone_exam write_to_clinic
     """,
     ("", (PATIENT, CARDIOLOGIST)): """
         api:recording-stream api:artery-setup api:upload-piece api:upload-finish
