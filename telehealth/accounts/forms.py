@@ -5,13 +5,14 @@ from zoneinfo import available_timezones
 
 from django import forms
 from django.conf import settings
-from django.utils.translation import get_language_info
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.departures import Departure, Way
 from telehealth.accounts.duplicates import described, likely_duplicates
-from telehealth.accounts.models import IDENTITY, Role, User, languages
+from telehealth.accounts.language_tags import is_language_tag, language_name, listed_languages
+from telehealth.accounts.models import IDENTITY, Role, User, validate_birth_date
 from telehealth.core.editing import EditForm
 
 
@@ -48,10 +49,21 @@ _LABELS: dict[str, Any] = {
 }
 
 
-def _own_name(code: str) -> str:
-    """Someone who is looking for their language may read no other."""
-    info = get_language_info(code)
-    return " · ".join(dict.fromkeys([str(info["name_translated"]), str(info["name_local"])]))
+class _LanguageField(forms.ChoiceField):
+    """A list of the widely spoken languages, with whichever other one the person has."""
+
+    def __init__(self) -> None:
+        choices = [("", "---------"), *listed_languages(get_language())]
+        super().__init__(label=_LABELS["language"], choices=choices, required=False)
+
+    def valid_value(self, value: str) -> bool:
+        return is_language_tag(value)
+
+    def prepare_value(self, value: Any) -> Any:
+        choices: Any = self.choices
+        if value and value not in dict(choices) and is_language_tag(value):
+            self.choices = [*choices, (value, language_name(value))]
+        return value
 
 
 def person_fields(names: Sequence[str]) -> dict[str, forms.Field]:
@@ -60,11 +72,7 @@ def person_fields(names: Sequence[str]) -> dict[str, forms.Field]:
     widgets: dict[str, Any] = {"birth_date": day, "phone": phone, "contact_phone": phone}
     fields = forms.fields_for_model(User, list(names), widgets=widgets, labels=_LABELS)
     if "language" in fields:
-        spoken: Any = fields["language"]
-        spoken.choices = [
-            ("", "---------"),
-            *((code, _own_name(code)) for code in dict(languages())),
-        ]
+        fields["language"] = _LanguageField()
     if "birth_date" in fields:
         born: Any = fields["birth_date"]
         born.input_formats = ["%Y-%m-%d"]  # any other could be read in two orders
@@ -178,6 +186,26 @@ class PersonForm(EditForm, ProfileForm):
             return [successor]
         team = self.cleaned_data.get("cardiologists", ())
         return [one for one in team if one.pk not in self.initial["cardiologists"]]
+
+
+class OwnBirthDateForm(forms.Form):
+    def __init__(self, data: Any) -> None:
+        super().__init__(data)
+        self.fields.update(person_fields(["birth_date"]))
+        self.fields["birth_date"].required = True
+        self.fields["birth_date"].label = _("Date of birth")
+        self.fields["birth_date"].validators.append(validate_birth_date)
+
+
+class AssignForm(forms.Form):
+    cardiologist = forms.ModelChoiceField(
+        User.objects.filter(role=Role.CARDIOLOGIST, is_active=True),
+        label="Add to their care teams",
+        empty_label="Choose a cardiologist",
+    )
+    patients = forms.ModelMultipleChoiceField(
+        User.objects.filter(role=Role.PATIENT), required=False
+    )
 
 
 class TokenForm(forms.Form):

@@ -10,6 +10,9 @@ from telehealth.accounts.models import User
 care_changed = Signal()
 """With `actor`, `patient`, `cardiologist`, whether they `joined` or left, and `quietly`."""
 
+birth_date_changed = Signal()
+"""With `actor` and `person`, who has the new date."""
+
 handed_over = Signal()
 """With `actor`, `person`, and the `successor` who has just been given some of their work."""
 

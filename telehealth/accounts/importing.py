@@ -3,21 +3,20 @@
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
+from uuid import UUID
 
 from django import forms
-from django.conf.locale import LANG_INFO
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.urls import reverse
 
-from telehealth.accounts import mail, services
 from telehealth.accounts.auditing import audit_people
-from telehealth.accounts.care import grant_care
+from telehealth.accounts.batches import Change, change_patients
 from telehealth.accounts.duplicates import Lookalikes, described, folded
-from telehealth.accounts.models import Care, Role, Sex, User, languages
+from telehealth.accounts.language_tags import language_name, tag_for
+from telehealth.accounts.models import Care, Role, Sex, User
 from telehealth.core.phones import dialled
 from telehealth.spreadsheets import Column, Row, Sheet
-from telehealth.spreadsheets.previewing import Importer, Preview
+from telehealth.spreadsheets.previewing import ROWS_SHOWN, Importer, Preview
 
 COLUMNS = (
     Column("name", ("full name", "patient", "patient name")),
@@ -37,9 +36,9 @@ COLUMNS = (
 )
 _SEXES = [*Sex.choices, ("female", "f"), ("female", "woman"), ("male", "m"), ("male", "man")]
 _SEXES += [("other", "x"), ("", "unknown"), ("", "u")]
-_LANGUAGES = languages() + [
-    (code, LANG_INFO[code]["name_local"]) for code, _ in languages() if code in LANG_INFO
-]
+_SKIP, _DIFFERENT = "skip", "different"
+_ALWAYS_ASKED = 10
+"""With more likely duplicates than this, one answer can stand for those that get none."""
 
 
 @dataclass(frozen=True)
@@ -71,38 +70,83 @@ class PatientImporter(Importer):
         plan = _Plan()
         entries = [entry for row in sheet.rows if (entry := plan.read(row))]
         sheet.raise_problems()
-        named = (one for entry in entries for one in (entry.person, *entry.lookalikes))
-        audit_people(self._admin, (one for one in named if not one._state.adding))
-        doubtful = sum(bool(entry.lookalikes) for entry in entries)
-        if doubtful:
-            sheet.notes.append(f"Rows that may be duplicates: {doubtful}. They are listed first.")
         entries = [entry for entry in entries if entry.values or entry.joiner]
         entries.sort(key=lambda entry: not entry.lookalikes)
+        named = (one for each in entries[:ROWS_SHOWN] for one in (each.person, *each.lookalikes))
+        audit_people(self._admin, (one for one in named if not one._state.adding))
+        doubtful = [entry for entry in entries if entry.lookalikes]
+        if doubtful:
+            sheet.notes.append(
+                f"Rows that may be duplicates: {len(doubtful)}. Say below what to do with each."
+            )
         added = sum(entry.is_new for entry in entries)
         return Preview(
             f"{added} will be added and {len(entries) - added} changed",
             ("Row", "Patient", "Will be", "With"),
             [_shown(entry) for entry in entries],
-            partial(self._save, entries, options["invites"]),
+            partial(self._save, entries, plan.cares, options["invites"]),
+            _duplicates_form(doubtful),
         )
 
-    @transaction.atomic
-    def _save(self, entries: list[_Entry], invites: bool) -> str:
-        admin = self._admin
-        for entry in entries:
-            person = entry.person
-            if entry.is_new:
-                person = services.create_person(actor=admin, role=Role.PATIENT, **entry.values)
-                if invites:
-                    mail.send(mail.WELCOME, person, caused_by=admin)
-            elif entry.values:
-                services.update_person(actor=admin, person=person, **entry.values)
-            if entry.joiner:
-                grant_care(
-                    actor=admin, patient=person, cardiologist=entry.joiner, quietly=entry.is_new
-                )
-        added = sum(entry.is_new for entry in entries)
-        return f"Imported: {added} added, {len(entries) - added} changed."
+    def _save(
+        self, entries: list[_Entry], cares: set[tuple[UUID, UUID]], invites: bool, **answers: str
+    ) -> str:
+        changes: dict[UUID, Change] = {}
+        further: list[Change] = []
+        became: dict[UUID, User | None] = {}
+        skipped = 0
+        for entry in sorted(entries, key=lambda entry: entry.line):
+            person: User | None = entry.person
+            answer = answers.get(f"row_{entry.line}") or answers.get("other_rows")
+            if entry.lookalikes and answer != _DIFFERENT:
+                match = None if answer == _SKIP else entry.lookalikes[int(answer or 0)]
+                person = became[entry.person.pk] = match and became.get(match.pk, match)
+            if person is None:
+                if answer != _SKIP:
+                    raise ValidationError(f"Row {entry.line} is the same person as a skipped row.")
+                skipped += 1
+                continue
+            is_new = person._state.adding
+            unchanged = Change(
+                patient=str(person.pk), is_new=is_new, values={}, cardiologist=None, invite=False
+            )
+            change = changes.setdefault(person.pk, unchanged | {"invite": is_new and invites})
+            for key, value in entry.values.items():
+                if is_new or not getattr(person, key):
+                    change["values"].setdefault(key, str(value))
+            if entry.joiner and (pair := (person.pk, entry.joiner.pk)) not in cares:
+                cares.add(pair)
+                if change["cardiologist"]:
+                    further.append(change := unchanged | {"is_new": False})
+                change["cardiologist"] = str(entry.joiner.pk)
+        wanted = [one for one in changes.values() if one["values"] or one["cardiologist"]]
+        added = sum(one["is_new"] for one in wanted)
+        outcome = f"Imported: {added} added, {len(wanted) - added} changed"
+        outcome += f", {skipped} skipped." if skipped else "."
+        return change_patients(admin=self._admin, changes=wanted + further, outcome=outcome)
+
+
+def _duplicates_form(doubtful: list[_Entry]) -> type[forms.Form]:
+    """Ask of each likely duplicate whether to skip it, merge it or add it."""
+    asks_each = len(doubtful) <= _ALWAYS_ASKED
+    either = [(_SKIP, "Skip"), (_DIFFERENT, "A different person: add them")]
+    fields = {}
+    if not asks_each:
+        fields["other_rows"] = forms.ChoiceField(
+            label="Every likely duplicate that has no answer below",
+            choices=[("", "Choose"), *either],
+        )
+    for entry in doubtful[:ROWS_SHOWN]:
+        same = [
+            (str(at), f"The same person as {described(one)}: fill in their blanks")
+            for at, one in enumerate(entry.lookalikes)
+        ]
+        fields[f"row_{entry.line}"] = forms.ChoiceField(
+            label=f"Row {entry.line}, {described(entry.person)}",
+            choices=[("", "Choose" if asks_each else "As above"), *either, *same],
+            required=asks_each,
+        )
+    return type("DuplicatesForm", (forms.Form,), fields)
 
 
 class _Plan:
@@ -111,7 +155,7 @@ class _Plan:
         self._by_email = {one.email: one for one in people}
         self._by_number = {one.record_number.lower(): one for one in people if one.record_number}
         self._lookalikes = Lookalikes(one for one in people if one.is_patient)
-        self._cares = set(Care.objects.values_list("patient", "cardiologist"))
+        self.cares = set(Care.objects.values_list("patient", "cardiologist"))
         self._first_in: dict[tuple[str, str], int] = {}
 
     def read(self, row: Row) -> _Entry | None:
@@ -128,7 +172,7 @@ class _Plan:
         if known and not known.is_patient:
             row.refuse("email", f"the account with this address is a {known.role}'s.")
         elif known:
-            is_joining = joiner and (known.pk, joiner.pk) not in self._cares
+            is_joining = joiner and (known.pk, joiner.pk) not in self.cares
             blanks = _blanks(row, known, values)
             return _Entry(row.line, known, False, blanks, joiner if is_joining else None, [])
         elif "name" not in values:
@@ -160,7 +204,7 @@ def _values(row: Row) -> dict[str, Any]:
         "sex": row.choice("sex", _SEXES),
         "record_number": row.word("record_number"),
         "phone": row.word("phone"),
-        "language": row.choice("language", _LANGUAGES),
+        "language": _language(row),
         "contact_name": row.word("contact_name"),
         "contact_phone": row.word("contact_phone"),
     }
@@ -176,6 +220,13 @@ def _values(row: Row) -> dict[str, Any]:
     return values
 
 
+def _language(row: Row) -> str | None:
+    text = row.word("language")
+    if text and not tag_for(text):
+        row.refuse("language", f"“{text}” is not one language's name or tag, such as Somali or so.")
+    return text and tag_for(text)
+
+
 def _blanks(row: Row, person: User, values: dict[str, Any]) -> dict[str, Any]:
     for key, value in values.items():
         held = getattr(person, key)
@@ -185,10 +236,16 @@ def _blanks(row: Row, person: User, values: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if not getattr(person, key)}
 
 
+def _in_words(key: str, value: Any) -> str:
+    if key == "birth_date":
+        return f"{value.day} {value:%B %Y}"
+    return language_name(value) if key == "language" else value
+
+
 def _shown(entry: _Entry) -> tuple[object, ...]:
     labels = {column.key: column.words for column in COLUMNS}
     told = [
-        f"{labels[key]} {f'{value.day} {value:%B %Y}' if key == 'birth_date' else value}"
+        f"{labels[key]} {_in_words(key, value)}"
         for key, value in entry.values.items()
         if key != "name"
     ]

@@ -10,6 +10,8 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
 
+from telehealth.accounts.language_tags import language_name, validate_language
+from telehealth.core.folding import fold
 from telehealth.core.phones import validate_phone
 
 
@@ -32,7 +34,7 @@ class Sex(models.TextChoices):
 
 
 def languages() -> list[tuple[str, Any]]:
-    """Those that a person may prefer, whether or not the pages are translated into them."""
+    """Return the choices that a released migration names. Any valid tag is now allowed."""
     return sorted(global_settings.LANGUAGES, key=lambda language: language[1])
 
 
@@ -53,10 +55,26 @@ IDENTITY = (
 """What a patient has besides a name and an address. Each may be empty."""
 
 
+class FoldedNameField(models.TextField):  # type: ignore[type-arg]
+    """The row's `name` as searches compare it. It is worked out whenever the row is written."""
+
+    def pre_save(self, model_instance: Any, add: bool) -> str:
+        model_instance.folded_name = fold(model_instance.name)
+        return model_instance.folded_name
+
+
+class _People(models.QuerySet["User"]):
+    def update(self, **values: Any) -> int:
+        if "name" in values:
+            values["folded_name"] = fold(values["name"])
+        return super().update(**values)
+
+
 class User(AbstractBaseUser):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     email = models.EmailField(unique=True)
     name = models.CharField(max_length=150)
+    folded_name = FoldedNameField(default="", blank=True, editable=False)
     role = models.CharField(max_length=16, choices=Role)
     time_zone = models.CharField(max_length=64, blank=True, validators=[validate_time_zone])
     is_active = models.BooleanField(default=True)
@@ -69,7 +87,7 @@ class User(AbstractBaseUser):
     sex = models.CharField(max_length=8, choices=Sex, blank=True)
     record_number = models.CharField(max_length=40, blank=True)
     phone = models.CharField(max_length=40, blank=True, validators=[validate_phone])
-    language = models.CharField(max_length=12, choices=languages, blank=True)
+    language = models.CharField(max_length=35, blank=True, validators=[validate_language])
     contact_name = models.CharField("emergency contact", max_length=150, blank=True)
     contact_phone = models.CharField(
         "emergency contact's phone", max_length=40, blank=True, validators=[validate_phone]
@@ -80,7 +98,7 @@ class User(AbstractBaseUser):
     )
     registration_number = models.CharField(max_length=40, blank=True)
 
-    objects = BaseUserManager()
+    objects = BaseUserManager.from_queryset(_People)()
 
     USERNAME_FIELD = "email"
     EMAIL_FIELD = "email"
@@ -103,6 +121,14 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name
+
+    def save(self, **options: Any) -> None:  # type: ignore[override]
+        if "name" in (options.get("update_fields") or ()):
+            options["update_fields"] = [*options["update_fields"], "folded_name"]
+        super().save(**options)
+
+    def get_language_display(self) -> str:
+        return language_name(self.language)
 
     @property
     def is_patient(self) -> bool:
@@ -171,3 +197,29 @@ class ApiToken(models.Model):
     @property
     def has_expired(self) -> bool:
         return self.expires_at is not None and self.expires_at <= timezone.now()
+
+
+class PatientBatch(models.Model):
+    """An import of patients, or a bulk assignment, that a worker is carrying out."""
+
+    class Status(models.TextChoices):
+        WAITING = "waiting"
+        TELLING = "telling", "Saved, and its people are being told"
+        DONE = "done"
+        FAILED = "failed"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    admin = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    status = models.CharField(max_length=8, choices=Status, default=Status.WAITING)
+    changes = models.JSONField(default=list, help_text="Emptied once they are saved, or refused.")
+    to_tell = models.JSONField(default=list, help_text="Ids, for the messages that follow.")
+    told = models.PositiveIntegerField(default=0)
+    total = models.PositiveIntegerField(default=0)
+    message = models.CharField(max_length=300)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-created_at"]
+
+    def __str__(self) -> str:
+        return f"Patient batch {self.pk}"

@@ -5,6 +5,7 @@ import re
 from django.db.models import Q
 from django.http import HttpRequest
 
+from telehealth.core.folding import fold
 from telehealth.core.phones import dialled
 from telehealth.spreadsheets.parsing import possible_days
 
@@ -19,9 +20,7 @@ def matching_people(search: str) -> Q:
     """Every word is in the name, address, record number or phone, or is the date of birth."""
     found = Q()
     for word in search.replace(",", " ").split():
-        # SQLite's LIKE ignores case in ASCII alone, and its regular expressions are slow.
-        forms = {word} if word.isascii() else {word, word.lower(), word.title(), word.upper()}
-        places: list[tuple[str, object]] = [("name__icontains", form) for form in sorted(forms)]
+        places: list[tuple[str, object]] = [("folded_name__contains", fold(word) or word)]
         places += [("email__icontains", word), ("record_number__icontains", word)]
         if re.fullmatch(r"[0-9+()./-]+", word) and (digits := dialled(word).lstrip("+0")):
             places.append(("phone__contains", digits))

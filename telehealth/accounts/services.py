@@ -66,6 +66,8 @@ def update_person(*, actor: User, person: User, **changes: Any) -> None:
     audit_person("person.change", actor, person)
     if any(getattr(before, field) != getattr(person, field) for field in {*IDENTITY} & {*changes}):
         audit_person("identity.change", actor, person)
+    if changes.get("birth_date", before.birth_date) != before.birth_date:
+        hooks.birth_date_changed.send(User, actor=actor, person=person)
     if changes.get("email", before.email) != before.email:
         _move_address(actor, person, before.email)
     if not person.is_active:
@@ -81,6 +83,7 @@ def update_person(*, actor: User, person: User, **changes: Any) -> None:
 def _clean(person: User) -> None:
     """Phones are kept as they are dialled, so that a search finds them however they were typed."""
     person.record_number = person.record_number.strip()
+    person.language = person.language.lower()
     person.full_clean()
     person.phone, person.contact_phone = dialled(person.phone), dialled(person.contact_phone)
 

@@ -6,6 +6,7 @@ from telehealth.accounts import idle, single_sign_on, views
 urlpatterns = [
     path("account/", views.account, name="account"),
     path("account/language/", views.choose_language, name="language"),
+    path("account/birth-date/", views.give_birth_date, name="give_birth_date"),
     path("account/idle/", idle.time_left, name="idle"),
     path("account/tokens/<uuid:pk>/revoke/", views.revoke_token, name="revoke_token"),
     # An address is the clinic's way to reach a person, so allauth's page for changing it is shut.

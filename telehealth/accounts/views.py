@@ -9,19 +9,22 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django.views.i18n import set_language
 
-from telehealth.accounts import api_tokens, mail, policy, services, two_factor
+from telehealth.accounts import api_tokens, batches, mail, policy, services, two_factor
 from telehealth.accounts.auditing import audit_named, audit_people
 from telehealth.accounts.care import grant_care, set_care_team
 from telehealth.accounts.departure_forms import DepartureForm
 from telehealth.accounts.departures import Fate, settle
 from telehealth.accounts.forms import (
     SIGNING,
+    AssignForm,
     DetailsForm,
     NewPersonForm,
+    OwnBirthDateForm,
     PersonForm,
     TimeZoneForm,
     TokenForm,
@@ -73,6 +76,20 @@ def account(request: HttpRequest) -> HttpResponse:
     return render(request, "accounts/account.html", context)
 
 
+@edit_view
+def give_birth_date(request: HttpRequest) -> HttpResponse:
+    """A patient may fill in a missing date of birth. Only the clinic corrects one."""
+    patient, onward = policy.actor(request, Role.PATIENT), request.GET.get("next", "")
+    hold(patient)
+    form = OwnBirthDateForm(request.POST or None)
+    if patient.birth_date is None:
+        if not form.is_valid():
+            return render(request, "accounts/birth_date.html", {"form": form})
+        services.update_person(actor=patient, person=patient, **form.cleaned_data)
+    is_own_page = onward.startswith("/") and url_has_allowed_host_and_scheme(onward, None)
+    return redirect(onward if is_own_page else "account")
+
+
 @login_not_required
 @require_POST
 def choose_language(request: HttpRequest) -> HttpResponse:
@@ -94,9 +111,33 @@ def people(request: HttpRequest) -> HttpResponse:
     admin = policy.actor(request, Role.ADMIN)
     search = search_term(request)
     found = User.objects.filter(matching_people(search))
+    if "uncovered" in request.GET:
+        found = found.filter(role=Role.PATIENT, is_active=True)
+        found = found.exclude(care_received__cardiologist__is_active=True)
+    form = AssignForm(request.POST or None)
+    if form.is_valid():
+        chosen = found if "all" in request.POST else form.cleaned_data["patients"]
+        try:
+            if not chosen.exists():
+                raise ValidationError("Tick at least one patient.")
+            doctor = form.cleaned_data["cardiologist"]
+            messages.success(
+                request, batches.assign(admin=admin, patients=chosen, cardiologist=doctor)
+            )
+            return redirect(request.get_full_path())
+        except ValidationError as error:
+            form.add_error(None, error)
     page = page_of(request, found.prefetch_related("care_received__cardiologist"))
     audit_people(admin, page)
-    return render(request, "accounts/people.html", {"page": page, "search": search})
+    context = {
+        "page": page,
+        "search": search,
+        "form": form,
+        "ticked": request.POST.getlist("patients"),
+        "patient_count": found.filter(role=Role.PATIENT).count(),
+        "batches": batches.recent_batches(),
+    }
+    return render(request, "accounts/people.html", context)
 
 
 def new_person(request: HttpRequest) -> HttpResponse:

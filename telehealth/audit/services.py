@@ -4,6 +4,7 @@ from uuid import UUID
 from django.db.models import Model
 
 from telehealth.audit.models import AuditEvent
+from telehealth.core import bulk
 
 
 def audit(
@@ -20,6 +21,17 @@ def audit(
 
 def audit_each(action: str, *, actor: Model, patient_ids: Iterable[UUID]) -> None:
     """One event for each patient whom a list showed, in one query."""
-    AuditEvent.objects.bulk_create(
-        AuditEvent(action=action, actor_id=actor.pk, patient_id=each) for each in set(patient_ids)
+    if shown := set(patient_ids):
+        bulk.write(audit_rows(actor, ((action, each, "") for each in shown)))
+
+
+def audit_rows(
+    actor: Model | None, events: Iterable[tuple[str, UUID | None, object]]
+) -> bulk.Statement:
+    """Prepare events for `bulk.write`, each an action, a patient's id and an object's id."""
+    actor_id = actor.pk if actor else None
+    rows = (
+        AuditEvent(action=action, actor_id=actor_id, patient_id=patient_id, object_id=str(pk))
+        for action, patient_id, pk in events
     )
+    return bulk.inserting(AuditEvent, rows)

@@ -5,13 +5,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from django.db import transaction
-from django.db.models import QuerySet
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 
-from devices.models import DeviceModel, Unit
+from devices.models import DeviceModel, Loan, Unit
 from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.models import User
+from telehealth.audit.services import audit_rows
+from telehealth.core import bulk
 from telehealth.hardware import selectors, services
 from telehealth.hardware.abilities import exam_choices, usual_exams
 from telehealth.spreadsheets import Column, Row, Sheet, write_csv
@@ -42,6 +45,8 @@ class Entry:
     is_new: bool
     changes: tuple[str, ...]
     lend_to: User | None
+    values: dict[str, tuple[object, object]]
+    """Each changed field's value before and after."""
 
 
 @dataclass
@@ -125,14 +130,29 @@ def plan_import(sheet: Sheet) -> PendingImport:
     return plan
 
 
-@transaction.atomic
 def apply_import(*, actor: User, plan: PendingImport) -> None:
-    for model in plan.new_models:
-        services.save_model(actor=actor, model=model)
-    for entry in plan.added + plan.changed:
-        services.save_unit(actor=actor, unit=entry.unit)
-        if entry.lend_to:
-            services.lend(actor=actor, unit=entry.unit, holder=entry.lend_to)
+    """Save all of it or none, in one short transaction."""
+    entries = plan.added + plan.changed
+    lent = [(entry.unit, entry.lend_to) for entry in entries if entry.lend_to]
+    events = [("device.save", None, entry.unit.pk) for entry in entries]
+    loans = [("device.lend", to.pk if to.is_patient else None, unit.pk) for unit, to in lent]
+    statements = [
+        bulk.inserting(Unit, (entry.unit for entry in plan.added)),
+        *bulk.updating(Unit, ((entry.unit.pk, entry.values) for entry in plan.changed)),
+        bulk.inserting(Loan, (Loan(unit=unit, holder=to) for unit, to in lent)),
+        audit_rows(actor, [*events, *loans]),
+    ]
+    out_of_service = {one.unit.pk for one in plan.changed if "status" in one.values}
+    in_use = Q(tokens__isnull=False) | Q(loans__isnull=False, loans__returned_at=None)
+    try:
+        with transaction.atomic():
+            for model in plan.new_models:
+                services.save_model(actor=actor, model=model)
+            bulk.write(*statements)
+            for unit in Unit.objects.filter(in_use, pk__in=out_of_service).distinct():
+                services.enforce_status(actor, unit)
+    except IntegrityError:
+        raise ValidationError("Some of these units changed meanwhile. Read it again.") from None
 
 
 def export_units(units: QuerySet[Unit]) -> bytes:
@@ -203,16 +223,17 @@ def _entry(row: Row, unit: Unit, holders: dict[str, User], *, is_new: bool) -> E
         status=row.choice("status", Unit.Status.choices),
         acquired_on=row.date("acquired_on"),
     )
-    changes = []
+    changes, values = [], {}
     for key, value in given.items():
         if value != (before := getattr(unit, key)):
             setattr(unit, key, value)
+            values[key] = (before, value)
             was = f" (was {_shown(key, before)})" if before and not is_new else ""
             changes.append(f"{key.replace('_', ' ')} {_shown(key, value)}{was}")
     lend_to = _new_holder(row, unit, holders, None if is_new else selectors.holder_of(unit))
     if lend_to:
         changes.append(f"lend to {lend_to.name} ({lend_to.email})")
-    return Entry(row.line, unit, is_new, tuple(changes), lend_to)
+    return Entry(row.line, unit, is_new, tuple(changes), lend_to, values)
 
 
 def _shown(key: str, value: Any) -> str:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from django.db.models import Count, Prefetch, Q, QuerySet
 
-from devices.models import Loan, Unit
+from devices.models import DeviceModel, Loan, Unit
 from telehealth.accounts.models import User
 from telehealth.accounts.searching import matching_people
+from telehealth.core.folding import fold
 from telehealth.hardware.models import DeviceUse
 from telehealth.recordings.models import Analysis
 
@@ -60,8 +61,7 @@ def matching(units: QuerySet[Unit], search: str) -> QuerySet[Unit]:
     held = Loan.objects.filter(
         returned_at=None, holder__in=User.objects.filter(matching_people(search))
     )
+    models = [one for one in DeviceModel.objects.all() if fold(search) in fold(one.name)]
     return units.filter(
-        Q(serial__icontains=search)
-        | Q(model__name__icontains=search)
-        | Q(pk__in=held.values("unit"))
+        Q(serial__icontains=search) | Q(model__in=models) | Q(pk__in=held.values("unit"))
     )

@@ -26,6 +26,11 @@ def save_unit(*, actor: User | None, unit: Unit) -> None:
     """A unit that is lost or retired also loses its tokens."""
     _save(unit)
     audit("device.save", actor=actor, object_id=unit.pk)
+    enforce_status(actor, unit)
+
+
+def enforce_status(actor: User | None, unit: Unit) -> None:
+    """Stop a unit that is out of service from recording."""
     if unit.status in (Unit.Status.LOST, Unit.Status.RETIRED):
         revoke_tokens(actor, unit)
     if unit.status != Unit.Status.IN_SERVICE:

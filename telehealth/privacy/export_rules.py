@@ -119,6 +119,7 @@ WITHHELD = {
 
 # No one patient's. Erasure stops, rather than follow a key into one of these.
 SHARED = {
+    "accounts.PatientBatch": "An import under way. It holds only ids once it is saved.",
     "audit.AuditEvent": "Append-only, and holds only ids. A person's events are in their download.",
     "auth.Group": "Unused.",
     "auth.Permission": "Unused.",

@@ -1,9 +1,9 @@
 """From a file's bytes to grids of cells."""
 
-import codecs
 import contextlib
 import csv
 import io
+import json
 import re
 import warnings
 import zipfile
@@ -13,9 +13,10 @@ from datetime import date, datetime, time
 from itertools import pairwise
 from typing import Any
 
-import charset_normalizer
 import openpyxl
 from django.core.exceptions import ValidationError
+from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.worksheet._reader import WorkSheetParser
 
 from telehealth.spreadsheets.formats import as_shown
 
@@ -28,7 +29,6 @@ _MAX_CELLS = 3_000_000
 _MAX_UNPACKED_BYTES = 40_000_000
 _END = "\ufdd0"  # a noncharacter, which no text holds
 
-# In order of preference, when several fit the bytes equally well.
 CODE_PAGES = {
     "cp1252": "Western European (Windows)",
     "cp1250": "Central European (Windows)",
@@ -44,13 +44,6 @@ CODE_PAGES = {
     "cp950": "Traditional Chinese (Big5)",
     "cp949": "Korean",
 }
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _CONTROLS = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 Cell = str | int | float | datetime | date | time
@@ -59,6 +52,10 @@ UNCALCULATED = "#UNCALCULATED!"
 
 class SpreadsheetError(ValidationError):
     """Its `messages` name each cause, and the row and column where there is one."""
+
+
+class EncodingError(SpreadsheetError):
+    """The file is not Unicode, and its code page must be chosen."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +67,6 @@ class Grid:
     delimiter: str = ""
     fault: str = ""
     """Why the rows stop early. It matters only if this grid turns out to hold the table."""
-    note: str = ""
     encoding: str = ""
     """The code page that it was read with. Unicode needs none."""
     is_hidden: bool = False
@@ -87,46 +83,25 @@ def grids(data: bytes, encoding: str) -> list[Grid]:
         raise SpreadsheetError(
             "This is an old Excel file (.xls), or one with a password. Save it as XLSX or CSV."
         )
-    text, code_page = _decode(data, encoding)
-    note = ""
-    if code_page and not encoding:
-        note = (
-            f"Read as {CODE_PAGES[code_page]} text. If letters look wrong, choose another encoding."
-        )
+    try:
+        text = data.decode(encoding or json.detect_encoding(data))
+    except UnicodeDecodeError as error:
+        if b"\0" in data.rstrip(b"\0"):
+            raise SpreadsheetError("The file is damaged, or is not a CSV or XLSX file.") from None
+        line = len(data[: error.start + 1].splitlines())
+        raise EncodingError(
+            f"Line {line} is not {CODE_PAGES.get(encoding, 'UTF-8')} text. "
+            "Choose the encoding in which the file's letters look right."
+        ) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
     if _CONTROLS.search(text):
         raise SpreadsheetError("This is not a CSV or XLSX file.")
     if not text.strip():
         raise SpreadsheetError("The file is empty.")
     if stated := re.match(r'"?sep=([,;\t|])"?[,;\t]*(?:\r\n|\r|\n)', text, re.IGNORECASE):
-        return [_delimited(text[stated.end() :], stated[1], note, code_page)]
+        return [_delimited(text[stated.end() :], stated[1], encoding)]
     delimiters = [delimiter for delimiter in ",;\t|" if delimiter in text] or [";"]
-    return [_delimited(text, delimiter, note, code_page) for delimiter in delimiters]
-
-
-def _decode(data: bytes, chosen: str) -> tuple[str, str]:
-    """The text, and its code page unless it is Unicode."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), "")
-    if not marked and data[:400].count(0) > len(data[:400]) // 4:
-        marked = "utf-16-le" if data[1:400:2].count(0) > data[0:400:2].count(0) else "utf-16-be"
-    try:
-        return data.decode(marked or "utf-8"), ""
-    except UnicodeDecodeError as error:
-        if marked:
-            raise SpreadsheetError("The file is damaged, or is not a CSV or XLSX file.") from None
-        if not chosen and _is_mostly_utf8(data):
-            line = data.count(b"\n", 0, error.start) + 1
-            raise SpreadsheetError(
-                f"The file is UTF-8, but line {line} has a damaged letter. Type it again."
-            ) from None
-    name = chosen or _likeliest_code_page(data)
-    try:
-        text = data.decode(name)
-    except UnicodeDecodeError:
-        raise SpreadsheetError(
-            f"The file is not {CODE_PAGES[name]} text. Choose its encoding, or save it as XLSX."
-        ) from None
-    return text, name
+    return [_delimited(text, delimiter, encoding) for delimiter in delimiters]
 
 
 def encoding_samples(data: bytes) -> dict[str, str]:
@@ -140,42 +115,13 @@ def encoding_samples(data: bytes) -> dict[str, str]:
     return samples
 
 
-def _is_mostly_utf8(data: bytes) -> bool:
-    """A code page's letters pass for UTF-8 only now and then."""
-    letters = re.findall(r"[^\x00-\x7f]", data.decode(errors="replace"))
-    return letters.count("\ufffd") <= len(letters) / 5
-
-
-def _likeliest_code_page(data: bytes) -> str:
-    # Only the words that differ between code pages, or the ASCII around them would drown them.
-    words = [word for word in re.split(rb'[\s,;"]+', data) if not word.isascii()]
-    sample = b" ".join(words[:2_000])
-    is_latin = sum(byte > 127 for byte in sample) < 0.45 * len(sample) or len(sample) < 4
-    if is_latin:
-        return min(list(CODE_PAGES)[:4], key=lambda name: _oddities(sample, name))
-    best = charset_normalizer.from_bytes(sample, cp_isolation=list(CODE_PAGES)).best()
-    return best.encoding if best and best.encoding in CODE_PAGES else "cp1252"
-
-
-def _oddities(sample: bytes, code_page: str) -> int:
-    """Counts what a wrong Latin code page makes: symbols inside words, and stray capitals."""
-    text = f" {sample.decode(code_page, errors='replace')} "
-    return sum(
-        letter == "\ufffd"
-        or (letter.isupper() and before.islower())
-        or (not letter.isalpha() and letter not in "’–\xa0" and (before + after).isalpha())
-        for before, letter, after in zip(text, text[1:], text[2:], strict=False)
-        if not letter.isascii()
-    )
-
-
-def _delimited(text: str, delimiter: str, note: str, code_page: str) -> Grid:
+def _delimited(text: str, delimiter: str, code_page: str) -> Grid:
     lines = io.StringIO(f"{text}\n{_END}", newline="")
     rows: list[list[Cell]] = []
     try:
         for record in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
             if record == [_END]:
-                return Grid(rows, delimiter=delimiter, note=note, encoding=code_page)
+                return Grid(rows, delimiter=delimiter, encoding=code_page)
             if record and record[-1].endswith(_END):
                 break
             if len(rows) > MAX_ROWS:
@@ -240,27 +186,42 @@ def _workbook(data: bytes) -> list[Grid]:
 def _worksheet(values: Any, formulas: Any) -> Grid:
     rows: list[list[Cell]] = []
     cells_seen = 0
-    for cells, written in zip(_rows(values), _rows(formulas), strict=True):
-        cells_seen += len(cells)
-        if cells_seen > _MAX_CELLS or any(cell.value is not None for cell in cells[_MAX_COLUMNS:]):
-            return Grid(rows, title=values.title, fault=_too_wide(f"Row {len(rows) + 1}"))
-        row = [_cell(*pair) for pair in zip(cells[:_MAX_COLUMNS], written, strict=False)]
-        if len(rows) <= MAX_ROWS:
-            rows.append(row)
-        elif any(cell != "" for cell in row):
+    for (number, cells), (_, written) in zip(_rows(values), _rows(formulas), strict=True):
+        filled = {
+            cell["column"]: value
+            for cell, formula in zip(cells, written, strict=True)
+            if (value := _cell(ReadOnlyCell(values, **cell), formula["data_type"])) != ""
+        }
+        width = max(filled, default=0)
+        cells_seen += max(width, len(cells))
+        if cells_seen > _MAX_CELLS or width > _MAX_COLUMNS:
+            return Grid(rows, title=values.title, fault=_too_wide(f"Row {number}"))
+        if filled and number > MAX_ROWS + 1:
             return Grid(rows, title=values.title, fault=_too_long())
+        if filled:
+            rows += [[]] * (number - len(rows))
+            rows[number - 1] = [filled.get(column, "") for column in range(1, width + 1)]
     return Grid(rows, title=values.title)
 
 
-def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
-    sheet.reset_dimensions()  # some programs state them wrongly
-    return (row for _, row in zip(range(1 << 20), sheet.iter_rows(), strict=False))
+def _rows(sheet: Any) -> Iterator[tuple[int, list[dict[str, Any]]]]:
+    """Yield only the rows and cells that the file holds. `iter_rows` makes up all in between."""
+    book = sheet.parent
+    with sheet._get_source() as source:
+        yield from WorkSheetParser(
+            source,
+            sheet._shared_strings,
+            data_only=book.data_only,
+            epoch=book.epoch,
+            date_formats=book._date_formats,
+            timedelta_formats=book._timedelta_formats,
+        ).parse()
 
 
-def _cell(cell: Any, written: Any) -> Cell:
+def _cell(cell: Any, written_type: str) -> Cell:
     value = cell.value
     if value is None:
-        return UNCALCULATED if written.data_type == "f" and cell.data_type == "n" else ""
+        return UNCALCULATED if written_type == "f" and cell.data_type == "n" else ""
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):

@@ -3,13 +3,12 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from django import forms
 from django.utils.html import escape
 from openpyxl.utils import get_column_letter
 
-from telehealth.spreadsheets.files import CODE_PAGES, MAX_ROWS, encoding_samples
+from telehealth.spreadsheets.files import CODE_PAGES, MAX_ROWS, EncodingError, encoding_samples
 from telehealth.spreadsheets.table import Column, Table, find_table
 
 _FROM_FILE = ("", "Work it out from the file")
@@ -29,7 +28,7 @@ class FileForm(forms.Form):
 class ReadingForm(forms.Form):
     """Always bound. `table` adds a choice for each column, and says what was worked out."""
 
-    encoding = forms.ChoiceField(required=False, choices=[_FROM_FILE, *CODE_PAGES.items()])
+    encoding = forms.ChoiceField(required=False, choices=[("", "Unicode"), *CODE_PAGES.items()])
     sheet = forms.CharField(required=False, strip=False, widget=forms.HiddenInput)
     header_row = forms.IntegerField(required=False, min_value=1, max_value=MAX_ROWS)
     date_order = forms.ChoiceField(
@@ -48,7 +47,11 @@ class ReadingForm(forms.Form):
         if not self.is_valid():
             raise forms.ValidationError("Put right how the file is read, below.")
         place = {name: self.cleaned_data[name] for name in ("encoding", "sheet", "header_row")}
-        table = find_table(data, columns, **place)
+        try:
+            table = find_table(data, columns, **place)
+        except EncodingError:
+            self._offer_encodings(data)
+            raise
         self._describe(table, data)
         header = table.grid.rows[table.header_index]
         layout = hashlib.sha256(repr(header).encode()).hexdigest()
@@ -79,14 +82,16 @@ class ReadingForm(forms.Form):
 
     def _describe(self, table: Table, data: bytes) -> None:
         self.fields["header_row"].help_text = f"Row {table.header_index + 1} is used."
-        encoding: Any = self.fields["encoding"]
-        if page := table.grid.encoding:
-            samples = encoding_samples(data)
-            encoding.choices = [(name, f"{CODE_PAGES[name]}: {samples[name]}") for name in samples]
-            self._chosen["encoding"] = page
+        if table.grid.encoding:
+            self._offer_encodings(data)
         else:
-            encoding.choices = [("", "Unicode")]
+            self.fields["encoding"].widget = forms.Select(choices=[("", "Unicode")])
         if table.titles:
             choices = [(title, title) for title in table.titles]
             self.fields["sheet"].widget = forms.Select(choices=choices)
             self._chosen["sheet"] = table.grid.title
+
+    def _offer_encodings(self, data: bytes) -> None:
+        samples = encoding_samples(data)
+        choices = [(name, f"{CODE_PAGES[name]}: {sample}") for name, sample in samples.items()]
+        self.fields["encoding"].widget = forms.Select(choices=[("", "Choose"), *choices])

@@ -23,7 +23,7 @@ from telehealth.spreadsheets.sheet import Sheet
 from telehealth.spreadsheets.table import Column
 
 _KEPT_S = 3600
-_ROWS_SHOWN = 200
+ROWS_SHOWN = 200
 _NOT_CHOICES = ("csrfmiddlewaretoken", "upload", "fingerprint", "again")
 
 
@@ -36,7 +36,7 @@ class Preview:
     save: Callable[..., str]
     """Takes the values of `attachments`, and says what it did. It saves all or nothing."""
     attachments: type[forms.Form] = forms.Form
-    """What is asked for with the confirmation, such as the files that the rows name."""
+    """What is asked for with the confirmation, such as files, or answers about doubtful rows."""
 
     @property
     def fingerprint(self) -> str:
@@ -85,7 +85,7 @@ def import_page(request: HttpRequest, importer: Importer, **context: Any) -> Htt
             raise ValidationError("Put right the options, below.")
         plan = importer.preview(sheet, options.cleaned_data)
         reading.note_order(sheet.order_used())
-        context |= {"plan": plan, "shown": plan.rows[:_ROWS_SHOWN], "attaching": plan.attachments()}
+        context |= {"plan": plan, "shown": plan.rows[:ROWS_SHOWN], "attaching": plan.attachments()}
         if "fingerprint" in request.POST and "again" not in request.POST:
             context["is_stale"] = request.POST["fingerprint"] != plan.fingerprint
             attached = plan.attachments(request.POST, request.FILES)

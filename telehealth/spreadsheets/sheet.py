@@ -214,7 +214,7 @@ class Sheet:
         self.positions = _positions(table, columns)
         self.day_zero = grid.day_zero
         self.required = {column.key for column in columns if column.required}
-        self.notes = [grid.note] if grid.note else []
+        self.notes: list[str] = []
         self.problems: dict[tuple[int, int, str], str] = {}
         self._delimiter, self._chosen_order, self._chosen_mark = grid.delimiter, order, mark
         self._orders: dict[str, str] = {}

@@ -61,7 +61,9 @@ def find_table(
         simplified(name): one.key for one in columns for name in (one.key, one.words, *one.aliases)
     }
     required = {column.key for column in columns if column.required}
-    grids = [g for g in files.grids(data, encoding) if g.fault or any(map(_filled, g.rows))]
+    grids = [
+        g for g in files.grids(data, encoding) if g.fault or any(map(_filled, filter(None, g.rows)))
+    ]
     if not grids:
         raise SpreadsheetError("The file is empty.")
     wanted = [grid for grid in grids if sheet and grid.title == sheet]

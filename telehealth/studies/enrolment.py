@@ -9,8 +9,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_noop
 
 from telehealth.accounts.models import User
-from telehealth.audit.models import AuditEvent
-from telehealth.audit.services import audit
+from telehealth.audit.services import audit, audit_rows
+from telehealth.core import bulk
 from telehealth.desk.notifying import notify
 from telehealth.studies import notifications
 from telehealth.studies.models import Consent, Participant, Study
@@ -145,12 +145,7 @@ def audit_participants(
     action: str, actor: User | None, participants: Iterable[Participant]
 ) -> None:
     """The events name the study, so the log does not link a pseudonym to a person."""
-    AuditEvent.objects.bulk_create(
-        AuditEvent(
-            action=action, actor=actor, patient_id=one.patient_id, object_id=str(one.study_id)
-        )
-        for one in set(participants)
-    )
+    bulk.write(audit_rows(actor, ((action, one.patient_id, one.study_id) for one in participants)))
 
 
 def _set_investigators(actor: User | None, study: Study, investigators: Iterable[User]) -> None:

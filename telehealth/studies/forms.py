@@ -1,10 +1,11 @@
 from typing import Any
 
 from django import forms
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy
 
 from telehealth.accounts.models import Role, User
+from telehealth.accounts.searching import matching_people
 from telehealth.core.editing import EditForm, EditModelForm
 from telehealth.recordings.models import Recording
 from telehealth.studies.cohort import recordings_of
@@ -78,7 +79,7 @@ class InvitationForm(ParticipantForm):
         super().__init__(data)
         taking_part = study.participants.filter(withdrawn_at=None).values("patient")
         free = User.objects.filter(role=Role.PATIENT, is_active=True).exclude(pk__in=taking_part)
-        found = free.filter(Q(name__icontains=search) | Q(email__icontains=search))[:10]
+        found = free.filter(matching_people(search))[:10]
         field: Any = self.fields["patient"]
         field.queryset = free
         field.widget.choices = [(one.pk, f"{one.name} ({one.email})") for one in found]

@@ -10,11 +10,13 @@ from zoneinfo import ZoneInfo
 
 from django.core.exceptions import ValidationError
 from django.core.files import File
+from django.db import IntegrityError
 from django.urls import reverse
 from django.utils import timezone
 
 from signals.decode import AudioError, identify, limits
 from telehealth.accounts.models import User
+from telehealth.core import bulk
 from telehealth.heart.kind import EAR
 from telehealth.recordings.models import Recording
 from telehealth.spreadsheets import Column, Row, Sheet
@@ -113,25 +115,37 @@ def import_references(
     by_name = {_file_key(file.name or ""): file for file in files}
     if len(by_name) < len(files):
         raise ValidationError("Two of the stethoscope files have the same name. Rename one.")
-    with all_or_nothing(actor) as uploads:
-        participants = {_code(one.pseudonym): one for one in study.participants.select_for_update()}
-        plan = _Plan(study, participants, by_name, is_brachial_ankle)
-        plan.read(sheet)
-        if unused := [file.name for key, file in by_name.items() if key not in plan.named_files]:
-            raise ValidationError(f"No row names the stethoscope file {unused[0]}.")
-        for row, reference, ear, file in plan.pairs:
-            chest = uploads.add(ear, file)
-            if reference.stethoscope_id not in (None, chest.pk):
-                row.refuse("stethoscope_file", "this sitting has another stethoscope recording.")
-            elif reference.stethoscope_id is None:
-                reference.exam, reference.stethoscope = ear, chest
-                plan.changed.add(reference)
-        sheet.raise_problems()
-        added = sum(reference._state.adding for reference in plan.changed)
-        for reference in plan.changed:
-            reference.save()
-        audit_participants("study.change", actor, {one.participant for one in plan.changed})
-        plan_scores()
+    participants = {_code(one.pseudonym): one for one in study.participants.all()}
+    plan = _Plan(study, participants, by_name, is_brachial_ankle)
+    plan.read(sheet)
+    if unused := [file.name for key, file in by_name.items() if key not in plan.named_files]:
+        raise ValidationError(f"No row names the stethoscope file {unused[0]}.")
+    paired = {reference for _, reference, _, _ in plan.pairs}
+    new = [one for one in plan.changed | paired if one._state.adding]
+    statements = [bulk.inserting(Reference, new), *bulk.updating(Reference, plan.filled.items())]
+    involved = {one.participant_id for one in plan.seen}
+    try:
+        with all_or_nothing(actor) as uploads:
+            list(study.participants.select_for_update().values_list("pk"))
+            if involved - {*study.participants.consenting().values_list("pk", flat=True)}:
+                raise IntegrityError("A participant has left.")
+            bulk.write(*statements)
+            for row, reference, ear, file in plan.pairs:
+                chest = uploads.add(ear, file)
+                if reference.stethoscope_id not in (None, chest.pk):
+                    row.refuse(
+                        "stethoscope_file", "this sitting has another stethoscope recording."
+                    )
+                elif reference.stethoscope_id is None:
+                    reference.exam, reference.stethoscope = ear, chest
+                    Reference.objects.filter(pk=reference.pk).update(exam=ear, stethoscope=chest)
+                    plan.changed.add(reference)
+            sheet.raise_problems()
+            audit_participants("study.change", actor, {one.participant for one in plan.changed})
+            plan_scores()
+    except IntegrityError:
+        raise ValidationError("The study's values changed meanwhile. Read it again.") from None
+    added = len(new)
     return Imported(added, len(plan.changed) - added, len(plan.seen - plan.changed))
 
 
@@ -156,6 +170,8 @@ class _Plan:
         self._given_in: dict[tuple[object, str], int] = {}
         self.seen: set[Reference] = set()
         self.changed: set[Reference] = set()
+        self.filled: dict[object, dict[str, tuple[object, object]]] = {}
+        """For each stored reference, the values before and after of the fields that change."""
         self.pairs: list[tuple[Row, Reference, Recording, File[Any]]] = []
         self.named_files: set[str] = set()
 
@@ -261,9 +277,11 @@ class _Plan:
         held = getattr(reference, field)
         is_brachial_ankle = self._is_brachial_ankle or key.startswith("bapwv")
         if held in (None, ""):
-            setattr(reference, field, value)
-            if field == "pwv_m_s":
-                reference.is_brachial_ankle = is_brachial_ankle
+            values = {"is_brachial_ankle": is_brachial_ankle} if field == "pwv_m_s" else {}
+            for name, new in (values | {field: value}).items():
+                if not reference._state.adding:
+                    self.filled.setdefault(reference.pk, {})[name] = (getattr(reference, name), new)
+                setattr(reference, name, new)
             self._given_in[reference.pk, field] = row.line
             self.changed.add(reference)
         elif held != value and (line := self._given_in.get((reference.pk, field))):

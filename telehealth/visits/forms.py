@@ -1,3 +1,4 @@
+from contextlib import suppress
 from typing import Any
 
 from django import forms
@@ -8,9 +9,12 @@ from django.utils.translation import gettext_lazy as _
 from telehealth.accounts.duplicates import described
 from telehealth.accounts.forms import ProfileForm, person_fields, warn_of_duplicates
 from telehealth.accounts.models import User
+from telehealth.accounts.searching import matching_people
 from telehealth.core.editing import EditForm
 from telehealth.visits import policy
 from telehealth.visits.models import LONGEST_MINUTES, SHORTEST_MINUTES
+
+_MOST_LISTED = 20
 
 
 class _PersonField(forms.ModelChoiceField):
@@ -60,10 +64,26 @@ class BookingForm(_BookingForm):
 
     field_order = ["patient", "cardiologist"]
 
-    def __init__(self, data: Any, *, user: User, **kwargs: Any) -> None:
+    def __init__(self, data: Any, *, user: User, search: str = "", **kwargs: Any) -> None:
+        """A short list of patients is shown whole. A long one is searched."""
         super().__init__(data, user=user, **kwargs)
         choice: Any = self.fields["patient"]
-        choice.queryset = policy.bookable_patients(user)
+        choice.queryset = bookable = policy.bookable_patients(user)
+        self.search, self.needs_search = search, bookable[_MOST_LISTED:].exists()
+        self.listed = []
+        if search or not self.needs_search:
+            self.listed = list(bookable.filter(matching_people(search))[:_MOST_LISTED])
+        with suppress(forms.ValidationError):
+            chosen = choice.to_python(self["patient"].value())
+            self.listed += [chosen] if chosen and chosen not in self.listed else []
+        options = [(one.pk, choice.label_from_instance(one)) for one in self.listed]
+        if len(options) != 1 or not search:
+            options.insert(0, ("", "Choose" if options else "Search for the patient, above"))
+        choice.widget.choices = options
+        if search and not self.listed:
+            choice.help_text = "No patient matches."
+        elif self.needs_search and len(self.listed) >= _MOST_LISTED:
+            choice.help_text = f"The first {_MOST_LISTED} who match. Search for more of the name."
 
 
 class GuestForm(forms.Form):

@@ -22,6 +22,7 @@ from telehealth.accounts.language import speaking_to_visitor
 from telehealth.accounts.logging_in import log_in_by_link
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
+from telehealth.accounts.searching import search_term
 from telehealth.core.editing import edit_view, hold, require_version
 from telehealth.core.pagination import page_of
 from telehealth.hardware.kit import asking_first
@@ -49,10 +50,12 @@ def visits(request: HttpRequest) -> HttpResponse:
 def book(request: HttpRequest) -> HttpResponse:
     user = actor(request, *_ARRANGERS)
     initial = {"patient": request.GET.get("patient")}
-    form = BookingForm(request.POST or None, user=user, initial=initial)
+    form = BookingForm(
+        request.POST or None, user=user, initial=initial, search=search_term(request)
+    )
     response = _book(request, form, scheduling.book_visit, "Book a visit")
     if response.status_code == 200:
-        audit_people(user, policy.bookable_patients(user))
+        audit_people(user, form.listed)
     return response
 
 

@@ -52,6 +52,16 @@ def test_wfdb_frames_with_several_samples(tmp_path):
     assert_same_sound(read(tmp_path / "r.hea", "öra"))
 
 
+@pytest.mark.parametrize(
+    "when", ["10:20:30 04/03/2021", "2021-03-04 10:20:30", "04-Mar-2021 10:20:30", "9:05 4 Mar 21"]
+)
+def test_a_headers_date_may_be_spelt_any_way(tmp_path, when):
+    header = write_wfdb(tmp_path / "r.hea", {"ear": thumps(2000)}, 2000)
+    plain, (first, rest) = read(header), header.read_text().split("\n", 1)
+    header.write_text(f"{first} {when}\n{rest}")
+    assert np.array_equal(read(header).samples, plain.samples)
+
+
 def test_a_slow_uneven_rate_keeps_time_and_warns(tmp_path):
     audio = read(write_wfdb(tmp_path / "r.hea", {"ear": thumps(399.6)}, 399.6))
     assert_same_sound(audio)

@@ -123,7 +123,8 @@ def test_a_patient_list_under_headers_of_its_own(cast, mailoutbox):
         for at, key in enumerate(("name", "email", "birth_date", "cardiologist"))
     }
     assert "but may be Test Nueva (born 13 February 1948" in page.choose(**columns).text
-    assert "2 added, 1 changed" in page.confirm().text
+    assert "This field is required" in page.confirm().text
+    assert "2 added, 1 changed" in page.confirm(row_3="different").text
     assert User.objects.get(pk=cast.patient.pk).birth_date == date(1950, 3, 1)
     assert cast.cardiologist.care_given.count() == 2
 

@@ -1,5 +1,6 @@
 import csv
 import io
+import sys
 from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
@@ -50,17 +51,18 @@ def workbook(*rows, formats=()):
 )
 def test_a_european_export_with_a_title_and_empty_rows_in_any_encoding(encoding, name):
     text = f"Results, March\r\n;;\r\n NAME ;PWV (m/s);Date\r\n\r\n{name};7,25;31.03.2025\r\n;;\r\n"
-    assert read(text.encode(encoding)) == [(name, 7.25, date(2025, 3, 31))]
+    chosen = "" if encoding.startswith("utf") else encoding
+    assert read(text.encode(encoding), encoding=chosen) == [(name, 7.25, date(2025, 3, 31))]
 
 
 def test_one_stray_byte_does_not_garble_the_rest():
-    with pytest.raises(SpreadsheetError, match="line 3 has a damaged letter"):
+    with pytest.raises(SpreadsheetError, match="Line 3 is not UTF-8"):
         read("name\nZoë Müller-Façade Rémé\n".encode() + b"Jos\xe9")
 
 
-def test_a_guessed_code_page_is_said_and_can_be_overruled():
+def test_a_code_page_is_asked_for_and_never_guessed():
     data = "name\nAyşe".encode("cp1254")
-    assert "Western European" in read_sheet(data, COLUMNS).notes[0]
+    assert "Choose the encoding" in problems(data)[0]
     assert read(data, encoding="cp1254")[0][0] == "Ayşe"
 
 
@@ -139,6 +141,30 @@ def test_workbook_cells_are_read_as_they_are_shown():
 )
 def test_a_file_that_cannot_be_read_says_why(data, cause):
     assert cause in problems(data)[0]
+
+
+def calls_made(work):
+    """A measure of cost that does not depend on how busy the machine is."""
+    count = 0
+
+    def note(*_):
+        nonlocal count
+        count += 1
+
+    sys.setprofile(note)
+    try:
+        work()
+    finally:
+        sys.setprofile(None)
+    return count
+
+
+def test_a_formatted_empty_cell_far_away_costs_nothing():
+    near, far = (
+        workbook(["name"], ["A"], formats=[(cell, "0.00")]) for cell in ("B3", "XFD1048576")
+    )
+    assert read(far) == read(near) == [("A", None, None)]
+    assert calls_made(lambda: read(far)) < 1.1 * calls_made(lambda: read(near))
 
 
 def test_written_text_is_never_a_formula_and_reads_back():

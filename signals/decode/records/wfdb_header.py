@@ -4,6 +4,7 @@ The wfdb package opens whatever a path leads to, remote or not, and reads a fiel
 parse as its default. So it is only ever given lines that have passed through here.
 """
 
+import json
 import re
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -13,9 +14,11 @@ from signals.decode.limits import AudioError
 MAX_HEADER_BYTES = 1 << 20
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_WHEN = r"(?:\d+[-:./].*|[\d:./\s]*)"
+"""The time and date, which nothing here uses, in whatever order and spelling."""
 _RECORD = re.compile(
     rf"[^\s/]+(?:/(?P<segments>\d+))?\s+(?P<signals>\d+)"
-    rf"(?:\s+(?P<rate>{_NUMBER})(?:/\S+)?(?:\s+(?P<frames>\d+)(?:\s+[\d:./\s]*)?)?)?"
+    rf"(?:\s+(?P<rate>{_NUMBER})(?:/\S+)?(?:\s+(?P<frames>\d+)(?:\s+{_WHEN})?)?)?"
 )
 _SIGNAL = re.compile(
     r"(?P<file>\S.*?)\s+(?P<format>\d+)(?:x(?P<per_frame>\d+))?(?::(?P<skew>\d+))?"
@@ -125,12 +128,6 @@ def _parse(pattern: re.Pattern[str], line: str, path: Path) -> re.Match[str]:
 
 
 def _lines(content: bytes) -> list[str]:
-    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
-        text = content.decode("utf-16", "replace")
-    else:
-        try:
-            text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252", "replace")
+    text = content.decode(json.detect_encoding(content), "replace")
     lines = (" ".join(line.split())[:_LONGEST_LINE] for line in text.rstrip("\x1a").splitlines())
     return [line for line in lines if line and not line.startswith("#")]

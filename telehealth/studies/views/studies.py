@@ -9,8 +9,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 
-from telehealth.accounts.models import Role
+from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
+from telehealth.accounts.searching import matching_people
 from telehealth.core.editing import edit_view, hold
 from telehealth.core.forms import posted
 from telehealth.core.pagination import page_of
@@ -53,7 +54,7 @@ def overview(request: HttpRequest, pk: UUID) -> HttpResponse:
     search = search_text(request)
     wanted = Q(pseudonym__icontains=search)
     if user.is_admin:
-        wanted |= Q(patient__name__icontains=search)
+        wanted |= Q(patient__in=User.objects.filter(matching_people(search)))
     page = page_of(request, study.participants.filter(wanted))
     enrolment.audit_participants("study.read", user, page)
     schedules = adherence.schedules(study, study.participants.consenting())

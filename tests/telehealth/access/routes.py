@@ -30,6 +30,7 @@ PAGES = {
         record own_audit request_erasure earbuds earbud_calibration earprint gestures stethoscope
         api:earbuds-fit api:earbuds-calibration api:earbuds-earprint api:earbuds-background
         api:earbuds-teach api:earbuds-recognise feel_unwell
+        give_birth_date
         own_urgent_items kit phone_exam write_to_clinic
     """,
     ("", (PATIENT, CARDIOLOGIST)): """

@@ -35,9 +35,9 @@ def study(cast):
     return study
 
 
-def load(study, content, *, date_order="", **options):
+def load(study, content, *, date_order="", encoding="", **options):
     data = content if isinstance(content, bytes) else content.encode()
-    sheet = read_sheet(data, COLUMNS, date_order=date_order)
+    sheet = read_sheet(data, COLUMNS, date_order=date_order, encoding=encoding)
     return import_references(actor=None, study=study, sheet=sheet, **options)
 
 
@@ -61,7 +61,7 @@ def test_a_german_excel_csv_goes_in_through_the_page(study, cast):
         "P-DDDDDDD;02.03.2025;12,5;n/a;;;\r\n"
     )
     page = Importing(cast.admin, reverse("study_import", args=[study.pk]), content.encode("cp1252"))
-    assert "left out: Notiz" in page.choose(is_brachial_ankle="on").text
+    assert "left out: Notiz" in page.choose(is_brachial_ankle="on", encoding="cp1252").text
     assert not stored()
     assert "2 new" in page.confirm().text
     assert stored("date", "time", "pwv_m_s", "aix_percent", "posture", "device") == [
@@ -179,10 +179,11 @@ def test_however_it_is_saved_the_values_are_right_or_the_date_is_questioned(
     content = text.getvalue().encode(encoding)
     order = {"%d.%m.%Y": "dmy", "%m/%d/%Y": "mdy"}.get(spelling, "")
     is_ambiguous = order and all(d.day <= 12 for d in rows) and any(d.day != d.month for d in rows)
+    chosen = "" if encoding.startswith("utf") else encoding
     with undone():
         if is_ambiguous:
-            assert "Choose the order" in refusal(study, content)
-        load(study, content, date_order=order if is_ambiguous else "")
+            assert "Choose the order" in refusal(study, content, encoding=chosen)
+        load(study, content, encoding=chosen, date_order=order if is_ambiguous else "")
         assert stored("date", "pwv_m_s") == sorted((day, n / 100) for day, n in rows.items())
 
 
