@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from telehealth.accounts.language_tags import language_name, validate_language
 from telehealth.core.folding import fold
@@ -40,7 +41,7 @@ def languages() -> list[tuple[str, Any]]:
 
 def validate_birth_date(day: date) -> None:
     if not day.year >= 1900 or (day - timezone.localdate()).days > 1:
-        raise ValidationError("A date of birth is between 1900 and today. Check the year.")
+        raise ValidationError(_("A date of birth is between 1900 and today. Check the year."))
 
 
 IDENTITY = (

@@ -7,10 +7,14 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.checks import CheckMessage, Error, register
 
+_THIS_MACHINE = ("127.0.0.1", "localhost", "::1")
+
 
 @register()
 def check_settings(**_: Any) -> list[CheckMessage]:
     address = urlsplit(settings.PUBLIC_URL)
+    providers = settings.SOCIALACCOUNT_PROVIDERS.get("openid_connect", {}).get("APPS", ())
+    issuers = [urlsplit(provider["settings"]["server_url"]) for provider in providers]
     faults = {
         "auricle.E001": (
             address.scheme not in ("http", "https") or not address.hostname or address.path,
@@ -27,6 +31,14 @@ def check_settings(**_: Any) -> list[CheckMessage]:
         "auricle.E004": (
             settings.S3_BUCKET and not find_spec("storages"),
             'AURICLE_S3_BUCKET needs the hospital extra: pip install ".[hospital]"',
+        ),
+        "auricle.E008": (
+            settings.DEBUG and address.hostname not in _THIS_MACHINE,
+            "AURICLE_DEBUG shows patient data on error pages, so it needs a PUBLIC_URL on localhost.",
+        ),
+        "auricle.E009": (
+            any(one.scheme != "https" and one.hostname not in _THIS_MACHINE for one in issuers),
+            "AURICLE_OIDC_ISSUER must use https, since TLS is what proves its tokens.",
         ),
     }
     return [Error(message, id=name) for name, (found, message) in faults.items() if found]

@@ -11,6 +11,7 @@ from telehealth.audit.models import AuditEvent
 from telehealth.audit.services import audit
 from telehealth.privacy import audit_wording
 from telehealth.privacy.audit_search import SearchForm, stretch
+from telehealth.privacy.audit_sentences import sentences
 from telehealth.spreadsheets.writing import write_csv
 
 MOST_EXPORTED = 100_000
@@ -29,7 +30,8 @@ def search(request: HttpRequest) -> HttpResponse:
     audit("audit.read", actor=policy.actor(request, Role.ADMIN))
     form = SearchForm(request.GET, label_suffix="")
     found = stretch(form.events(), request.GET.get("before", ""))
-    return render(request, "privacy/audit_search.html", {"form": form, "stretch": found})
+    context = {"form": form, "stretch": found, "rows": sentences(found.events)}
+    return render(request, "privacy/audit_search.html", context)
 
 
 def export(request: HttpRequest) -> HttpResponse:

@@ -64,15 +64,25 @@ def erase(*, actor: User | None, person: User) -> None:
     """The account, every row that hangs from it, and their files. The audit keeps only ids."""
     if person.role not in ERASABLE_ROLES:
         raise ValidationError("Staff cannot be erased. Switch the account off instead.")
+    # First, so that it runs before the email about the erasure can be written.
+    transaction.on_commit(lambda: _delete_unsent_mail(person.email), robust=True)
     audit_person("person.erase", actor, person)
     for connected in (person, *care_team(person)):
         recheck_access(connected.pk)
     settle(actor, Departure(person, Way.ERASED))
     if actor:
-        add_job(ERASED.name, person.email, language_of(person), caused_by=actor)
+        add_job(ERASED.name, person.email, language_of(person), person.pk, caused_by=actor)
     person.visits_as_guest.update(guest_name="")
     remove(User.objects.filter(pk=person.pk))
     transaction.on_commit(lambda: note_erased([person.pk]), robust=True)
+
+
+def _delete_unsent_mail(address: str) -> None:
+    """With no mail server, emails are files in the data folder."""
+    header = f"\nTo: {address}\n".encode()
+    for path in settings.EMAIL_FILE_PATH.glob("*.log"):
+        if header in path.read_bytes():
+            path.unlink()
 
 
 def note_erased(ids: Iterable[object]) -> None:
@@ -81,9 +91,14 @@ def note_erased(ids: Iterable[object]) -> None:
         file.writelines(f"{pk}\n" for pk in ids)
 
 
-def _write_erased(address: str, language: str) -> EmailMessage:
+def _write_erased(address: str, language: str, reference: str) -> EmailMessage:
     with translation.override(language):
-        return letter(address, _("your record has been erased"), "privacy/erased.txt", {})
+        return letter(
+            address,
+            _("your record has been erased"),
+            "privacy/erased.txt",
+            {"reference": reference},
+        )
 
 
 ERASED = email_job("email.erased", "Email about an erasure", _write_erased)

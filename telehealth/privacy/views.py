@@ -83,7 +83,8 @@ def erase_person(request: HttpRequest, pk: UUID) -> HttpResponse:
     decline = DeclineForm(request.POST if "decline" in request.POST else None)
     if erase.is_valid():
         erasure.erase(actor=admin, person=person)
-        messages.success(request, "The record is erased, and its files are being deleted.")
+        done = "The record is erased, and its files are being deleted."
+        messages.success(request, f"{done} Its reference, which the audit keeps, is {pk}.")
         return redirect("privacy")
     if decline.is_valid():
         erasure.decline_request(actor=admin, patient=person, **decline.cleaned_data)

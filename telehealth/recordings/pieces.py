@@ -13,6 +13,7 @@ from django.db import transaction
 from django.db.models import Max, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext
+from django.utils.translation import gettext as _
 
 from signals.decode import AudioError, limits
 from telehealth.accounts.models import User
@@ -76,18 +77,16 @@ def finish_upload(
             return policy.get_recording(sender, receipt.recording_id), receipt.was_new
         if receipt or not whole.tell():
             raise ValidationError(
-                {"key": gettext("That upload has ended or expired. Send the file again.")}
+                {"key": gettext(_("That upload has ended or expired. Send the file again."))}
             )
         found = _describe(whole)
         if wrong := [figure for figure, value in expected.items() if found[figure] != value]:
             _drop(pieces)
-            problem = gettext(
-                "What arrived is not the whole file, or is another one. Send the file again."
-            )
+            problem = gettext(_("What arrived is not the whole file. Send the file again."))
             raise ValidationError({wrong[0]: problem})
         recording, was_new = upload_recording(actor=sender, file=File(whole, name), **fields)
     answer = {"request_sha256": request_sha256, "recording": recording, "was_new": was_new}
-    receipt, _ = UploadReceipt.objects.get_or_create(sender=sender, key=key, defaults=answer)
+    receipt = UploadReceipt.objects.get_or_create(sender=sender, key=key, defaults=answer)[0]
     _drop(pieces)
     return recording, receipt.was_new
 

@@ -71,6 +71,14 @@ def test_a_bad_setting_is_explained(settings, name, value, named):
     assert named in fault.msg
 
 
+def test_settings_that_would_expose_patients_are_refused(settings):
+    provider = {"settings": {"server_url": "http://login.example"}}
+    settings.SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [provider]}}
+    settings.DEBUG, settings.PUBLIC_URL = True, "https://heart.example"
+    named = [fault.msg.split()[0] for fault in check_settings()]
+    assert named == ["AURICLE_DEBUG", "AURICLE_OIDC_ISSUER"]
+
+
 def test_a_log_line_leaves_out_arguments_addresses_and_exception_text():
     try:
         raise KeyError("Test Patient")
