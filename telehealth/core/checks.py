@@ -34,7 +34,7 @@ def check_settings(**_: Any) -> list[CheckMessage]:
         ),
         "auricle.E008": (
             settings.DEBUG and address.hostname not in _THIS_MACHINE,
-            "AURICLE_DEBUG shows patient data on error pages, so it needs a PUBLIC_URL on localhost.",
+            "AURICLE_DEBUG can show patient data, so it needs a PUBLIC_URL on localhost.",
         ),
         "auricle.E009": (
             any(one.scheme != "https" and one.hostname not in _THIS_MACHINE for one in issuers),
