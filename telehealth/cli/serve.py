@@ -80,13 +80,15 @@ def _serve(running: contextlib.ExitStack, *, demo: bool) -> None:
     wait_for_redis(environment.redis_url())
     logins = prepare_database(demo=demo)
     workers = environment.workers()
-    if workers > 1:
-        supervisor.keep(parts.live_worker(1))
-    supervisor.keep(parts.batch_worker(max(1, workers - 1), is_alone=workers == 1))
-    supervisor.keep(parts.courier(), parts.scheduler())
     web = Child("web server", web_command(host=host, port=port))
-    # A static file needs neither the database nor Redis, so only a frozen server fails to send it.
-    supervisor.keep(Part(web, answers=lambda: bool(_status(host, port, "/static/core/logo.svg"))))
+    supervisor.keep(
+        # A static file needs neither the database nor Redis, so only a frozen server fails at it.
+        Part(web, answers=lambda: bool(_status(host, port, "/static/core/logo.svg"))),
+        *([parts.live_worker(1)] if workers > 1 else []),
+        parts.batch_worker(max(1, workers - 1), is_alone=workers == 1),
+        parts.courier(),
+        parts.scheduler(),
+    )
 
     while _status(host, port, "/healthz") != 200:
         supervisor.look()

@@ -25,6 +25,7 @@ class Child:
 
     def __init__(self, name: str, command: Sequence[str]) -> None:
         self.name, self._command = name, list(command)
+        self._is_stopping = False
         self.quick_exits = 0
         """How many times running it has ended soon after it started."""
         self._pulses, self._pulse_pipe = os.pipe()
@@ -68,8 +69,14 @@ class Child:
         if now >= self._restart_at:
             self._start()
 
+    def ask_to_stop(self) -> None:
+        """Ask only once: Celery takes a second signal as an order to drop its work."""
+        if not self._is_stopping:
+            self._is_stopping = True
+            self._process.terminate()
+
     def stop(self, patience_s: float = 8) -> None:
-        self._process.terminate()
+        self.ask_to_stop()
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(patience_s)
         self.kill()

@@ -35,9 +35,12 @@ class Supervisor:
         self._looked_at = time.monotonic()
 
     def keep(self, *parts: Part) -> None:
+        """Watch these parts. They are stopped together, and before those kept earlier."""
+        self.parts += parts
         for part in parts:
             self._running.callback(part.child.stop, self._stop_patience_s)
-            self.parts.append(part)
+        for part in parts:
+            self._running.callback(part.child.ask_to_stop)
 
     def look(self) -> None:
         """Restart what has died or been silent too long, and report the rest as alive."""

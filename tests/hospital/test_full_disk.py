@@ -11,13 +11,12 @@ import pytest
 
 from telehealth.serving.embedded_redis import free_port
 from tests.conftest import skip_outside_ci
+from tests.hospital.faults import PRIVATE
 from tests.hospital.layout import clean_environment, demo_passwords
 from tests.hospital.people import Person, send_frames, send_until_stored
 from tests.stack import ROOT, eventually
 from tests.telehealth.samples import chest_wav
 from tests.telehealth.sockets import closing
-
-PRIVATE = ["unshare", "--map-root-user", "--mount"]
 
 
 @contextlib.contextmanager
