@@ -1,4 +1,4 @@
-"""Real beat times, a minute at a time, from the MIT-BIH Arrhythmia and Fibrillation Databases."""
+"""Real beat times, a minute at a time, from MIT-BIH, VitalDB and the Long-Term AF Database."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,7 +15,13 @@ from ml.datasets.records import (
 )
 from signals.audio import Floats
 
-RHYTHMS = ("af", "sinus", "ectopic", "not_af")
+SETS = {"minutes": "MIT-BIH", "vitaldb": "VitalDB", "ltafdb": "Long-Term AF"}
+"""Each set's file, less `.csv`, and its name. The networks are trained on the first alone."""
+RHYTHMS = (
+    *("sinus", "not_af", "af", "ectopic"),
+    *("af_or_flutter", "sinus_node", "multifocal", "av_block", "svt", "pause"),
+)
+"""The rarer ones come later."""
 _SAME_PERSON = {"mitdb/202": "mitdb/201"}
 
 
@@ -29,9 +35,10 @@ class Minute(Record):
     """The publishers' letter for each beat, where they give one."""
 
 
-def load_minutes(data_dir: Path, split: Split | None = None) -> list[Minute]:
-    folder = find_folder(data_dir, ["rhythms"], holding="minutes.csv", title="The set of rhythms")
-    path, minutes = folder / "minutes.csv", []
+def load_minutes(data_dir: Path, split: Split | None = None, stem: str = "minutes") -> list[Minute]:
+    """Read the minutes of one of `SETS`."""
+    folder = find_folder(data_dir, ["rhythms"], holding=f"{stem}.csv", title="The set of rhythms")
+    path, minutes = folder / f"{stem}.csv", []
     for row in read_table(path, ["record", "start_s", "rhythm", "beats_s", "beat_labels"]):
         name, person = f"{row['record']}/{row['start_s']}", row["record"]
         try:
@@ -47,4 +54,4 @@ def load_minutes(data_dir: Path, split: Split | None = None) -> list[Minute]:
 
 def _stratum(minute: Minute) -> str:
     """A person is dealt by their rarest rhythm, which sorts last."""
-    return {"sinus": "0", "not_af": "1", "af": "2", "ectopic": "3"}[minute.rhythm]
+    return str(RHYTHMS.index(minute.rhythm))

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 from ml.core.runtime import Model
 from ml.heart.motion import without_motion
-from ml.heart.track import Track, follow_channels
+from ml.heart.segmenting import Track
+from ml.heart.track import follow_channels
 from signals.audio import Audio
 from signals.pcg.quality import is_all_pulse
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ml.heart import wording
 from ml.heart.ears import choose_ear
-from ml.heart.track import SHORTEST_S, Track, follow_channels, heart_model
+from ml.heart.segmenting import Track
+from ml.heart.track import SHORTEST_S, follow_channels, heart_model
 from signals.audio import Audio
 from signals.messages import Message
 from signals.pcg.features import RATE_HZ
@@ -64,6 +65,8 @@ def _connected(window: Audio) -> Audio | None:
 
 def _reading_of(track: Track, kind: Kind) -> LiveReading:
     remedy = wording.advice(main_reason(track.no_heart), kind)
+    if track.too_fast:
+        return LiveReading("fair", wording.TOO_FAST)
     if not track.usable:
         return LiveReading("poor", remedy)
     good = track.is_clear

@@ -10,11 +10,11 @@ from ml.core.outcome import Outcome
 from ml.core.result import HEART_RATE
 from ml.core.runtime import Model
 from ml.heart import plots, wording
-from ml.heart.result import Evidence, HeartResult, LeftOut, Span
-from ml.heart.rhythm import name_rhythm
+from ml.heart.result import TOO_FAST, Episode, Evidence, HeartResult, LeftOut, Span
+from ml.heart.rhythm import Doubt, name_rhythm
 from ml.heart.screening import INAUDIBLE, Screening, screen
+from ml.heart.segmenting import Track
 from ml.heart.stored_models import stored_scores
-from ml.heart.track import Track
 from ml.heart.usual_rates import ADULT_BPM, usual_rate_bpm
 from signals.audio import Audio, Floats
 from signals.messages import Message, joined
@@ -36,9 +36,11 @@ def measure(
     context: Context = NO_CONTEXT,
 ) -> Outcome[HeartResult]:
     """Measure the track that `model` made of this channel, which is at `TREBLE_RATE_HZ`."""
+    if track.too_fast:
+        return _too_fast(track, kind)
     if not track.usable:
         return refusal(wording.refused(track.obstacle, kind), track.no_heart)
-    rhythm = measure_rhythm(track.beats.intervals_s)
+    rhythm = measure_rhythm(track.beats.intervals_s, track.racing)
     series = {"beat_intervals": plots.intervals(track.beats.intervals_s, rhythm)}
     result = _with_rhythm(_beats(track, rhythm), track, rhythm, context)
     if track.pulse:
@@ -70,6 +72,23 @@ def refusal(message: Message, spans: Sequence[BadSpan]) -> Outcome[HeartResult]:
     return Outcome(result)
 
 
+def _too_fast(track: Track, kind: Kind) -> Outcome[HeartResult]:
+    """Give no rate, since a mean that left out the racing beats would reassure."""
+    fastest_bpm = max(each.rate_bpm for each in track.too_fast)
+    result = replace(
+        refusal(wording.TOO_FAST, track.no_heart).result,
+        status="ok",
+        murmur_reason=wording.murmur_reason("too_fast", kind),
+        rhythm_reason=wording.RHYTHM_DOUBTS["too_fast"].fill(rate_bpm=round(fastest_bpm / 10) * 10),
+        rhythm_flags=(TOO_FAST,),
+    )
+    if not track.usable:
+        return Outcome(replace(result, pauses=(), possible_pauses=(), episodes=()))
+    rhythm = measure_rhythm(track.beats.intervals_s, track.racing)
+    series = {"beat_intervals": plots.intervals(track.beats.intervals_s, rhythm)}
+    return Outcome(_with_interruptions(result, track, rhythm), plots=series)
+
+
 def _beats(track: Track, rhythm: Rhythm) -> HeartResult:
     rate_bpm = round(rhythm.heart_rate_bpm, 1)
     found = wording.MEASURED.fill(beats=len(track.beats.s1_s), rate_bpm=HEART_RATE.text(rate_bpm))
@@ -94,18 +113,25 @@ def _with_rhythm(
     result: HeartResult, track: Track, rhythm: Rhythm, context: Context
 ) -> HeartResult:
     intervals_s = track.beats.intervals_s
-    named = name_rhythm(intervals_s, rhythm, track.beats.unsure_share)
+    unless: Doubt | None = "unclear_beats" if track.has_unclear_stretch else None
+    unless = "possible_pause" if len(track.possible_pauses_s) else unless
+    named = name_rhythm(rhythm, track.beats.unsure_share, unless)
     # In fibrillation no beat is on time, so none is early.
     patterned = named.name != "possible_af"
     low, high = usual_bpm = usual_rate_bpm(context.age_years)
+    rates_bpm = [rhythm.heart_rate_bpm, *(each.heart_rate_bpm for each in rhythm.episodes)]
     flags = {
-        "slow": rhythm.heart_rate_bpm < low,
-        "fast": rhythm.heart_rate_bpm > high,
-        **{flag: True for flag in rhythm.flags if flag not in ("slow", "fast")},
+        "slow": min(rates_bpm) < low,
+        "fast": max(rates_bpm) > high,
+        "irregular": rhythm.irregular,
+    }
+    lengths_ms = {
+        start_s: round(1000 * (end_s - start_s), 1) for start_s, end_s in intervals_s.tolist()
     }
     return replace(
-        result,
-        warnings=result.warnings + (wording.IRREGULAR,) * ("irregular" in flags),
+        _with_interruptions(result, track, rhythm),
+        warnings=result.warnings + (wording.IRREGULAR,) * rhythm.irregular,
+        intervals_ms=tuple(map(lengths_ms.get, track.beats.s1_s.tolist())),
         sdnn_ms=rounded(rhythm.sdnn_ms, 1),
         rmssd_ms=rounded(rhythm.rmssd_ms, 1),
         rhythm_flags=tuple(flag for flag, raised in flags.items() if raised),
@@ -117,7 +143,18 @@ def _with_rhythm(
         normal_rmssd_ms=rounded(rhythm.normal_rmssd_ms, 1) if patterned else None,
         early_beats_s=_times(intervals_s[rhythm.early, 1]) if patterned else None,
         early_beat_share=rounded(float(rhythm.early.mean()), 3) if patterned else None,
+    )
+
+
+def _with_interruptions(result: HeartResult, track: Track, rhythm: Rhythm) -> HeartResult:
+    return replace(
+        result,
         pauses=tuple(Span(*_times(pause_s)) for pause_s in rhythm.pauses_s),
+        possible_pauses=tuple(Span(*_times(pause_s)) for pause_s in track.possible_pauses_s),
+        episodes=tuple(
+            Episode(round(each.start_s, 3), round(each.end_s, 3), round(each.heart_rate_bpm, 1))
+            for each in rhythm.episodes
+        ),
     )
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ml.core.runtime import Model
-from ml.heart.track import Track, follow_heart
+from ml.heart.segmenting import Track
+from ml.heart.track import follow_heart
 from signals.audio import Audio, Floats, resample
 from signals.ear.cancelling import cancel_difference
 from signals.ear.periodic import remove_aperiodic

@@ -23,7 +23,7 @@ from signals.pcg.picture import TREBLE_RATE_HZ
 from signals.pcg.quality import Kind
 from signals.pcg.spans import BadSpan
 
-VERSION = "2"
+VERSION = "3"
 
 Restore = Callable[[Audio], Audio]
 
@@ -97,8 +97,8 @@ def _analyze_ears(
     warnings = [*result.warnings, wording.EAR_UNVALIDATED]
     if ear.motion_removed:
         warnings.append(wording.MOTION_REMOVED)
-    # A pulse holds no heart sound to restore.
-    if not ear.track.pulse:
+    # A pulse holds no heart sound to restore, and a heart too fast to count has no beats to go by.
+    if result.heard == "sounds":
         progress(0.6, gettext_noop("Reconstructing the heart sound"))
         heard = restore(heard) if restore else heard
         score = anomaly_score(prepare(heard.samples[0], heard.rate_hz))
@@ -115,7 +115,7 @@ def _analyze_sites(
         progress(done / len(channels), gettext_noop("Finding the heartbeats and screening them"))
         track = follow_channel(audio, channel, model)
         outcome = measure(track, audio, channel, "chest", model, context)
-        if track.usable and not track.pulse:
+        if outcome.result.heard == "sounds":
             scored = replace(
                 outcome.result,
                 anomaly_score=rounded(anomaly_score(track.sound), 3),
@@ -175,7 +175,7 @@ def _combine_sites(
     )
     plots = {
         **sites[worst.channel or 0].plots,
-        "beat_intervals": clearest.plots["beat_intervals"],
+        "beat_intervals": clearest.plots.get("beat_intervals"),
         "tracks": [dict(site.plots) for site in sites],
     }
     return replace(clearest, result=result, plots=plots)

@@ -11,6 +11,7 @@ from signals.messages import Message, gettext_noop
 
 MurmurAnswer = Literal["present", "absent", "unknown"]
 RhythmName = Literal["regular", "ectopic", "possible_af", "unknown"]
+TOO_FAST = "too_fast_to_count"
 
 _score = partial(Measure, form="{:.2f}", is_detail=True)
 _withdrawn = partial(_score, is_withdrawn=True)
@@ -25,6 +26,13 @@ class Span:
     @property
     def duration_s(self) -> float:
         return round(self.end_s - self.start_s, 3)
+
+
+@dataclass(frozen=True)
+class Episode(Span):
+    """A stretch of 8 s or more whose rate is a third above or below the rest's."""
+
+    heart_rate_bpm: float
 
 
 @dataclass(frozen=True)
@@ -84,6 +92,10 @@ class HeartResult(Result):
     early_beat_share: Annotated[float | None, _score("Share of early beats")] = None
     af_probability: Annotated[float | None, _score("Fibrillation probability")] = None
     pauses: tuple[Span, ...] | None = None
+    possible_pauses: tuple[Span, ...] | None = None
+    episodes: tuple[Episode, ...] | None = None
+    intervals_ms: tuple[float | None, ...] | None = None
+    """From each of `beats_s` to the next beat, or None where that interval is not sure."""
 
     murmur: MurmurAnswer | None = None
     murmur_reason: Message | None = None
@@ -111,6 +123,10 @@ class HeartResult(Result):
     """For several chest channels, the result of each, with its `channel` and `site`."""
     channel: ForGuests[int | None] = None
     site: ForGuests[str | None] = None
+
+    @property
+    def is_too_fast(self) -> bool:
+        return TOO_FAST in (self.rhythm_flags or ())
 
     def completed(self) -> Self:
         """Release 1 gave a score and no answer, which rules no murmur out."""

@@ -5,7 +5,7 @@ from scipy import special
 
 from ml.core.runtime import Model, load_model
 from ml.heart.screening import calibrated
-from ml.heart.track import Track
+from ml.heart.segmenting import Track
 from signals.audio import Floats
 from signals.pcg.features import band_power, log_power
 

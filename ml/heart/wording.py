@@ -15,6 +15,7 @@ TOO_SHORT = public(
     "heart.too_short", "The recording lasts {seconds} s, under the 3 s limit. Record for 30 s."
 )
 MEASURED = public("heart.measured", "Found {beats} heartbeats, at {rate_bpm} a minute.")
+TOO_FAST = public("heart.too_fast", "The heart beats too fast to count.")
 PULSE_ONLY = public("heart.pulse_only", "Only the pulse could be heard, not the heart sounds.")
 
 EAR_UNVALIDATED = public(
@@ -82,6 +83,9 @@ _MURMUR_DOUBTS = {
     "site_missed": clinical(
         "murmur.site_missed", "A site has no usable heartbeat, and may hide a murmur. Record again."
     ),
+    "too_fast": clinical(
+        "murmur.too_fast", "The heart is too fast for systole to be told from diastole."
+    ),
     "phone": clinical(
         "murmur.phone",
         "None was heard, but a phone can filter one out unseen. A stethoscope would help.",
@@ -114,6 +118,18 @@ RHYTHM_DOUBTS = {
     "uneven": clinical(
         "rhythm.uneven",
         "The beats are uneven, in no pattern that can be named. Record for 60 s, or get an ECG.",
+    ),
+    "interrupted": clinical(
+        "rhythm.interrupted", "The rhythm has a pause or a change of pace. Listen, and get an ECG."
+    ),
+    "possible_pause": clinical(
+        "rhythm.possible_pause",
+        "A silence may be a pause or a lost contact. Listen to it, and record again or get an ECG.",
+    ),
+    "too_fast": clinical(
+        "rhythm.too_fast",
+        "The sound repeats about {rate_bpm} times a minute, and its beats cannot be told apart. "
+        "Get an ECG now.",
     ),
 }
 

@@ -21,6 +21,12 @@ def follows(intervals_s: Floats) -> NDArray[np.bool_]:
     return intervals_s[1:, 0] == intervals_s[:-1, 1]
 
 
+def laid_out(lengths_s: Floats, joined: NDArray[np.bool_]) -> Floats:
+    """Return intervals of these lengths, in which each follows the last only where `joined`."""
+    steps_s = np.column_stack([np.append(0, ~joined), lengths_s])
+    return np.cumsum(steps_s).reshape(-1, 2)
+
+
 def ends_early(intervals_s: Floats) -> NDArray[np.bool_]:
     """Whether each interval ends in an early beat: well short of those round it, and abruptly."""
     lengths_s, joined = np.diff(intervals_s)[:, 0], follows(intervals_s)

@@ -45,8 +45,20 @@ def dropouts(samples: Floats, rate_hz: int) -> list[BadSpan]:
     return [
         BadSpan(start * hop / rate_hz, end * hop / rate_hz, "gap")
         for start, end in runs(dead)
-        if end - start >= 3
+        if end - start >= 3 and not _rounds_to_zero(power, dead, start, end)
     ]
+
+
+def _rounds_to_zero(power: Floats, dead: np.ndarray, start: int, end: int) -> bool:
+    """Say whether dead frames are a background too quiet for the file's smallest step.
+
+    Such a background dies between many beats, and the sound fades into it. A loss cuts it off.
+    """
+    near = slice(max(0, start - 2 * FRAME_RATE_HZ), end + 2 * FRAME_RATE_HZ)
+    if len(runs(dead[near])) < 4:
+        return False
+    edges = power.take([start - 1, end], mode="clip")
+    return bool(edges.max() < 1e-2 * np.quantile(power[near][~dead[near]], 0.95))
 
 
 def is_all_pulse(samples: Floats, rate_hz: int) -> bool:

@@ -1,15 +1,17 @@
-"""Rate, variability, early beats and pauses."""
+"""Rate, variability, early beats, pauses and episodes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from signals.audio import Floats
-from signals.pcg.irregularity import ends_early, follows
+from signals.pcg.breathing import breathing_swing
+from signals.pcg.episodes import EPISODE_S, Episode, pace_changes
+from signals.pcg.irregularity import ends_early, follows, laid_out
+from signals.pcg.racing import RacingStretch
 
-SLOW_BPM, FAST_BPM = 50, 100
-"""For a resting adult. A child's heart is normally faster."""
 PAUSE_S = 2.0
 
 
@@ -25,10 +27,16 @@ class Rhythm:
     """Whether each interval ends in an early beat."""
     pauses_s: Floats
     """Start and end of each interval of `PAUSE_S` or more that is also long for this heart."""
-    flags: tuple[str, ...]
+    irregular: bool
+    """The intervals jump, as in fibrillation or with early beats, and not with the breath."""
+    episodes: tuple[Episode, ...]
+    changes_pace: bool
+    """The rate changes as it does in an episode, if only for a few seconds."""
+    steadied_s: Floats
+    """The intervals without the swing of breathing, on a clock of their own."""
 
 
-def measure_rhythm(intervals_s: Floats) -> Rhythm:
+def measure_rhythm(intervals_s: Floats, racing: Sequence[RacingStretch] = ()) -> Rhythm:
     """Measure rows of one beat's time and the next's, of which there must be at least one.
 
     Successive differences never span a gap. SDNN and RMSSD are the Task Force's (ESC and NASPE,
@@ -36,15 +44,13 @@ def measure_rhythm(intervals_s: Floats) -> Rhythm:
     """
     lengths_s, joined = np.diff(intervals_s)[:, 0], follows(intervals_s)
     rate_bpm = float(60 / lengths_s.mean())
-    # Breathing changes the interval gradually; fibrillation and early beats make it jump.
-    jumps = np.abs(np.diff(lengths_s)[joined]) > 0.18 * lengths_s.mean()
-    flags = {
-        "slow": rate_bpm < SLOW_BPM,
-        "fast": rate_bpm > FAST_BPM,
-        "irregular": jumps.sum() >= 3 and jumps.mean() >= 0.2,
-    }
-    early = ends_early(intervals_s)
-    pause = lengths_s >= max(PAUSE_S, 1.4 * float(np.median(lengths_s)))
+    pause = lengths_s >= shortest_pause_s(lengths_s)
+    swing = breathing_swing(intervals_s)
+    steadied_s = intervals_s if swing is None else laid_out(lengths_s / swing, joined)
+    changes = pace_changes(intervals_s, racing)
+    episodes = tuple(each for each in changes if each.end_s - each.start_s >= EPISODE_S)
+    jumps = np.abs(np.diff(np.diff(steadied_s)[:, 0])[joined]) > 0.18 * lengths_s.mean()
+    early = ends_early(steadied_s)
     normal = ~(early | pause | np.append(False, early[:-1] & joined))
     return Rhythm(
         rate_bpm,
@@ -52,8 +58,16 @@ def measure_rhythm(intervals_s: Floats) -> Rhythm:
         *_variability_ms(intervals_s[normal]),
         early=early,
         pauses_s=intervals_s[pause],
-        flags=tuple(name for name, raised in flags.items() if raised),
+        irregular=bool(jumps.sum() >= 3 and jumps.mean() >= 0.2),
+        episodes=episodes,
+        changes_pace=bool(changes),
+        steadied_s=steadied_s,
     )
+
+
+def shortest_pause_s(lengths_s: Floats) -> float:
+    """Return the length from which an interval is a pause, for a heart with these intervals."""
+    return max(PAUSE_S, 1.4 * float(np.median(lengths_s))) if len(lengths_s) else PAUSE_S
 
 
 def _variability_ms(intervals_s: Floats) -> tuple[float | None, float | None]:

@@ -28,3 +28,13 @@ def touches(spans: Iterable[BadSpan], start_s: Floats, end_s: Floats) -> NDArray
     starts_s, ends_s = np.array([(-np.inf, -np.inf), *ordered]).T
     last_begun = np.searchsorted(starts_s, end_s, side="right") - 1
     return start_s < np.maximum.accumulate(ends_s)[last_begun]
+
+
+def without(spans: Iterable[BadSpan], stretches_s: Iterable[tuple[float, float]]) -> list[BadSpan]:
+    """Return what is left of the spans when each stretch, a start and an end, is cut out."""
+    left = list(spans)
+    for start_s, end_s in stretches_s:
+        before = (BadSpan(each.start_s, min(each.end_s, start_s), each.reason) for each in left)
+        after = (BadSpan(max(each.start_s, end_s), each.end_s, each.reason) for each in left)
+        left = [each for each in (*before, *after) if each.end_s > each.start_s]
+    return left

@@ -43,3 +43,28 @@ def fibrillating_intervals(rng: np.random.Generator, count: int, period_s: float
     waits = (rng.gamma(shape, size=count + 1) - shape) / shape**0.5
     waits = waits[1:] + rng.uniform(-0.05, 0.2) * waits[:-1]
     return np.maximum(period_s * (1 + spread * waits), rng.uniform(0.26, 0.3, count))
+
+
+def steady_beats(rng: np.random.Generator, duration_s: float, rate_bpm: float) -> Floats:
+    """Beat times from 0 to the first at or past `duration_s`, with intervals that vary by 1.5%."""
+    lengths_s = 60 / rate_bpm * rng.lognormal(0, 0.015, round(duration_s * rate_bpm / 50) + 2)
+    beats_s = np.append(0, np.cumsum(lengths_s))
+    return beats_s[: np.searchsorted(beats_s, duration_s) + 1]
+
+
+def breathing_beats(
+    rng: np.random.Generator, duration_s: float, rate_bpm: float, swing: float, breath_s: float
+) -> Floats:
+    """Beat times whose rate swings by the share `swing` either way with each breath.
+
+    The breaths differ from each other by up to 15% in length and depth.
+    """
+    count, unevenness = round(2 * duration_s / breath_s) + 3, rng.uniform(0, 0.15)
+    starts_s = np.cumsum(breath_s * rng.lognormal(0, unevenness, count)) - 2 * breath_s
+    depths = swing * rng.lognormal(0, unevenness, count)
+    beats_s = [0.0]
+    while beats_s[-1] < duration_s:
+        phase = 2 * np.pi * np.interp(beats_s[-1], starts_s, np.arange(count))
+        rate = rate_bpm * (1 + np.interp(beats_s[-1], starts_s, depths) * np.sin(phase))
+        beats_s.append(beats_s[-1] + 60 / rate * rng.lognormal(0, 0.015))
+    return np.array(beats_s)

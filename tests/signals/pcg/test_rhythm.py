@@ -1,9 +1,12 @@
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 
 from signals.pcg.irregularity import FEATURES, ends_early, pattern
 from signals.pcg.quality import dropouts
 from signals.pcg.rhythm import measure_rhythm
+from signals.simulate.rhythms import breathing_beats
 
 
 def intervals(lengths_s, start_s=0.0):
@@ -23,16 +26,54 @@ def test_too_few_beats_give_no_variability():
 
 
 @pytest.mark.parametrize(
-    ("lengths_s", "flags"),
+    ("lengths_s", "irregular"),
     [
-        ([0.8, 0.86, 0.9, 0.86] * 4, ()),
-        ([1.4] * 10, ("slow",)),
-        ([0.5] * 10, ("fast",)),
-        ([0.8, 0.5, 1.1, 0.8] * 4, ("irregular",)),
+        ([0.8, 0.86, 0.9, 0.86] * 4, False),
+        ([0.8, 0.5, 1.1, 0.8] * 4, True),
+        ([1.0, 0.7, 1.1] * 12, True),
+        ([0.6, 1.4] * 15, True),
     ],
+    ids=["sinus", "every fourth early", "every third early", "bigeminy"],
 )
-def test_rhythm_flags(lengths_s, flags):
-    assert measure_rhythm(intervals(lengths_s)).flags == flags
+def test_irregular(lengths_s, irregular):
+    assert measure_rhythm(intervals(lengths_s)).irregular == irregular
+
+
+@pytest.mark.parametrize("breath_s", [3.3, 4, 5, 7])
+def test_a_deep_swing_with_the_breath_is_even_and_has_no_early_beats(breath_s):
+    beats_s = breathing_beats(np.random.default_rng(0), 40, 65, 0.22, breath_s)
+    rhythm = measure_rhythm(intervals(np.diff(beats_s)))
+    assert (rhythm.irregular, rhythm.early.sum(), rhythm.changes_pace) == (False, 0, False)
+    assert rhythm.sdnn_ms > 100
+
+
+def test_an_early_beat_shows_through_the_breath():
+    beats_s = breathing_beats(np.random.default_rng(0), 60, 70, 0.15, 5)
+    beats_s[30] -= 0.35
+    assert np.flatnonzero(measure_rhythm(intervals(np.diff(beats_s))).early).tolist() == [29]
+
+
+@pytest.mark.parametrize(
+    ("lengths_s", "episodes"),
+    [
+        ([0.8] * 20 + [0.35] * 24 + [0.8] * 20, [(16, 24.4, 171)]),
+        ([0.8] * 20 + [1.8] * 5 + [0.8] * 20, [(16, 25, 33)]),
+        ([0.8] * 30 + [0.4] * 12 + [0.8] + [0.4] * 12, [(24, 34.4, 150)]),
+        ([0.4] * 100 + [0.8] * 15, [(0, 40, 150), (40, 52, 75)]),
+        ([0.8] * 20 + [0.65] * 20 + [0.8] * 20, []),
+        ([0.8] * 20 + [7.5] + [0.8] * 20, []),
+        ([0.8] * 20 + [0.5, 1.1] * 10 + [0.8] * 20, []),
+    ],
+    ids=["fast", "slow", "a missed beat", "mostly racing", "a quarter", "a pause", "bigeminy"],
+)
+def test_episodes(lengths_s, episodes):
+    found = measure_rhythm(intervals(lengths_s)).episodes
+    assert [astuple(each) for each in found] == [pytest.approx(e, abs=0.9) for e in episodes]
+
+
+def test_a_short_burst_is_a_change_of_pace_and_no_episode():
+    rhythm = measure_rhythm(intervals([0.8] * 20 + [0.33] * 16 + [0.8] * 20))
+    assert (rhythm.changes_pace, rhythm.episodes) == (True, ())
 
 
 @pytest.mark.parametrize(
