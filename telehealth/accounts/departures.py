@@ -4,6 +4,7 @@ An app's `duties.py` lists its `DUTIES`, and in `STAYS` each of its other keys t
 why those rows need nobody. A test fails on a key that is in neither.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
@@ -16,6 +17,8 @@ from django.db.models import QuerySet
 from telehealth.accounts import hooks
 from telehealth.accounts.models import User
 from telehealth.installed import modules_of_apps
+
+_MOST_GIVEN_SINGLY = 25
 
 
 class Way(StrEnum):
@@ -65,6 +68,8 @@ class Duty:
     is_asked: bool = True
     rank: int = 0
     """The lowest is settled first."""
+    give_many: Callable[[Any, Any, User, User], object] | None = None
+    """Called in place of `give` with all of a successor's rows, if the person holds many."""
 
 
 Fate = User | Ending
@@ -110,16 +115,23 @@ def settle(actor: User | None, departure: Departure, fates: Mapping[str, Fate] =
     """
     successors = set()
     for duty in duties():
-        for held in _held(departure, duty):
+        rows, together = _held(departure, duty), defaultdict(list)
+        for held in rows:
             fate = fates.get(held.name) or held.colleague() or duty.endings[0]
             try:
-                _meet(actor, held, fate)
+                if isinstance(fate, User) and duty.give_many and len(rows) > _MOST_GIVEN_SINGLY:
+                    together[fate].append(held.row)
+                elif isinstance(fate, User) or fate.act:
+                    _meet(actor, held, fate)
             except ValidationError as error:
                 if held.name in fates:
                     raise ValidationError({held.name: error.messages}) from None
                 _meet(actor, held, fate := duty.endings[0])
             if isinstance(fate, User) and duty.is_asked:
                 successors.add(fate)
+        for successor, given in together.items():
+            assert duty.give_many is not None
+            duty.give_many(actor, given, departure.person, successor)
     for successor in successors:
         hooks.handed_over.send(User, actor=actor, person=departure.person, successor=successor)
 

@@ -1,13 +1,23 @@
 """A cardiologist's patients, when the cardiologist leaves."""
 
+from typing import Any
+
+from django.db.models import Exists, OuterRef, QuerySet
+
 from telehealth.accounts.care import end_care, grant_care
 from telehealth.accounts.departures import Duty, Ending, Way
+from telehealth.accounts.handing_over import hand_over
 from telehealth.accounts.models import Care, User
 
 
-def _describe(care: Care) -> str:
-    others = care.patient.care_received.filter(cardiologist__is_active=True).exclude(pk=care.pk)
-    return care.patient.name + ("" if others.exists() else ", who has no other cardiologist")
+def _patients(person: User) -> QuerySet[Care]:
+    others = Care.objects.filter(patient=OuterRef("patient"), cardiologist__is_active=True)
+    cares = person.care_given.annotate(is_shared=Exists(others.exclude(cardiologist=person)))
+    return cares.select_related("patient").order_by("patient__name", "pk")
+
+
+def _describe(care: Any) -> str:
+    return care.patient.name + ("" if care.is_shared else ", who has no other cardiologist")
 
 
 def _give(actor: User, care: Care, _: User, successor: User) -> None:
@@ -20,11 +30,12 @@ DUTIES = (
         "Patients",
         "accounts.Care.cardiologist",
         (Way.HANDING_OVER, Way.SWITCHED_OFF),
-        lambda person: person.care_given.select_related("patient").order_by("patient__name", "pk"),
+        _patients,
         _describe,
         [Ending("Leave the care team as it is")],
         _give,
         rank=1,  # ending their care settles, unasked, whatever they still hold of that patient's
+        give_many=hand_over,
     ),
 )
 

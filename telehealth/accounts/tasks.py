@@ -1,4 +1,4 @@
-from telehealth.accounts import batches, mail
+from telehealth.accounts import batches, handing_over, mail
 
 JOBS = (
     mail.WELCOME,
@@ -6,4 +6,5 @@ JOBS = (
     mail.TWO_FACTOR_RESET,
     mail.ADDRESS_CHANGED,
     batches.CHANGE_PATIENTS,
+    handing_over.FINISH_HAND_OVER,
 )
