@@ -1,6 +1,7 @@
 """Chest recordings through a simulated path, the same way every time."""
 
 import zlib
+from collections.abc import Callable
 from functools import partial
 from typing import Literal
 
@@ -11,24 +12,43 @@ from signals.audio import Floats
 from signals.simulate import check_channels
 from signals.simulate.check_channels import RATE_HZ
 from signals.simulate.ear_channel import EarChannel, simulate_ear
+from signals.simulate.real_ear import RealEar
 
 Route = Literal[
     "chest",
+    "real ear",
+    "real ear, two minutes",
+    "real ear, 10 dB quieter",
+    "real ear, 20 dB quieter",
     "damped ear",
     "linear ear",
     "linear ear, brown noise",
     "linear ear, 10 dB quieter",
     "phone",
+    "harsh phone",
     "weak sensor",
     "low-passed",
 ]
-"""Only the damped ear is of a family that the networks are trained through."""
+"""Training uses the damped ear's family, and calibration that and the real ear's."""
 
-_UNTRAINED = {
+_LOOPED_S = 120
+
+
+def _real_ear(noise_db: float, chest: Floats, rng: np.random.Generator) -> Floats:
+    ear = RealEar(noise_db=noise_db, hum_db=noise_db, mains_hz=rng.choice([50, 60]))
+    return ear.hear(chest, RATE_HZ, rng)
+
+
+_PATHS: dict[Route, Callable[[Floats, np.random.Generator], Floats]] = {
+    "real ear": partial(_real_ear, 0),
+    "real ear, two minutes": partial(_real_ear, 0),
+    "real ear, 10 dB quieter": partial(_real_ear, -10),
+    "real ear, 20 dB quieter": partial(_real_ear, -20),
     "linear ear": check_channels.linear_ear,
     "linear ear, brown noise": partial(check_channels.linear_ear, brown=True),
     "linear ear, 10 dB quieter": partial(check_channels.linear_ear, quieter_db=10),
     "phone": check_channels.coded_phone,
+    "harsh phone": check_channels.harsh_phone,
     "weak sensor": check_channels.weak_sensor,
     "low-passed": check_channels.low_passed,
 }
@@ -39,19 +59,22 @@ def by_route(record: ChestRecord, route: Route, seed: int) -> tuple[Floats, Floa
     if route == "damped ear":
         return through_ear(record, RATE_HZ, seed)
     sound = record.read(RATE_HZ)
+    if route == "real ear, two minutes":
+        sound = np.resize(sound, _LOOPED_S * RATE_HZ)
     if route != "chest":
-        sound = _UNTRAINED[route](sound, _generator(record, seed))  # type: ignore[operator]
+        sound = _PATHS[route](sound, record_generator(record, seed))
     return sound, record.states()
 
 
 def through_ear(record: ChestRecord, rate_hz: int, seed: int) -> tuple[Floats, Floats]:
     """The record's sound in a random ear, and its annotated states moved by that ear's delay."""
-    rng = _generator(record, seed)
+    rng = record_generator(record, seed)
     channel, states = EarChannel.random(rng), record.states()
     s1_s, s2_s = (states[states[:, 2] == state, :2].mean(axis=1) for state in (S1, S2))
     sound = simulate_ear(record.read(rate_hz), rate_hz, channel, rng, s1_s=s1_s, s2_s=s2_s)
     return sound, states + np.array([channel.delay_s, channel.delay_s, 0])
 
 
-def _generator(record: ChestRecord, seed: int) -> np.random.Generator:
+def record_generator(record: ChestRecord, seed: int) -> np.random.Generator:
+    """Return random numbers that depend on this record and the seed alone."""
     return np.random.default_rng([seed, zlib.crc32(record.name.encode())])

@@ -1,22 +1,31 @@
-"""Families of paths from a heart to a file, through which the heart's networks are trained.
+"""Families of paths from a heart to a file, for training and calibrating the heart's networks.
 
-Each is a wide guess. None has been fitted to a device. The paths that score the networks are in
-`check_channels`, and share no code with these.
+Each is a wide guess but the real ear, which is fitted to one earphone. The paths that score the
+networks are in `check_channels`, and share no code with these.
 """
 
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft, ndimage, signal
 
 from signals.audio import Floats
 from signals.simulate.ear_channel import EarChannel, delayed, simulate_ear
 from signals.simulate.ear_noise import EarNoise, coloured_noise, log_uniform, unit_rms
+from signals.simulate.real_ear import RealEar
 
 RATE_HZ = 1000
 Family = Literal[
-    "stethoscope", "hissing", "phone", "damped_ear", "resonant_ear", "equalised_ear", "muffled"
+    "stethoscope",
+    "hissing",
+    "phone",
+    "voice_phone",
+    "real_ear",
+    "damped_ear",
+    "resonant_ear",
+    "equalised_ear",
+    "muffled",
 ]
 Response = NDArray[np.complexfloating[Any, Any]]
 
@@ -35,10 +44,13 @@ def through(
         ear = EarChannel.random(rng)
         heard = simulate_ear(chest, RATE_HZ, ear, rng, s1_s=s1_s, s2_s=s2_s, ambient=ambient)
         return heard, ear.delay_s
+    if family == "real_ear":
+        return RealEar.random(rng).hear(chest, RATE_HZ, rng), 0.0
     paths = {
         "stethoscope": _stethoscope,
         "hissing": _hissing,
         "phone": _phone,
+        "voice_phone": _voice_phone,
         "resonant_ear": _resonant_ear,
         "equalised_ear": _equalised_ear,
         "muffled": _muffled,
@@ -86,6 +98,21 @@ def _phone(chest: Floats, rng: np.random.Generator, ambient: Floats | None) -> F
     if rng.random() < 0.2:
         heard = np.tanh(heard / rng.uniform(1.5, 5))
     return heard
+
+
+def _voice_phone(chest: Floats, rng: np.random.Generator, ambient: Floats | None) -> Floats:
+    """A phone set up for speech: a steep bass cut, noise suppression, and a coarse codec."""
+    size, hz = _grid(chest)
+    band = _high_pass(hz, log_uniform(rng, 70, 280), rng.integers(2, 7)) * _colouring(hz, rng, 3.0)
+    heard = _filtered(chest, band, size)
+    heard = heard + _background(len(chest), rng, ambient, rng.uniform(5, 35), flat=True)
+    transform = signal.ShortTimeFFT(np.sqrt(signal.get_window("hann", 32)), 16, RATE_HZ)
+    spectra = transform.stft(heard)
+    power = ndimage.uniform_filter(np.abs(spectra) ** 2, (3, 2))
+    noise = log_uniform(rng, 0.5, 6) * np.median(power, axis=1, keepdims=True)
+    gain = np.maximum(1 - noise / (power + 1e-12), log_uniform(rng, 0.03, 0.7))
+    heard = transform.istft(spectra * gain, k1=len(heard))
+    return _coded(heard, rng) if rng.random() < 0.6 else heard
 
 
 def _resonant_ear(chest: Floats, rng: np.random.Generator, ambient: Floats | None) -> Floats:

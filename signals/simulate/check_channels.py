@@ -3,6 +3,7 @@ in the time domain, at 2 kHz or more, and with real codecs.
 """
 
 import io
+from typing import Literal
 
 import av
 import numpy as np
@@ -13,6 +14,14 @@ from signals.audio import Floats, resample
 RATE_HZ = 2000
 _CODEC_RATE_HZ = 16_000
 _PINK_HZ = (4, 16, 64, 256)
+
+Codec = Literal["libopus", "aac", "libmp3lame"]
+_FORMATS: dict[Codec, tuple[str, dict[str, str]]] = {
+    "libopus": ("ogg", {"compression_level": "1"}),
+    "aac": ("mp4", {"aac_coder": "fast"}),
+    "libmp3lame": ("mp3", {"compression_level": "7"}),
+}
+"""Each codec's container, and the options that make it quick."""
 
 
 def linear_ear(
@@ -46,8 +55,20 @@ def coded_phone(chest: Floats, rng: np.random.Generator) -> Floats:
     recovery = np.arange(len(sound)) / (rng.uniform(0.15, 0.6) * RATE_HZ)
     level = np.exp(np.maximum.accumulate(np.log(np.abs(sound) + 1e-3) + recovery) - recovery)
     sound = sound / np.maximum(level, 0.05) ** 0.6
-    codec, container = (("libopus", "ogg"), ("aac", "mp4"))[rng.integers(2)]
-    return _through_codec(0.5 * sound / np.abs(sound).max(), codec, container)
+    return through_codec(sound, list(_FORMATS)[rng.integers(2)], 24_000)
+
+
+def harsh_phone(chest: Floats, rng: np.random.Generator) -> Floats:
+    """A steep bass cut, loud noise, a gate that shuts on what is quiet, and a codec at a low rate.
+
+    The codec is Opus, AAC or MP3, at 8 or 12 kbit/s. One phone in three has no gate.
+    """
+    bass = signal.butter(4, rng.uniform(100, 250), "highpass", fs=RATE_HZ, output="sos")
+    sound = _with_noise(signal.sosfilt(bass, chest), rng.uniform(8, 25), rng, _PINK_HZ)
+    level = np.sqrt(signal.lfilter([0.04], [1, -0.96], sound**2))
+    threshold = np.quantile(level, rng.uniform(0.5, 0.8))
+    sound = sound * np.clip(level / threshold, 0.2, 1) ** rng.integers(3)
+    return through_codec(sound, list(_FORMATS)[rng.integers(3)], int(rng.choice([8_000, 12_000])))
 
 
 def low_passed(chest: Floats, rng: np.random.Generator) -> Floats:
@@ -68,16 +89,18 @@ def _with_noise(
     return (0.9 * mixed / np.abs(mixed).max()).astype(np.float32)
 
 
-def _through_codec(sound: Floats, codec: str, container: str) -> Floats:
-    samples = resample(sound.astype(np.float32), RATE_HZ, _CODEC_RATE_HZ)
+def through_codec(sound: Floats, codec: Codec, bit_rate: int) -> Floats:
+    """Encode the sound with a real codec, and decode it again."""
+    container, quick = _FORMATS[codec]
+    sound = (0.5 * sound / np.abs(sound).max()).astype(np.float32)
+    samples = resample(sound, RATE_HZ, _CODEC_RATE_HZ)
     frame = av.AudioFrame.from_ndarray(samples[None], format="fltp", layout="mono")
     frame.sample_rate, frame.pts = _CODEC_RATE_HZ, 0
     file = io.BytesIO()
     with av.open(file, "w", container) as output:
-        quick = {"compression_level": "1"} if codec == "libopus" else {"aac_coder": "fast"}
         stream = output.add_stream(codec, rate=_CODEC_RATE_HZ, layout="mono", options=quick)
         assert isinstance(stream, av.AudioStream)
-        stream.bit_rate = 24_000
+        stream.bit_rate = bit_rate
         output.mux([*stream.encode(frame), *stream.encode(None)])
     file.seek(0)
     with av.open(file, "r") as coded:
