@@ -17,8 +17,13 @@ _fold: ContextVar[int | None] = ContextVar("fold", default=None)
 
 def opinion(model: Model, features: Floats) -> Floats:
     """The logits for one input, from a model whose output is shaped (batch, members, logits)."""
-    logits, fold = model.run(features[None])[0][0].astype(float), _fold.get()
-    return logits.mean(axis=0) if fold is None else logits[fold]
+    return joined_opinion(model.run(features[None])[0][0].astype(float))
+
+
+def joined_opinion(members: Floats) -> Floats:
+    """Return the mean of the members' rows, or the row of the fold that is held out."""
+    fold = _fold.get()
+    return members.mean(axis=0) if fold is None else members[fold]
 
 
 @contextmanager

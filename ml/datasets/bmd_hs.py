@@ -12,6 +12,11 @@ _LESIONS = {"systolic": ("AS", "MR"), "diastolic": ("AR", "MS")}
 class ValveRecord(Record):
     phases: frozenset[str]
     """Those in which this person's lesions would sound: `systolic`, `diastolic`, both or none."""
+    has_mitral_stenosis: bool
+
+    @property
+    def is_at_apex(self) -> bool:
+        return self.name.endswith("_Mit")
 
 
 def load_bmd_hs(data_dir: Path) -> list[ValveRecord]:
@@ -20,8 +25,9 @@ def load_bmd_hs(data_dir: Path) -> list[ValveRecord]:
     records = []
     for row in read_table(folder / "train.csv", ["patient_id", "AS", "AR", "MR", "MS"]):
         phases = frozenset(p for p, names in _LESIONS.items() if any(row[n] == "1" for n in names))
+        person = f"bmd/{row['patient_id']}"
         records += [
-            ValveRecord(name, files[name], f"bmd/{row['patient_id']}", phases, split="test")
+            ValveRecord(name, files[name], person, phases, row["MS"] == "1", split="test")
             for column, name in row.items()
             if column.startswith("recording") and name in files
         ]

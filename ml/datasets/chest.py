@@ -24,6 +24,7 @@ UNANNOTATED, S1, SYSTOLE, S2, DIASTOLE = range(5)
 _STATE_NAMES = {"S1": S1, "systole": SYSTOLE, "S2": S2, "diastole": DIASTOLE}
 _PHYSIONET_ANNOTATION_RATE_HZ = 2000
 _MURMUR_LABELS = ("Present", "Unknown", "Absent")
+_PLACES = {"AV": "aortic", "PV": "pulmonary", "TV": "tricuspid", "MV": "mitral"}
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,14 @@ class ChestRecord(Record):
     murmur_timing: str | None = None
     murmur_grade: int | None = None
     diastolic_murmur: bool = False
+    is_loudest_site: bool = False
+    """Whether this is where the annotator heard the visit's murmur best."""
     diagnosis: str | None = None
+
+    @property
+    def place(self) -> str | None:
+        """CirCor's site, by the name that the pipeline's context gives it."""
+        return _PLACES.get(self.site or "")
 
     def states(self) -> Floats:
         """Annotated intervals, as rows of start (s), end (s) and state, from S1 to DIASTOLE."""
@@ -124,6 +132,7 @@ def load_circor(data_dir: Path, split: Split | None = None) -> list[ChestRecord]
                 visit=visit,
                 visit_murmur=label,
                 site=site,
+                is_loudest_site=site == row.get("Most audible location"),
                 murmur_timing=row["Systolic murmur timing"].lower() if systolic else None,
                 diastolic_murmur=heard
                 and row.get("Diastolic murmur timing", "") not in ("", "nan"),

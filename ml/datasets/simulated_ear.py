@@ -22,8 +22,6 @@ Route = Literal[
     "real ear, 20 dB quieter",
     "damped ear",
     "linear ear",
-    "linear ear, brown noise",
-    "linear ear, 10 dB quieter",
     "phone",
     "harsh phone",
     "weak sensor",
@@ -45,8 +43,6 @@ _PATHS: dict[Route, Callable[[Floats, np.random.Generator], Floats]] = {
     "real ear, 10 dB quieter": partial(_real_ear, -10),
     "real ear, 20 dB quieter": partial(_real_ear, -20),
     "linear ear": check_channels.linear_ear,
-    "linear ear, brown noise": partial(check_channels.linear_ear, brown=True),
-    "linear ear, 10 dB quieter": partial(check_channels.linear_ear, quieter_db=10),
     "phone": check_channels.coded_phone,
     "harsh phone": check_channels.harsh_phone,
     "weak sensor": check_channels.weak_sensor,
@@ -58,12 +54,14 @@ def by_route(record: ChestRecord, route: Route, seed: int) -> tuple[Floats, Floa
     """The record's sound at `RATE_HZ` after the route, and its annotated states."""
     if route == "damped ear":
         return through_ear(record, RATE_HZ, seed)
-    sound = record.read(RATE_HZ)
+    return send(record.read(RATE_HZ), route, record_generator(record, seed)), record.states()
+
+
+def send(chest: Floats, route: Route, rng: np.random.Generator) -> Floats:
+    """Return sound at `RATE_HZ` after any route but the damped ear, which needs its beats."""
     if route == "real ear, two minutes":
-        sound = np.resize(sound, _LOOPED_S * RATE_HZ)
-    if route != "chest":
-        sound = _PATHS[route](sound, record_generator(record, seed))
-    return sound, record.states()
+        chest = np.resize(chest, _LOOPED_S * RATE_HZ)
+    return chest if route == "chest" else _PATHS[route](chest, rng)
 
 
 def through_ear(record: ChestRecord, rate_hz: int, seed: int) -> tuple[Floats, Floats]:

@@ -17,6 +17,8 @@ class EarTrack:
     """The one channel that was followed."""
     track: Track
     motion_removed: bool = False
+    other: "EarTrack | None" = None
+    """The other ear, if heart sounds were followed in it too and no motion had to be removed."""
 
 
 def best_ear_track(ears: Audio, model: Model) -> EarTrack:
@@ -28,9 +30,12 @@ def best_ear_track(ears: Audio, model: Model) -> EarTrack:
 def choose_ear(ears: Audio, tracks: Sequence[Track], model: Model) -> EarTrack:
     """`best_ear_track`, given each channel's track."""
     each = (replace(ears, samples=samples[None]) for samples in ears.samples)
-    best = max(map(_checked, each, tracks), key=lambda ear: ear.track.merit)
+    best, *rest = sorted(map(_checked, each, tracks), key=lambda ear: ear.track.merit, reverse=True)
     cleaned = without_motion(ears, best.track, model) if len(ears.samples) > 1 else None
-    return EarTrack(cleaned.audio, cleaned.track, motion_removed=True) if cleaned else best
+    if cleaned:
+        return EarTrack(cleaned.audio, cleaned.track, motion_removed=True)
+    heard = (ear for ear in rest if ear.track.usable and not ear.track.pulse)
+    return replace(best, other=next(heard, None))
 
 
 def _checked(ear: Audio, track: Track) -> EarTrack:

@@ -10,18 +10,15 @@ from ml.core.outcome import Outcome
 from ml.core.result import HEART_RATE
 from ml.core.runtime import Model
 from ml.heart import plots, wording
-from ml.heart.result import TOO_FAST, Episode, Evidence, HeartResult, LeftOut, Span
+from ml.heart.murmur_result import Channel, with_murmur
+from ml.heart.result import TOO_FAST, Episode, HeartResult, LeftOut, PhaseAnswer, Span
 from ml.heart.rhythm import Doubt, name_rhythm
-from ml.heart.screening import INAUDIBLE, Screening, screen
 from ml.heart.segmenting import Track
-from ml.heart.stored_models import stored_scores
 from ml.heart.usual_rates import ADULT_BPM, usual_rate_bpm
 from signals.audio import Audio, Floats
 from signals.messages import Message, joined
 from signals.pcg.features import HOP, RATE_HZ
 from signals.pcg.filters import band_pass, noise_gate
-from signals.pcg.murmurs import timing_and_shape
-from signals.pcg.picture import TREBLE_RATE_HZ, take_picture
 from signals.pcg.quality import Kind, main_reason
 from signals.pcg.rhythm import Rhythm, measure_rhythm
 from signals.pcg.spans import BadSpan
@@ -34,6 +31,7 @@ def measure(
     kind: Kind,
     model: Model,
     context: Context = NO_CONTEXT,
+    other_ears: Sequence[Channel] = (),
 ) -> Outcome[HeartResult]:
     """Measure the track that `model` made of this channel, which is at `TREBLE_RATE_HZ`."""
     if track.too_fast:
@@ -43,26 +41,24 @@ def measure(
     rhythm = measure_rhythm(track.beats.intervals_s, track.racing)
     series = {"beat_intervals": plots.intervals(track.beats.intervals_s, rhythm)}
     result = _with_rhythm(_beats(track, rhythm), track, rhythm, context)
-    if track.pulse:
-        screening = Screening("unknown", "pulse")
-    else:
-        assert audio.rate_hz == TREBLE_RATE_HZ
-        picture = take_picture(track.sound, track.beats.cycles_s, audio.samples[channel])
-        scores = stored_scores(track, model)
-        screening = screen(
-            picture, kind, clarity=track.clarity, narrow_band=audio.narrow_band, scores=scores
-        )
-        series |= plots.beat(picture, screening)
+    if not track.pulse:
         result = _with_sounds(result, track, rhythm)
-    return Outcome(_with_murmur(result, screening, kind, context), plots=series)
+    channels = [Channel(audio, channel, track), *other_ears]
+    screened = with_murmur(result, channels, kind, model, context)
+    return replace(screened, plots=series | dict(screened.plots))
 
 
-def refusal(message: Message, spans: Sequence[BadSpan]) -> Outcome[HeartResult]:
+def refusal(
+    message: Message, spans: Sequence[BadSpan], murmur_reason: Message = wording.NO_HEART
+) -> Outcome[HeartResult]:
+    unheard = PhaseAnswer(murmur="unknown", murmur_reason=murmur_reason)
     result = HeartResult(
         status="poor_signal",
         message=message,
         murmur="unknown",
-        murmur_reason=wording.NO_HEART,
+        murmur_reason=murmur_reason,
+        systole=unheard,
+        diastole=unheard,
         findings=(),
         evidence=(),
         rhythm="unknown",
@@ -76,9 +72,8 @@ def _too_fast(track: Track, kind: Kind) -> Outcome[HeartResult]:
     """Give no rate, since a mean that left out the racing beats would reassure."""
     fastest_bpm = max(each.rate_bpm for each in track.too_fast)
     result = replace(
-        refusal(wording.TOO_FAST, track.no_heart).result,
+        refusal(wording.TOO_FAST, track.no_heart, wording.murmur_reason("too_fast", kind)).result,
         status="ok",
-        murmur_reason=wording.murmur_reason("too_fast", kind),
         rhythm_reason=wording.RHYTHM_DOUBTS["too_fast"].fill(rate_bpm=round(fastest_bpm / 10) * 10),
         rhythm_flags=(TOO_FAST,),
     )
@@ -169,34 +164,6 @@ def _with_sounds(result: HeartResult, track: Track, rhythm: Rhythm) -> HeartResu
         systole_ms=round(systole_ms, 1),
         diastole_ms=round(60_000 / rhythm.heart_rate_bpm - systole_ms, 1),
         snr_db=rounded(snr_db, 1),
-    )
-
-
-def _with_murmur(
-    result: HeartResult, screening: Screening, kind: Kind, context: Context
-) -> HeartResult:
-    # `absent` claims that a murmur would have been heard, and no real phone has shown that.
-    by_phone = screening.murmur == "absent" and kind == "chest" and context.sensor == "phone"
-    doubt = "phone" if by_phone else screening.doubt
-    loudest = screening.loudest
-    timing, shape = timing_and_shape(loudest) if loudest else (None, None)
-    return replace(
-        result,
-        warnings=result.warnings + (wording.MURMUR_INAUDIBLE[kind],) * (doubt in INAUDIBLE),
-        murmur="unknown" if by_phone else screening.murmur,
-        murmur_reason=wording.murmur_reason(doubt, kind) if doubt else None,
-        murmur_probability=rounded(screening.murmur_probability, 4),
-        abnormal_probability=rounded(screening.abnormal_probability, 4),
-        faintest_murmur_db=rounded(screening.faintest_db, 1),
-        findings=tuple(screening.evidence_s),
-        evidence=tuple(
-            Evidence(name, round(float(start_s), 3), round(float(end_s), 3))
-            for name, (start_s, end_s) in screening.evidence_s.items()
-        ),
-        murmur_timing=timing,
-        murmur_shape=shape,
-        murmur_pitch_hz=round(loudest.pitch_hz) if loudest else None,
-        murmur_level_db=round(loudest.level_db, 1) if loudest else None,
     )
 
 

@@ -12,7 +12,8 @@ from ml.heart import rhythm, screening, wording
 from ml.heart.cairdio import anomaly_score, cairdio_probability
 from ml.heart.ears import best_ear_track
 from ml.heart.measuring import measure, refusal, rounded
-from ml.heart.result import Baselines, HeartResult
+from ml.heart.murmur_result import Channel
+from ml.heart.result import Baselines, HeartResult, PhaseAnswer, murmur_reason, overall_answer
 from ml.heart.track import SHORTEST_S, follow_channel, heart_model
 from signals.audio import Audio
 from signals.messages import gettext_noop
@@ -41,9 +42,9 @@ def analyze_heart(
 ) -> Outcome[HeartResult]:
     """Find the beats and screen them, or say why that cannot be done.
 
-    Ear channels are the ears of one person, and the clearest is used. Chest channels are valve
-    sites, each with its own result under `tracks`. `restore` makes the sound to listen to from an
-    ear's; without it that is the ear's own.
+    Ear channels are the ears of one person: the clearer gives the beats, and both are screened.
+    Chest channels are valve sites, each with its own result under `tracks`. `restore` makes the
+    sound to listen to from an ear's; without it that is the ear's own.
     """
     model = heart_model(kind)
     if audio.duration_s < SHORTEST_S:
@@ -90,7 +91,8 @@ def _analyze_ears(
     ear = best_ear_track(ears, model)
     progress(0.4, gettext_noop("Screening"))
     heard = replace(ear.audio, narrow_band=ears.narrow_band)
-    outcome = measure(ear.track, heard, 0, "ear", model, context)
+    others = [Channel(ear.other.audio, 0, ear.other.track)] if ear.other else []
+    outcome = measure(ear.track, heard, 0, "ear", model, context, others)
     result = outcome.result
     if result.status != "ok":
         return outcome
@@ -150,22 +152,24 @@ def _combine_sites(
         replace(each, channel=track.channel) for track in tracks for each in track.evidence or ()
     )
     missed = [n for n, track in enumerate(tracks) if track.heard != "sounds"]
-    may_hide = bool(missed) and worst.murmur == "absent"
+    systole, diastole = (_worst_phase(tracks, name) for name in ("systole", "diastole"))
     warnings = [*clearest.result.warnings, *(wording.SITE_MISSED.fill(track=n + 1) for n in missed)]
     baselines = [track.baselines for track in heard if track.baselines]
     result = replace(
         clearest.result,
         warnings=tuple(dict.fromkeys(warnings)),
         tracks=tracks,
-        murmur="unknown" if may_hide else worst.murmur,
-        murmur_reason=(
-            wording.murmur_reason("site_missed", "chest") if may_hide else worst.murmur_reason
-        ),
+        murmur=overall_answer(systole, diastole),
+        murmur_reason=murmur_reason(systole, diastole),
+        systole=systole,
+        diastole=diastole,
         murmur_timing=worst.murmur_timing,
         murmur_shape=worst.murmur_shape,
+        murmur_pitch=worst.murmur_pitch,
+        murmur_rise_db=worst.murmur_rise_db,
         murmur_pitch_hz=worst.murmur_pitch_hz,
         murmur_level_db=worst.murmur_level_db,
-        faintest_murmur_db=worst.faintest_murmur_db,
+        faintest_murmur_db=_highest(track.faintest_murmur_db for track in heard),
         murmur_probability=_highest(track.murmur_probability for track in heard),
         abnormal_probability=_highest(track.abnormal_probability for track in heard),
         anomaly_score=_highest(track.anomaly_score for track in heard),
@@ -179,6 +183,16 @@ def _combine_sites(
         "tracks": [dict(site.plots) for site in sites],
     }
     return replace(clearest, result=result, plots=plots)
+
+
+def _worst_phase(tracks: Sequence[HeartResult], name: str) -> PhaseAnswer:
+    """Return the most worrying of the sites' answers for `systole` or `diastole`."""
+    missed = PhaseAnswer(
+        murmur="unknown", murmur_reason=wording.murmur_reason("site_missed", "chest")
+    )
+    answers = [getattr(track, name) if track.heard == "sounds" else missed for track in tracks]
+    worst = max(answers, key=lambda each: (_CONCERN[each.murmur], each.faintest_murmur_db or -99))
+    return replace(worst, loud_murmur_ruled_out=all(a.loud_murmur_ruled_out for a in answers))
 
 
 def _highest(scores: Iterable[float | None]) -> float | None:

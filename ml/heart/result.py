@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from ml.core.fields import GUEST, PATIENT, ForGuests, ForPatient, Measure
 from ml.core.result import HEART_RATE, Result
 from ml.heart import wording
-from signals.messages import Message, gettext_noop
+from signals.messages import Message, gettext_noop, joined
 
 MurmurAnswer = Literal["present", "absent", "unknown"]
 RhythmName = Literal["regular", "ectopic", "possible_af", "unknown"]
@@ -54,6 +54,37 @@ class Evidence:
     channel: int | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class PhaseAnswer:
+    """Whether systole, or diastole, holds a murmur."""
+
+    murmur: MurmurAnswer
+    murmur_reason: Message | None = None
+    faintest_murmur_db: float | None = None
+    doubt: str | None = None
+    """For `unknown`, one word for the reason: a `ml.heart.clearing.Doubt`."""
+    loud_murmur_ruled_out: bool = False
+
+
+def overall_answer(systole: PhaseAnswer, diastole: PhaseAnswer) -> MurmurAnswer:
+    """A murmur is present if either phase has one, and absent only if neither can."""
+    answers = {systole.murmur, diastole.murmur}
+    return "present" if "present" in answers else "absent" if answers == {"absent"} else "unknown"
+
+
+def murmur_reason(systole: PhaseAnswer, diastole: PhaseAnswer) -> Message | None:
+    """For an `unknown` murmur, say what is ruled out, why the rest is not, and what would help."""
+    reason = systole.murmur_reason or diastole.murmur_reason
+    if overall_answer(systole, diastole) != "unknown" or not reason:
+        return None
+    if systole.murmur == "absent":
+        return joined(wording.NO_SYSTOLIC_MURMUR, reason)
+    if systole.loud_murmur_ruled_out:
+        both = diastole.loud_murmur_ruled_out
+        return joined(wording.NO_LOUD_MURMUR if both else wording.NO_LOUD_SYSTOLIC_MURMUR, reason)
+    return reason
+
+
 @dataclass(frozen=True)
 class Baselines:
     cairdio_abnormal_probability: float | None = None
@@ -79,6 +110,11 @@ class HeartResult(Result):
         float | None, PATIENT, Measure("RMSSD", "{:.1f}", "ms", is_trended=True)
     ] = None
     snr_db: ForPatient[float | None] = None
+    heart_over_noise_db: Annotated[
+        float | None, PATIENT, Measure(gettext_noop("Heart over noise"), "{:.0f}", "dB")
+    ] = None
+    hearing_advice: ForPatient[Message | None] = None
+    """Where the heart is faint in the noise, the one thing to change."""
     bad_spans: ForGuests[tuple[LeftOut, ...] | None] = None
 
     rhythm: RhythmName | None = None
@@ -104,9 +140,13 @@ class HeartResult(Result):
     )
     murmur_timing: str | None = None
     murmur_shape: str | None = None
+    murmur_pitch: Literal["low", "medium", "high"] | None = None
     murmur_pitch_hz: int | None = None
     murmur_level_db: float | None = None
+    murmur_rise_db: float | None = None
     faintest_murmur_db: float | None = None
+    systole: PhaseAnswer | None = None
+    diastole: PhaseAnswer | None = None
     findings: tuple[str, ...] | None = None
     evidence: tuple[Evidence, ...] | None = None
 
@@ -127,6 +167,21 @@ class HeartResult(Result):
     @property
     def is_too_fast(self) -> bool:
         return TOO_FAST in (self.rhythm_flags or ())
+
+    def phase(self, name: Literal["systole", "diastole"]) -> PhaseAnswer:
+        """Return a phase's answer, or what a result that has none allows to be said of it.
+
+        Results from before the phases were judged apart took diastole for the quiet one.
+        """
+        if own := getattr(self, name):
+            return own
+        finding = "systolic_murmur" if name == "systole" else "diastolic_murmur"
+        if self.murmur == "present" and finding in (self.findings or ("systolic_murmur",)):
+            return PhaseAnswer(murmur="present")
+        if self.murmur == "absent" and name == "systole" and self.kind != "ear":
+            return PhaseAnswer(murmur="absent")
+        unjudged = wording.PHASES_UNJUDGED if self.status == "ok" else wording.NO_HEART
+        return PhaseAnswer(murmur="unknown", murmur_reason=self.murmur_reason or unjudged)
 
     def completed(self) -> Self:
         """Release 1 gave a score and no answer, which rules no murmur out."""

@@ -80,6 +80,29 @@ _MURMUR_DOUBTS = {
         "Something between the heart sounds may be a faint murmur, or noise. Listen to it, or "
         "record for 60 s in a quiet room.",
     ),
+    "unsteady": clinical(
+        "murmur.unsteady",
+        "Noise that comes and goes, such as a voice, breath or rubbing, may hide a murmur. Record "
+        "again, quiet and still.",
+    ),
+    "no_bass": clinical(
+        "murmur.no_bass",
+        "The recording has lost the sound under 100 Hz, where a diastolic rumble lies. Use a "
+        "stethoscope's bell or wide mode, with any filter off.",
+    ),
+    "gated": clinical(
+        "murmur.gated",
+        "Noise suppression or a codec has removed the quiet sound between the beats, and any soft "
+        "murmur with it. Record again with voice processing off, and save as WAV or FLAC.",
+    ),
+    "rumble": clinical(
+        "murmur.rumble",
+        "Mid-diastole is louder than systole from 45 to 170 Hz. That may be the rumble of mitral "
+        "stenosis, or a third sound.",
+    ),
+    "other_phase": clinical(
+        "murmur.other_phase", "The murmur in the other phase leaves no quiet to compare it with."
+    ),
     "site_missed": clinical(
         "murmur.site_missed", "A site has no usable heartbeat, and may hide a murmur. Record again."
     ),
@@ -96,8 +119,9 @@ _REMEDIES = {
         "murmur.brighter_ear", "Turn off any filter, try other earphones, or record at the chest."
     ),
     ("noisy", "ear"): clinical(
-        "murmur.louder_ear",
-        "Seal the earphones and record for 60 s in quiet, or record at the chest.",
+        "murmur.chest_hears_more",
+        "A recording at the chest, even with a phone, would show more. Or seal the earphones and "
+        "record for two minutes in quiet.",
     ),
     ("muffled", "chest"): clinical(
         "murmur.brighter_chest", "Turn off any filter, or choose the diaphragm or wide mode."
@@ -106,6 +130,37 @@ _REMEDIES = {
         "murmur.louder_chest", "Press the sensor on bare skin in a quiet room, and record for 60 s."
     ),
 }
+NO_SYSTOLIC_MURMUR = clinical(
+    "murmur.no_systolic", "There is no systolic murmur, but a diastolic one is not ruled out."
+)
+NO_LOUD_MURMUR = clinical(
+    "murmur.no_loud", "There is no loud murmur, but a soft one is not ruled out."
+)
+NO_LOUD_SYSTOLIC_MURMUR = clinical(
+    "murmur.no_loud_systolic", "There is no loud systolic murmur. Others are not ruled out."
+)
+ONE_PLACE = clinical(
+    "murmur.not_borne_out",
+    "One recording suggests a faint murmur that the others do not bear out. Listen to it.",
+)
+PHASES_UNJUDGED = clinical(
+    "murmur.phases_unjudged",
+    "An earlier version analysed it, and its tests could miss one here. Analyse it again.",
+)
+_AT_THE_APEX = clinical("murmur.at_the_apex", "Record at the apex, lying on the left side.")
+_AT_PLACE = clinical("murmur.at_place", "At {place}: {reason}")
+PLACE_NAMES = {
+    "aortic": "the aortic area",
+    "pulmonary": "the pulmonary area",
+    "erb": "Erb's point",
+    "tricuspid": "the tricuspid area",
+    "mitral": "the apex",
+}
+EXAMINED = public("heart.examined", "Recordings with a usable heartbeat: {usable} of {recordings}.")
+UNPLUG_CHARGER = public(
+    "advice.unplug_charger", "There is an electrical hum. Unplug the charger while you record."
+)
+TRY_OTHER_EAR = public("advice.other_ear", "Try the other ear.")
 RHYTHM_DOUBTS = {
     "few_beats": clinical(
         "rhythm.few_beats",
@@ -178,6 +233,9 @@ public(
     "A murmur cannot be judged: the ear signal holds no heart sound in the murmur band. A quiet "
     "systole in the reconstruction does not mean that there is no murmur.",
 )
+clinical(
+    "murmur.louder_ear", "Seal the earphones and record for 60 s in quiet, or record at the chest."
+)
 public("advice.hold_stethoscope", "Hold the stethoscope firmly and still on bare skin.")
 
 
@@ -185,6 +243,17 @@ def murmur_reason(doubt: str, kind: str) -> Message:
     """Say why the answer is `unknown`, and what would help."""
     remedy = _REMEDIES.get((doubt, kind))
     return joined(_MURMUR_DOUBTS[doubt], remedy) if remedy else _MURMUR_DOUBTS[doubt]
+
+
+def phase_reason(doubt: str, phase: str, kind: str) -> Message:
+    """Say why one phase is `unknown`. Diastole is best heard at the apex."""
+    reason = murmur_reason(doubt, kind)
+    is_about_sound = doubt in ("noisy", "borderline", "rumble", "no_bass", "other_phase")
+    return joined(reason, _AT_THE_APEX) if phase == "diastolic" and is_about_sound else reason
+
+
+def at_place(place: str | None, reason: Message) -> Message:
+    return _AT_PLACE.fill(place=PLACE_NAMES[place], reason=reason) if place else reason
 
 
 def advice(obstacle: str | None, kind: str) -> Message:

@@ -11,18 +11,20 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from signals.audio import Floats
-from signals.pcg.picture import AT_THE_SOUNDS, BANDS_HZ, LOW_BANDS, POINTS, SYSTOLE_POINTS, Picture
+from signals.pcg.picture import AT_THE_SOUNDS, BANDS_HZ, LOW_BANDS, POINTS, Picture
 
 Phase = Literal["systolic", "diastolic"]
+PHASES: tuple[Phase, ...] = ("systolic", "diastolic")
 
+RUMBLE_BANDS = slice(1, 6)
+"""From 45 to 170 Hz."""
 _MURMUR_BANDS = slice(3, LOW_BANDS)
 """From 100 to 400 Hz."""
 _SURE = 3.0
 """Standard errors."""
 _LEAST_RISE = 0.5
 """A healthy systole can hold half as much power again as the quietest phase."""
-_SHAPE_DB = 6.0
-"""A murmur must stand this high for its shape to be measured."""
+_TREBLE_RISE_DB = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +42,6 @@ class Turbulence:
     """Those of the phase that are clear of S1 and S2."""
     outline_db: Floats
     """At each of them, the power that it adds, against its own peak."""
-    dip_db: float
-    """How far it has fallen, at its lowest between the last of them and the next heart sound."""
 
     @property
     def pitch_hz(self) -> float:
@@ -68,8 +68,6 @@ def turbulence(picture: Picture, phase: Phase, *, from_band: int = 1) -> Turbule
     near = slice(max(1, band - 1), band + 2)
     added = np.maximum(10 ** (rise_db[:, near] / 10) - 1, 0.05).mean(axis=1)
     added = ndimage.uniform_filter1d(added, 3, mode="nearest")
-    onward = np.arange(points[-1], SYSTOLE_POINTS if phase == "systolic" else POINTS)
-    last_db = (picture.level_db - picture.quiet_db)[onward, near].mean(axis=1).min()
     return Turbulence(
         phase,
         rise_db=float(held_db[band]),
@@ -78,49 +76,51 @@ def turbulence(picture: Picture, phase: Phase, *, from_band: int = 1) -> Turbule
         band=band,
         points=points,
         outline_db=10 * np.log10(added / added.max()),
-        dip_db=float(np.median(rise_db[:, near].mean(axis=1)) - last_db),
     )
 
 
-def timing_and_shape(murmur: Turbulence) -> tuple[str | None, str | None]:
-    """Each is None unless the outline shows it plainly."""
-    if not murmur.certain or murmur.rise_db < _SHAPE_DB or len(murmur.points) < 6:
-        return "diastolic" if murmur.phase == "diastolic" else None, None
-    thirds = np.array([part.mean() for part in np.array_split(murmur.outline_db, 3)])
-    early, middle, late = thirds - thirds.max()
-    shape = timing = None
-    if min(early, middle, late) > -3:
-        shape = "plateau"
-    elif max(early, late) < -2:
-        shape = "diamond"
-    elif early == 0 and late < min(middle, -5):
-        shape = "decrescendo"
-    elif late == 0 and early < min(middle, -5):
-        shape = "crescendo"
-    if min(early, middle, late) > -3.5:
-        # A holosystolic murmur runs into S2. An ejection murmur stops short of it.
-        timing = "holosystolic" if murmur.dip_db < _SHAPE_DB else None
-    elif max(early, late) < -4:
-        timing = "mid-systolic"
-    elif early == 0 and late < -9 and middle < -2:
-        timing = "early-systolic"
-    elif late > -1 and early < -7:
-        timing = "late-systolic"
-    return "diastolic" if murmur.phase == "diastolic" else timing, shape
+def in_the_treble(picture: Picture, phase: Phase) -> bool:
+    """Say whether something like a murmur lies above 440 Hz, where the network cannot hear.
 
-
-def faintest_murmur_db(picture: Picture) -> float:
-    """The faintest murmur that would have shown, against the heart sounds in its own band.
-
-    It is the mean over the three clearest bands from 100 to 400 Hz. Near 0, the heart sounds
-    themselves barely show there.
+    It must stand over the end of diastole: a phone's gain control lifts the hiss most there.
     """
-    points = clear_points(picture, "systolic")
-    looks = max(1.0, float(np.ptp(picture.time_s[points])) / 0.025)
+    if picture.level_db.shape[1] == LOW_BANDS:
+        return False
+    late_db = np.median(picture.level_db[clear_points(picture, "diastolic")[-8:]], axis=0)
+    heard = turbulence(picture, phase, from_band=LOW_BANDS)
+    over_late_db = heard.rise_db - (late_db - picture.quiet_db)[heard.band]
+    return bool(heard.certain and over_late_db > _TREBLE_RISE_DB)
+
+
+def detection_limit_db(picture: Picture, phase: Phase) -> float:
+    """Return the level, against the heart sounds, that would stand three standard errors clear.
+
+    It is the mean over the three clearest bands from 100 to 400 Hz. In diastole it is the worse of
+    that and the same for a rumble's bands.
+    """
+    points = clear_points(picture, phase)
+    lasts_s = float(np.ptp(picture.time_s[points]))
+    # A diastolic murmur fades, however long diastole is.
+    looks = max(1.0, (lasts_s if phase == "systolic" else min(lasts_s, 0.2)) / 0.025)
     error = picture.error_db[points].mean(axis=0) / 4.34 * np.sqrt(2 / looks)
-    needed_db = 10 * np.log10(np.maximum(_SURE * error, _LEAST_RISE))
-    added_db = 10 * np.log10(np.maximum(10 ** (_sounds_db(picture) / 10) - 1, 0.1))
-    return float(np.sort((needed_db - added_db)[_MURMUR_BANDS])[:3].mean())
+    limits_db = 10 * np.log10(np.maximum(_SURE * error, _LEAST_RISE)) - _over_noise_db(picture)
+    ranges = [_MURMUR_BANDS] if phase == "systolic" else [_MURMUR_BANDS, RUMBLE_BANDS]
+    return max(float(np.sort(limits_db[bands])[:3].mean()) for bands in ranges)
+
+
+def sampling_limit_db(picture: Picture) -> float:
+    """Return the noise's standard error against the heart sounds, which more beats always lower."""
+    return float(-heart_over_noise_db(picture) - 5 * np.log10(len(picture.cycles_s)))
+
+
+def bass_over_noise_db(picture: Picture) -> float:
+    """Return how far the heart sounds stand over the noise from 25 to 70 Hz."""
+    return float(_over_noise_db(picture)[:3].mean())
+
+
+def heart_over_noise_db(picture: Picture) -> float:
+    """Return how far the heart sounds stand over the noise, in the 3 clearest murmur bands."""
+    return float(np.sort(_over_noise_db(picture)[_MURMUR_BANDS])[-3:].mean())
 
 
 def scatter_db(picture: Picture) -> float:
@@ -131,11 +131,6 @@ def scatter_db(picture: Picture) -> float:
 def background_db(picture: Picture) -> float:
     """The quiet phase above 200 Hz, where a room is loudest, against the loudest sound."""
     return float((picture.quiet_db + picture.colour_db)[6:].mean())
-
-
-def treble_db(picture: Picture) -> float:
-    """The loudest moment from 120 to 400 Hz, against the loudest in any band, as recorded."""
-    return float((picture.level_db + picture.colour_db)[:, 4:LOW_BANDS].max())
 
 
 @dataclass(frozen=True)
@@ -190,3 +185,8 @@ def clear_points(picture: Picture, phase: Phase) -> NDArray[np.intp]:
 def _sounds_db(picture: Picture) -> Floats:
     """How high the louder of S1 and S2 stands over the quiet phase, in each band."""
     return picture.level_db[AT_THE_SOUNDS].max(axis=0) - picture.quiet_db
+
+
+def _over_noise_db(picture: Picture) -> Floats:
+    """The same without the noise that lies under the heart sounds too."""
+    return 10 * np.log10(np.maximum(10 ** (_sounds_db(picture) / 10) - 1, 0.1))

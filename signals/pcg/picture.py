@@ -5,7 +5,7 @@ lifts it out of the background, and the scatter between beats says how faint a o
 Nothing here is trained.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -114,6 +114,27 @@ def take_picture(sound: Floats, cycles_s: Floats, treble: Floats | None = None) 
         period_s=float(typical_s[-1]),
         power=power,
         cycles_s=cycles_s,
+    )
+
+
+def pooled(first: Picture, second: Picture) -> Picture:
+    """Return one picture of the beats of both, as if the second had the first's noise floor."""
+    counts = len(first.cycles_s), len(second.cycles_s)
+    shares, gain_db = np.array(counts) / sum(counts), first.quiet_db - second.quiet_db
+
+    def mean_db(first_db: Floats, second_db: Floats) -> Floats:
+        second_db = second_db + gain_db[: second_db.shape[1]]
+        return 10 * np.log10(shares[0] * 10 ** (first_db / 10) + shares[1] * 10 ** (second_db / 10))
+
+    return replace(
+        first,
+        level_db=mean_db(first.level_db, second.level_db),
+        error_db=np.hypot(shares[0] * first.error_db, shares[1] * second.error_db),
+        low_db=mean_db(first.low_db, second.low_db),
+        high_db=mean_db(first.high_db, second.high_db),
+        unrepeated_db=mean_db(first.unrepeated_db, second.unrepeated_db),
+        power=np.concatenate([first.power, second.power * 10 ** (gain_db / 10)]),
+        cycles_s=np.concatenate([first.cycles_s, second.cycles_s]),
     )
 
 

@@ -4,14 +4,35 @@ The public sets label almost nothing but systolic murmurs, so the other findings
 times and pitches follow the usual descriptions of auscultation. Sound is at `RATE_HZ`.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy import fft
+from scipy import fft, ndimage
 
 from signals.audio import Floats
+from signals.pcg.filters import band_pass
+from signals.pcg.murmurs import Phase
 from signals.simulate.ear_noise import log_uniform, unit_rms
 
 RATE_HZ = 1000
 BRIEF_SOUNDS = ("s3", "s4", "click", "split_s2", "split_s1")
+
+
+class Lesion(NamedTuple):
+    """The sound of a kind of murmur. Its outline is `heights` at `shares` of its phase."""
+
+    phase: Phase
+    band_hz: tuple[float, float]
+    shares: tuple[float, ...]
+    heights: tuple[float, ...]
+
+
+LESIONS = {
+    "holosystolic": Lesion("systolic", (100, 400), (0.08, 0.2, 0.85, 0.95), (0, 1, 1, 0)),
+    "ejection": Lesion("systolic", (100, 400), (0.12, 0.35, 0.55, 0.85), (0, 1, 1, 0)),
+    "decrescendo": Lesion("diastolic", (100, 400), (0.02, 0.1, 0.25, 0.85), (0, 1, 1, 0)),
+    "rumble": Lesion("diastolic", (45, 170), (0.12, 0.25, 0.7, 0.92, 1), (0, 1, 0.7, 1, 0)),
+}
 
 
 def brief_sound(name: str, sound: Floats, cycles_s: Floats, rng: np.random.Generator) -> Floats:
@@ -103,6 +124,26 @@ def murmur(
     loudness = np.median(_peaks(sound, np.concatenate([s1_s, s2_s])))
     level = max(loudness * log_uniform(rng, 0.004, 0.25), quiet * log_uniform(rng, 1.8, 4))
     return (level * shape * unit_rms(turbulence)).astype(np.float32)
+
+
+def murmur_at_level(
+    lesion: Lesion, level_db: float, sound: Floats, cycles_s: Floats, texture: Floats
+) -> Floats:
+    """What to add to give each cycle a murmur made of `texture`, with the lesion's outline.
+
+    Its peak has this level against that of the louder heart sound, both within the lesion's band.
+    """
+    s1_s, s2_s, next_s = cycles_s.T
+    start_s, end_s = (s1_s, s2_s) if lesion.phase == "systolic" else (s2_s, next_s)
+    knots_s = start_s[:, None] + np.array(lesion.shares) * (end_s - start_s)[:, None]
+    heights = np.tile(lesion.heights, len(knots_s))
+    time_s = np.arange(len(sound)) / RATE_HZ
+    outline = np.interp(time_s, np.maximum.accumulate(knots_s.ravel()), heights)
+    turbulence, own = (band_pass(each, RATE_HZ, *lesion.band_hz) for each in (texture, sound))
+    power = ndimage.uniform_filter1d(own**2, 20)
+    loudest = max(np.median(_peaks(power, times_s)) for times_s in (s1_s, s2_s))
+    size = np.sqrt(loudest) * 10 ** (level_db / 20)
+    return (size * outline * unit_rms(turbulence)).astype(np.float32)
 
 
 def _around(sound: Floats, times_s: Floats) -> Floats:

@@ -24,13 +24,10 @@ _FORMATS: dict[Codec, tuple[str, dict[str, str]]] = {
 """Each codec's container, and the options that make it quick."""
 
 
-def linear_ear(
-    chest: Floats, rng: np.random.Generator, *, brown: bool = False, quieter_db: float = 0
-) -> Floats:
+def linear_ear(chest: Floats, rng: np.random.Generator) -> Floats:
     """A resonance that rings for 25 to 70 ms, a direct path 25 dB under it, and two echoes.
 
-    The noise is 18 to 28 dB under the whole, and `quieter_db` more. It is pink, or else brown,
-    which leaves more of the murmur band clear.
+    The noise is pink, and 18 to 28 dB under the whole.
     """
     time_s = np.arange(RATE_HZ // 2) / RATE_HZ
     ring = np.sin(2 * np.pi * rng.uniform(22, 42) * time_s)
@@ -40,18 +37,18 @@ def linear_ear(
     echoes = np.zeros(RATE_HZ // 10)
     echoes[0], echoes[rng.integers(20, 120, 2)] = 1, rng.uniform(-0.4, 0.4, 2)
     ear = signal.fftconvolve(chest, np.convolve(response, echoes))[: len(chest)]
-    return _with_noise(ear, rng.uniform(18, 28) + quieter_db, rng, (20,) if brown else _PINK_HZ)
+    return _with_noise(ear, rng.uniform(18, 28), rng)
 
 
 def weak_sensor(chest: Floats, rng: np.random.Generator) -> Floats:
     """The chest's own sound, with pink noise 3 to 15 dB under it."""
-    return _with_noise(chest, rng.uniform(3, 15), rng, _PINK_HZ)
+    return _with_noise(chest, rng.uniform(3, 15), rng)
 
 
 def coded_phone(chest: Floats, rng: np.random.Generator) -> Floats:
     """A phone's bass cut, noise, a gain that drops at once and recovers slowly, and Opus or AAC."""
     bass = signal.butter(2, rng.uniform(80, 150), "highpass", fs=RATE_HZ, output="sos")
-    sound = _with_noise(signal.sosfilt(bass, chest), rng.uniform(15, 30), rng, _PINK_HZ)
+    sound = _with_noise(signal.sosfilt(bass, chest), rng.uniform(15, 30), rng)
     recovery = np.arange(len(sound)) / (rng.uniform(0.15, 0.6) * RATE_HZ)
     level = np.exp(np.maximum.accumulate(np.log(np.abs(sound) + 1e-3) + recovery) - recovery)
     sound = sound / np.maximum(level, 0.05) ** 0.6
@@ -64,7 +61,7 @@ def harsh_phone(chest: Floats, rng: np.random.Generator) -> Floats:
     The codec is Opus, AAC or MP3, at 8 or 12 kbit/s. One phone in three has no gate.
     """
     bass = signal.butter(4, rng.uniform(100, 250), "highpass", fs=RATE_HZ, output="sos")
-    sound = _with_noise(signal.sosfilt(bass, chest), rng.uniform(8, 25), rng, _PINK_HZ)
+    sound = _with_noise(signal.sosfilt(bass, chest), rng.uniform(8, 25), rng)
     level = np.sqrt(signal.lfilter([0.04], [1, -0.96], sound**2))
     threshold = np.quantile(level, rng.uniform(0.5, 0.8))
     sound = sound * np.clip(level / threshold, 0.2, 1) ** rng.integers(3)
@@ -77,10 +74,8 @@ def low_passed(chest: Floats, rng: np.random.Generator) -> Floats:
     return signal.sosfiltfilt(steep, chest).astype(np.float32)
 
 
-def _with_noise(
-    sound: Floats, snr_db: float, rng: np.random.Generator, corners_hz: tuple[int, ...]
-) -> Floats:
-    poles = 1 - 2 * np.pi * np.array(corners_hz) / RATE_HZ
+def _with_noise(sound: Floats, snr_db: float, rng: np.random.Generator) -> Floats:
+    poles = 1 - 2 * np.pi * np.array(_PINK_HZ) / RATE_HZ
     noise = sum(
         signal.lfilter([(1 - pole**2) ** 0.5], [1, -pole], rng.normal(size=len(sound)))
         for pole in poles

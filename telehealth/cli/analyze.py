@@ -12,8 +12,9 @@ from tqdm import tqdm
 from ml.analysis import Options, analyze_file
 from ml.core.context import PLACES, POSTURES, SEALS, SENSORS, Context
 from ml.core.outcome import Outcome
-from ml.core.result import Result
+from ml.core.result import Json, Result
 from ml.disclaimer import NOTICE
+from ml.heart.result import HeartResult
 from ml.outputs import write_sound, write_table
 from signals.messages import as_message
 from telehealth.exams.kind import ExamKind
@@ -31,6 +32,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     labels = "; ".join(f"{name}: {kind.label.lower()}" for name, kind in kinds.items())
     parser.add_argument("--kind", required=True, choices=kinds, help=labels)
     parser.add_argument("--json", action="store_true", help="print one JSON object for each file")
+    parser.add_argument(
+        "--together",
+        action="store_true",
+        help="ear, chest: give one answer for the files, which are one person's on one occasion",
+    )
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="write STEM.pcg.wav or STEM.KIND.csv here"
     )
@@ -112,12 +118,14 @@ def _options(args: argparse.Namespace, kind: ExamKind[Any]) -> Options:
 def run(args: argparse.Namespace) -> int:
     kind = exam_kind(args.kind)
     options, contexts = _options(args, kind), _contexts(args)
+    if args.together and kind.pipeline.result_type is not HeartResult:
+        args.usage_error("--together goes with --kind ear or chest")
     if args.out:
         try:
             args.out.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             args.usage_error(f"--out: cannot make the folder {args.out}: {error.strerror}")
-    failed = False
+    results, printed = [], []
     taken = {Path(file).absolute() for file in args.files}
     # `disable=None` hides the bar when standard error is not a terminal.
     shown = tqdm(args.files, unit="file", leave=False, disable=len(args.files) < 2 or None)
@@ -136,15 +144,28 @@ def run(args: argparse.Namespace) -> int:
         written = {"output": output and str(output)} | (
             {"picture": str(picture)} if picture else {}
         )
-        failed |= result.status == "error"
-        if args.json:
-            tqdm.write(json.dumps(result.to_dict() | written))
-        else:
+        results.append(result)
+        printed.append(result.to_dict() | written)
+        if args.json and not args.together:
+            tqdm.write(json.dumps(printed.pop()))
+        elif not args.json:
             tqdm.write(_readable(result, [path for path in (output, picture) if path]))
         sys.stdout.flush()
+    if args.together:
+        _print_examination(results, printed if args.json else None)
     if not args.json:
         print(NOTICE)
-    return int(failed)
+    return int(any(result.status == "error" for result in results))
+
+
+def _print_examination(results: list[HeartResult], as_json: list[Json] | None) -> None:
+    from ml.heart.examination import examine
+
+    examination = examine(results)
+    if as_json:
+        print(json.dumps(examination.to_dict() | {"recordings": as_json}))
+    else:
+        print(_readable(replace(examination, file="All together"), []))
 
 
 def _write_output(

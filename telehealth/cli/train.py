@@ -17,6 +17,8 @@ from telehealth.cli.modelling import (
 MODELS = {
     "beats": "finding beats, and telling a heart from other sound",
     "screen": "murmurs and other findings, from the picture of the beat",
+    "murmur_limits": "when a murmur is ruled out, for the installed screen",
+    "examination": "one answer from several places, for the installed screen and limits",
     "rhythm": "possible fibrillation, from beat times",
     "chest": "beats and then screen",
     "ear": "the same networks as chest, going on from the checkpoints in --out",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ml.heart.result import HeartResult
 from telehealth.exams.statements import Span, Statement, Tone
+from telehealth.heart.murmur_findings import description, is_suspected, ruled_out
 
 RHYTHMS = {
     "regular": "Regular rhythm",
@@ -25,7 +26,7 @@ _AROUND_S = 1.5
 
 
 def statements(result: HeartResult) -> list[Statement]:
-    said = [*_murmur(result), *_sounds(result), *_rhythm(result), *_rate(result)]
+    said = [*ruled_out(result), *_sounds(result), *_rhythm(result), *_rate(result)]
     return sorted(said, key=lambda statement: _ORDER.index(statement.tone))
 
 
@@ -33,7 +34,7 @@ def flags(result: HeartResult) -> list[str]:
     """Neither `abnormal_probability` nor `anomaly_score` carries over to a new sensor."""
     named = result.findings or ()
     raised = {
-        "murmur": result.murmur == "present" or _is_suspected(result),
+        "murmur": result.murmur == "present" or is_suspected(result),
         **{label: name in named for name, label in (("s3", "S3"), ("s4", "S4"), ("click",) * 2)},
         "possible atrial fibrillation": result.rhythm == "possible_af",
         "pause": bool(result.pauses),
@@ -42,35 +43,10 @@ def flags(result: HeartResult) -> list[str]:
     return [name for name, holds in raised.items() if holds]
 
 
-def _is_suspected(result: HeartResult) -> bool:
-    """The score says so, though no measurement bears it out."""
-    return result.murmur != "present" and (result.murmur_probability or 0) >= 0.5
-
-
 def _rhythm_flags(result: HeartResult) -> list[str]:
     """Less `irregular` where fibrillation already says as much."""
     said = ["irregular"] if result.rhythm == "possible_af" else []
     return [flag for flag in result.rhythm_flags or () if flag not in said]
-
-
-def _murmur(result: HeartResult) -> Iterator[Statement]:
-    answer, reason = result.murmur, result.murmur_reason or ""
-    if _is_suspected(result):
-        timing = result.murmur_timing
-        yield Statement(
-            Tone.FINDING, "Murmur suspected", f"Timing: {timing}." if timing else reason
-        )
-    elif answer == "absent":
-        yield Statement(Tone.CLEAR, "No murmur heard", _sensitivity(result))
-    elif answer != "present":
-        yield Statement(Tone.DOUBT, "Murmur not judged", reason)
-
-
-def _sensitivity(result: HeartResult) -> str:
-    faintest_db = result.faintest_murmur_db
-    if faintest_db is None:
-        return ""
-    return f"One as faint as {-faintest_db:.0f} dB under the heart sounds would have shown."
 
 
 def _sounds(result: HeartResult) -> Iterator[Statement]:
@@ -82,26 +58,13 @@ def _sounds(result: HeartResult) -> Iterator[Statement]:
         yield Statement(
             Tone.REMARK if name in _USUALLY_NORMAL else Tone.FINDING,
             _SOUNDS.get(name, name),
-            _description(result) if is_described else "",
+            description(result) if is_described else "",
             tuple(
                 Span(one.start_s, one.end_s, one.channel)
                 for one in result.evidence or ()
                 if one.finding == name
             ),
         )
-
-
-def _description(result: HeartResult) -> str:
-    timing, level_db = result.murmur_timing, result.murmur_level_db
-    parts = [
-        timing != "diastolic" and timing,
-        result.murmur_shape,
-        (pitch_hz := result.murmur_pitch_hz) and f"near {pitch_hz} Hz",
-        level_db is not None
-        and f"{abs(level_db):.0f} dB {'under' if level_db < 0 else 'over'} the heart sounds",
-    ]
-    text = ", ".join(part for part in parts if part)
-    return text and f"{text[0].upper()}{text[1:]}."
 
 
 def _rhythm(result: HeartResult) -> Iterator[Statement]:

@@ -8,7 +8,6 @@ import numpy as np
 from tqdm import tqdm
 
 from ml.core.committee import held_out_fold
-from ml.core.context import Context
 from ml.core.outcome import Outcome
 from ml.core.report import EvaluationJob
 from ml.core.runtime import load_model
@@ -90,9 +89,8 @@ def _limited(job: EvaluationJob, records: Sequence[ChestRecord]) -> list[ChestRe
 
 def _case(record: ChestRecord, route: Route, kind: Kind, seed: int, baselines: bool) -> Case:
     sound, states = by_route(record, route, seed)
-    context = Context(sensor="phone" if route == "phone" else None)
     with held_out_fold(record.fold):
-        outcome = analyze_heart(Audio.mono(sound, RATE_HZ), kind=kind, context=context)
+        outcome = analyze_heart(Audio.mono(sound, RATE_HZ), kind=kind)
     found: list[tuple[Any, Any]] = [(outcome.result.s1_s or [], outcome.result.s2_s or [])]
     if baselines:
         prepared = prepare(sound, RATE_HZ)

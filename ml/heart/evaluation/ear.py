@@ -5,15 +5,18 @@ from functools import partial
 from ml.core.report import EvaluationJob, Table
 from ml.datasets.simulated_ear import Route
 from ml.heart.evaluation.cases import murmur_records, no_heart_cases, run_cases, split_records
+from ml.heart.evaluation.faintest import faintest_table
 from ml.heart.evaluation.murmurs import adult_table, recording_table
 from ml.heart.evaluation.outside import real_cycles_table, traced_table, valve_table, where_present
 from ml.heart.evaluation.plots import save_plots
 from ml.heart.evaluation.tables import abnormal_table, quality_table, segmentation_table
 
 _ROUTES: tuple[Route, ...] = (
+    "real ear",
+    "real ear, two minutes",
+    "real ear, 10 dB quieter",
+    "real ear, 20 dB quieter",
     "linear ear",
-    "linear ear, brown noise",
-    "linear ear, 10 dB quieter",
     "damped ear",
 )
 
@@ -28,14 +31,16 @@ def evaluate(job: EvaluationJob) -> list[Table]:
     )
     healthy_adults = [case.record for case in cases if case.record.abnormal is False]
     adults = {
+        "real ear": run_cases(healthy_adults, "real ear", "ear", job.seed),
         "linear ear": run_cases(healthy_adults, "linear ear", "ear", job.seed),
         "damped ear": cases,
     }
     return [
-        segmentation_table(cases, "ear"),
-        quality_table(cases, no_heart_cases(job, "ear"), "ear"),
         recording_table(routes, "ear", job.split),
         adult_table(adults, "ear"),
+        faintest_table(job, "ear", ("real ear", "linear ear")),
+        segmentation_table(cases, "ear"),
+        quality_table(cases, no_heart_cases(job, "ear"), "ear"),
         abnormal_table(cases, "ear"),
         *where_present(job, partial(valve_table, kind="ear"), real_cycles_table, traced_table),
     ]

@@ -1,60 +1,12 @@
 """The tables of murmurs found, missed and falsely alarmed."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from ml.core.estimates import COLUMNS, estimate, estimate_share
 from ml.core.report import Cell, Table
 from ml.heart.evaluation.cases import Case
-from ml.heart.evaluation.scores import auroc, murmur_call, weighted_accuracy
-
-
-@dataclass(frozen=True)
-class Visit:
-    person: str
-    truth: str
-    call: str
-    highest: float
-    """Of its recordings' probabilities. One that has none counts as 0."""
-
-
-def visits_of(cases: Sequence[Case]) -> list[Visit]:
-    groups = defaultdict(list)
-    for case in cases:
-        if case.record.visit_murmur:
-            groups[case.person, case.record.visit_murmur, case.record.visit].append(case)
-    return [
-        Visit(person, truth, murmur_call([_answer(case) for case in own]), max(map(_score, own)))
-        for (person, truth, _), own in groups.items()
-    ]
-
-
-def patient_table(cases: Sequence[Case], split: str) -> Table:
-    def accuracy(visits: Sequence[Visit]) -> float:
-        return weighted_accuracy([each.truth for each in visits], [each.call for each in visits])
-
-    def ranking(visits: Sequence[Visit]) -> float | None:
-        return auroc(
-            [each.truth == "Present" for each in visits], [each.highest for each in visits]
-        )
-
-    rows: list[list[Cell]] = []
-    for people, own in _by_people(cases, split).items():
-        visits = visits_of(own)
-        found = [estimate("Weighted accuracy", visits, accuracy)]
-        found.append(estimate("AUROC, Present against the rest", visits, ranking))
-        for truth, call in [
-            *((x, x) for x in ("Present", "Unknown", "Absent")),
-            ("Present", "Absent"),
-        ]:
-            group = [visit for visit in visits if visit.truth == truth]
-            found.append(estimate_share(f"{truth} called {call}", group, partial(_is_called, call)))
-        rows += [[people, *row] for row in found]
-    return Table("chest_murmur", "Murmurs in CirCor, by patient", ["People", *COLUMNS], rows)
 
 
 def recording_table(routes: Mapping[str, Sequence[Case]], kind: str, split: str) -> Table:
@@ -94,6 +46,16 @@ def _recording_rows(cases: Sequence[Case]) -> list[list[Cell]]:
         estimate_share("Murmurs found", murmurs, lambda case: _answer(case) == "present"),
         estimate_share("Murmurs called absent", murmurs, lambda case: _answer(case) == "absent"),
         *_healthy_rows(healthy),
+        estimate_share(
+            "Grade III told that there is no loud murmur",
+            [case for case in murmurs if case.record.murmur_grade == 3],
+            lambda case: case.result.phase("systole").loud_murmur_ruled_out,
+        ),
+        estimate_share(
+            "Healthy told that there is no loud systolic murmur",
+            healthy,
+            lambda case: case.result.phase("systole").loud_murmur_ruled_out,
+        ),
         estimate("Found at 95% specificity", murmurs + healthy if healthy else [], found_at_95),
         estimate_share("Healthy with a gallop, click or split named", healthy, _has_brief_sound),
         estimate_share(
@@ -116,10 +78,6 @@ def _healthy_rows(healthy: Sequence[Case]) -> list[list[Cell]]:
 
 def _by_people(cases: Sequence[Case], split: str) -> dict[str, Sequence[Case]]:
     return {"Cross-validated": cases, split.title(): [c for c in cases if c.record.split == split]}
-
-
-def _is_called(call: str, visit: Visit) -> bool:
-    return visit.call == call
 
 
 def _has_brief_sound(case: Case) -> bool:

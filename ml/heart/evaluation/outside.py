@@ -4,6 +4,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import signal
@@ -36,6 +37,11 @@ class _Adult:
         return bool(self.findings & {"systolic_murmur", "diastolic_murmur"})
 
 
+class _Answer(NamedTuple):
+    person: str
+    is_cleared: bool
+
+
 def where_present(job: EvaluationJob, *makers: Callable[[EvaluationJob], Table]) -> Iterator[Table]:
     """The tables whose data is at hand."""
     for make in makers:
@@ -48,11 +54,17 @@ def where_present(job: EvaluationJob, *makers: Callable[[EvaluationJob], Table])
 def valve_table(job: EvaluationJob, kind: Kind = "chest") -> Table:
     """For the ear, each recording goes through a new linear ear."""
     results, rng = defaultdict(list), np.random.default_rng(job.seed)
+    stenosed_apexes, healthy_places = [], []
     for record in tqdm(job.limited(load_bmd_hs(job.data_dir)), "BMD-HS", mininterval=2):
         sound = record.read(RATE_HZ)
         sound = linear_ear(sound, rng) if kind == "ear" else sound
         outcome = analyze_heart(Audio.mono(sound, RATE_HZ), kind=kind)
         results[record.person, record.phases].append(outcome.result)
+        answer = _Answer(record.person, outcome.result.murmur == "absent")
+        if record.has_mitral_stenosis and record.is_at_apex:
+            stenosed_apexes.append(answer)
+        elif not record.phases:
+            healthy_places.append(answer)
     adults = [
         _Adult(
             *key,
@@ -83,6 +95,10 @@ def valve_table(job: EvaluationJob, kind: Kind = "chest") -> Table:
             lambda some: float(np.mean([each.cleared_share for each in some])),
         ),
         estimate_share("Healthy: alarmed", healthy, lambda each: each.flagged),
+        estimate_share("Healthy: recordings cleared", healthy_places, lambda one: one.is_cleared),
+        estimate_share(
+            "Mitral stenosis: cleared at the apex", stenosed_apexes, lambda one: one.is_cleared
+        ),
     ]
     return Table(f"{kind}_bmd_hs", "Adults with valve disease (BMD-HS), by person", COLUMNS, rows)
 

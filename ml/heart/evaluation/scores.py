@@ -12,7 +12,7 @@ from ml.datasets.chest import S1, S2
 from signals.audio import Floats
 
 TOLERANCE_S = 0.06
-_MURMUR_WEIGHTS = {"Present": 5, "Unknown": 3, "Absent": 1}
+MURMUR_WEIGHTS = {"Present": 5, "Unknown": 3, "Absent": 1}
 
 
 @dataclass(frozen=True)
@@ -64,12 +64,7 @@ def share(hits: ArrayLike) -> float | None:
     return float(np.mean(np.asarray(hits))) if np.size(hits) else None
 
 
-def murmur_call(answers: Sequence[str]) -> str:
-    """One patient's class from their recordings' `murmur`."""
-    return next((name for name in ("Present", "Unknown") if name.lower() in answers), "Absent")
-
-
 def weighted_accuracy(truth: Sequence[str], calls: Sequence[str]) -> float:
     """The 2022 Challenge's score: Present weighs 5, Unknown 3 and Absent 1."""
-    weights = [_MURMUR_WEIGHTS[label] for label in truth]
+    weights = [MURMUR_WEIGHTS[label] for label in truth]
     return float(np.average(np.array(truth) == np.array(calls), weights=weights))

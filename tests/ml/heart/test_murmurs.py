@@ -81,13 +81,8 @@ def test_steady_noise_at_the_chest_turns_a_hidden_murmur_unknown_and_not_absent(
 @pytest.mark.parametrize(
     ("name", "kind", "allowed"),
     [
-        ("ear_murmur", "ear", {"present", "unknown"}),
-        pytest.param(
-            *("ear_murmur", "ear", {"present"}),
-            marks=pytest.mark.xfail(
-                strict=True, reason="A grade 1 murmur 3 dB over the noise is still only borderline."
-            ),
-        ),
+        ("ear_murmur", "ear", {"present"}),
+        ("ear_real_noise", "ear", {"present", "unknown"}),
         ("muffled_murmur", "ear", {"present", "unknown"}),
         ("muffled_murmur", "chest", {"present", "unknown"}),
     ],

@@ -4,6 +4,7 @@ from scipy import signal
 
 from signals.pcg import murmurs
 from signals.pcg.features import prepare
+from signals.pcg.murmur_description import Description, describe
 from signals.pcg.picture import take_picture
 from signals.pcg.whitening import whiten
 from signals.simulate.added_sounds import brief_sound
@@ -39,15 +40,17 @@ def in_systole(sound, cycles_s, low_hz, high_hz):
 )
 def test_a_murmurs_timing_is_measured(timing):
     phase = "diastolic" if timing == "diastolic" else "systolic"
-    heard = murmurs.turbulence(picture_of(*heart(murmur=timing)), phase)
+    picture = picture_of(*heart(murmur=timing))
+    heard = murmurs.turbulence(picture, phase)
     assert heard.certain
-    assert murmurs.timing_and_shape(heard)[0] == timing
+    assert describe(picture, heard).timing == timing
 
 
 def test_a_healthy_heart_has_no_rise_and_no_shape():
-    heard = murmurs.turbulence(picture_of(*heart()), "systolic")
+    picture = picture_of(*heart())
+    heard = murmurs.turbulence(picture, "systolic")
     assert heard.rise_db < 3
-    assert murmurs.timing_and_shape(heard) == (None, None)
+    assert describe(picture, heard) == Description(None, None, None)
 
 
 @pytest.mark.parametrize(("low_hz", "high_hz"), [(110, 160), (270, 340), (620, 780)])
@@ -72,7 +75,8 @@ def test_the_faintest_murmur_follows_the_noise_and_uncertainty_the_beats():
     hiss = np.random.default_rng(0).normal(size=len(sound))
     quiet, loud = (picture_of(sound + level * hiss, cycles_s) for level in (0.01, 0.1))
     # Less than the noise's 20 dB: in hiss, the sounds' bass leaks into the bands that are compared.
-    assert 12 < murmurs.faintest_murmur_db(loud) - murmurs.faintest_murmur_db(quiet) < 22
+    limits_db = [murmurs.detection_limit_db(picture, "systolic") for picture in (loud, quiet)]
+    assert 12 < limits_db[0] - limits_db[1] < 22
     few = picture_of(sound + 0.1 * hiss, cycles_s[:5])
     assert np.median(few.error_db) == pytest.approx(2 * np.median(loud.error_db), rel=0.25)
 

@@ -1,0 +1,30 @@
+"""Judging from the sound itself whether a recorder kept the bands in which murmurs lie."""
+
+from typing import Literal
+
+from signals.pcg.murmurs import Phase
+from signals.pcg.picture import AT_THE_SOUNDS, LOW_BANDS, Picture
+
+Loss = Literal["muffled", "no_bass", "gated"]
+
+_LEAST_TREBLE_DB = -42.0
+_LEAST_BASS_DB = -10.0
+"""One real chest recording in five hundred has less."""
+
+
+def loss(picture: Picture, phase: Phase) -> Loss | None:
+    """Return what was lost of the sound that a murmur in this phase would make, if anything."""
+    if treble_db(picture) < _LEAST_TREBLE_DB:
+        return "muffled"
+    return "no_bass" if phase == "diastolic" and bass_db(picture) < _LEAST_BASS_DB else None
+
+
+def treble_db(picture: Picture) -> float:
+    """Return the loudest moment from 120 to 400 Hz, against the loudest in any band."""
+    return float((picture.level_db + picture.colour_db)[:, 4:LOW_BANDS].max())
+
+
+def bass_db(picture: Picture) -> float:
+    """Return the heart sounds' level from 45 to 70 Hz, against that from 100 to 170 Hz."""
+    sounds_db = (picture.level_db + picture.colour_db)[AT_THE_SOUNDS].max(axis=0)
+    return float(sounds_db[1:3].mean() - sounds_db[3:6].mean())
