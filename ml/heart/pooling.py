@@ -60,6 +60,10 @@ def _of_all_beats(results: Sequence[HeartResult]) -> PooledRhythm:
         return PooledRhythm("unknown", wording.RHYTHM_DOUBTS["few_beats"])
     af = float(special.expit(np.mean(logits)))
     named = name_pattern(af, measure_rhythm(intervals_s))
+    alone = [each.rhythm == "possible_af" for each in results if each.af_probability is not None]
+    if named.name == "possible_af" and len(alone) > 1 and np.mean(alone) <= 0.5:
+        # One place whose beats were mistimed can make them all look uneven.
+        return PooledRhythm("unknown", wording.RHYTHM_DOUBTS["uneven"], round(af, 3))
     return PooledRhythm(named.name, wording.RHYTHM_DOUBTS.get(named.doubt or ""), round(af, 3))
 
 

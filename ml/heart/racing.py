@@ -129,6 +129,8 @@ def _best_slowed(
 
 def _racing_unevenly(track: Track, gaps: Sequence[BadSpan], model: Model) -> Track | None:
     """Try an unclear heart slowed, since fast fibrillation has no period to be found by."""
+    if track.usable and _rate_bpm(track) < RACING_BPM / 2:
+        return None
     slow = slow_down(track.sound, _SLOWINGS[0])
     logits = _sped_up(beat_logits(model, [slow])[0], _SLOWINGS[0], len(track.logits))
     (again,) = segment([Hearing(track.sound, logits, gaps, np.ones(len(logits), bool))], model)

@@ -6,6 +6,7 @@ whole and as loud as the others. A lifted sensor knocks, and its background chan
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -61,7 +62,7 @@ def find_silences(
     of `racing` frames are believed however faint they are.
     """
     chest = _Chest(sound, state, heart, left_out)
-    if len(chest.beats) < 2 or chest.diastole.sum() < 5:
+    if len(chest.beats) < 2 or chest.diastole.sum() < 5 or chest.beats_throughout():
         return []
     beats = chest.beats[racing[chest.beats] | ~np.isin(chest.beats, chest.phantoms())]
     shortest_s = shortest_pause_s(np.diff(beats) / FRAME_RATE_HZ)
@@ -108,8 +109,7 @@ class _Chest:
     def __init__(
         self, sound: Floats, state: Floats, heart: Floats, left_out: Sequence[BadSpan]
     ) -> None:
-        power = ndimage.uniform_filter1d(10 ** log_power(band_power(sound)), 3, axis=0)
-        self.level_db = 10 * np.log10(np.add.reduceat(power[:, :SHORT_BANDS], _BAND_STARTS, axis=1))
+        self.sound = sound
         frames_s = np.arange(len(state)) / FRAME_RATE_HZ
         self.left_out = touches(left_out, frames_s, frames_s)
         self.heart = (heart > 0.4) & ~self.left_out
@@ -124,6 +124,17 @@ class _Chest:
         )
         lags = lags[lags < FRAME_RATE_HZ // 2]
         self.systole = int(np.median(lags)) if len(lags) else FRAME_RATE_HZ // 3
+
+    @cached_property
+    def level_db(self) -> Floats:
+        power = ndimage.uniform_filter1d(10 ** log_power(band_power(self.sound)), 3, axis=0)
+        return 10 * np.log10(np.add.reduceat(power[:, :SHORT_BANDS], _BAND_STARTS, axis=1))
+
+    def beats_throughout(self) -> bool:
+        """Say whether sure beats fill the recording with no delay, as they usually do."""
+        steps = np.diff([0, *self.beats[self.sure], len(self.heart)])
+        longest = min(PAUSE_S * FRAME_RATE_HZ, 1.3 * np.median(steps))
+        return bool(steps[1:-1].max(initial=0) < longest and steps.max() < PAUSE_S * FRAME_RATE_HZ)
 
     def stretches(self, beats: Frames, shortest_s: float) -> list[tuple[int, int]]:
         """List the stretches of that length or more that hold none of the beats."""
@@ -211,8 +222,14 @@ class _Chest:
             start + min(_LEAD, self.systole) : self.empty(start, end).start
         ].max()
         own = np.append(self._peaks(near.loudness, np.array([start, end])), last_s2)
-        usual = np.array([np.median(s1), np.median(s1), np.median(s2)])
-        return bool(((usual - own) * near.contrast_db < _MOST_FADED_DB).all())
+        s1_least, s2_least = (
+            min(np.median(each) - _MOST_FADED_DB / near.contrast_db, np.quantile(each, 0.1))
+            for each in (s1, s2)
+        )
+        # A beat that comes early has had little time to fill, and is faint.
+        before = self.beats[self.beats <= start][-2:]
+        early = len(before) == 2 and np.ptp(before) < 0.85 * np.quantile(np.diff(self.beats), 0.6)
+        return bool(own[1] >= s1_least and (early or (own[0] >= s1_least and own[2] >= s2_least)))
 
     def _compare(self, start: int, end: int) -> _Comparison | None:
         beats = self._near(self.beats, start, end)

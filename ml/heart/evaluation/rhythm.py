@@ -13,7 +13,8 @@ from ml.core.estimates import COLUMNS, estimate, estimate_share
 from ml.core.report import Cell, EvaluationJob, Table
 from ml.datasets.chest import ChestRecord, load_chest, states_of, whole_cycles
 from ml.datasets.records import DatasetError
-from ml.datasets.rhythms import Minute, load_minutes
+from ml.datasets.rhythms import SETS, Minute, load_minutes
+from ml.heart.evaluation.rhythm_edges import has_pause_of, real_recordings_table, scene_table
 from ml.heart.evaluation.scores import BeatCount, count_beats
 from ml.heart.pipeline import analyze_heart
 from ml.heart.result import HeartResult
@@ -26,6 +27,7 @@ _RHYTHMS = {
     "af": "Fibrillating",
     "sinus": "Sinus",
     "ectopic": "With early beats",
+    "af_or_flutter": "Fibrillating or in flutter",
     "not_af": "Not fibrillating, early beats unmarked",
 }
 _WALKS = 40
@@ -47,17 +49,40 @@ class Trial:
 
 
 def evaluate(job: EvaluationJob) -> list[Table]:
-    """The sounds are the split's people's. The beat times are cross-validated, like murmurs."""
-    minutes = [m for m in load_minutes(job.data_dir) if job.split == "test" or m.split != "test"]
+    """Score each set of beat times, then the made-up scenes, the pooled places and walking.
+
+    The sounds are the split's people's. MIT-BIH's beat times are cross-validated, like murmurs.
+    """
     voices = voices_of(job)
-    trials = [
-        run_trial(each, voices, job.seed) for each in tqdm(job.limited(minutes), mininterval=2)
-    ]
-    unmet_by_both = [trial for trial in trials if trial.minute.split != "train"]
-    groups = {"Cross-validated": trials, "New to the beat network too": unmet_by_both}
-    rows = [[people, *row] for people, own in groups.items() for row in trial_rows(own)]
+    rows = []
+    for stem, name in SETS.items():
+        minutes = tqdm(job.limited(_minutes(job, stem)), name, mininterval=2)
+        trials = [run_trial(each, voices, job.seed) for each in minutes]
+        rows += [[name, *row] for row in trial_rows(trials) if row[1]]
+        if stem == "minutes":
+            new = [trial for trial in trials if trial.minute.split != "train"]
+            rows += [
+                [f"{name}, new to the beat network", *row] for row in trial_rows(new) if row[1]
+            ]
     title = "Rhythm through the linear ear, a minute at a time"
-    return [Table("rhythm", title, ["People", *COLUMNS], rows), walking_table(job)]
+    return [
+        Table("rhythm", title, ["People", *COLUMNS], rows),
+        scene_table(job, voices),
+        real_recordings_table(job),
+        walking_table(job),
+    ]
+
+
+def _minutes(job: EvaluationJob, stem: str) -> list[Minute]:
+    """Leave out the test people unless they are asked for, and those on whom rules were set."""
+    if stem != "minutes" and not load_minutes(job.data_dir)[0].path.with_stem(stem).exists():
+        return []
+    return [
+        minute
+        for minute in load_minutes(job.data_dir, None, stem)
+        if job.split == "test" or minute.split != "test"
+        if stem == "minutes" or minute.split != "train"
+    ]
 
 
 def voices_of(job: EvaluationJob) -> list[ChestRecord]:
@@ -78,7 +103,8 @@ def run_trial(minute: Minute, voices: Sequence[ChestRecord], seed: int) -> Trial
     voice, beats_s = voices[int(rng.integers(len(voices)))], minute.beats_s + 0.2
     cycles_s = whole_cycles(voice.states())
     heart = retime(voice.read(RATE_HZ), RATE_HZ, cycles_s, beats_s, beats_s[-1] + 0.6, rng)
-    with held_out_fold(minute.fold):
+    # The rhythm network has met only MIT-BIH, so its whole committee can judge the other sets.
+    with held_out_fold(minute.fold if minute.path.stem == "minutes" else None):
         result = analyze_heart(Audio.mono(linear_ear(heart.sound, rng), RATE_HZ), kind="ear").result
     states = states_of(heart.s1_s, heart.s2_s, [0.06, 0.05])
     return Trial(minute, result, count_beats(result.s1_s or [], result.s2_s or [], states))
@@ -94,6 +120,8 @@ def trial_rows(trials: Sequence[Trial]) -> list[list[Cell]]:
     def close(trial: Trial) -> bool:
         return abs((trial.result.heart_rate_bpm or 0) - trial.true_rate_bpm) <= 5
 
+    sinus = [trial for trial in trials if trial.minute.rhythm == "sinus"]
+    paused = [trial for trial in trials if trial.minute.rhythm == "pause"]
     rows = [
         called(label, [trial for trial in trials if trial.minute.rhythm == rhythm], name)
         for rhythm, label in _RHYTHMS.items()
@@ -101,6 +129,10 @@ def trial_rows(trials: Sequence[Trial]) -> list[list[Cell]]:
     ]
     return [
         *rows,
+        estimate_share("Sinus: given an episode", sinus, lambda trial: trial.result.episodes),
+        estimate_share("Sinus: given a pause or a possible one", sinus, _has_silence),
+        estimate_share("With a pause of 3 s or more: timed", paused, _is_pause_timed),
+        called("With a pause of 3 s or more", paused, "regular"),
         called("All", trials, "unknown"),
         estimate_share("Rate within 5 bpm, refusals counted", trials, close),
         estimate("Beat F1", trials, f1),
@@ -108,6 +140,14 @@ def trial_rows(trials: Sequence[Trial]) -> list[list[Cell]]:
             "Beat F1 above 140 bpm", [each for each in trials if each.true_rate_bpm > 140], f1
         ),
     ]
+
+
+def _has_silence(trial: Trial) -> bool:
+    return bool(trial.result.pauses or trial.result.possible_pauses)
+
+
+def _is_pause_timed(trial: Trial) -> bool:
+    return has_pause_of(trial.result, np.diff(trial.minute.beats_s).max())
 
 
 def walking_table(job: EvaluationJob) -> Table:
