@@ -44,6 +44,7 @@ STAYS = {
     "account.EmailAddress.user": _LOGIN,
     "accounts.ApiToken.user": "Revoked when the account is switched off.",
     "accounts.Care.patient": "The team keeps the record.",
+    "accounts.PatientBatch.admin": "Its job goes on, and every admin sees how it ends.",
     "audit.AuditEvent.actor": "History.",
     "audit.AuditEvent.patient": "History.",
     "core.Job.caused_by": "Admins see every failed job.",

@@ -40,7 +40,24 @@ def _participant_erased(instance: Participant, **_: Any) -> None:
 
 
 @receiver(pre_delete, sender=Recording)
-def _recording_deleted(instance: Recording, **_: Any) -> None:
+def _recording_deleted(instance: Recording, origin: Any, **_: Any) -> None:
+    """An erasure deletes every recording under one write lock, so each patient is read once."""
+    studied = vars(origin).setdefault("_studied_recordings", {})
+    if instance.patient_id not in studied:
+        studied[instance.patient_id] = _studied_recordings(instance.patient_id)
+    if instance.pk in studied[instance.patient_id]:
+        _remove_what_was_made_from(instance)
+
+
+def _studied_recordings(patient_id: Any) -> set[Any]:
+    exported = Export.objects.filter(recordings__patient=patient_id).values_list("recordings")
+    paired = Reference.objects.filter(
+        Q(exam__patient=patient_id) | Q(stethoscope__patient=patient_id)
+    )
+    return {pk for row in (*exported, *paired.values_list("exam", "stethoscope")) for pk in row}
+
+
+def _remove_what_was_made_from(instance: Recording) -> None:
     remove_exports(Export.objects.filter(recordings=instance), "A recording in it was deleted.")
     paired = Q(reference__exam=instance) | Q(reference__stethoscope=instance)
     PairScore.objects.filter(paired).delete()
@@ -48,7 +65,7 @@ def _recording_deleted(instance: Recording, **_: Any) -> None:
 
 @receiver(entered_in_error)
 def _recording_misfiled(recording: Recording, **_: Any) -> None:
-    _recording_deleted(recording)
+    _remove_what_was_made_from(recording)
     Reference.objects.filter(exam=recording).update(exam=None)
     Reference.objects.filter(stethoscope=recording).update(stethoscope=None)
 
