@@ -56,9 +56,9 @@ class Person:
         details = {"kind": "ear", "rate_hz": RATE_HZ, "channels": 1, **fields}
         return self.http.post("recordings/stream/", json=details).raise_for_status().json()["id"]
 
-    def annotate(self, recording, text):
+    def annotate(self, recording, text, **more):
         note = {"recording": recording, "onset_s": 0.5, "label": "note", "text": text}
-        return self.http.post("annotations/", json=note)
+        return self.http.post("annotations/", json=note | more)
 
     def notes(self, recording):
         found = self.http.get("annotations/", params={"recording": recording}).json()["results"]

@@ -71,7 +71,7 @@ def test_an_exam_crosses_from_one_web_server_to_the_other(hospital, patient, car
         with patient.socket(f"recordings/{recording}/stream/") as sending:
             send_until_stored(sending, 0, 20)
         assert receive(listening, bytes)
-        cardiologist.annotate(recording, "a soft click")
+        cardiologist.annotate(recording, "a soft click", is_wording_shared=True)
         shown = receive(seeing, "annotations", lambda message: message["annotations"])
         assert shown["annotations"][0]["text"] == "a soft click"
         patient.finish_stream(recording, 20)
