@@ -31,6 +31,9 @@ def web_server(answer, tls=None):
 
         do_GET = do_POST = respond
 
+        def log_message(self, *_):
+            """Keep quiet, so that a benchmark's table is all that it prints."""
+
     server = HTTPServer(("127.0.0.1", 0), Handler)
     if tls:
         server.socket = tls.wrap_socket(server.socket, server_side=True)
