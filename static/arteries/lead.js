@@ -5,20 +5,31 @@ import { say } from "../core/dom.js";
 import { copyOf, sitesOf } from "./parts.js";
 import { TapeForm } from "./tape.js";
 
+let mounted = null; // kept, with what is typed in it, while another exam is chosen
+
 export function mountOptions({ stage, visit }) {
+  mounted ??= makeOptions(visit);
+  stage.replaceChildren(mounted.form);
+  return mounted.read;
+}
+
+function makeOptions(visit) {
   const form = copyOf("options");
   const tape = new TapeForm(visit.patient);
   const tell = (text) => say(form.querySelector("[role=status]"), text);
   form.querySelector("[data-tape]").replaceWith(tape.root);
   form.prepend(tape.root.querySelector("[name=sites]").closest("label"));
-  stage.replaceChildren(form);
   tape.load().catch((error) => tell(error.message));
   form.querySelector("button").onclick = () =>
     tape.save().then(
       (metres) => tell(`Saved. The path is ${(100 * metres).toFixed(1)} cm.`),
       (error) => tell(error.message),
     );
-  return () => ({ sites: tape.sites, posture: form.querySelector("[name=posture]").value });
+  async function read() {
+    if (tape.isTyped) await tape.save();
+    return { sites: tape.sites, posture: form.querySelector("[name=posture]").value };
+  }
+  return { form, read };
 }
 
 export function lead({ options, stage, signal, cues }) {

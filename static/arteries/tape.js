@@ -1,6 +1,6 @@
 // The tape measurements. The server reads what was typed, checks it and remembers it.
 
-import { api } from "../core/api.js";
+import { api, versionOf } from "../core/api.js";
 import { t } from "../core/language.js";
 import { copyOf, showOnly, sitesOf } from "./parts.js";
 
@@ -29,6 +29,10 @@ export class TapeForm {
     return this.#fields.sites.value;
   }
 
+  get isTyped() {
+    return Object.keys(this.#typed).length > 0;
+  }
+
   /** Fill in what is remembered. With `sites`, the pair is fixed. */
   async load(sites) {
     this.#saved = await api("GET", this.#path);
@@ -41,9 +45,30 @@ export class TapeForm {
   /** Resolves with the path length in metres, or rejects with what to correct. */
   async save() {
     const typed = ["sites", "unit", "far", "near"].map((name) => [name, this.#fields[name].value]);
-    this.#saved = await api("PUT", this.#path, Object.fromEntries(typed));
+    try {
+      this.#saved = await api("PUT", this.#path, Object.fromEntries(typed), versionOf(this.#saved));
+    } catch (error) {
+      if (error.status !== 412) throw error;
+      await this.#catchUp();
+      return this.save();
+    }
     this.#typed = {};
     return this.#saved.path_length_m;
+  }
+
+  /** Take the lengths that were saved elsewhere. Rejects if one of them was typed here too. */
+  async #catchUp() {
+    const before = this.#saved.lengths_cm;
+    const { lengths_cm: now } = this.#saved = await api("GET", this.#path);
+    this.#show();
+    const site = Object.keys(this.#typed).find((site) => now[site] !== before[site]);
+    if (!site) return;
+    throw new Error(
+      t("Heart to {site} was just saved elsewhere as {length} cm. Check yours, and press again.", {
+        site: SITES[site],
+        length: now[site],
+      }),
+    );
   }
 
   // A remembered length is converted to the unit chosen. A typed one stays as it is, so that

@@ -31,6 +31,17 @@ export async function devicesFor(name) {
   return all.filter(({ kind, deviceId }) => kind === DEVICE_KINDS[name] && deviceId);
 }
 
+// Chrome on Android lists its routes under these names. Its default is the first that is there.
+const ANDROID_ROUTES = ["Wired headset", "USB audio", "Bluetooth headset", "Speakerphone"];
+
+/** What a track listens through. On Android its own label is only "Default". */
+export async function inputName(track) {
+  const labels = (await devicesFor("sensor")).map(({ label }) => label);
+  const isAndroid = labels.includes(ANDROID_ROUTES.at(-1));
+  const isDefault = isAndroid && track.getSettings().deviceId === "default";
+  return isDefault ? ANDROID_ROUTES.find((route) => labels.includes(route)) : track.label;
+}
+
 /** The chosen device's id if it is plugged in, or undefined for the system's usual one. */
 export async function chosenDevice(name) {
   const saved = savedChoice(name);

@@ -3,7 +3,7 @@
 import { Emitter } from "../core/emitter.js";
 import { phrase } from "../core/language.js";
 import { ADVICE, adviceFor } from "./advice.js";
-import { devicesFor, playThroughEarphones } from "./devices.js";
+import { devicesFor, inputName, playThroughEarphones } from "./devices.js";
 import { CLIPPED_LEVEL } from "./frames.js";
 import { contextFor, openInput } from "./input.js";
 
@@ -74,11 +74,12 @@ export class Sensor extends Emitter {
     this.context = context;
     const rateHz = Math.min(given.sampleRate ?? Infinity, context.sampleRate);
     this.channels = Math.min(given.channelCount ?? 1, 8);
+    const name = await inputName(track);
     this.settings = {
-      input: track.label,
+      input: name,
       input_rate_hz: given.sampleRate ?? null,
       voice_processing: PROCESSING.filter((name) => given[name]),
-      narrow_band: rateHz <= NARROW_HZ || BLUETOOTH_NAME.test(track.label),
+      narrow_band: rateHz <= NARROW_HZ || BLUETOOTH_NAME.test(name),
     };
     this.advice = this.#fixedAdvice = [
       this.settings.voice_processing.length && ADVICE.processing,
@@ -89,7 +90,8 @@ export class Sensor extends Emitter {
       // Chromium lets a track of the default input pass to the next one, with no event of its own.
       const inputs = await devicesFor("sensor");
       const isThere = !given.groupId || inputs.some(({ groupId }) => groupId === given.groupId);
-      if (!isThere) track.onended();
+      const hasMoved = name !== track.label && name !== await inputName(track);
+      if (!isThere || hasMoved) track.onended();
     }, { signal: this.#closing.signal });
     await playThroughEarphones(context);
     await this.#listenTo(source);

@@ -18,21 +18,32 @@ function failure(status, text) {
   return Object.assign(new Error(message), { status });
 }
 
-/** Send JSON and return JSON. A path without a leading slash is under /api/v1/. */
-export async function api(method, path, body) {
+const versions = new WeakMap();
+
+/** The version of something that `api` returned, for an edit that must not overwrite a newer one. */
+export const versionOf = (answer) => versions.get(answer);
+
+/**
+ * Send JSON and return JSON. A path without a leading slash is under /api/v1/.
+ * With a `version` that is no longer current, it fails with the status 412.
+ */
+export async function api(method, path, body, version) {
   const response = await fetch(path.startsWith("/") ? path : `/api/v1/${path}`, {
     method,
     headers: {
       "Content-Type": "application/json",
       "X-CSRFToken": csrfToken(),
       "X-Page-Language": language,
+      ...version && { "If-Match": version },
     },
     body: body === undefined ? undefined : JSON.stringify(body),
   }).catch(() => Promise.reject(new Error(OFFLINE)));
   if (response.redirected) throw failure(401, "");
   const text = await response.text();
   if (!response.ok) throw failure(response.status, text);
-  return text ? JSON.parse(text) : null;
+  const answer = text ? JSON.parse(text) : null;
+  if (answer && response.headers.has("ETag")) versions.set(answer, response.headers.get("ETag"));
+  return answer;
 }
 
 /**

@@ -27,3 +27,7 @@ export function isShortcut(event) {
 }
 
 export const viewer = { id: document.body.dataset.user, role: document.body.dataset.role };
+
+/** Whether an element is on show. Safari has `checkVisibility` only from 17.4. */
+export const isShown = (target) =>
+  target.getClientRects().length > 0 && !target.closest("details:not([open])");

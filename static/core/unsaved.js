@@ -15,7 +15,8 @@ export const abandonTyping = () => unsaved.clear();
 for (const form of document.querySelectorAll(EDITS)) form.autocomplete = "off";
 
 document.addEventListener("input", ({ target }) => {
-  const isWorthKeeping = target.matches("textarea") || target.form?.matches(EDITS);
+  const isWorthKeeping = target.matches("textarea, [data-keep] [name=text]") ||
+    target.form?.matches(EDITS);
   if (target.form && isWorthKeeping) unsaved.add(target.form);
 }, { capture: true });
 document.addEventListener("reset", ({ target }) => markSaved(target));
@@ -23,6 +24,11 @@ document.addEventListener("reset", ({ target }) => markSaved(target));
 document.addEventListener("submit", async (event) => {
   const { target: form, submitter } = event;
   if (event.defaultPrevented) return;
+  if (!navigator.onLine && unsaved.has(form) && form.matches(EDITS)) {
+    event.preventDefault(); // the browser's error page would take the place of what is typed
+    const advice = t("This was not sent. Try again when you are back online.");
+    return question(t("You are offline"), advice, [t("Go back")]);
+  }
   const warning = submitter?.dataset.confirm ?? form.dataset.confirm;
   if (!warning || form.dataset.confirmed) return markSaved(form);
   event.preventDefault();

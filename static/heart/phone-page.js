@@ -3,9 +3,10 @@
 import { Sender } from "../capture/sender.js";
 import { Sensor } from "../capture/sensor.js";
 import { keepAwake } from "../capture/wake_lock.js";
-import { say } from "../core/dom.js";
+import { say, viewer } from "../core/dom.js";
 import { phrase, t } from "../core/language.js";
 import { fetchPage } from "../core/regions.js";
+import { recall, remember } from "../core/tab-memory.js";
 import { ASKED_S } from "../recordings/duration.js";
 import { recordHooks } from "../recordings/record-hooks.js";
 import { Watcher } from "../recordings/watcher.js";
@@ -25,19 +26,34 @@ const ORDER = ["erb", "mitral", "tricuspid", "pulmonary", "aortic"];
 const places = ASKED_S ? ORDER.slice(0, 1) : ORDER;
 const [FIRST_S, OTHERS_S, SPARE_S] = [ASKED_S ?? 25, 15, 15];
 const RESULT_MS = 20_000;
+const RECONNECTING = phrase("Reconnecting. Nothing is lost.");
 const part = (id) => document.getElementById(id);
 const status = (text) => say(part("status"), text);
-let index = 0;
-let latest = null; // the id of the last recording
+const RESUMED_WITHIN_MS = 20 * 60_000;
+const memoryKey = `auricle.chest.${viewer.id}.${places.length}`;
+const begun = recall(memoryKey);
+const isResumed = Date.now() - begun?.atMs < RESUMED_WITHIN_MS;
+let index = isResumed ? begun.index : 0;
+let latest = isResumed ? begun.latest : null; // the id of the last recording
+
+/** So that a reload, or Back, goes on from this place. */
+const keepPlace = () => remember(memoryKey, { index, latest, atMs: Date.now() });
+
+function leaveFor(address) {
+  remember(memoryKey, null);
+  location.assign(address);
+}
 
 function show(step) {
   for (const name of ["ready", "place", "listening"]) part(name).hidden = name !== step;
   part(step).querySelector("h2").focus({ preventScroll: true });
-  scrollTo(0, 0);
+  part("phone-exam").dataset.step = step;
+  part("phone-exam").scrollIntoView();
 }
 
 function showPlace({ isRepeat = false } = {}) {
   if (index === places.length) return finish();
+  if (latest) keepPlace();
   pointAt(part("place"), places[index]);
   const count = { number: index + 1, total: places.length };
   part("count").textContent = t("Place {number} of {total}", count);
@@ -47,7 +63,7 @@ function showPlace({ isRepeat = false } = {}) {
   show("place");
 }
 
-const finish = () => location.assign(`/recordings/${latest}/sitting/`);
+const finish = () => leaveFor(`/recordings/${latest}/sitting/`);
 
 /** The result as the server words it, or null if it is slow to come. */
 async function resultOf(watcher) {
@@ -75,10 +91,12 @@ async function record(sensor, stopping) {
     capture: { sensor: "phone", device: null },
   });
   const watcher = new Watcher(latest = sender.recording.id);
+  keepPlace();
   const enoughS = index ? OTHERS_S : FIRST_S;
   recordUntilEnough({ sender, watcher, sign, enoughS, longestS: enoughS + SPARE_S });
   part("stop").onclick = () => sender.stop();
   if (signal.aborted) sender.stop();
+  sender.on("connection", (up) => say(part("advice"), up ? phoneAdvice(sensor) : RECONNECTING));
   sender.on("stopped", () => status(phrase("Saving. Keep this page open.")));
   for (const hook of recordHooks.started) hook({ sensor, sender });
   try {
@@ -102,7 +120,7 @@ async function examine() {
   try {
     const result = await record(sensor = await Sensor.open(PHONE_INPUT), stopping);
     // What cannot wait must not wait for the other places.
-    if (result?.querySelector("[data-danger]")) return location.assign(`/recordings/${latest}/`);
+    if (result?.querySelector("[data-danger]")) return leaveFor(`/recordings/${latest}/`);
     const isRepeat = Boolean(result) && result.dataset.status !== "ok";
     if (isRepeat) part("outcome").replaceChildren(...result.querySelectorAll("[data-setback]"));
     else index++;
@@ -125,3 +143,4 @@ part("skip").onclick = () => {
   part("outcome").replaceChildren();
   showPlace();
 };
+if (isResumed) showPlace();

@@ -14,7 +14,10 @@ const NOT_YET = phrase("No heartbeat yet. Move the phone a little.");
 const ANYWAY = phrase("I will record now. Keep still.");
 const DONE = phrase("Finished. You can lift the phone.");
 const UNPLUG = phrase("Unplug or switch off your earphones, so that the phone itself listens.");
-const EARPHONES = /headset|headphone|earphone|auricular|bluetooth|hands-?free|airpods/i;
+const NO_LINE = phrase("I cannot reach the clinic. Check your internet connection.");
+// Android calls the phone's own microphone "Headset earpiece".
+const EARPHONES =
+  /headset(?! earpiece)|headphone|earphone|auricular|bluetooth|hands-?free|airpods|^usb audio$/i;
 const WINDOW_S = 4;
 const TRY_S = 10;
 const STALE_MS = 5000;
@@ -56,6 +59,7 @@ export async function findHeartbeat({ sensor, sign, status, signal }) {
     status(words);
     return announce(words, buzz);
   };
+  let wasAnswered = false;
   async function isFound() {
     const fromS = tape.seconds;
     await tape.until(fromS + WINDOW_S);
@@ -63,6 +67,7 @@ export async function findHeartbeat({ sensor, sign, status, signal }) {
       const { rate_hz: rateHz, channels } = tape.format;
       const samples = tape.since(tape.seconds - WINDOW_S);
       const reading = await readHeart({ rateHz, channels, samples }, "chest").catch(() => null);
+      wasAnswered = Boolean(reading);
       sign.show(reading);
       if (reading && reading.quality !== "poor") return true;
       await tape.until(tape.seconds + 1);
@@ -71,7 +76,8 @@ export async function findHeartbeat({ sensor, sign, status, signal }) {
   try {
     await tell(PLACE_IT);
     if (await isFound()) return await tell(HEARD, BUZZ.heard);
-    await tell(EARPHONES.test(sensor.settings.input) ? UNPLUG : NOT_YET, BUZZ.trouble);
+    const unheard = EARPHONES.test(sensor.settings.input) ? UNPLUG : NOT_YET;
+    await tell(wasAnswered ? unheard : NO_LINE, BUZZ.trouble);
     await (await isFound() ? tell(HEARD, BUZZ.heard) : tell(ANYWAY, BUZZ.heard));
   } finally {
     signal.removeEventListener("abort", giveUp);

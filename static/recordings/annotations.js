@@ -1,7 +1,7 @@
 // The list of a recording's annotations, and the cardiologist's form (recordings/annotations.html).
 
-import { api } from "../core/api.js";
-import { element, isShortcut, say, viewer } from "../core/dom.js";
+import { api, versionOf } from "../core/api.js";
+import { element, isShortcut, isShown, say, viewer } from "../core/dom.js";
 import { Emitter } from "../core/emitter.js";
 import { language, t } from "../core/language.js";
 
@@ -53,7 +53,9 @@ export class AnnotationPanel extends Emitter {
   #form;
   #watcher = null;
   #unsubscribe = () => {};
-  #editing = null;
+  #editing = null; // the id, and the content that the edit began from
+  #isTyped = false;
+  #earlierId = null; // the recording that the form is about, if it is no longer the one on show
   #placed = false;
   #chosen = false; // by hand, and not just where the sound was when the form was entered
   #saving = false;
@@ -67,7 +69,13 @@ export class AnnotationPanel extends Emitter {
     const fields = this.#form.elements;
     fields.label.onchange = () => this.#showState();
     fields.onset_s.oninput = fields.end_s.oninput = () => this.#placed = this.#chosen = true;
-    this.#form.addEventListener("focusin", () => this.#placed || this.#place(this.nowS()));
+    this.#form.oninput = ({ target }) => this.#isTyped ||= target.type !== "number";
+    this.#form.addEventListener("focusin", ({ target, relatedTarget }) => {
+      const isFresh = !this.#chosen && !this.#isTyped && !this.#form.contains(relatedTarget);
+      // In From, a new value would take the caret to its end.
+      if (target === fields.onset_s) this.#placed &&= !isFresh;
+      else if (!this.#placed || isFresh && !this.#editing) this.#place(this.nowS());
+    });
     this.#form.onkeydown = (event) => {
       if (event.key !== "Escape") return;
       event.target.blur();
@@ -78,15 +86,15 @@ export class AnnotationPanel extends Emitter {
       if (!this.#saving) this.#attempt(() => this.#submit());
     };
     this.#form.onreset = () => {
-      this.#editing = null;
-      this.#placed = this.#chosen = false;
+      this.#editing = this.#earlierId = null;
+      this.#placed = this.#chosen = this.#isTyped = false;
       setTimeout(() => this.#showState());
     };
     document.addEventListener("keydown", (event) => {
       const label = SHORTCUTS[event.key.toLowerCase()];
-      if (!label || !isShortcut(event) || !this.#watcher || !root.checkVisibility()) return;
+      if (!label || !isShortcut(event) || !this.#watcher || !isShown(root)) return;
       event.preventDefault();
-      if (!this.#chosen) this.#place(this.nowS());
+      if (!this.#chosen && !this.#isTyped) this.#place(this.nowS());
       fields.label.value = label;
       this.#showState();
       fields.text.focus({ preventScroll: true });
@@ -95,8 +103,12 @@ export class AnnotationPanel extends Emitter {
 
   follow(watcher) {
     this.#unsubscribe();
+    if (this.#isTyped) {
+      this.#earlierId ??= this.#watcher.id;
+      if (this.#earlierId === watcher.id) this.#earlierId = null;
+      this.#showState();
+    } else this.#form?.reset();
     this.#watcher = watcher;
-    this.#form?.reset();
     this.#unsubscribe = watcher.on("annotations", ({ annotations }) => this.#list(annotations));
     this.#list(watcher.annotations);
   }
@@ -107,8 +119,15 @@ export class AnnotationPanel extends Emitter {
       this.#nextSpan = [startS, endS];
       return;
     }
+    if (this.#earlierId) return;
     this.#chosen = true;
     this.#place(startS, endS);
+  }
+
+  /** Forget the chosen span, unless an annotation about it has been begun. */
+  deselect() {
+    this.#nextSpan = null;
+    if (!this.#isTyped && !this.#editing && !this.#saving) this.#form?.reset();
   }
 
   #place(startS, endS = null) {
@@ -137,13 +156,13 @@ export class AnnotationPanel extends Emitter {
     if (this.#nextSpan) this.select(...this.#nextSpan);
   }
 
-  async #save() {
+  #content() {
     const fields = this.#form.elements;
     const onsetS = fields.onset_s.valueAsNumber;
     const durationS = fields.end_s.value ? fields.end_s.valueAsNumber - onsetS : 0;
     if (durationS < 0) throw new Error("The span must end after it starts.");
     const murmur = fields.label.value === "murmur";
-    const content = {
+    return {
       onset_s: onsetS,
       duration_s: durationS,
       label: fields.label.value,
@@ -153,23 +172,48 @@ export class AnnotationPanel extends Emitter {
       is_private: fields.is_private.checked,
       is_wording_shared: fields.is_wording_shared.checked,
     };
-    if (this.#editing) await api("PATCH", `annotations/${this.#editing}/`, content);
-    else await api("POST", "annotations/", { recording: this.#watcher.id, ...content });
+  }
+
+  /** Send only what was changed here. Saving again after a conflict keeps what is typed. */
+  async #saveEdit(content) {
+    const { id, began } = this.#editing;
+    const stored = await api("GET", `annotations/${id}/`);
+    const changed = Object.keys(content).filter((name) => content[name] !== began[name]);
+    const clashes = changed.filter((name) =>
+      ![this.#editing.stored[name], content[name]].includes(stored[name])
+    );
+    this.#editing.stored = stored;
+    if (clashes.length) {
+      const theirs = `${annotationTitle(stored)}, ${stored.onset_s.toFixed(2)} s: “${stored.text}”`;
+      throw new Error(
+        `Not saved. It was changed elsewhere, to ${theirs}. Save again to replace that.`,
+      );
+    }
+    const changes = Object.fromEntries(changed.map((name) => [name, content[name]]));
+    await api("PATCH", `annotations/${id}/`, changes, versionOf(stored));
+  }
+
+  async #save() {
+    const content = this.#content();
+    const recording = this.#earlierId ?? this.#watcher.id;
+    if (this.#editing) await this.#saveEdit(content);
+    else await api("POST", "annotations/", { recording, ...content });
     this.#form.querySelector(":focus")?.blur(); // so that the shortcuts work again
     this.#form.reset();
   }
 
   #edit(annotation) {
-    if (this.#saving) return;
+    if (this.#saving || this.#isTyped && !confirm("Drop what you have typed?")) return;
+    this.#form.reset();
     const fields = this.#form.elements;
     const { onset_s: onsetS, duration_s: durationS } = annotation;
-    this.#editing = annotation.id;
     this.select(onsetS, durationS ? onsetS + durationS : null);
     for (const name of ["label", "timing", "grade", "text"]) {
       fields[name].value = annotation[name] ?? "";
     }
     fields.is_private.checked = annotation.is_private;
     fields.is_wording_shared.checked = annotation.is_wording_shared;
+    this.#editing = { id: annotation.id, began: this.#content(), stored: annotation };
     this.#showState();
     fields.text.focus();
   }
@@ -177,7 +221,8 @@ export class AnnotationPanel extends Emitter {
   #showState() {
     const form = this.#form;
     form.querySelector("[data-murmur]").hidden = form.elements.label.value !== "murmur";
-    form.querySelector("[type=reset]").hidden = !this.#editing;
+    form.querySelector("[type=reset]").hidden = !this.#editing && !this.#earlierId;
+    form.querySelector("[data-earlier]").hidden = !this.#earlierId;
     const action = this.#editing ? "Save" : "Add annotation";
     form.querySelector("[type=submit]").textContent = this.#saving ? "Saving…" : action;
   }

@@ -1,6 +1,6 @@
 // Drives recordings/listening.html.
 
-import { isShortcut } from "../core/dom.js";
+import { isShortcut, isShown } from "../core/dom.js";
 import { ListeningChain } from "./listening.js";
 
 const SHORTCUTS = {
@@ -19,7 +19,7 @@ export class ListeningControls {
     root.oninput = () => this.#apply();
     document.addEventListener("keydown", (event) => {
       const control = SHORTCUTS[event.key.toLowerCase()];
-      if (control && isShortcut(event) && root.checkVisibility()) {
+      if (control && isShortcut(event) && isShown(root)) {
         root.querySelector(control).click();
       }
     });

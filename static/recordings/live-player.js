@@ -1,6 +1,7 @@
 // Plays a TraceBuffer: its growing end, or one span over and over.
 
 import { playThroughEarphones } from "../capture/devices.js";
+import { outputContext } from "../capture/output.js";
 import { levelOf } from "./trace-buffer.js";
 
 const PUMP_MS = 40;
@@ -62,13 +63,9 @@ export class LivePlayer {
   #begin(plan, positionS) {
     this.stop();
     if (!this.#context) {
-      this.#context = new AudioContext();
+      this.#context = outputContext({ isRecording: true });
       this.#chain = this.#controls.chainFor(this.#context);
       this.reroute();
-      // After a reload a browser may hold sound back until the page is touched.
-      for (const name of ["pointerdown", "keydown"]) {
-        addEventListener(name, () => this.#context.resume());
-      }
     }
     this.#output = new GainNode(this.#context);
     this.#output.connect(this.#chain.input);

@@ -1,4 +1,5 @@
 import { playThroughEarphones } from "../capture/devices.js";
+import { outputContext } from "../capture/output.js";
 import { Emitter } from "../core/emitter.js";
 import { phrase } from "../core/language.js";
 import { ListeningControls } from "./listening-controls.js";
@@ -58,7 +59,11 @@ export class Player extends Emitter {
     clearInterval(this.#endTimer);
     if (this.playing) return this.#audio.pause();
     if (!this.#context) {
-      this.#context = new AudioContext();
+      this.#context = outputContext();
+      // Or the playhead would move on in silence.
+      this.#context.addEventListener("statechange", () => {
+        if (this.#context.state === "interrupted") this.#audio.pause();
+      });
       playThroughEarphones(this.#context);
       this.#chain = controls.chainFor(this.#context);
       this.#splitter = this.#context.createChannelSplitter(8);
@@ -69,6 +74,7 @@ export class Player extends Emitter {
   }
 
   #play() {
+    this.#context.resume().catch(() => {});
     this.#audio.play().catch((error) => error.name === "AbortError" || this.emit("error", error));
   }
 

@@ -1,11 +1,13 @@
 import { api } from "../core/api.js";
 import { element } from "../core/dom.js";
 import { t } from "../core/language.js";
+import { showLiveness } from "./live-badge.js";
 
 /** Keep `target` showing the watched recording's progress, and then its result. */
 export function followResult(target, watcher) {
   let shown = null;
   let latest = 0;
+  const showFlow = () => showLiveness(target.querySelector("[data-liveness]"), watcher);
 
   async function refresh() {
     const request = ++latest;
@@ -14,6 +16,7 @@ export function followResult(target, watcher) {
     if (request !== latest) return;
     if (markup) target.innerHTML = markup; // rendered, and so escaped, by the server
     else if (!response || response.status >= 500) setTimeout(refresh, 2000);
+    showFlow();
     target.querySelector("[data-danger]")?.scrollIntoView({ block: "nearest" });
   }
 
@@ -23,6 +26,7 @@ export function followResult(target, watcher) {
     shown = state;
   }
 
+  watcher.on("stalled", showFlow);
   watcher.on("recording", update);
   if (watcher.recording) update(watcher);
   watcher.on("progress", ({ progress, step }) => {

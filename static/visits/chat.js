@@ -1,19 +1,21 @@
-import { element, viewer } from "../core/dom.js";
+import { element, viewer, write } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { part, randomId } from "./page.js";
 
 /** A message is kept, and sent again after a reconnect, until the room says it back. */
 export class Chat {
   #room;
-  #unsent = new Map(); // by key, of {text, item}
+  #unsent = new Map(); // by key, of {text, item, isPassing}
   #seen = new Set();
 
   constructor(room) {
     this.#room = room;
     room.on("chat", ({ messages }) => messages.forEach((message) => this.#add(message)));
     room.on("seated", (seated) => {
-      if (seated) {
-        for (const [key, { text }] of this.#unsent) room.send({ type: "chat", key, text });
+      if (!seated) return;
+      for (const [key, { text, item, isPassing }] of this.#unsent) {
+        if (isPassing) write(item.firstElementChild, t("Not sent"));
+        else room.send({ type: "chat", key, text });
       }
     });
     part("chat-form").onsubmit = (event) => {
@@ -23,10 +25,11 @@ export class Chat {
     };
   }
 
-  send(text) {
+  /** One that `isPassing`, such as "Hold your breath", must not arrive late, so it is sent once. */
+  send(text, { isPassing = false } = {}) {
     if (!text) return;
     const key = randomId();
-    this.#unsent.set(key, { text, item: this.#show(t("Sending…"), text, true) });
+    this.#unsent.set(key, { text, isPassing, item: this.#show(t("Sending…"), text, true) });
     this.#room.send({ type: "chat", key, text });
   }
 

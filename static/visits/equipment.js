@@ -7,7 +7,8 @@ import {
   saveChoice,
   savedChoice,
 } from "../capture/devices.js";
-import { element, say } from "../core/dom.js";
+import { outputContext } from "../capture/output.js";
+import { element, isShown, say } from "../core/dom.js";
 import { Emitter } from "../core/emitter.js";
 import { t } from "../core/language.js";
 import { part, write } from "./page.js";
@@ -97,7 +98,7 @@ export class Equipment extends Emitter {
 
   #measure() {
     const meter = part("voice-level");
-    const track = meter.checkVisibility() ? this.#media.tracks.microphone : null;
+    const track = isShown(meter) ? this.#media.tracks.microphone : null;
     if (track !== (this.#meter?.track ?? null)) {
       this.#meter?.context.close();
       this.#meter = null;
@@ -116,7 +117,7 @@ export class Equipment extends Emitter {
 
 /** A soft note on the left, and then one on the right. */
 async function playChime() {
-  const context = new AudioContext();
+  const context = outputContext({ isRecording: true });
   await playThroughEarphones(context);
   for (const [pan, frequency, afterS] of [[-1, 440, 0.1], [1, 554, 0.8]]) {
     const startS = context.currentTime + afterS;

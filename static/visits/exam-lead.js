@@ -1,6 +1,6 @@
 // The cardiologist's side of an exam: choosing, starting and stopping it.
 
-import { element, isShortcut, say } from "../core/dom.js";
+import { element, isShortcut, isShown, say } from "../core/dom.js";
 import { phrase } from "../core/language.js";
 import { part, write } from "./page.js";
 import { exams } from "./plugins.js";
@@ -23,12 +23,14 @@ export function leadExams({ room, chat, visit }) {
   function offer(kit) {
     if (!kit || offered === JSON.stringify(kit)) return;
     offered = JSON.stringify(kit);
+    const chosen = select.value;
     const kinds = [...exams.values()].filter(({ kind }) => kit.exams.includes(kind));
     select.replaceChildren(
       ...kinds.map(({ kind, label }) =>
         element("option", { value: kind }, label.replace("chest", kit.chest_sensor))
       ),
     );
+    if (kinds.some(({ kind }) => kind === chosen)) select.value = chosen;
     say(part("kit"), kit.items && `The patient has: ${kit.items.join("; ")}.`);
     mountOptions();
   }
@@ -98,11 +100,11 @@ export function leadExams({ room, chat, visit }) {
     }
   };
   for (const prompt of part("prompts").querySelectorAll("button")) {
-    prompt.onclick = () => chat.send(PROMPTS[prompt.value]);
+    prompt.onclick = () => chat.send(PROMPTS[prompt.value], { isPassing: true });
   }
   document.addEventListener("keydown", (event) => {
     const wanted = event.key.toLowerCase() === "e" && !event.repeat && isShortcut(event);
-    if (wanted && button.checkVisibility()) button.click();
+    if (wanted && isShown(button)) button.click();
   });
   select.onchange = mountOptions;
   room.on("state", show);

@@ -20,15 +20,22 @@ export class PatientExam {
   #visit;
   #current = null; // {id, controller}
   #fading;
+  #promptedId = 0; // of the cardiologist's last chat line
   #ended = new Map(); // the reason, by exam
 
   constructor({ room, media, stage, visit }) {
     [this.#room, this.#media, this.#stage, this.#visit] = [room, media, stage, visit];
     room.on("state", () => this.#match());
+    // A reconnect brings the whole chat again, and an old line is no instruction.
     room.on("chat", ({ messages }) => {
       const last = messages.findLast(({ author }) => author === room.person("cardiologist").id);
-      if (last && this.#current) this.#prompt(t(last.text));
+      if (!last || last.id <= this.#promptedId) return;
+      this.#promptedId = last.id;
+      const leftMs = PROMPT_MS - 1000 * last.age_s;
+      if (this.#current) this.#prompt(leftMs > 0 ? t(last.text) : "", leftMs);
     });
+    // Nobody could say "Breathe normally".
+    room.on("seated", (seated) => seated || this.#prompt(""));
     media.on("change", () => this.#showIdle());
     part("agree").onclick = () => room.send({ type: "consent" });
     part("decline").onclick = () => this.#end(room.exam.id, DECLINED);
@@ -38,11 +45,11 @@ export class PatientExam {
   }
 
   /** It covers the exam's own instruction, and so must not stay for ever. */
-  #prompt(text) {
+  #prompt(text, lastsMs = PROMPT_MS) {
     clearTimeout(this.#fading);
     write(part("prompt"), text);
     part("prompt").hidden = !text;
-    if (text) this.#fading = setTimeout(() => this.#prompt(""), PROMPT_MS);
+    if (text) this.#fading = setTimeout(() => this.#prompt(""), lastsMs);
   }
 
   #showIdle() {

@@ -33,7 +33,7 @@ export function showPeople({ room, role, visit }) {
   if (!part("invite")) return;
   const change = (method, body) =>
     api(method, `visits/${visit.id}/guest/`, body).then(
-      () => say(part("guest-news"), body ? phrase("The invitation is on its way by email.") : ""),
+      () => say(part("guest-news"), body ? phrase("Your guest is invited.") : ""),
       (error) => say(part("guest-news"), error.message),
     );
   part("invite").onsubmit = (event) => {

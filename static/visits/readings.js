@@ -33,6 +33,7 @@ export function followReadings(watcher, trace, signal) {
     "recording",
     ({ recording }) => part("readings").hidden = recording.state !== "streaming",
   );
+  watcher.on("stalled", (isStalled) => isStalled && show());
   watcher.on("live.heart", (reading) => {
     show(reading);
     clearTimeout(timer);

@@ -3,6 +3,7 @@
 import { api } from "../core/api.js";
 import { say } from "../core/dom.js";
 import { phrase, t } from "../core/language.js";
+import { recall, remember } from "../core/tab-memory.js";
 import { mountUpload } from "../recordings/upload.js";
 import { Call } from "./call.js";
 import { Chat } from "./chat.js";
@@ -19,6 +20,7 @@ import { Stage } from "./stage.js";
 import { showTrouble } from "./trouble.js";
 
 const PHASES = ["lobby", "waiting", "inside", "over"];
+const FORBIDDEN = 4403;
 const { role, ...page } = part("room").dataset;
 const visit = { id: page.visit, patient: page.patient };
 const memoryKey = `auricle.visit.${visit.id}`;
@@ -41,38 +43,32 @@ function showPhase(phase) {
   scrollTo(0, 0);
 }
 
-/** A reload goes straight back in, as muted or as unseen as before. */
-function remembered() {
-  try {
-    return JSON.parse(sessionStorage.getItem(memoryKey));
-  } catch {
-    return null;
-  }
-}
-
-function remember(wanted) {
-  try {
-    sessionStorage.setItem(memoryKey, JSON.stringify(wanted));
-  } catch {
-    // Storage is refused, so a reload leads to the lobby.
-  }
-}
-
 // A phone that dims and locks stops recording. The lock is lost whenever the page is hidden.
 function stayAwake() {
   if (room.state) navigator.wakeLock?.request("screen").catch(() => {});
 }
 
+const dueAtMs = Date.now() + 1000 * Number(page.earlyS);
+const isEarly = () => Date.now() < dueAtMs;
+
+/** Until the visit is nearly due, say when it is, and promise nobody. */
+function showEarliness() {
+  const isWaitedFor = room.state && room.person("cardiologist").page;
+  for (const one of document.querySelectorAll("[data-when]")) {
+    one.hidden = (one.dataset.when === "early") !== (isEarly() && !isWaitedFor);
+  }
+}
+
 function join() {
   part("join").disabled = true;
-  remember(media.wanted);
-  stopRemembering = media.on("change", () => remember(media.wanted));
+  remember(memoryKey, media.wanted); // a reload goes straight back in, as muted or unseen as before
+  stopRemembering = media.on("change", () => remember(memoryKey, media.wanted));
   room.join(visit.id, media);
 }
 
 function finish(reason) {
   stopRemembering();
-  remember(null);
+  remember(memoryKey, null);
   room.leave();
   patientExam?.stop();
   call.hangUp();
@@ -87,6 +83,7 @@ room.on("state", ({ admitted }) => {
   showPhase(admitted ? "inside" : "waiting");
   const here = room.person("cardiologist").page;
   write(part("waiting-for"), here ? t("is here, and will let you in.") : t("has not arrived yet."));
+  showEarliness();
   part("hushed").hidden = !room.isHushed;
   part("room").toggleAttribute("data-examining", Boolean(room.exam));
   media.rest("exam", room.isHushed);
@@ -97,17 +94,22 @@ room.on("seated", (seated) => {
 });
 room.on("refused", ({ message }) => say(part("exam-problem"), message));
 room.on("closed", ({ code, reason }) => {
-  part("rejoin").hidden = code === 1000;
-  finish(reason);
+  const isPutOut = code === FORBIDDEN && role === "guest";
+  part("rejoin").hidden = code === 1000 || isPutOut;
+  finish(isPutOut ? phrase("You can no longer take part in this visit.") : reason);
 });
 document.addEventListener("visibilitychange", stayAwake);
+setInterval(showEarliness, 10_000);
 
 part("join").onclick = join;
 for (const button of document.querySelectorAll("[data-leave]")) {
   button.onclick = () => finish(phrase("You have left the visit."));
 }
 part("end")?.addEventListener("click", () => {
-  if (!confirm("End the visit for everyone? The room cannot be opened again.")) return;
+  const warning = isEarly() && !room.state.recordings.length
+    ? "This visit's time has not come. Ending it cancels it, and emails everyone. Go on?"
+    : "End the visit for everyone? The room cannot be opened again.";
+  if (!confirm(warning)) return;
   api("POST", `visits/${visit.id}/end/`).catch((error) => say(part("problem"), error.message));
 });
 
@@ -123,7 +125,7 @@ whenPluggedIn(() => {
   if (role === "cardiologist") leadExams({ room, chat, visit });
   const upload = document.querySelector("[data-upload]");
   if (upload) mountUpload(upload, () => part("stage").scrollIntoView({ block: "nearest" }));
-  const wanted = remembered();
+  const wanted = recall(memoryKey);
   media.set(wanted ?? {});
   part("join").disabled = false;
   if (wanted) join();

@@ -3,6 +3,7 @@
 import { element } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { AnnotationPanel } from "../recordings/annotations.js";
+import { showLiveness } from "../recordings/live-badge.js";
 import { followResult } from "../recordings/result.js";
 import { Watcher } from "../recordings/watcher.js";
 import { part } from "./page.js";
@@ -49,6 +50,8 @@ export class Stage {
       result.hidden = streaming;
       if (part("review")) part("review").hidden = streaming;
     });
+    showLiveness(part("live"), watcher);
+    watcher.on("stalled", () => showLiveness(part("live"), watcher));
     followResult(result, watcher);
     this.#annotations.follow(watcher);
     if (HEART_KINDS.includes(kind)) this.stethoscope.follow(watcher, signal);

@@ -1,7 +1,7 @@
 // A heart recording in the room: its trace, rate and quality for everyone, and for clinicians the
 // sound, with freezing, scrolling back and looping.
 
-import { element, isShortcut } from "../core/dom.js";
+import { element, isShortcut, isShown } from "../core/dom.js";
 import { ListeningControls } from "../recordings/listening-controls.js";
 import { LivePlayer } from "../recordings/live-player.js";
 import { LiveTrace } from "../recordings/live-trace.js";
@@ -101,7 +101,7 @@ export class Stethoscope {
       if (moving || pressed("loop")) trace.redraw();
     });
     document.addEventListener("keydown", (event) => {
-      if (isShortcut(event) && part("heart").checkVisibility()) this.#press(event);
+      if (isShortcut(event) && isShown(part("heart"))) this.#press(event);
     });
   }
 
@@ -146,6 +146,7 @@ export class Stethoscope {
     trace.frozenAtS = timeS === null ? null : Math.min(endS, Math.max(startS + trace.spanS, timeS));
     if (timeS === null) {
       trace.selection = null;
+      this.#annotations.deselect();
       part("loop").ariaPressed = "false";
     }
     this.#update();
@@ -156,6 +157,8 @@ export class Stethoscope {
     const recording = this.#watcher?.recording;
     if (!recording) return;
     if (!trace.buffer.rateHz) this.#load("raw", (piece) => trace.add(piece));
+    // A guest may not fetch a finished recording's sound.
+    part("trace").hidden = !this.#streaming && !trace.buffer.rateHz;
     trace.redraw();
     if (!this.player) return;
 

@@ -4,7 +4,6 @@ from typing import Any
 from zoneinfo import available_timezones
 
 from django import forms
-from django.conf import settings
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
@@ -13,15 +12,18 @@ from telehealth.accounts.departures import Departure, Way
 from telehealth.accounts.duplicates import described, likely_duplicates
 from telehealth.accounts.language_tags import is_language_tag, language_name, listed_languages
 from telehealth.accounts.models import IDENTITY, Role, User, validate_birth_date
+from telehealth.clinic.models import Clinic
 from telehealth.core.editing import EditForm
 
 
-def _time_zones() -> list[tuple[str, str]]:
+def named_time_zones() -> list[tuple[str, str]]:
     named = sorted(zone for zone in available_timezones() if "/" in zone or zone == "UTC")
-    return [
-        ("", _("The clinic's (%(zone)s)") % {"zone": settings.DEFAULT_TIME_ZONE}),
-        *((zone, zone.replace("_", " ")) for zone in named),
-    ]
+    return [(zone, zone.replace("_", " ")) for zone in named]
+
+
+def _time_zones() -> list[tuple[str, str]]:
+    usual = _("The clinic's (%(zone)s)") % {"zone": Clinic.current().zone_name}
+    return [("", usual), *named_time_zones()]
 
 
 def _care_team() -> forms.Field:

@@ -3,15 +3,17 @@ from datetime import date
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
-from django.conf import global_settings, settings
+from django.conf import global_settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
+from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
 
 from telehealth.accounts.language_tags import language_name, validate_language
+from telehealth.clinic.models import Clinic
 from telehealth.core.folding import fold
 from telehealth.core.phones import validate_phone
 
@@ -145,7 +147,11 @@ class User(AbstractBaseUser):
 
     @property
     def zone(self) -> ZoneInfo:
-        return ZoneInfo(self.time_zone or settings.DEFAULT_TIME_ZONE)
+        return ZoneInfo(self.time_zone or self._clinic_zone_name)
+
+    @cached_property
+    def _clinic_zone_name(self) -> str:
+        return Clinic.current().zone_name
 
     @property
     def age_years(self) -> int | None:

@@ -19,6 +19,7 @@ from telehealth.accounts.auditing import audit_named, audit_people
 from telehealth.accounts.care import grant_care, set_care_team
 from telehealth.accounts.departure_forms import DepartureForm
 from telehealth.accounts.departures import Fate, settle
+from telehealth.accounts.emailing import watching_emails
 from telehealth.accounts.forms import (
     SIGNING,
     AssignForm,
@@ -147,7 +148,7 @@ def new_person(request: HttpRequest) -> HttpResponse:
         details = dict(form.cleaned_data)
         team = details.pop("cardiologists")
         try:
-            with transaction.atomic():
+            with watching_emails(admin) as emails:
                 person = services.create_person(actor=admin, **details)
                 if person.is_patient:
                     set_care_team(actor=admin, patient=person, cardiologists=team)
@@ -155,7 +156,7 @@ def new_person(request: HttpRequest) -> HttpResponse:
         except ValidationError as error:
             form.add_error(None, error)
         else:
-            messages.success(request, f"{person.name} is added, and will get an email.")
+            messages.success(request, f"{person.name} is added. {emails.sentence()}")
             return redirect("people")
     return render(request, "accounts/person.html", {"form": form})
 
@@ -171,8 +172,9 @@ def edit_person(request: HttpRequest, pk: UUID) -> HttpResponse:
         departure = DepartureForm(answers, departures=form.departures(), takers=form.takers())
         try:
             if not departure.held or departure.is_valid():
-                _save_person(admin, person, form, departure.fates())
-                messages.success(request, f"{person.name} is saved.")
+                with watching_emails(admin) as emails:
+                    _save_person(admin, person, form, departure.fates())
+                messages.success(request, f"{person.name} is saved. {emails.sentence()}")
                 return redirect("people")
         except ValidationError as error:
             person.refresh_from_db()
@@ -236,8 +238,9 @@ def import_patients(request: HttpRequest) -> HttpResponse:
 def resend_welcome(request: HttpRequest, pk: UUID) -> HttpResponse:
     admin = policy.actor(request, Role.ADMIN)
     person = get_object_or_404(User, pk=pk, is_active=True)
-    mail.send(mail.WELCOME, person, caused_by=admin)
-    messages.success(request, f"{person.name} will get a link to choose a password.")
+    with watching_emails(admin) as emails:
+        mail.send(mail.WELCOME, person, caused_by=admin)
+    messages.info(request, emails.sentence())
     return redirect("people")
 
 

@@ -28,6 +28,11 @@ class Clinic(models.Model):
         validators=[validate_phone],
         help_text="What a patient dials for an ambulance, such as 112.",
     )
+    time_zone = models.CharField(
+        max_length=64,
+        blank=True,
+        help_text="For visits, shifts and deadlines, unless a person has chosen their own.",
+    )
     logo = models.BinaryField(default=b"", help_text="A PNG.")
     logo_digest = models.CharField(max_length=16, blank=True, editable=False)
 
@@ -68,6 +73,10 @@ class Clinic(models.Model):
     @property
     def number_in_emergency(self) -> str:
         return self.emergency_number or settings.EMERGENCY_NUMBER
+
+    @property
+    def zone_name(self) -> str:
+        return self.time_zone or settings.DEFAULT_TIME_ZONE
 
     @property
     def address_line(self) -> str:

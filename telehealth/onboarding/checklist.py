@@ -24,7 +24,7 @@ def steps() -> list[Step]:
     return [
         Step(
             "Describe the clinic",
-            "Its name, phone and emergency number go on pages, emails and reports.",
+            "Its name, phone, emergency number and time zone go on pages, emails and reports.",
             reverse("edit_clinic"),
             bool(clinic.name and clinic.phone and clinic.number_in_emergency),
         ),

@@ -1,13 +1,16 @@
 """The admin's checklist, and the page of the clinic's details."""
 
 import hashlib
+from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
+from telehealth.accounts.forms import named_time_zones
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor
 from telehealth.audit.services import audit
@@ -17,7 +20,7 @@ from telehealth.core.editing import EditModelForm, edit_view, hold
 from telehealth.onboarding import checklist, trials
 from telehealth.onboarding.models import Trial
 
-_DETAILS = ("name", "address", "phone", "hours", "emergency_number", "answer_days")
+_DETAILS = ("name", "address", "phone", "hours", "time_zone", "emergency_number", "answer_days")
 _LIMITS = ("slow_bpm", "fast_bpm", "fast_af_bpm", "pause_s", "acknowledge_minutes")
 
 
@@ -29,6 +32,14 @@ class _ClinicForm(EditModelForm):
         model = Clinic
         fields = [*_DETAILS, *_LIMITS]
         widgets = {"address": forms.Textarea({"rows": 3})}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["time_zone"] = forms.ChoiceField(
+            choices=[("", f"The server's ({settings.DEFAULT_TIME_ZONE})"), *named_time_zones()],
+            required=False,
+            help_text=self.fields["time_zone"].help_text,
+        )
 
     def clean_new_logo(self) -> bytes:
         file = self.cleaned_data["new_logo"]
@@ -71,6 +82,7 @@ def edit_clinic(request: HttpRequest) -> HttpResponse:
     details = [*_DETAILS, "new_logo", *(["drops_logo"] if clinic.logo_digest else [])]
     context = {
         "form": form,
+        "offers_zone": not form.is_bound and clinic.zone_name == "UTC",
         "details": [form[name] for name in details],
         "limits": [form[name] for name in _LIMITS],
     }

@@ -15,6 +15,7 @@ from telehealth.accounts import policy
 from telehealth.accounts.auditing import audit_named, audit_people, audit_person
 from telehealth.accounts.departure_forms import DepartureForm
 from telehealth.accounts.departures import Departure, Way
+from telehealth.accounts.emailing import watching_emails
 from telehealth.accounts.models import Role, User
 from telehealth.desk import notifications as desk_notifications
 from telehealth.desk.notifying import care_team
@@ -87,8 +88,9 @@ def erase_person(request: HttpRequest, pk: UUID) -> HttpResponse:
         messages.success(request, f"{done} Its reference, which the audit keeps, is {pk}.")
         return redirect("privacy")
     if decline.is_valid():
-        erasure.decline_request(actor=admin, patient=person, **decline.cleaned_data)
-        messages.success(request, "The patient is told why their record is kept.")
+        with watching_emails(admin) as emails:
+            erasure.decline_request(actor=admin, patient=person, **decline.cleaned_data)
+        messages.success(request, f"The record is kept. {emails.sentence()}")
         return redirect("privacy")
     departure = DepartureForm(None, departures=[Departure(person, Way.ERASED)])
     audit_named(admin, person)

@@ -27,6 +27,7 @@ from telehealth.recordings.quotas import check_room
 ANALYSIS_JOB = "recordings.analyse"
 _AWAITED_FOR = timedelta(hours=1)
 _MOST_LIVE_AT_ONCE = 8
+_WHERE = ("place", "posture")
 
 
 def upload_recording(
@@ -72,13 +73,28 @@ def upload_recording(
             if same is None:
                 add_recording(recording, actor)
                 request_analysis(recording=recording, actor=None)
-            elif same.options != options and not _is_resent(same, options):
-                request_analysis(recording=same, actor=actor, options=options)
+            elif (
+                not _is_resent(same, options)
+                and (wanted := _in_place(same, options)) != same.options
+            ):
+                request_analysis(recording=same, actor=actor, options=wanted)
             kept = same is None
     finally:
         if not kept:
             recording.original.delete(save=False)
     return same or recording, kept
+
+
+def _in_place(recording: Recording, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a repeated upload's options with the recording's place, which they may not change."""
+    kept = {name: recording.options[name] for name in _WHERE if recording.options.get(name)}
+    if any(options.get(name, value) != value for name, value in kept.items()):
+        refusal = gettext_noop(
+            "This same file was sent before, for another place or posture, so nothing was changed. "
+            "Check that you chose the right file."
+        )
+        raise ValidationError({"file": refusal})
+    return {**options, **kept}
 
 
 def _is_resent(recording: Recording, options: Mapping[str, Any]) -> bool:

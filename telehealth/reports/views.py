@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from telehealth.accounts import policy
+from telehealth.accounts.emailing import watching_emails
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import get_patient
 from telehealth.core.editing import edit_view, hold, require_version
@@ -92,12 +93,13 @@ def read(request: HttpRequest, pk: UUID) -> HttpResponse:
 def sign(request: HttpRequest, pk: UUID) -> HttpResponse:
     report = _for_cardiologist(request, pk)
     try:
-        services.sign(
-            report=report,
-            fingerprint=request.POST.get("fingerprint", ""),
-            weighed=request.POST.get("weighed", ""),
-        )
-        messages.success(request, "The report is signed, and the patient is told.")
+        with watching_emails(report.author) as emails:
+            services.sign(
+                report=report,
+                fingerprint=request.POST.get("fingerprint", ""),
+                weighed=request.POST.get("weighed", ""),
+            )
+        messages.success(request, f"The report is signed. {emails.sentence()}")
     except ValidationError as error:
         messages.error(request, " ".join(error.messages))
     return redirect(report)

@@ -66,7 +66,7 @@ class VisitViewSet(PolicyViewSet):
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
     def end(self, request: Request, pk: str) -> Response:
-        """Close the room for everyone. For its cardiologist."""
+        """Close the room. For its cardiologist. A visit that is still to come is cancelled."""
         return self._change(scheduling.end_visit)
 
     @extend_schema(request=serializers.GuestSerializer)

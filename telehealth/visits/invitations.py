@@ -69,7 +69,7 @@ def invite_guest(*, actor: User, visit: Visit, name: str, email: str) -> Visit:
         )
     _count_invitation(actor, visit)
     guest = User.objects.filter(email=email.strip().lower()).first() or create_person(
-        actor=actor, email=email, name=name, role=Role.GUEST, time_zone=actor.time_zone
+        actor=actor, email=email, name=name, role=Role.GUEST
     )
     if guest in visit.people or guest.is_admin or not guest.is_active:
         raise ValidationError(

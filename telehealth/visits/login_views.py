@@ -17,6 +17,7 @@ from telehealth.audit.models import AuditEvent
 from telehealth.hardware.kit import asking_first
 from telehealth.visits import login_links, mail, policy
 from telehealth.visits.models import Visit
+from telehealth.visits.views import not_open
 
 _MOST_LINKS_AN_HOUR = 3
 
@@ -26,10 +27,12 @@ def enter(request: HttpRequest, pk: UUID, person_id: UUID, token: str) -> HttpRe
     """Only a press of its button uses the link up, since mail scanners open every link."""
     room = reverse("visit_room", args=[pk])
     person = User.objects.filter(pk=person_id).first()
-    booked = policy.listed_visits(person).filter(status=Visit.Status.BOOKED) if person else None
-    visit = booked.filter(pk=pk).first() if booked is not None else None
-    if not (person and visit and login_links.is_genuine(visit, person, token)):
+    if not (person and login_links.is_genuine(Visit(pk=pk), person, token)):
         return render(request, "visits/invitation_void.html", {"pk": pk}, status=404)
+    visit = policy.listed_visits(person).filter(pk=pk, status=Visit.Status.BOOKED).first()
+    if visit is None:
+        with speaking_to_visitor(request, person):
+            return not_open(request)
     if request.user == person:
         return redirect(asking_first(person, room))
     is_unspent, is_pressed = login_links.is_unspent(person, token), request.method == "POST"

@@ -29,6 +29,7 @@ class Notice(StrEnum):
     UNINVITED = "uninvited"
 
 
+_OFF = (Notice.CANCELLED, Notice.UNINVITED)
 _SUBJECTS = {
     Notice.BOOKED: _("your video visit is booked"),
     Notice.MOVED: _("your video visit has a new time"),
@@ -43,7 +44,8 @@ def notify(visit: Visit, notice: Notice, people: Iterable[User], *, actor: User 
     entry = (visit.starts_at.isoformat(), visit.duration_minutes, visit.revision)
     kept = entry if notice == Notice.CANCELLED else ()
     for person in people:
-        add_job(NOTICE.name, visit.pk, person.pk, notice, *kept, person=person, caused_by=actor)
+        if person.is_active or notice in _OFF:
+            add_job(NOTICE.name, visit.pk, person.pk, notice, *kept, person=person, caused_by=actor)
 
 
 def send_link_now(visit: Visit, person: User) -> None:
@@ -66,7 +68,7 @@ def _write(visit_id: str, person_id: str, notice: str, *kept: str) -> EmailMessa
         )
     if visit is None or person is None:
         return None
-    is_off = notice in (Notice.CANCELLED, Notice.UNINVITED)
+    is_off = notice in _OFF
     if not (person.is_active or is_off) or is_off == (visit.is_open and person in visit.people):
         return None
     is_newcomer = links.is_newcomer(person)

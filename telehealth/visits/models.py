@@ -11,6 +11,7 @@ from telehealth.accounts.models import User
 SHORTEST_MINUTES, LONGEST_MINUTES = 5, 240
 MAX_CHAT_CHARACTERS = 1000
 HEARTBEAT_S = 15
+_DUE_WITHIN = timedelta(minutes=15)
 _SEAT_LAPSES_AFTER = timedelta(seconds=3 * HEARTBEAT_S)
 _MOST_STAYS = 100
 
@@ -75,6 +76,11 @@ class Visit(models.Model):
     @property
     def ends_at(self) -> datetime:
         return self.starts_at + timedelta(minutes=self.duration_minutes)
+
+    @property
+    def early_s(self) -> float:
+        """The seconds until people may be expected in its room, or 0 once they may."""
+        return max(0, (self.starts_at - _DUE_WITHIN - timezone.now()).total_seconds())
 
     @property
     def is_open(self) -> bool:

@@ -93,6 +93,7 @@ def chat_after(visit: Visit, reader: User, last_id: int) -> list[dict[str, Any]]
             "author_name": message.author.name if message.author else _("An erased account"),
             "text": message.text,
             "sent_at": message.created_at,
+            "age_s": round((timezone.now() - message.created_at).total_seconds(), 1),
         }
         for message in reversed(newest[:_CHAT_SHOWN])
     ]

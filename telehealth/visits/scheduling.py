@@ -95,8 +95,12 @@ def call_off(actor: User | None, visit: Visit) -> Visit:
 
 @transaction.atomic
 def end_visit(*, actor: User, visit: Visit) -> Visit:
+    """Close the room. A visit that is still to come is cancelled, so that its people are told."""
     require_role(visit, actor, Role.CARDIOLOGIST)
-    visit = _close(locked_open(visit), Visit.Status.ENDED)
+    visit = locked_open(visit)
+    if visit.early_s and not visit.recordings.exists():
+        return call_off(actor, visit)
+    visit = _close(visit, Visit.Status.ENDED)
     audit_visit("visit.end", actor, visit)
     return visit
 

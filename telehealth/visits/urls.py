@@ -3,9 +3,9 @@ from django.utils.translation import gettext_lazy as _
 
 from telehealth.visits import invitations, login_views, scheduling, self_test, views
 
-_cancel = views.action(scheduling.cancel_visit, "Everyone will get an email.")
+_cancel = views.action(scheduling.cancel_visit, "The visit is cancelled.")
 _end = views.action(scheduling.end_visit, "The room is closed.")
-_resend = views.action(invitations.resend_invitation, "The invitation is on its way again.")
+_resend = views.action(invitations.resend_invitation, "The invitation is repeated.")
 _uninvite = views.action(invitations.remove_guest, _("The guest is removed."))
 
 urlpatterns = [

@@ -1,6 +1,7 @@
 """The pages for arranging a visit, and its room."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any
 from uuid import UUID
 
@@ -8,7 +9,7 @@ from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
@@ -18,6 +19,7 @@ from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 
 from telehealth.accounts.auditing import audit_people
+from telehealth.accounts.emailing import watching_emails
 from telehealth.accounts.language import speaking_to_visitor
 from telehealth.accounts.logging_in import log_in_by_link
 from telehealth.accounts.models import Role, User
@@ -34,6 +36,24 @@ from telehealth.visits.forms import BookingForm, GuestForm, InvitationForm, Move
 from telehealth.visits.models import Offer, Visit
 
 _ARRANGERS = (Role.CARDIOLOGIST, Role.ADMIN)
+
+
+def not_open(request: HttpRequest) -> HttpResponse:
+    """The page for a visit that is over, that is someone else's, or that never was."""
+    return render(request, "visits/over.html", status=404)
+
+
+def _emailed(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """Explain a missing visit, for a page whose address people keep in emails and calendars."""
+
+    @wraps(view)
+    def explained(request: HttpRequest, pk: UUID) -> HttpResponse:
+        try:
+            return view(request, pk)
+        except Http404:
+            return not_open(request)
+
+    return explained
 
 
 def visits(request: HttpRequest) -> HttpResponse:
@@ -68,20 +88,22 @@ def _book(
     request: HttpRequest, form: forms.Form, service: Callable[..., Visit | Offer], title: str
 ) -> HttpResponse:
     user = actor(request)
-    visit = _submit(form, service, actor=user, cardiologist=user)
+    with watching_emails(user) as emails:
+        visit = _submit(form, service, actor=user, cardiologist=user)
     if isinstance(visit, Offer):
         messages.info(
             request,
-            "That address has a guest's account. Its owner will get an email, "
-            "and the visit is booked when they accept.",
+            "That address has a guest's account, so the visit is booked when its owner accepts. "
+            + emails.sentence({visit.guest: visit.name}),
         )
         return redirect("visits")
     if visit:
-        messages.success(request, f"The visit is booked, and {visit.patient} will get an email.")
+        messages.success(request, f"The visit is booked. {emails.sentence()}")
         return redirect(visit)
     return render(request, "visits/book.html", {"form": form, "title": title})
 
 
+@_emailed
 @edit_view
 def visit(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = actor(request)
@@ -91,11 +113,13 @@ def visit(request: HttpRequest, pk: UUID) -> HttpResponse:
     time_form = MoveForm(request.POST if "move" in request.POST else None, initial=vars(found))
     guest_form = GuestForm(request.POST if "invite" in request.POST else None)
     for form, service, done in (
-        (time_form, scheduling.move_visit, "The time is saved, and everyone will get an email."),
-        (guest_form, invitations.invite_guest, _("Your guest will get an email with a link.")),
+        (time_form, scheduling.move_visit, "The time is saved."),
+        (guest_form, invitations.invite_guest, _("Your guest is invited.")),
     ):
-        if _submit(form, service, actor=user, visit=found):
-            messages.success(request, done)
+        with watching_emails(user) as emails:
+            changed = _submit(form, service, actor=user, visit=found)
+        if changed:
+            messages.success(request, f"{done} {emails.sentence(_guest_of(changed))}")
             return redirect(found)
     context = {"visit": found, "role": role, "time_form": time_form, "guest_form": guest_form}
     if role in (Role.PATIENT, Role.CARDIOLOGIST):
@@ -104,6 +128,11 @@ def visit(request: HttpRequest, pk: UUID) -> HttpResponse:
         context |= {"recordings": made, "chat": room.chat_after(found, user, 0)}
     scheduling.audit_visit("visit.read", user, found)
     return render(request, "visits/visit.html", context)
+
+
+def _guest_of(visit: Visit) -> dict[User, str]:
+    """Name a guest as their inviter did, since the account's own name is not theirs to learn."""
+    return {visit.guest: visit.guest_name} if visit.guest else {}
 
 
 def action(service: Callable[..., object], done: Any) -> Callable[..., HttpResponse]:
@@ -117,16 +146,18 @@ def action(service: Callable[..., object], done: Any) -> Callable[..., HttpRespo
         hold(found)
         try:
             require_version(request, found.revision)
-            service(actor=user, visit=found)
+            with watching_emails(user) as emails:
+                service(actor=user, visit=found)
         except ValidationError as error:
             messages.error(request, " ".join(map(translated, error.messages)))
         else:
-            messages.success(request, done)
+            messages.success(request, f"{done} {emails.sentence(_guest_of(found))}")
         return redirect(found)
 
     return act
 
 
+@_emailed
 def visit_room(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = actor(request)
     found = policy.get_room(user, pk)
@@ -148,11 +179,12 @@ def invitation(request: HttpRequest, pk: UUID, person_id: UUID, token: str) -> H
     if request.user.pk == person_id:
         return redirect("visit", pk)
     person = User.objects.filter(pk=person_id).first()
-    found = None
-    if person and links.is_valid(person, token):
-        found = policy.listed_visits(person).filter(pk=pk, status=Visit.Status.BOOKED).first()
-    if not (person and found):
+    if not (person and links.is_valid(person, token)):
         return render(request, "visits/invitation_void.html", {"pk": pk}, status=404)
+    found = policy.listed_visits(person).filter(pk=pk, status=Visit.Status.BOOKED).first()
+    if found is None:
+        with speaking_to_visitor(request, person):
+            return not_open(request)
     form = InvitationForm(request.POST or None, initial={"time_zone": person.time_zone})
     with speaking_to_visitor(request, person):
         if accepted := _submit(form, invitations.accept_invitation, person=person, token=token):

@@ -139,8 +139,14 @@ def test_a_relative_joins_by_link_and_watches_a_simulated_exam(open_page, cast):
     button(patient, "Stop and talk").click()
     expect(doctor.locator("#exam-problem")).to_have_text("The patient stopped the exam.")
 
+    expect(guest.locator("#result [data-status]")).to_be_visible()
+    guest.reload()
+    expect(guest.locator("#people")).to_contain_text("Here")
+    expect(guest.locator("#trace")).to_be_hidden()
+
     button(patient, "Remove the guest").click()
-    expect(guest.locator("#over")).to_be_visible()
+    expect(guest.locator("#over")).to_contain_text("You can no longer take part")
+    expect(guest.locator("#rejoin")).to_be_hidden()
     expect(doctor.locator("figure.tile")).to_have_count(1)
     doctor.goto(visit.get_absolute_url())
     check_page(doctor, "visit")

@@ -34,7 +34,8 @@ TAP = """async () => {
 CAPTURED = """async () => {
     const { Resampler } = await import("/static/capture/resampler.js");
     const resampler = new Resampler({ inHz: rateHz, outHz: 4000, channels });
-    const clock = new (await import("/static/capture/clock.js")).Clock({ rateHz, channels });
+    const { Clock } = await import("/static/capture/clock.js");
+    const clock = new Clock({ rateHz, channels, isMicrophone: true });
     const slow = [...blocks.flatMap((block) => clock.push(block)), ...clock.flush()]
         .flatMap((block) => resampler.push({ ...block, first: block.first - blocks[0].first }))
         .concat(resampler.flush());

@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from telehealth.accounts.auditing import audit_named
+from telehealth.accounts.emailing import watching_emails
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor, get_patient
 from telehealth.core.forms import posted
@@ -22,8 +23,9 @@ def request_exam(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = actor(request, Role.CARDIOLOGIST)
     form = forms.ExamRequestForm(posted(request), patient=patient)
     if form.is_valid():
-        services.request_exam(actor=user, patient=patient, **form.cleaned_data)
-        messages.success(request, "The request is sent.")
+        with watching_emails(user) as emails:
+            services.request_exam(actor=user, patient=patient, **form.cleaned_data)
+        messages.success(request, f"The request is on their home page. {emails.sentence()}")
         return redirect("patient", patient.pk)
     audit_named(user, patient)
     context = {"patient": patient, "form": form, "title": "Request an exam at home"}

@@ -8,7 +8,7 @@ from django.utils.formats import get_format
 
 from ml.core.fields import Figure, Measure, measures
 from ml.core.result import Result
-from signals.messages import Audience
+from signals.messages import Audience, Message
 from telehealth.accounts.models import User
 from telehealth.exams.kind import ExamKind
 from telehealth.exams.registry import clinical_kinds, exam_kind, exam_kinds
@@ -17,6 +17,7 @@ from telehealth.recordings import results, views
 from telehealth.recordings.models import Recording
 
 register = template.Library()
+_PASSING_FAULTS = ("decode.not_found", "decode.unreadable")
 
 
 @register.simple_tag
@@ -72,3 +73,9 @@ def with_unit(value: object, key: str) -> str:
 def _measure(key: str) -> Measure:
     declared = (measures(kind.pipeline.result_type) for kind in exam_kinds().values())
     return next(one[key] for one in declared if key in one)
+
+
+@register.filter
+def blames_the_sound(message: Message) -> bool:
+    """Return whether a failure lies in the file itself, so that analysing it again is no use."""
+    return message.code.startswith("decode.") and message.code not in _PASSING_FAULTS

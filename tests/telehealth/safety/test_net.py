@@ -20,6 +20,7 @@ from telehealth.visits.scheduling import book_visit
 from tests.loopback import use_smtp
 from tests.stack import client_for
 from tests.telehealth.jobs import run_jobs
+from tests.telehealth.pages import Tab
 from tests.telehealth.results import with_result
 from tests.telehealth.samples import analysed, chest_wav
 
@@ -157,10 +158,15 @@ def test_switching_someone_off_hands_their_work_over_first(cast):
     asked = request_exam(actor=leaver, patient=cast.patient, kind="ear")
     visit = book_visit(actor=leaver, patient=cast.patient, cardiologist=leaver)
     admin, path = client_for(cast.admin), f"/people/{leaver.pk}/"
-    assert "Choose who takes over" in admin.post(path, {"name": leaver.name}).text
+    tab = Tab(admin, path, "is_active")
+    tab.save(is_active=[])
+    endings = dict.fromkeys(tab.form.asks, "0")
+    assert "Choose who takes over" in tab.save(**endings).text
     assert User.objects.get(pk=leaver.pk).is_active
 
-    admin.post(path, {"name": leaver.name, "successor": successor.pk})
+    tab = Tab(admin, path, "is_active")
+    tab.save(is_active=[], successor=successor.pk)
+    tab.save()
     for row in (item, asked, visit, leaver):
         row.refresh_from_db()
     assert {item.owner, asked.cardiologist, visit.cardiologist} == {successor}

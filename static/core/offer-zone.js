@@ -1,4 +1,4 @@
-// Offer the browser's own time zone, unless the clinic has already named one.
+// Offer the browser's own time zone, unless one is already chosen.
 
 const select = document.querySelector("select[name=time_zone]");
 const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
