@@ -87,6 +87,10 @@ class MessageForm(forms.Form):
     text = _note(_("Your message"), required=True)
 
 
+class AnswerForm(forms.Form):
+    text = _note("Your answer", required=True, help_text="The patient reads it word for word.")
+
+
 class SummaryForm(EditModelForm):
     class Meta:
         model = ClinicalSummary

@@ -13,6 +13,7 @@ EXAM_DONE = "exam_done"
 FLAGGED = "flagged"
 SYMPTOMS = "symptoms"
 MESSAGE = "patient_message"
+ANSWERED = "message_answered"
 LACKS_KIT = "lacks_kit"
 UNCOVERED = "uncovered"
 HANDED_OVER = "handed_over"
@@ -33,6 +34,7 @@ WORDING = {
     FLAGGED: "A recording of {patient} is flagged.",
     SYMPTOMS: "{patient} has told you how they feel.",
     MESSAGE: "{patient} has written you a message.",
+    ANSWERED: gettext_noop("{sender} has answered your message."),
     LACKS_KIT: "{patient} lacks the kit for the exam that you asked for.",
     UNCOVERED: "{patient} is waiting for an answer, and has no cardiologist who can log in.",
     HANDED_OVER: "{sender} has handed work of {about} over to you.",

@@ -120,16 +120,29 @@ def report_symptoms(
 
 @transaction.atomic
 def send_message(*, patient: User, text: str) -> None:
-    today = patient.messages_written.filter(created_at__gt=timezone.now() - timedelta(days=1))
+    own = patient.messages_written.filter(answered_by=None)
+    today = own.filter(created_at__gt=timezone.now() - timedelta(days=1))
     if today.filter(text=text, created_at__gt=timezone.now() - _RESENT_WITHIN).exists():
         return
     if today.count() >= _MOST_MESSAGES_A_DAY:
         raise ValidationError(_("This was not sent: you have sent many today. Phone the clinic."))
     message = patient.messages_written.create(text=text)
     audit("message.create", actor=patient, patient_id=patient.pk, object_id=message.pk)
-    path = reverse("patient", args=[patient.pk])
+    path = reverse("answer_patient", args=[patient.pk])
     notify(care_team(patient), notifications.MESSAGE, path, patient=patient, sender=patient)
     tell_admins_if_uncovered(patient)
+
+
+@transaction.atomic
+def answer_patient(*, actor: User, patient: User, text: str) -> None:
+    """Add a cardiologist's message to the thread. A form that is sent twice adds one."""
+    last = patient.messages_written.order_by("created_at").last()
+    if last and (last.answered_by, last.text) == (actor, text):
+        return
+    message = patient.messages_written.create(answered_by=actor, text=text)
+    audit("message.answer", actor=actor, patient_id=patient.pk, object_id=message.pk)
+    path = reverse("write_to_clinic") + "#thread"
+    notify([patient], notifications.ANSWERED, path, patient=patient, sender=actor)
 
 
 @transaction.atomic

@@ -30,5 +30,6 @@ urlpatterns = [
     path("emergency/offline/", symptoms.offline, name="offline"),
     path("emergency/worker.js", symptoms.offline_worker, name="offline_worker"),
     path("messages/write/", messages.write_to_clinic, name="write_to_clinic"),
+    path("patients/<uuid:pk>/messages/", messages.answer_patient, name="answer_patient"),
     path("messages/", notifications.notifications, name="notifications"),
 ]

@@ -43,6 +43,8 @@ _SENTENCES = {
     "kit.change": gettext_noop("Said what equipment you have"),
     "login_link.send": gettext_noop("Emailed you a new link to log in"),
     "login_link.use": gettext_noop("Used an emailed link to log in"),
+    "message.answer": gettext_noop("Answered your message"),
+    "message.read": gettext_noop("Read your messages"),
     "message.create": gettext_noop("Wrote a message to the clinic"),
     "patient.list": gettext_noop("Saw your name in a list"),
     "record.export": gettext_noop("Exported your record for another system"),

@@ -1,5 +1,6 @@
 """What the desk adds to other apps' pages."""
 
+from collections.abc import Iterable
 from datetime import datetime
 
 from django import template
@@ -12,6 +13,7 @@ from telehealth.clinic.models import Clinic
 from telehealth.desk import policy
 from telehealth.desk.alarming_words import ALARMING, HARMLESS
 from telehealth.desk.emergencies import issue_pass
+from telehealth.desk.looked_at import doctor_has_looked
 from telehealth.desk.models import ClinicalSummary, SymptomReport
 from telehealth.desk.notifying import active_team
 from telehealth.desk.policy import symptom_reports
@@ -83,3 +85,10 @@ def emergency_fields(patient: User, clinic: Clinic) -> dict[str, object]:
         "harmless": HARMLESS,
         "clinic": clinic,
     }
+
+
+@register.filter
+def is_looked_at(recordings: Recording | Iterable[Recording] | None) -> bool:
+    return doctor_has_looked(
+        [recordings] if isinstance(recordings, Recording) else recordings or ()
+    )

@@ -56,7 +56,7 @@ PAGES = {
     ("patient", NO_ONE): """
         patient record_for compare request_exam refer start_report artery_dashboard artery_exam
         stethoscope_for api:tape api:patient-fhir edit_identity edit_summary api:patient-summary
-        chest_exam
+        chest_exam answer_patient
     """,
     ("patient", (ADMIN,)): """
         edit_person resend_welcome reset_two_factor erase_person unlink_login
