@@ -1,4 +1,4 @@
-"""Imports a long patient list into a real server while a patient keeps writing to it.
+"""Imports a long patient list into a real server while a cardiologist keeps writing to it.
 
 python -m benchmarks.importing [--patients 20000]
 
@@ -40,16 +40,20 @@ def main() -> None:
 
         setup_test_environment()
         visit, admin = booked_visit(), User.objects.get(role="admin")
-        bearer = {"Authorization": f"Bearer {create_token(user=visit.patient, name='benchmark')}"}
+        bearer = {
+            "Authorization": f"Bearer {create_token(user=visit.cardiologist, name='benchmark')}"
+        }
         answers: list[tuple[float, int]] = []
         stop = threading.Event()
 
         def keep_writing() -> None:
-            """Listing one's visits writes an audit event."""
-            while not stop.wait(0.1):
+            """A cardiologist's list of visits writes an audit event."""
+            while not stop.wait(0.5):
                 url, began = f"{server.url}/api/v1/visits/", time.perf_counter()
                 try:
-                    status = urllib3.request("GET", url, headers=bearer, retries=False).status
+                    status = urllib3.request(
+                        "GET", url, headers=bearer, retries=False, timeout=60
+                    ).status
                 except urllib3.exceptions.HTTPError:
                     status = 0
                 answers.append((time.perf_counter() - began, status))
@@ -57,11 +61,11 @@ def main() -> None:
         writer = threading.Thread(target=keep_writing)
         writer.start()
         try:
-            time.sleep(10)
+            time.sleep(20)
             quiet, began = len(answers), time.perf_counter()
             data = patient_list(count, visit.cardiologist.email)
             page = from_tests("telehealth.importing").Importing(admin, "/people/import/", data)
-            page.choose(invites="on").confirm(other_rows="different")
+            page.confirm(invites="on", other_rows="different")
             while not PatientBatch.objects.filter(status__in=("done", "failed")).exists():
                 time.sleep(0.5)
         finally:

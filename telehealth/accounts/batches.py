@@ -5,8 +5,7 @@ messages and emails follow in small transactions, which a later attempt takes up
 """
 
 import time
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import Any, TypedDict
 from uuid import UUID
@@ -20,16 +19,17 @@ from telehealth.accounts import hooks, mail
 from telehealth.accounts.models import Care, PatientBatch, Role, User
 from telehealth.audit.services import audit_rows
 from telehealth.core import bulk
-from telehealth.jobs.attempt import Attempt
+from telehealth.jobs.attempt import Attempt, SupersededError
 from telehealth.jobs.types import JobType, add_job
 from telehealth.realtime.events import refresh_desks
 
 DONE_AT_ONCE = 25
 """A batch of up to this many patients needs no worker."""
 _TOLD_TOGETHER = 50
-_REST_S = 0.1
-"""SQLite has no queue for its lock: a waiting writer looks again this often."""
+_HOLDS_THE_LOCK_S = 0.25
+_A_JOBS_SHARE_S = 30.0
 _SHOWN_FOR = timedelta(hours=12)
+_NOT_SAVED = "Nothing was saved. Try again."
 _OVERTAKEN = "Nothing was saved, because some of these patients changed meanwhile. Try again."
 
 Status = PatientBatch.Status
@@ -55,9 +55,11 @@ def change_patients(*, admin: User, changes: Sequence[Change], outcome: str) -> 
             return (
                 f"The changes to {len(changes):,} patients are under way. You can leave this page."
             )
-        _carry_out(batch, rest=lambda: None, finishing=nullcontext())
+        _save_if_waiting(batch)
         if batch.status == Status.FAILED:
             raise ValidationError(batch.message)
+        while _has_more_to_tell(batch):
+            _tell_next(batch)
         batch.delete()
     return outcome
 
@@ -86,24 +88,32 @@ def recent_batches() -> QuerySet[PatientBatch]:
 
 
 def _run(attempt: Attempt, batch_id: str) -> None:
-    if batch := PatientBatch.objects.filter(pk=batch_id).first():
-        _carry_out(batch, rest=lambda: time.sleep(_REST_S), finishing=attempt.finishing())
+    """Do a share of the batch, and leave the rest to a new job, so that other jobs get a turn."""
+    if (batch := PatientBatch.objects.filter(pk=batch_id).first()) is None:
+        return
+    _save_if_waiting(batch)
+    until = time.monotonic() + _A_JOBS_SHARE_S
+    while _has_more_to_tell(batch) and time.monotonic() < until:
+        bulk.let_others_write()
+        _tell_next(batch)
+    with attempt.finishing():
+        if _has_more_to_tell(batch):
+            add_job(CHANGE_PATIENTS.name, batch.pk, caused_by=batch.admin)
+        else:
+            _advance(batch, Status.TELLING, status=Status.DONE, to_tell=[])
 
 
-def _carry_out(
-    batch: PatientBatch, *, rest: Callable[[], None], finishing: AbstractContextManager[None]
-) -> None:
+def _has_more_to_tell(batch: PatientBatch) -> bool:
+    return batch.status == Status.TELLING and batch.told < batch.total
+
+
+def _save_if_waiting(batch: PatientBatch) -> None:
     if batch.status == Status.WAITING:
         try:
             _save(batch)
         except IntegrityError:
-            _give_up(_OVERTAKEN, str(batch.pk), message=_OVERTAKEN)
+            _advance(batch, Status.WAITING, status=Status.FAILED, changes=[], message=_OVERTAKEN)
         batch.refresh_from_db()
-    while batch.status == Status.TELLING and batch.told < batch.total:
-        rest()
-        _tell_next(batch)
-    with finishing:
-        _advance(batch, Status.TELLING, status=Status.DONE, to_tell=[])
 
 
 def _save(batch: PatientBatch) -> None:
@@ -141,14 +151,17 @@ def _save(batch: PatientBatch) -> None:
 
 def _tell_next(batch: PatientBatch) -> None:
     some, admin = batch.to_tell[batch.told :][:_TOLD_TOGETHER], batch.admin
+    named = {pk for row in some for pk in row[:2] if pk}
     with transaction.atomic():
-        claimed = PatientBatch.objects.filter(pk=batch.pk, told=batch.told)
-        batch.told += len(some)
-        if not claimed.update(told=batch.told):  # another attempt has told them
-            return
-        named = {pk for row in some for pk in row[:2] if pk}
+        until = time.monotonic() + _HOLDS_THE_LOCK_S
+        row = PatientBatch.objects.filter(pk=batch.pk, told=batch.told)
+        if not row.select_for_update().values_list("pk"):
+            raise SupersededError
         people = {str(one.pk): one for one in User.objects.filter(pk__in=named)}
-        for pk, joiner, is_new, invite, is_dated in some:
+        for count, (pk, joiner, is_new, invite, is_dated) in enumerate(some):
+            if count and time.monotonic() > until:
+                break
+            batch.told += 1
             if (patient := people.get(pk)) is None:  # erased since
                 continue
             if invite:
@@ -158,6 +171,7 @@ def _tell_next(batch: PatientBatch) -> None:
                 hooks.care_changed.send(Care, actor=admin, quietly=is_new, **team)
             if is_dated:
                 hooks.birth_date_changed.send(User, actor=admin, person=patient)
+        row.update(told=batch.told)
         refresh_desks([batch.admin_id] if batch.admin_id else [])
 
 
@@ -166,10 +180,10 @@ def _advance(batch: PatientBatch, before: str, **values: Any) -> bool:
     return bool(PatientBatch.objects.filter(pk=batch.pk, status=before).update(**values))
 
 
-def _give_up(reason: str, batch_id: str, message: str = "Nothing was saved. Try again.") -> None:
+def _give_up(reason: str, batch_id: str) -> None:
     """A batch that is already saved stays as it is, so that a retry tells the rest."""
     for batch in PatientBatch.objects.filter(pk=batch_id):
-        _advance(batch, Status.WAITING, status=Status.FAILED, changes=[], message=message)
+        _advance(batch, Status.WAITING, status=Status.FAILED, changes=[], message=_NOT_SAVED)
 
 
 CHANGE_PATIENTS = JobType(

@@ -4,6 +4,7 @@ Django's bulk methods spend most of their time in Python, inside the transaction
 is done first, and the transaction runs only the SQL.
 """
 
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,7 @@ from django.db import DEFAULT_DB_ALIAS, IntegrityError, connections, transaction
 from django.db.models import AutoField, Model
 
 _CACHE_KIB = 100_000
+_LOOKS_AGAIN_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,12 @@ def updating(
             sql = f"UPDATE {quoted(meta.db_table)} SET {', '.join(settings)}"
             by_sql.setdefault(f"{sql} WHERE {' AND '.join(conditions)}", []).append(new + old)
     return [Statement(sql, rows) for sql, rows in by_sql.items()]
+
+
+def let_others_write() -> None:
+    """Pause between transactions. SQLite has no queue for its lock: a writer only looks again."""
+    if connections[DEFAULT_DB_ALIAS].vendor == "sqlite":
+        time.sleep(_LOOKS_AGAIN_S)
 
 
 def write(*statements: Statement) -> None:

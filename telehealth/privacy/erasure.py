@@ -14,17 +14,22 @@ from telehealth.accounts.auditing import audit_person
 from telehealth.accounts.departures import Departure, Way, settle
 from telehealth.accounts.language import language_of
 from telehealth.accounts.models import Role, User
+from telehealth.core import bulk
+from telehealth.core.models import Job
 from telehealth.desk.models import Notification
 from telehealth.desk.notifying import care_team, notify
+from telehealth.jobs.attempt import Attempt
 from telehealth.jobs.mail import email_job, letter
-from telehealth.jobs.types import add_job
+from telehealth.jobs.types import JobType, add_job
 from telehealth.privacy import notifications
 from telehealth.privacy.models import ErasureRequest
 from telehealth.privacy.removal import remove
 from telehealth.realtime.events import recheck_access
+from telehealth.recordings.models import Recording
 
 # Staff are switched off instead: what they wrote and signed belongs to their patients' records.
 ERASABLE_ROLES = (Role.PATIENT, Role.GUEST)
+RECORDINGS_A_STEP = 50
 ERASED_LIST = "erased"
 """The file, in the data folder, that holds the id of each person who was erased."""
 
@@ -57,6 +62,33 @@ def decline_request(*, actor: User, patient: User, answer: str) -> None:
             patient=patient,
             sender=actor,
         )
+
+
+@transaction.atomic
+def begin_erasure(*, actor: User | None, person: User) -> bool:
+    """Erase the person now and return true, or shut them out and leave a long record to a worker.
+
+    Deleting years of recordings in one transaction would hold up every other write.
+    """
+    if not Recording.with_errors.filter(patient=person)[RECORDINGS_A_STEP:].exists():
+        erase(actor=actor, person=person)
+        return True
+    if User.objects.filter(pk=person.pk, is_active=True).update(is_active=False):
+        audit_person("person.change", actor, person)
+        recheck_access(person.pk)
+    if not Job.objects.filter(name=ERASE.name, arguments__0=str(person.pk)).exists():
+        add_job(ERASE.name, person.pk, actor.pk if actor else "", caused_by=actor)
+    return False
+
+
+def _erase_in_steps(attempt: Attempt, person_id: str, actor_id: str) -> None:
+    recordings = Recording.with_errors.filter(patient=person_id).order_by()
+    while some := list(recordings.values_list("pk", flat=True)[:RECORDINGS_A_STEP]):
+        remove(recordings.filter(pk__in=some))
+        bulk.let_others_write()
+    with attempt.finishing():
+        if person := User.objects.filter(pk=person_id).first():
+            erase(actor=User.objects.filter(pk=actor_id or None).first(), person=person)
 
 
 @transaction.atomic
@@ -102,3 +134,4 @@ def _write_erased(address: str, language: str, reference: str) -> EmailMessage:
 
 
 ERASED = email_job("email.erased", "Email about an erasure", _write_erased)
+ERASE = JobType("privacy.erase", "Erasing a long record", _erase_in_steps)

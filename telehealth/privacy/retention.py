@@ -9,9 +9,10 @@ from django.db.models import DateTimeField, Q
 from django.utils import timezone
 
 from telehealth.accounts.models import User
+from telehealth.core import bulk
 from telehealth.desk.models import Notification
 from telehealth.exams.registry import non_clinical_names
-from telehealth.privacy.erasure import ERASABLE_ROLES, erase
+from telehealth.privacy.erasure import ERASABLE_ROLES, begin_erasure
 from telehealth.privacy.models import COPY_KEPT_FOR, DataCopy
 from telehealth.privacy.personal_data import fields_of, holdings, rows
 from telehealth.privacy.removal import remove
@@ -50,6 +51,7 @@ def _expire_recordings(cutoff: datetime) -> None:
                 patient=recording.patient_id, path=recording.get_absolute_url()
             ).delete()
             remove(Recording.with_errors.filter(pk=recording.pk))
+        bulk.let_others_write()
 
 
 def _erase_inactive(cutoff: datetime) -> None:
@@ -62,9 +64,12 @@ def _erase_inactive(cutoff: datetime) -> None:
         .exclude(pk__in=UrgentItem.objects.filter(closed_at=None).values("patient"))
     )
     for person in quiet:
+        if _has_anything_since(person, cutoff):  # most are passed over without taking the lock
+            continue
         with transaction.atomic():
             if not _has_anything_since(person, cutoff):
-                erase(actor=None, person=person)
+                begin_erasure(actor=None, person=person)
+        bulk.let_others_write()
 
 
 def _has_anything_since(person: User, cutoff: datetime) -> bool:

@@ -3,7 +3,7 @@ from celery import shared_task
 from telehealth.celery import app
 from telehealth.privacy import copies, erasure, retention
 
-JOBS = (copies.BUILD, erasure.ERASED)
+JOBS = (copies.BUILD, erasure.ERASE, erasure.ERASED)
 
 
 @shared_task

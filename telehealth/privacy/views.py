@@ -83,8 +83,10 @@ def erase_person(request: HttpRequest, pk: UUID) -> HttpResponse:
     erase = EraseForm(request.POST if "erase" in request.POST else None, person=person)
     decline = DeclineForm(request.POST if "decline" in request.POST else None)
     if erase.is_valid():
-        erasure.erase(actor=admin, person=person)
-        done = "The record is erased, and its files are being deleted."
+        if erasure.begin_erasure(actor=admin, person=person):
+            done = "The record is erased, and its files are being deleted."
+        else:
+            done = "The account is shut, and its long record is being erased."
         messages.success(request, f"{done} Its reference, which the audit keeps, is {pk}.")
         return redirect("privacy")
     if decline.is_valid():

@@ -1,5 +1,6 @@
 """Importing and assigning many patients."""
 
+import itertools
 from unittest import mock
 
 import pytest
@@ -21,8 +22,10 @@ JOB = batches.CHANGE_PATIENTS.name
 
 
 @pytest.fixture
-def queued(cast):
+def queued(cast, monkeypatch):
     """A list that adds `COUNT` patients and fills in one's phone, confirmed but not yet saved."""
+    monkeypatch.setattr(batches, "_HOLDS_THE_LOCK_S", 600)
+    monkeypatch.setattr(batches, "_A_JOBS_SHARE_S", 600)
     rows = ["name,email,phone,cardiologist", "Test Patient,patient@test.example,020 7946 0011,"]
     rows += [f"Núñez {n:03},{n}@list.example,,{cast.cardiologist.email}" for n in range(COUNT)]
     page = Importing(cast.admin, "/people/import/", "\n".join(rows).encode())
@@ -37,12 +40,12 @@ def imported():
 def test_it_is_saved_whole_and_others_write_between_its_messages(cast, queued):
     seen, depth = [], len(connection.savepoint_ids)
 
-    def meanwhile(seconds):
+    def meanwhile():
         assert len(connection.savepoint_ids) == depth
         page = client_for(cast.admin).get("/people/").text
         seen.append((imported().count(), page.split("Messages written: ")[1].split()[0]))
 
-    with mock.patch.object(batches, "time", mock.Mock(sleep=meanwhile)):
+    with mock.patch.object(batches.bulk, "let_others_write", meanwhile):
         run_jobs(JOB)
     assert seen == [(COUNT, "0"), (COUNT, "50"), (COUNT, "100")]
     assert User.objects.get(pk=cast.patient.pk).phone == "02079460011"
@@ -56,12 +59,26 @@ def test_it_is_saved_whole_and_others_write_between_its_messages(cast, queued):
 
 
 def test_an_attempt_that_dies_is_taken_up_and_nobody_is_told_twice(queued):
-    with mock.patch.object(batches, "time", mock.Mock(sleep=mock.Mock(side_effect=[0, OSError]))):
+    with mock.patch.object(batches.bulk, "let_others_write", side_effect=[0, OSError]):
         run_jobs(JOB)
     assert Job.objects.filter(name="email.welcome").count() == 50
     run_to_the_end(JOB)
     assert Job.objects.filter(name="email.welcome").count() == COUNT
     assert Notification.objects.filter(patient__in=imported()).count() == COUNT
+
+
+def test_slow_messages_give_up_the_lock_and_the_worker_sooner(queued, monkeypatch):
+    monkeypatch.setattr(batches, "time", mock.Mock(monotonic=itertools.count(step=100).__next__))
+    steps = []
+
+    def note():
+        steps.append((Job.objects.get(name=JOB).pk, PatientBatch.objects.get().told))
+
+    monkeypatch.setattr(batches.bulk, "let_others_write", note)
+    run_jobs(JOB)
+    assert [told for _, told in steps] == list(range(0, COUNT, 7))
+    assert len({job for job, _ in steps}) == len(steps)
+    assert Job.objects.filter(name="email.welcome").count() == COUNT
 
 
 @pytest.mark.parametrize("overtaken_by", ["address", "phone"])

@@ -5,8 +5,11 @@ import html
 from django.core.mail import EmailMessage, get_connection
 
 from telehealth.accounts.care import grant_care
+from telehealth.accounts.models import User
 from telehealth.accounts.services import update_person
-from telehealth.privacy.erasure import erase
+from telehealth.audit.models import AuditEvent
+from telehealth.core import bulk
+from telehealth.privacy.erasure import begin_erasure, erase
 from tests.stack import client_for
 from tests.telehealth.jobs import run_jobs
 
@@ -40,3 +43,18 @@ def test_it_deletes_their_mail_from_the_data_folder(
         erase(actor=None, person=cast.patient)
     (left,) = tmp_path.iterdir()
     assert cast.other_patient.name in left.read_text()
+
+
+def test_a_long_record_is_shut_at_once_and_erased_in_steps(cast, monkeypatch):
+    for _ in range(120):
+        cast.patient.recordings.create(kind="ear", state="stored", original="a.wav")
+    patient, left = client_for(cast.patient), []
+    monkeypatch.setattr(
+        bulk, "let_others_write", lambda: left.append(cast.patient.recordings.count())
+    )
+    assert not begin_erasure(actor=cast.admin, person=cast.patient)
+    assert patient.get("/api/v1/me/").status_code == 401
+    run_jobs("privacy.erase")
+    assert left == [70, 20, 0]
+    assert not User.objects.filter(pk=cast.patient.pk).exists()
+    assert AuditEvent.objects.get(action="person.erase").actor == cast.admin
