@@ -120,7 +120,8 @@ def _save(batch: PatientBatch) -> None:
     people, fills, cares = [], [], []
     events: list[tuple[str, UUID, object]] = []
     to_tell = []
-    for change in batch.changes:
+    # In the order of their ids, the indexes are written far faster.
+    for change in sorted(batch.changes, key=lambda change: change["patient"]):
         pk, values, joiner = UUID(change["patient"]), change["values"], change["cardiologist"]
         if born := values.get("birth_date"):
             values = values | {"birth_date": date.fromisoformat(born)}
