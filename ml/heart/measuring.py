@@ -145,6 +145,9 @@ def _with_interruptions(result: HeartResult, track: Track, rhythm: Rhythm) -> He
     return replace(
         result,
         pauses=tuple(Span(*_times(pause_s)) for pause_s in rhythm.pauses_s),
+        needs_listening=bool(
+            len(rhythm.pauses_s) or len(track.possible_pauses_s) or rhythm.episodes
+        ),
         possible_pauses=tuple(Span(*_times(pause_s)) for pause_s in track.possible_pauses_s),
         episodes=tuple(
             Episode(round(each.start_s, 3), round(each.end_s, 3), round(each.heart_rate_bpm, 1))

@@ -130,6 +130,8 @@ class HeartResult(Result):
     pauses: tuple[Span, ...] | None = None
     possible_pauses: tuple[Span, ...] | None = None
     episodes: tuple[Episode, ...] | None = None
+    needs_listening: ForPatient[bool | None] = None
+    """There is a pause, a possible pause or an episode, so the patient must not be reassured."""
     intervals_ms: tuple[float | None, ...] | None = None
     """From each of `beats_s` to the next beat, or None where that interval is not sure."""
 

@@ -13,6 +13,7 @@ const LEFT_OUT = {
   movement: t("movement"),
   noise: t("noise"),
   gap: t("gap"),
+  too_fast: t("too fast to count"),
 };
 
 const LABEL_PX = 22;

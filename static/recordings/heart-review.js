@@ -137,7 +137,8 @@ function showEvidence() {
   const evidence = !picture && plots.murmur_evidence; // all that a result of release 1 has
   part("picture-card").hidden = !picture;
   part("evidence-card").hidden = !evidence;
-  rhythm.show(plots.beat_intervals);
+  const { result } = view.recording.analysis;
+  rhythm.show(plots.beat_intervals, result.tracks?.[channel()] ?? result);
   if (picture) {
     part("picture-beats").textContent = picture.beats;
     drawPicture(part("picture"), picture);

@@ -16,6 +16,40 @@ export function intervalsOf({ start_s: starts, end_s: ends, early }) {
   return all;
 }
 
+/** A result's episodes, pauses and possible pauses, in order, each with its label. */
+export function stretchesOf({ episodes, pauses, possible_pauses: possible }) {
+  const seconds = (one) => `${(one.end_s - one.start_s).toFixed(1)} s`;
+  const labelled = (list, label, isSure = true) =>
+    (list ?? []).map((one) => ({
+      startS: one.start_s,
+      endS: one.end_s,
+      label: label(one),
+      isSure,
+    }));
+  return [
+    ...labelled(episodes, (one) => `${Math.round(one.heart_rate_bpm)} bpm`),
+    ...labelled(pauses, (one) => `Pause ${seconds(one)}`),
+    ...labelled(possible, (one) => `Pause? ${seconds(one)}`, false),
+  ].sort((a, b) => a.startS - b.startS);
+}
+
+function band({ startS, endS, isSure }) {
+  return {
+    ...{ type: "rect", x0: startS, x1: endS, yref: "paper", y0: 0, y1: 1, layer: "below" },
+    fillcolor: isSure ? COLOURS.noteFill : COLOURS.badFill,
+    line: { color: COLOURS.note, width: 1, dash: isSure ? "solid" : "dash" },
+  };
+}
+
+/** Labels take turns at two heights, so that those of neighbouring stretches do not meet. */
+function button({ startS, endS, label }, index) {
+  return {
+    ...{ x: (startS + endS) / 2, yref: "paper", y: index % 2 ? 0.72 : 0.88, showarrow: false },
+    ...{ bgcolor: "white", bordercolor: COLOURS.note, borderpad: 4, captureevents: true },
+    text: `▶ ${label}`,
+  };
+}
+
 function rangeMs(intervals) {
   const lengths = intervals.map(({ ms }) => ms);
   const [least, most] = [Math.min(...lengths), Math.max(...lengths)];
@@ -44,8 +78,8 @@ function ring(chosen, place) {
   return { x: [x], y: [y], mode: "markers", marker, hoverinfo: "skip" };
 }
 
-/** Each point's `customdata` is the span to play. `chosen` is ringed. */
-export function drawIntervals(target, intervals, chosen) {
+/** Each point's `customdata` is the span to play. `chosen` is ringed. Annotations are `stretches`. */
+export function drawIntervals(target, intervals, chosen, stretches) {
   const place = (one) => [one.endS, one.ms, [one.startS, one.endS]];
   const joined = intervals.flatMap((one) => one.next ? [one] : [one, {}]);
   return draw(target, [
@@ -61,6 +95,8 @@ export function drawIntervals(target, intervals, chosen) {
   ], {
     xaxis: axis(t("Seconds")),
     yaxis: axis("Interval (ms)", { range: rangeMs(intervals) }),
+    shapes: stretches.map(band),
+    annotations: stretches.map(button),
     hovermode: "closest",
   });
 }

@@ -45,7 +45,7 @@ export function mountSensorTest(media) {
       const byPhone = kind === "chest" && sensor.isMicrophone && listensByPhone();
       const advice = byPhone ? phoneAdvice(sensor) : sensor.advice?.join(" ");
       if (byPhone) announce(phrase("Finished. You can lift the phone."), BUZZ.done);
-      if (advice || reading.quality === "poor") return tell(advice || reading.advice, "warning");
+      if (advice || !reading.heart_rate_bpm) return tell(advice || reading.advice, "warning");
       const rate = Math.round(reading.heart_rate_bpm);
       const heard = sensor.details?.is_simulated
         ? t("It works. We can hear the simulated heart, at {rate} beats a minute.", { rate })

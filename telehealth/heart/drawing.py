@@ -100,7 +100,7 @@ DRAWING = Drawing[HeartResult](
         ExtraPlot(
             "rhythm",
             gettext_noop("Rhythm strip"),
-            lambda result: bool(result.rhythm),
+            lambda result: bool(result.rhythm and result.heart_rate_bpm),
             _rhythm_strip,
         ),
     ),

@@ -5,13 +5,9 @@ from collections.abc import Iterator
 from ml.heart.result import HeartResult
 from telehealth.exams.statements import Span, Statement, Tone
 from telehealth.heart.murmur_findings import description, is_suspected, ruled_out
+from telehealth.heart.rhythm_findings import RHYTHMS as RHYTHMS
+from telehealth.heart.rhythm_findings import rhythm_flags, rhythm_statements
 
-RHYTHMS = {
-    "regular": "Regular rhythm",
-    "ectopic": "Early beats",
-    "possible_af": "Possible atrial fibrillation",
-    "unknown": "Rhythm not judged",
-}
 _SOUNDS = {
     "systolic_murmur": "Systolic murmur",
     "diastolic_murmur": "Diastolic murmur",
@@ -22,11 +18,10 @@ _SOUNDS = {
 }
 _USUALLY_NORMAL = ("split_s2",)
 _ORDER = (Tone.FINDING, Tone.DOUBT, Tone.REMARK, Tone.CLEAR)
-_AROUND_S = 1.5
 
 
 def statements(result: HeartResult) -> list[Statement]:
-    said = [*ruled_out(result), *_sounds(result), *_rhythm(result), *_rate(result)]
+    said = [*ruled_out(result), *_sounds(result), *rhythm_statements(result)]
     return sorted(said, key=lambda statement: _ORDER.index(statement.tone))
 
 
@@ -36,17 +31,8 @@ def flags(result: HeartResult) -> list[str]:
     raised = {
         "murmur": result.murmur == "present" or is_suspected(result),
         **{label: name in named for name, label in (("s3", "S3"), ("s4", "S4"), ("click",) * 2)},
-        "possible atrial fibrillation": result.rhythm == "possible_af",
-        "pause": bool(result.pauses),
-        **{f"{flag} rhythm": True for flag in _rhythm_flags(result)},
     }
-    return [name for name, holds in raised.items() if holds]
-
-
-def _rhythm_flags(result: HeartResult) -> list[str]:
-    """Less `irregular` where fibrillation already says as much."""
-    said = ["irregular"] if result.rhythm == "possible_af" else []
-    return [flag for flag in result.rhythm_flags or () if flag not in said]
+    return [name for name, holds in raised.items() if holds] + rhythm_flags(result)
 
 
 def _sounds(result: HeartResult) -> Iterator[Statement]:
@@ -65,33 +51,3 @@ def _sounds(result: HeartResult) -> Iterator[Statement]:
                 if one.finding == name
             ),
         )
-
-
-def _rhythm(result: HeartResult) -> Iterator[Statement]:
-    name, early_s = result.rhythm, result.early_beats_s or ()
-    if name == "possible_af":
-        yield Statement(Tone.FINDING, f"{RHYTHMS[name]}: get an ECG", "Sound has no P wave.")
-    elif name == "ectopic":
-        share = f"{result.early_beat_share or 0:.0%} of the beats."
-        yield Statement(Tone.REMARK, RHYTHMS[name], share, _around(*early_s[:1]))
-    elif name == "regular":
-        yield Statement(Tone.CLEAR, RHYTHMS[name])
-    elif name:
-        yield Statement(Tone.DOUBT, RHYTHMS[name], result.rhythm_reason or "")
-    if pauses := result.pauses:
-        longest = max(pauses, key=lambda pause: pause.duration_s)
-        yield Statement(
-            Tone.FINDING,
-            f"Pause of {longest.duration_s:.1f} s",
-            f"The longest of {len(pauses)}." if len(pauses) > 1 else "",
-            _around(longest.start_s, longest.end_s),
-        )
-
-
-def _around(*times_s: float) -> tuple[Span, ...]:
-    return (Span(max(0, times_s[0] - _AROUND_S), times_s[-1] + _AROUND_S),) if times_s else ()
-
-
-def _rate(result: HeartResult) -> Iterator[Statement]:
-    for flag in _rhythm_flags(result):
-        yield Statement(Tone.FINDING, f"{flag.capitalize()} rhythm")

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from tests.browser.chromium import check_page
 from tests.browser.room import wait_until
 from tests.record_files import write_edf
+from tests.telehealth.heart.test_interruptions import wav_of
 from tests.telehealth.samples import chest_wav, ear_wav, uploaded
 
 
@@ -54,3 +55,27 @@ def test_a_records_signal_is_chosen_on_the_page(open_page, cast, tmp_path):
     check_page(page, "choose-signal")
     page.get_by_role("button", name="Analyse these").click()
     expect(page.locator("[data-figure=heart_rate_bpm]")).to_contain_text("72")
+
+
+def test_episodes_and_possible_pauses_are_drawn_and_play_at_a_click(open_page, cast):
+    sound = wav_of([0.83] * 14 + [0.35] * 28 + [0.83] * 20, tail_s=3.5)
+    recording = uploaded(cast.patient, sound, is_simulated=True)
+    page = open_page(cast.cardiologist, recording.get_absolute_url())
+    expect(page.locator(".statements")).to_contain_text("Episode of 10 s at 171 bpm")
+    labels = page.locator("#intervals .annotation")
+    expect(labels).to_contain_text(["171 bpm", "Pause? 3.5 s"])
+    check_page(page, "review-episode")
+    result = recording.analyses.get().result
+    labels.first.click()
+    wait_until(
+        page,
+        """(startS) => Math.abs(document.getElementById("seek").value - startS - 1) < 1.2
+            && document.getElementById("play").textContent === "Pause" """,
+        result["episodes"][0]["start_s"],
+    )
+    page.get_by_role("button", name="next early beat, pause or episode").click()
+    wait_until(
+        page,
+        """(startS) => document.getElementById("seek").value > startS""",
+        result["possible_pauses"][0]["start_s"],
+    )
