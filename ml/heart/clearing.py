@@ -22,7 +22,6 @@ Doubt = Literal[
     "narrow_band",
     "muffled",
     "no_bass",
-    "gated",
     "noisy",
     "few_beats",
     "unsteady",
@@ -31,15 +30,15 @@ Doubt = Literal[
     "other_phase",
     "phone",
 ]
-INAUDIBLE: tuple[Doubt, ...] = ("pulse", "narrow_band", "muffled", "gated", "noisy")
+INAUDIBLE: tuple[Doubt, ...] = ("pulse", "narrow_band", "muffled", "no_bass", "noisy")
 """The doubts under which a low probability would reassure falsely."""
 
 MASKING_DB: Mapping[Kind, tuple[float, float]] = {"chest": (-22, -14), "ear": (-20, -12)}
 """The masking up to which a recording counts as clear, and from which as noisy."""
 CLEAREST_DB = -28.0
 """A detection limit under this shows no fainter murmur: a healthy heart makes as much sound."""
-SOFT_DB: Mapping[Phase, float] = {"systolic": -11.0, "diastolic": -8.0}
-"""A phase is cleared only if a murmur of this level would have shown."""
+SOFT_DB: Mapping[Phase, float] = {"systolic": -8.0, "diastolic": -6.0}
+"""A phase is cleared only if nearly every murmur of this level would have shown."""
 LOUD_DB = -4.0
 """The median level of CirCor's grade III murmurs."""
 FEWEST_BEATS = 4
@@ -56,8 +55,8 @@ class Clues:
     masking_db: float
     """How far steady noise covers the heart, on the scale of `MASKING_DB`."""
     beats: int
-    lost_band: Mapping[Phase, Doubt | None]
-    """What the recorder took from the band in which each phase's murmurs lie."""
+    lost_band: Doubt | None
+    """What the recorder took from the bands in which murmurs lie."""
     in_the_treble: frozenset[Phase]
     rumble: bool
     unclear: bool
@@ -108,8 +107,8 @@ class Limits:
 
     def doubt(self, clues: Clues, phase: Phase) -> Doubt | None:
         """Return why a murmur in this phase is not ruled out, or None if it is."""
-        if lost := clues.lost_band[phase]:
-            return lost
+        if clues.lost_band:
+            return clues.lost_band
         if self.faintest_db(clues, phase) > SOFT_DB[phase]:
             return "noisy"
         if clues.beats < FEWEST_BEATS:
@@ -122,7 +121,7 @@ class Limits:
 
     def rules_out_loud(self, clues: Clues, phase: Phase) -> bool:
         """Say whether a loud murmur would have been found in this phase, given that none was."""
-        judged = not clues.lost_band[phase] and clues.beats >= FEWEST_BEATS and not clues.unclear
+        judged = not clues.lost_band and clues.beats >= FEWEST_BEATS and not clues.unclear
         hinted = phase in clues.in_the_treble or (phase == "diastolic" and clues.rumble)
         shows = self.faintest_db(clues, phase) <= LOUD_DB
         return judged and shows and not hinted and self.probability(clues) < 0.3

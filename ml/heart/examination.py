@@ -14,7 +14,6 @@ from ml.heart.pooling import pooled_rhythm
 from ml.heart.result import (
     TOO_FAST,
     HeartResult,
-    MurmurAnswer,
     PhaseAnswer,
     murmur_reason,
     overall_answer,
@@ -22,7 +21,7 @@ from ml.heart.result import (
 from signals.pcg.labels import FINDINGS
 
 _TRACK_PLACES = {"pulmonic": "pulmonary"}
-_SIGNS_IN_DIASTOLE = ("rumble", "borderline")
+_BASE = ("aortic", "pulmonary")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,8 +92,8 @@ def _with_rhythm(
 def _with_murmur(examination: HeartExamination, results: Sequence[HeartResult]) -> HeartExamination:
     owned = [(n, place) for n, result in enumerate(results) for place in places_of(result)]
     places = [place for _, place in owned]
-    answer, probability = joining.join(places, examination.kind)
-    systole, diastole = _systole(places, answer), _diastole(places)
+    in_doubt, probability = joining.join(places, examination.kind)
+    systole, diastole = _systole(places, in_doubt), _diastole(places)
     named = {name for place in places for name in place.findings or () if "murmur" not in name}
     phases = {"systolic_murmur": systole, "diastolic_murmur": diastole}
     named |= {name for name, phase in phases.items() if phase.murmur == "present"}
@@ -130,17 +129,16 @@ def _with_murmur(examination: HeartExamination, results: Sequence[HeartResult]) 
     )
 
 
-def _systole(places: Sequence[HeartResult], joined: MurmurAnswer) -> PhaseAnswer:
-    """The joining decides, but clears nobody with a murmur at a place, or doubt at most places."""
+def _systole(places: Sequence[HeartResult], in_doubt: bool) -> PhaseAnswer:
+    """Places that are cleared outweigh as many that are not, unless the joining doubts it."""
     own = [place.phase("systole") for place in places]
-    found, cleared = ([each for each in own if each.murmur == x] for x in ("present", "absent"))
-    only_diastolic = not found and any(p.phase("diastole").murmur == "present" for p in places)
-    if joined == "present" and not only_diastolic:
+    if any(each.murmur == "present" for each in own):
         return PhaseAnswer(murmur="present")
-    if found:
-        return PhaseAnswer(murmur="unknown", murmur_reason=wording.ONE_PLACE, doubt="borderline")
-    if len(cleared) == len(own) or (joined == "absent" and 2 * len(cleared) >= len(own)):
+    cleared = [each for each in own if each.murmur == "absent"]
+    if not in_doubt and 2 * len(cleared) >= len(own):
         return _cleared(cleared)
+    if len(cleared) == len(own):
+        return PhaseAnswer(murmur="unknown", murmur_reason=wording.ALL_FAINT, doubt="borderline")
     return _doubted(places, own)
 
 
@@ -150,8 +148,10 @@ def _diastole(places: Sequence[HeartResult]) -> PhaseAnswer:
     if any(each.murmur == "present" for each in own):
         return PhaseAnswer(murmur="present")
     apex = [place for place in places if place.place == "mitral"]
-    if hinted := [p for p in places if p.phase("diastole").doubt in _SIGNS_IN_DIASTOLE]:
-        doubted = hinted
+    rumbling = [p for p in places if p.phase("diastole").doubt == "rumble" and p.place not in _BASE]
+    borderline = [place for place in places if place.phase("diastole").doubt == "borderline"]
+    if rumbling or 3 * len(borderline) >= len(places):
+        doubted = rumbling or borderline
     elif apex and all(place.phase("diastole").murmur != "absent" for place in apex):
         doubted = apex
     elif cleared := [each for each in own if each.murmur == "absent"]:

@@ -16,6 +16,7 @@ from signals.audio import Audio, Floats
 from signals.messages import Message
 from signals.pcg import murmurs
 from signals.pcg.features import prepare
+from signals.pcg.filters import normalise
 from signals.pcg.hum import HumLine, find_hum, without_hum
 from signals.pcg.murmur_description import describe
 from signals.pcg.murmurs import PHASES, Phase
@@ -39,7 +40,7 @@ class Channel:
 def picture_without_hum(samples: Floats, cycles_s: Floats) -> tuple[Picture, list[HumLine]]:
     """Take the picture of the beat from sound at `TREBLE_RATE_HZ`, and say what hum it had."""
     hum = find_hum(samples, TREBLE_RATE_HZ)
-    samples = without_hum(samples, TREBLE_RATE_HZ, hum)
+    samples = normalise(without_hum(samples - samples.mean(), TREBLE_RATE_HZ, hum))
     return take_picture(prepare(samples, TREBLE_RATE_HZ), cycles_s, samples), hum
 
 
@@ -56,7 +57,6 @@ def with_murmur(
         lead.track.clarity,
         narrow_band=lead.audio.narrow_band,
         fibrillating=result.rhythm == "possible_af",
-        place=context.place if kind == "chest" else None,
         scores=stored_scores(lead.track, model),
     )
     pictures, hums = zip(

@@ -48,7 +48,6 @@ class Circumstances:
     narrow_band: bool = False
     """Whether the file says that part of the band is lost."""
     fibrillating: bool = False
-    place: str | None = None
     scores: Mapping[str, float] | None = None
     """Another model's probabilities, to use in place of the screen's."""
 
@@ -144,20 +143,15 @@ def clues_of(picture: Picture, logits: Mapping[str, float], known: Circumstances
     # Steady noise hides a murmur in every beat. It shows as less scatter than a real chest's
     # 3.7 dB, down to 3.2 dB for hiss alone. An ear's noise is always steady.
     steadiness_db = 25 * (3.7 - max(signs.scatter_db, 3.2)) if known.kind == "chest" else 0
-    at_the_base = known.place in ("aortic", "pulmonary")
     return Clues(
         murmur_logit=float(special.logit(known.scores["murmur"] if known.scores else probability)),
         phase_logits={phase: logits[f"{phase}_murmur"] for phase in PHASES},
         detection_limit_db={phase: murmurs.detection_limit_db(picture, phase) for phase in PHASES},
         masking_db=signs.detection_limit_db + steadiness_db,
         beats=len(picture.cycles_s),
-        lost_band={
-            phase: "narrow_band" if known.narrow_band else band.loss(picture, phase)
-            for phase in PHASES
-        },
+        lost_band="narrow_band" if known.narrow_band else band.loss(picture),
         in_the_treble=frozenset(p for p in PHASES if murmurs.in_the_treble(picture, p)),
-        rumble=not at_the_base
-        and stenosis_signs(picture).suggest_rumble(fibrillating=known.fibrillating),
+        rumble=stenosis_signs(picture).suggest_rumble(fibrillating=known.fibrillating),
         # A clinic's own model may have been fitted on the first of the signs alone.
         unclear=bool(weights and calibrated(signs[: len(weights) - 1], weights) >= TOO_UNCLEAR),
     )

@@ -86,14 +86,9 @@ _MURMUR_DOUBTS = {
         "again, quiet and still.",
     ),
     "no_bass": clinical(
-        "murmur.no_bass",
-        "The recording has lost the sound under 100 Hz, where a diastolic rumble lies. Use a "
-        "stethoscope's bell or wide mode, with any filter off.",
-    ),
-    "gated": clinical(
-        "murmur.gated",
-        "Noise suppression or a codec has removed the quiet sound between the beats, and any soft "
-        "murmur with it. Record again with voice processing off, and save as WAV or FLAC.",
+        "murmur.bass_lost",
+        "A filter or a codec has removed the sound under 100 Hz, and may have removed a murmur "
+        "too. Record again in a wide mode, with voice processing off, and save as WAV or FLAC.",
     ),
     "rumble": clinical(
         "murmur.rumble",
@@ -139,9 +134,10 @@ NO_LOUD_MURMUR = clinical(
 NO_LOUD_SYSTOLIC_MURMUR = clinical(
     "murmur.no_loud_systolic", "There is no loud systolic murmur. Others are not ruled out."
 )
-ONE_PLACE = clinical(
-    "murmur.not_borne_out",
-    "One recording suggests a faint murmur that the others do not bear out. Listen to it.",
+ALL_FAINT = clinical(
+    "murmur.all_faint",
+    "No one place shows a murmur, but together they are too unclear to rule one out. Listen to "
+    "them, or record again in a quiet room.",
 )
 PHASES_UNJUDGED = clinical(
     "murmur.phases_unjudged",
@@ -248,7 +244,7 @@ def murmur_reason(doubt: str, kind: str) -> Message:
 def phase_reason(doubt: str, phase: str, kind: str) -> Message:
     """Say why one phase is `unknown`. Diastole is best heard at the apex."""
     reason = murmur_reason(doubt, kind)
-    is_about_sound = doubt in ("noisy", "borderline", "rumble", "no_bass", "other_phase")
+    is_about_sound = doubt in ("noisy", "borderline", "rumble", "other_phase")
     return joined(reason, _AT_THE_APEX) if phase == "diastolic" and is_about_sound else reason
 
 

@@ -2,21 +2,25 @@
 
 from typing import Literal
 
-from signals.pcg.murmurs import Phase
 from signals.pcg.picture import AT_THE_SOUNDS, LOW_BANDS, Picture
 
-Loss = Literal["muffled", "no_bass", "gated"]
+Loss = Literal["muffled", "no_bass"]
 
-_LEAST_TREBLE_DB = -42.0
+_LEAST_TREBLE_DB = -47.0
+"""Whitening restores a band from this far down, and murmurs are then found as often as ever."""
 _LEAST_BASS_DB = -10.0
 """One real chest recording in five hundred has less."""
 
 
-def loss(picture: Picture, phase: Phase) -> Loss | None:
-    """Return what was lost of the sound that a murmur in this phase would make, if anything."""
+def loss(picture: Picture) -> Loss | None:
+    """Return what the recorder took from the heart's band, if anything.
+
+    A rumble lies in the bass. A chain that cuts it is also tuned for speech, and suppresses soft
+    murmurs as noise, so it clears neither phase.
+    """
     if treble_db(picture) < _LEAST_TREBLE_DB:
         return "muffled"
-    return "no_bass" if phase == "diastolic" and bass_db(picture) < _LEAST_BASS_DB else None
+    return "no_bass" if bass_db(picture) < _LEAST_BASS_DB else None
 
 
 def treble_db(picture: Picture) -> float:

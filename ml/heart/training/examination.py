@@ -15,9 +15,6 @@ from ml.heart.evaluation.scores import MURMUR_WEIGHTS
 from ml.heart.evaluation.visits import Visit, visits_of
 from ml.heart.joining import WEIGHTS_NAME, grade_signs, murmur_signs
 
-_CLEARING_LOGIT = -0.3
-"""Under 0, so that a person is cleared only when that is plainly the best answer."""
-
 
 def train(job: TrainingJob) -> None:
     records = [record for record in load_circor(job.data_dir) if record.split != "test"]
@@ -26,12 +23,12 @@ def train(job: TrainingJob) -> None:
     )
 
 
-def fit_folds(cases: Sequence[Case]) -> list[dict[str, list[float] | float]]:
+def fit_folds(cases: Sequence[Case]) -> list[dict[str, list[float]]]:
     visits = visits_of(cases)
     return [_fitted([visit for visit in visits if visit.fold != fold]) for fold in range(FOLDS)]
 
 
-def _fitted(visits: Sequence[Visit]) -> dict[str, list[float] | float]:
+def _fitted(visits: Sequence[Visit]) -> dict[str, list[float]]:
     """The classes weigh as they do in the weighted accuracy, and each is set against Absent."""
     scored = [v for v in visits if any(r.murmur_probability is not None for r in v.results)]
     truth = [visit.truth for visit in scored]
@@ -47,6 +44,5 @@ def _fitted(visits: Sequence[Visit]) -> dict[str, list[float] | float]:
     return {
         "present": (rows["Present"] - rows["Absent"]).tolist(),
         "unknown": (rows["Unknown"] - rows["Absent"]).tolist(),
-        "clearing": _CLEARING_LOGIT,
         "loud": fit_calibration(*zip(*graded, strict=True)),
     }

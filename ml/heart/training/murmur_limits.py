@@ -38,12 +38,12 @@ from signals.simulate.added_sounds import LESIONS
 from signals.simulate.channels import RATE_HZ, through
 
 # Each pair is for clear recordings, and then for noisy ones.
-_MOST_CLEARED: dict[Kind, tuple[float, float]] = {"chest": (0.1, 0.06), "ear": (0.075, 0.06)}
+_MOST_CLEARED: dict[Kind, tuple[float, float]] = {"chest": (0.11, 0.06), "ear": (0.075, 0.06)}
 """Of the recordings with a murmur."""
 _MOST_ALARMED_IN_EAR = (0.045, 0.035)
 """Of the healthy recordings. A chest's alarms are set with the screen itself."""
 _MOST_DOUBTED_IN_DIASTOLE = 0.01
-_SHOWN_SHARE = 0.94
+_SHOWN_SHARE = 0.93
 """Of the murmurs that are added at the faintest level. It leaves a margin over nine in ten."""
 _HOSTS = 300
 _ADDED_DB = (-8, 12)
@@ -130,7 +130,7 @@ def _logit_limits(rows: Sequence[Row], kind: Kind) -> Limits:
             row
             for row in rows
             if (row.clues.masking_db > np.mean(MASKING_DB[kind])) == noisy
-            and not any(row.clues.lost_band.values())
+            and not row.clues.lost_band
         ]
         murmurs = [clues.murmur_logit for record, clues in own if record.murmur]
         healthy = [c for r, c in own if r.visit_murmur == "Absent" or r.abnormal is False]
@@ -151,7 +151,7 @@ def _faintest(limits: Limits, trials: Sequence[Trial], phase: Phase) -> Floats:
     def shows(clues: Clues) -> bool:
         return limits.suggests_murmur(clues, phase) or (phase == "diastolic" and clues.rumble)
 
-    own = [trial for trial in trials if trial.phase == phase and not shows(trial.before)]
+    own = [t for t in trials if t.phase == phase and not (t.before.lost_band or shows(t.before))]
     signs = [(t.level_db, max(t.before.detection_limit_db[phase], CLEAREST_DB)) for t in own]
     model = LogisticRegression(C=100).fit(signs, [shows(trial.after) for trial in own])
     for_level, for_limit = model.coef_[0]
