@@ -71,11 +71,11 @@ def test_real_murmurs_are_found_through_an_ear_and_never_cleared_when_muffled(sh
 
 def test_steady_noise_at_the_chest_turns_a_hidden_murmur_unknown_and_not_absent(shared_data):
     answers = []
-    for record in [each for each in load_circor(shared_data, "train") if each.murmur][::2]:
+    for record in [each for each in load_circor(shared_data, "validation") if each.murmur]:
         with held_out_fold(record.fold):
             answers.append(analyze(by_route(record, "weak sensor", 0)[0]).result.murmur)
     assert answers.count("present") > len(answers) / 2
-    assert answers.count("absent") < 0.21 * len(answers)
+    assert answers.count("absent") < 0.2 * len(answers)
 
 
 @pytest.mark.parametrize(
