@@ -8,6 +8,8 @@ Loss = Literal["muffled", "no_bass"]
 
 _LEAST_TREBLE_DB = -47.0
 """Whitening restores a band from this far down, and murmurs are then found as often as ever."""
+_LEAST_SPECTRUM_DB = -55.0
+"""Behind a steep filter, what the picture shows as treble is only bass that leaks into it."""
 _LEAST_BASS_DB = -10.0
 """One real chest recording in five hundred has less."""
 
@@ -18,7 +20,7 @@ def loss(picture: Picture) -> Loss | None:
     A rumble lies in the bass. A chain that cuts it is also tuned for speech, and suppresses soft
     murmurs as noise, so it clears neither phase.
     """
-    if treble_db(picture) < _LEAST_TREBLE_DB:
+    if treble_db(picture) < _LEAST_TREBLE_DB or picture.spectrum_db[4:].max() < _LEAST_SPECTRUM_DB:
         return "muffled"
     return "no_bass" if bass_db(picture) < _LEAST_BASS_DB else None
 

@@ -53,6 +53,8 @@ class Picture:
     """The low bands' levels without the wave that every beat repeats."""
     colour_db: Floats
     """Add this to a band's levels for those of the recording itself, against its loudest point."""
+    spectrum_db: Floats
+    """Each low band's mean power as recorded, against the loudest. Little bass leaks into it."""
     time_s: Floats
     """Of each point, after the centre of S1, in the typical cycle."""
     systole_s: float
@@ -83,7 +85,8 @@ def take_picture(sound: Floats, cycles_s: Floats, treble: Floats | None = None) 
     own, own_edges_s = sound[first:last], edges_s - first / RATE_HZ
     white = whiten(own)
     power = _cell_power(white, RATE_HZ, own_edges_s, 0, LOW_BANDS)
-    gain = _mean_power(own) / _mean_power(white)
+    spectrum = _mean_power(own)
+    gain = spectrum / _mean_power(white)
     power += _DEEPEST * np.median(power, axis=0).max() + 1e-30
     rest = without_repeats(white, cycles_s - first / RATE_HZ)
     unrepeated = _cell_power(rest, RATE_HZ, own_edges_s, 0, LOW_BANDS) + _LEAST_LEFT * power
@@ -109,6 +112,7 @@ def take_picture(sound: Floats, cycles_s: Floats, treble: Floats | None = None) 
         high_db=10 * np.log10(high),
         unrepeated_db=10 * np.log10(unrepeated.mean(axis=0)),
         colour_db=10 * np.log10(gain / (mean * gain).max()),
+        spectrum_db=10 * np.log10(spectrum / spectrum.max()),
         time_s=(typical_s[:-1] + typical_s[1:]) / 2,
         systole_s=float(typical_s[SYSTOLE_POINTS]),
         period_s=float(typical_s[-1]),

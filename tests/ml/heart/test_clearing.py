@@ -69,10 +69,11 @@ def test_a_murmur_that_only_the_less_clear_ear_carries_is_found():
     assert analyze(clear, other, kind="ear").result.murmur == "present"
 
 
-def test_two_ears_show_a_fainter_murmur_than_either():
+def test_two_ears_that_hear_alike_are_pooled():
     ears = [in_ear(CHEST[: 8 * RATE_HZ], seed, noise_db=-10, hum_db=None) for seed in (0, 1)]
-    alone_db = min(analyze(ear, kind="ear").result.faintest_murmur_db for ear in ears)
-    assert analyze(*ears, kind="ear").result.faintest_murmur_db < alone_db
+    one, both = (analyze(*own, kind="ear").plots["beat_picture"] for own in (ears[:1], ears))
+    assert both["beats"] == pytest.approx(2 * one["beats"], abs=1)
+    assert np.mean(both["error_db"]) == pytest.approx(0.71 * np.mean(one["error_db"]), rel=0.1)
 
 
 def test_a_rumble_that_fills_diastole_leaves_only_systole_cleared(shared_data):

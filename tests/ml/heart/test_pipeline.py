@@ -76,8 +76,9 @@ def test_no_heart_gives_advice_and_no_numbers(kind, source):
         "distinct_channels",
         "codes",
         *vars(Result(status="ok", message="")),
-    } == {"murmur", "murmur_reason", "rhythm", "rhythm_reason"}
+    } == {"murmur", "murmur_reason", "systole", "diastole", "rhythm", "rhythm_reason"}
     assert outcome.result.murmur == outcome.result.rhythm == "unknown"
+    assert outcome.result.systole.murmur == outcome.result.diastole.murmur == "unknown"
 
 
 @pytest.mark.parametrize("kind", ["chest", "ear"])
