@@ -8,7 +8,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -106,12 +105,12 @@ def importing(trial: Trial, count: int) -> Iterator[None]:
     form = page.locator("form:has([name=fingerprint])")
     fields = form.evaluate("(form) => Object.fromEntries(new FormData(form))")
     page.close()
-    admin, letters = trial.clinic.admin, trial.clinic.mail.letters
-    with ThreadPoolExecutor() as background:
-        background.submit(admin.post, "/people/import/", data=fields, timeout=600)
-        time.sleep(3)
-        yield
-    from_tests("stack").eventually(lambda: trial.clinic.mail.letters > letters + 20, 600)
+    del fields["csrfmiddlewaretoken"]  # the client has its own
+    letters = trial.clinic.mail.letters
+    confirmed = trial.clinic.admin.post("/people/import/", data=fields, timeout=600)
+    assert confirmed.status_code == 302, "The import was not accepted."
+    yield
+    from_tests("stack").eventually(lambda: trial.clinic.mail.letters > letters + 20, 180)
 
 
 @contextlib.contextmanager
@@ -124,8 +123,8 @@ def long_recording(trial: Trial) -> Iterator[None]:
 
     from_tests("stack").eventually(lambda: analysis()["progress"] > 0)
     yield
-    if analysis()["result"]:
-        print("The long recording had ended before the next row was measured.")
+    done = "has ended" if analysis()["result"] else "is still being analysed"
+    print(f"  Emails sent so far: {trial.clinic.mail.letters:,}. The long file {done}.")
 
 
 @contextlib.contextmanager

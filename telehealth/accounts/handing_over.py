@@ -6,6 +6,7 @@ their team, in a transaction for each.
 
 import time
 from collections.abc import Sequence
+from uuid import UUID
 
 from django.db import transaction
 
@@ -41,7 +42,9 @@ def _finish(
     for pk in patients:
         time.sleep(_REST_S)
         with transaction.atomic():
-            left = Care.objects.select_for_update().filter(patient=pk, cardiologist=leaver_id)
+            left = Care.objects.select_for_update().filter(
+                patient=UUID(pk), cardiologist=UUID(leaver_id)
+            )
             if (care := left.first()) is None:  # an earlier attempt got this far
                 continue
             if joiner:

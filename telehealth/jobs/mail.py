@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from django.conf import settings
-from django.core.mail import EmailMessage
+from django.core.mail import EmailMessage, get_connection
 from django.template.loader import render_to_string
 from django.utils import translation
 
@@ -52,7 +52,8 @@ def send_now(message: EmailMessage) -> None:
     with translation.override(language):
         for amend in LETTERHEADS:
             amend(message)
-    with contextlib.closing(message.get_connection()):  # Django leaves it open if the login fails
+    message.connection = get_connection()
+    with contextlib.closing(message.connection):  # Django leaves it open if the login fails
         message.send()
 
 

@@ -9,7 +9,7 @@ import time
 from typing import Any
 
 from celery import signals
-from celery.utils.log import current_process_index
+from celery.utils.log import current_process_index  # type: ignore[attr-defined]
 
 PIPE_VARIABLE = "AURICLE_PULSE_PIPE"
 _POOL_SILENCE_S = 5

@@ -23,7 +23,8 @@ def report_alive(parts: Iterable[str]) -> bool:
         pipeline = _redis().pipeline(transaction=False)
         for part in parts:
             pipeline.set(f"alive:{part}", 1, _SILENCE_S)
-        pipeline.ping().execute()
+        pipeline.ping()
+        pipeline.execute()
     except RedisError:
         return False
     return True
