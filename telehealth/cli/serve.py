@@ -95,7 +95,7 @@ def _serve(running: contextlib.ExitStack, *, demo: bool) -> None:
         for part in supervisor.parts:
             if part.child.quick_exits >= _MOST_FAILED_STARTS:
                 raise ServeError(f"The {part.child.name} keeps stopping; see above.")
-        time.sleep(0.2)
+        time.sleep(0.5)
     _announce(logins)
     while True:  # from now on, no part's fault takes the others down
         supervisor.look()

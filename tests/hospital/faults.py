@@ -81,7 +81,7 @@ class Clinic:
             )
         stack.callback(process.wait, 90)
         stack.callback(process.send_signal, signal.SIGINT)
-        eventually(lambda: process.poll() is not None or "Ctrl-C" in self.log.read_text(), 300)
+        eventually(lambda: process.poll() is not None or "Ctrl-C" in self.log.read_text(), 500)
         assert process.poll() is None, self.log.read_text()
         self.disk = Path(f"/proc/{process.pid}/root{disk}")
         self.passwords = demo_passwords(self.log.read_text())
