@@ -18,7 +18,7 @@ from signals.pcg.quality import main_reason
 from signals.pcg.racing import RacingStretch
 from signals.pcg.rhythm import shortest_pause_s
 from signals.pcg.silences import Silence
-from signals.pcg.spans import BadSpan
+from signals.pcg.spans import BadSpan, runs
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class Track:
     possible_pauses_s: Floats
     """The start and end of each silence that may be a pause or a lost contact."""
     has_unclear_stretch: bool
-    """For as long as an episode, a heart is heard and few of its beats can be timed."""
+    """For long enough to hide a pause or an episode, a heart is heard and cannot be timed."""
     racing: tuple[RacingStretch, ...] = ()
     too_fast: tuple[RacingStretch, ...] = ()
     """Those of `racing` whose beats cannot be told apart. They are in `no_heart` too."""
@@ -123,10 +123,16 @@ def _with_silences(beats: Beats, silences: Sequence[Silence]) -> tuple[Beats, Fl
 
 
 def _has_unclear_stretch(intervals_s: Floats, heart: Floats) -> bool:
+    lengths_s = np.diff(intervals_s)
+    # Noise in a pause can pass for a beat or two, which leave more than one beat's room.
+    if len(lengths_s) and lengths_s.max() > 2.15 * np.median(lengths_s):
+        return True
     frames_s, size = np.arange(len(heart)) / FRAME_RATE_HZ, round(EPISODE_S * FRAME_RATE_HZ)
     timed = np.searchsorted(intervals_s.ravel(), frames_s) % 2 == 1
-    untimed = np.cumsum((heart > 0.5) & ~timed)
-    return bool((untimed[size:] - untimed[:-size] > 0.6 * size).any())
+    untimed = (heart > 0.5) & ~timed
+    so_far = np.cumsum(untimed)
+    longest = max((b - a for a, b in runs(untimed) if a > 0 and b < len(heart)), default=0)
+    return longest >= 3 * FRAME_RATE_HZ or bool((so_far[size:] - so_far[:-size] > 0.6 * size).any())
 
 
 def _best_stretch(score: Floats) -> float:

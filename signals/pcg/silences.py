@@ -65,6 +65,7 @@ def find_silences(
     if len(chest.beats) < 2 or chest.diastole.sum() < 5 or chest.beats_throughout():
         return []
     beats = chest.beats[racing[chest.beats] | ~np.isin(chest.beats, chest.phantoms())]
+    beats = chest.with_edge_beats(beats)
     shortest_s = shortest_pause_s(np.diff(beats) / FRAME_RATE_HZ)
     found = []
     for start, end in chest.stretches(beats, PAUSE_S):
@@ -118,7 +119,8 @@ class _Chest:
             np.array([(a + b) // 2 for a, b in runs(self.heart & (state[:, each] > 0.35))], int)
             for each in (State.S1, State.S2)
         )
-        self.sure = self._peaks(state[:, State.S1], self.beats) > 0.8
+        self.s1 = state[:, State.S1]
+        self.sure = self._peaks(self.s1, self.beats) > 0.8
         lags = (
             np.append(self.seconds, 10**9)[np.searchsorted(self.seconds, self.beats)] - self.beats
         )
@@ -167,13 +169,30 @@ class _Chest:
                 found += faint.tolist()
         return np.array(found, int)
 
+    def with_edge_beats(self, beats: Frames) -> Frames:
+        """Add the loud beats, in time with the others, that the network doubts beside a silence."""
+        if len(beats) < 4:
+            return beats
+        loudness, period = self._loudness(beats, self.diastole)[0], np.median(np.diff(beats))
+        score = self.s1 * (ndimage.maximum_filter1d(loudness, 5) > 0.8) * ~self.left_out
+        reach, added = np.arange(round(0.8 * period), round(1.25 * period)), []
+        for start, end in self.stretches(beats, _SHORTEST_UNBOUNDED_S):
+            for edge, step in ((start, 1), (end, -1)):
+                at = edge
+                while edge in beats and start + _RING < (near := at + step * reach).min():
+                    if near.max() >= end - _RING or score[near].max() < 0.2:
+                        break
+                    added.append(at := int(near[score[near].argmax()]))
+                    start, end = (at, end) if step == 1 else (start, at)
+        return np.union1d(beats, np.array(added, int))
+
     def cause(self, start: int, end: int, shortest_s: float) -> Cause | None:
         """Judge the silence between two beats. It is None if noise or a gap could hide a beat."""
         if not (near := self._compare(start, end)):
             return None
         empty, around = self.empty(start, end), slice(max(0, start - _LEAD), end + _RING)
         knocks = self.level_db[around].max(axis=0) - near.peak_db > _KNOCK_DB
-        if knocks.sum() >= 2 and not near.same_background:
+        if knocks.sum() >= 2 and knocks[:3].any() and not near.same_background:
             return "lost_contact"
         if near.same_background and knocks[:3].sum() < 2 and self._is_still(start, end, near):
             return "quiet_chest"
