@@ -61,8 +61,8 @@ def find_racing(sound: Floats, ordinary: NDArray[np.bool_]) -> list[RacingStretc
     # Eight seconds show a period that noise hides in a single window.
     wide_lag, wide_once, wide_alternation = _periods(ndimage.uniform_filter1d(likeness, 13, axis=0))
     faint = (wide_once > 0.16) & (wide_alternation < 0.04)
-    own = np.take_along_axis(likeness, wide_lag[:, None] * np.arange(1, 4), axis=1)
-    faint &= own.min(axis=1) > 0.25 * wide_once
+    at_multiples = np.take_along_axis(likeness, wide_lag[:, None] * np.arange(1, 4), axis=1)
+    faint &= at_multiples.min(axis=1) > 0.25 * wide_once
     lag, racing = np.where(faint, wide_lag, lag), (racing | faint) & open_windows
     alternation = np.where(faint, wide_alternation, alternation)
     found = []
