@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from sklearn.metrics import roc_curve
 
 from ml.heart.evaluation.cases import Case
-from ml.heart.evaluation.murmurs import visits_of
 from ml.heart.evaluation.tables import abnormal_scores
+from ml.heart.evaluation.visits import visits_of
 
 
 def save_plots(cases: Sequence[Case], path: Path) -> None:
