@@ -60,9 +60,10 @@ def tag_for(text: str) -> str | None:
 def listed_languages(reader: str) -> list[tuple[str, str]]:
     """Return the choices of a form, each named in the reader's language and in its own."""
     import langcodes
-    from language_data.population_data import LANGUAGE_SPEAKING_POPULATION as SPEAKERS
+    from language_data import population_data  # type: ignore[import-untyped]
 
-    common = (tag for tag, n in SPEAKERS.items() if "-" not in tag and n > _LISTED_FROM_SPEAKERS)
+    speakers = population_data.LANGUAGE_SPEAKING_POPULATION
+    common = (tag for tag, n in speakers.items() if "-" not in tag and n > _LISTED_FROM_SPEAKERS)
     choices = []
     for tag in {*_DJANGO_NAMES, *_ALSO_LISTED, *common}:
         language = langcodes.get(tag, normalize=False)

@@ -58,7 +58,7 @@ IDENTITY = (
 """What a patient has besides a name and an address. Each may be empty."""
 
 
-class FoldedNameField(models.TextField):  # type: ignore[type-arg]
+class FoldedNameField(models.TextField):
     """The row's `name` as searches compare it. It is worked out whenever the row is written."""
 
     def pre_save(self, model_instance: Any, add: bool) -> str:
@@ -125,7 +125,7 @@ class User(AbstractBaseUser):
     def __str__(self) -> str:
         return self.name
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         if "name" in (options.get("update_fields") or ()):
             options["update_fields"] = [*options["update_fields"], "folded_name"]
         super().save(**options)

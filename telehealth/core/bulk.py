@@ -19,7 +19,7 @@ _LOOKS_AGAIN_S = 0.1
 @dataclass(frozen=True)
 class Statement:
     sql: str
-    rows: Sequence[Sequence[object]]
+    rows: Sequence[Sequence[Any]]
 
 
 def inserting(model: type[Model], rows: Iterable[Model]) -> Statement:
@@ -37,14 +37,15 @@ def inserting(model: type[Model], rows: Iterable[Model]) -> Statement:
 
 
 def updating(
-    model: type[Model], changes: Iterable[tuple[object, dict[str, tuple[object, object]]]]
+    model: type[Model], changes: Iterable[tuple[object, dict[str, tuple[Any, Any]]]]
 ) -> list[Statement]:
     """Prepare updates, each a primary key with each field's value before and after.
 
     A row is matched only while it still has the values from before.
     """
     database, meta = connections[DEFAULT_DB_ALIAS], model._meta
-    quoted, key = database.ops.quote_name, meta.pk
+    quoted = database.ops.quote_name
+    key: Any = meta.pk
     by_sql: dict[str, list[list[object]]] = {}
     for pk, values in changes:
         settings, conditions = [], [f"{quoted(key.column)} = %s"]

@@ -1,6 +1,7 @@
 """Asking for erasure, declining it, and carrying it out."""
 
 from collections.abc import Iterable
+from uuid import UUID
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -82,13 +83,13 @@ def begin_erasure(*, actor: User | None, person: User) -> bool:
 
 
 def _erase_in_steps(attempt: Attempt, person_id: str, actor_id: str) -> None:
-    recordings = Recording.with_errors.filter(patient=person_id).order_by()
+    recordings = Recording.with_errors.filter(patient=UUID(person_id)).order_by()
     while some := list(recordings.values_list("pk", flat=True)[:RECORDINGS_A_STEP]):
         remove(recordings.filter(pk__in=some))
         bulk.let_others_write()
     with attempt.finishing():
         if person := User.objects.filter(pk=person_id).first():
-            erase(actor=User.objects.filter(pk=actor_id or None).first(), person=person)
+            erase(actor=User.objects.get(pk=actor_id) if actor_id else None, person=person)
 
 
 @transaction.atomic

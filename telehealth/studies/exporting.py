@@ -90,8 +90,8 @@ def _enter_contents(export: Export, filling: Filling) -> list[Case]:
             chosen = export.study.participants.consenting()
             still_in = study_recordings(export.study, chosen).values_list("pk", flat=True)
             if people <= {*chosen.values_list("pk", flat=True)} and exams <= {*still_in}:
-                export.participants.set(people)
-                export.recordings.set({*exams, *filter(None, chests)})
+                export.participants.set(case.participant for case in cases)
+                export.recordings.set({*exams, *filter(None, chests)})  # type: ignore[arg-type]
                 return cases
     filling.check_wanted()
     raise OrderError(_NOBODY)

@@ -76,7 +76,7 @@ class BookingForm(_BookingForm):
         with suppress(forms.ValidationError):
             chosen = choice.to_python(self["patient"].value())
             self.listed += [chosen] if chosen and chosen not in self.listed else []
-        options = [(one.pk, choice.label_from_instance(one)) for one in self.listed]
+        options = [(str(one.pk), choice.label_from_instance(one)) for one in self.listed]
         if len(options) != 1 or not search:
             options.insert(0, ("", "Choose" if options else "Search for the patient, above"))
         choice.widget.choices = options
