@@ -53,10 +53,11 @@ def evaluate(job: EvaluationJob) -> list[Table]:
 
     The sounds are the split's people's. MIT-BIH's beat times are cross-validated, like murmurs.
     """
+    sets = {stem: job.limited(_minutes(job, stem)) for stem in SETS}
     voices = voices_of(job)
     rows = []
     for stem, name in SETS.items():
-        minutes = tqdm(job.limited(_minutes(job, stem)), name, mininterval=2)
+        minutes = tqdm(sets[stem], name, mininterval=2)
         trials = [run_trial(each, voices, job.seed) for each in minutes]
         rows += [[name, *row] for row in trial_rows(trials) if row[1]]
         if stem == "minutes":

@@ -4,6 +4,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from tqdm import tqdm
@@ -125,6 +126,10 @@ class _Heard:
     person: str
     results: Sequence[HeartResult]
 
+    @cached_property
+    def rhythm(self) -> str:
+        return pooled_rhythm(self.results).rhythm
+
 
 def real_recordings_table(job: EvaluationJob) -> Table:
     """Count the alarms in real chest recordings, whose rhythm nobody has labelled."""
@@ -145,7 +150,7 @@ def real_recordings_table(job: EvaluationJob) -> Table:
         return estimate_share(
             f"Children with no murmur, pooled: {name}",
             children,
-            lambda heard: pooled_rhythm(heard.results).rhythm == name,
+            lambda heard: heard.rhythm == name,
         )
 
     rows = [
