@@ -91,6 +91,7 @@ def test_erasure_takes_every_row_and_file_of_one_patient_and_none_of_another(cas
     assert not list(filter(exists, own.values()))
     assert all(map(exists, others.values()))
     assert patient.get("/api/v1/me/").status_code == 401
+    run_jobs("email.erased")  # its job holds the address and the reference until it is sent
     left = everything_but_the_audit()
     assert not any(trace in left for trace in ("Test Patient", "'patient@", str(cast.patient.pk)))
     with mock.patch.object(default_storage, "delete", side_effect=OSError):
