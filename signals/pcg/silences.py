@@ -239,7 +239,7 @@ class _Chest:
         s1, s2 = self._peaks(near.loudness, beats), self._peaks(near.loudness, beats + self.systole)
         last_s2 = near.loudness[
             start + min(_LEAD, self.systole) : self.empty(start, end).start
-        ].max()
+        ].max(initial=0)
         own = np.append(self._peaks(near.loudness, np.array([start, end])), last_s2)
         s1_least, s2_least = (
             min(np.median(each) - _MOST_FADED_DB / near.contrast_db, np.quantile(each, 0.1))
