@@ -70,7 +70,7 @@ def _of_phase(name: str, phase: PhaseAnswer) -> Iterator[Statement]:
 
 
 def _sensitivity(result: HeartResult) -> str:
-    levels_db = [each and each.faintest_murmur_db for each in (result.systole, result.diastole)]
+    levels_db = [result.phase(name).faintest_murmur_db for name in ("systole", "diastole")]
     if levels_db[0] is None or levels_db[1] is None:
         return _would_show(result.faintest_murmur_db)
     return (

@@ -19,7 +19,7 @@ def save_plots(cases: Sequence[Case], path: Path) -> None:
     for name, (labels, given) in {
         "Murmur, by patient": (
             [each.truth == "Present" for each in visits],
-            [each.highest for each in visits],
+            [each.examination.murmur_probability or 0 for each in visits],
         ),
         "Abnormal": abnormal_scores(cases, "abnormal_probability"),
         "Abnormal, by Cairdio's classifier": abnormal_scores(cases, "cairdio_abnormal_probability"),
