@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from ml.analysis import PIPELINES
+from ml.heart.result import HeartResult
 from signals.simulate.heart import simulate_heart
 from signals.simulate.sonar import simulated_exam
 from telehealth.cli import main
@@ -40,7 +40,8 @@ def test_a_bad_file_does_not_stop_the_rest(run, tmp_path):
     assert [result["status"] for result in results] == ["error", "ok", "error", "poor_signal"]
     for result in (results[0], results[3]):
         assert result["message"]
-        assert all(result[key] in (None, [], "unknown") for key in PIPELINES["chest"].keys)
+        assert {result["murmur"], result["rhythm"]} <= {None, "unknown"}
+        assert all(figure.text is None for figure in HeartResult.from_stored(result).figures())
     assert run("--kind", "chest", "heart.wav", "silent.wav")[0] == 0
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ml.datasets.chest import ChestRecord, whole_cycles
+from ml.datasets.records import DatasetError
 from ml.heart.track import follow_heart, heart_model
 from signals.audio import Floats
 from signals.pcg.features import RATE_HZ, prepare
@@ -31,6 +32,8 @@ def hosts(records: Sequence[ChestRecord], count: int, seed: int) -> Iterator[Hos
     healthy = [each for each in records if each.visit_murmur == "Absent" or each.abnormal is False]
     loud = [each for each in records if each.murmur_grade == 3 and each.states_path]
     donors = [each for each in loud if len(whole_cycles(each.states()))]
+    if not donors:
+        raise DatasetError("CirCor holds no annotated grade III murmur among these people.")
     for record in healthy[:: max(1, len(healthy) // count)]:
         sound = prepare(record.read(RATE_HZ), RATE_HZ)[: 30 * RATE_HZ]
         track = follow_heart(sound, model)
