@@ -63,7 +63,7 @@ def _page_after(cardiologist: Any, number: int | None) -> str:
     worklist = Worklist.of(cardiologist)
     if number:
         return "/?" + urlencode({"after": worklist.page({"page": str(number)}).last})
-    oldest = list(worklist.found.exclude(reviewed_at=None).reverse()[: PER_PAGE + 1])
+    oldest = list(worklist.found.exclude(read_at=None).reverse()[: PER_PAGE + 1])
     return "/?" + urlencode({"after": Position.of(oldest[-1]) if oldest else ""})
 
 

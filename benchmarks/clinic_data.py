@@ -11,6 +11,7 @@ from telehealth.accounts.models import Care, Role, User
 from telehealth.audit.models import AuditEvent
 from telehealth.desk import notifications
 from telehealth.desk.models import ExamRequest, Notification, Referral, SymptomReport
+from telehealth.examinations.models import Examination
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.reports.models import Report
 from telehealth.safety.models import UrgentItem
@@ -40,10 +41,10 @@ def add_patients(count: int, cardiologist: User, rng: random.Random) -> list[Use
 def add_recordings(
     owners: list[User], reader: User, rng: random.Random, *, unread_share: float
 ) -> None:
-    """One for each entry of `owners`, over five years. A tenth are flagged."""
+    """Add one examination for each of `owners`, over five years. A tenth are flagged."""
     now = timezone.now()
     for start in range(0, len(owners), _BATCH):
-        recordings, analyses = [], []
+        recordings, analyses, examinations = [], [], []
         for patient in owners[start : start + _BATCH]:
             made_at, flagged = now - timedelta(days=rng.uniform(0, 1825)), rng.random() < 0.1
             recording = Recording(
@@ -54,6 +55,7 @@ def add_recordings(
                 original="none.wav",
                 sha256=f"{rng.getrandbits(256):064x}",
                 created_at=made_at,
+                recorded_at=made_at,
                 reviewed_at=None if rng.random() < unread_share else made_at,
             )
             result = {
@@ -70,9 +72,20 @@ def add_recordings(
             recording.analysis = Analysis(
                 recording_id=recording.pk, status="ok", result=result, is_flagged=flagged
             )
+            recording.examination = Examination(
+                patient=patient,
+                kind=recording.kind,
+                recorded_at=made_at,
+                is_analysed=True,
+                result=result | {"recordings": [result]},
+                is_flagged=flagged,
+                read_at=recording.reviewed_at,
+            )
+            examinations.append(recording.examination)
             recordings.append(recording)
             analyses.append(recording.analysis)
         with transaction.atomic():  # each points at the other, and keys are checked at the commit
+            Examination.objects.bulk_create(examinations)
             Analysis.objects.bulk_create(analyses)
             Recording.objects.bulk_create(recordings)
             AuditEvent.objects.bulk_create(

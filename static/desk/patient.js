@@ -1,4 +1,4 @@
-// A patient's record: the trend charts, and choosing two recordings to compare.
+// A patient's record: the trend charts.
 
 import { element } from "../core/dom.js";
 import { axis, COLOURS, draw } from "../core/plots.js";
@@ -37,7 +37,10 @@ async function drawTrend(key, title, sources, points) {
     showlegend: true,
     legend: { orientation: "h", y: 1.04, yanchor: "bottom" },
   });
-  chart.on("plotly_click", ({ points }) => location.assign(`/recordings/${points[0].customdata}/`));
+  chart.on(
+    "plotly_click",
+    ({ points }) => location.assign(`/examinations/${points[0].customdata}/`),
+  );
 }
 
 const data = document.getElementById("trend-data");
@@ -45,29 +48,3 @@ if (data) {
   const { titles, sources, points } = JSON.parse(data.textContent);
   for (const [key, title] of Object.entries(titles)) drawTrend(key, title, sources, points);
 }
-
-// The choice outlasts paging, so that two recordings years apart can be compared.
-const form = document.getElementById("compare");
-const boxes = [...form.elements].filter((control) => control.type === "checkbox");
-let chosen = JSON.parse(sessionStorage.getItem(form.action) ?? "[]");
-
-function showChoice() {
-  for (const box of boxes) box.checked = chosen.includes(box.value);
-  form.querySelector("[role=status]").textContent =
-    ["Tick two recordings.", "Tick one more.", "Two are ticked."][chosen.length];
-  form.querySelector("button").classList.toggle("primary", chosen.length === 2);
-  sessionStorage.setItem(form.action, JSON.stringify(chosen));
-}
-
-for (const box of boxes) {
-  box.onchange = () => {
-    chosen = chosen.filter((id) => id !== box.value);
-    if (box.checked) chosen = [...chosen.slice(-1), box.value];
-    showChoice();
-  };
-}
-form.onformdata = ({ formData }) => {
-  formData.delete("recording");
-  for (const id of chosen) formData.append("recording", id);
-};
-showChoice();

@@ -2,6 +2,7 @@
 
 import { Sender } from "../capture/sender.js";
 import { Sensor } from "../capture/sensor.js";
+import { api } from "../core/api.js";
 import { keepAwake } from "../capture/wake_lock.js";
 import { say, viewer } from "../core/dom.js";
 import { phrase, t } from "../core/language.js";
@@ -63,7 +64,10 @@ function showPlace({ isRepeat = false } = {}) {
   show("place");
 }
 
-const finish = () => leaveFor(`/recordings/${latest}/sitting/`);
+async function finish() {
+  const { examination } = await api("GET", `recordings/${latest}/`).catch(() => ({}));
+  leaveFor(examination ? `/examinations/${examination}/` : `/recordings/${latest}/`);
+}
 
 /** The result as the server words it, or null if it is slow to come. */
 async function resultOf(watcher) {

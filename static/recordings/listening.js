@@ -4,7 +4,7 @@ export const BANDS_HZ = { bell: [20, 200], diaphragm: [100, 500], extended: [20,
 export const SHIFT_HZ = 300;
 const CEILING = 0.9;
 // Web Audio takes these filters' Q in decibels. The pair makes a fourth-order Butterworth.
-const BUTTERWORTH_Q_DB = [-5.33, 2.32];
+export const BUTTERWORTH_Q_DB = [-5.33, 2.32];
 // Two chains of all-pass sections whose outputs are 90° apart (Olli Niemitalo's coefficients).
 const QUADRATURE = [
   [0.4021921162426, 0.856171088242, 0.9722909545651, 0.9952884791278],

@@ -30,7 +30,6 @@ watcher.on("recording", ({ recording }) => {
   if (!part("reviewed")) return;
   part("reviewed").hidden = part("reanalyse").hidden = streaming;
   part("reviewed").textContent = recording.reviewed_at ? "Mark as unread" : "Mark as read";
-  part("reviewed").classList.toggle("primary", !recording.reviewed_at);
 });
 
 const post = (action, body) =>

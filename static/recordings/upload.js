@@ -58,6 +58,8 @@ export function mountUpload(form, onSent, moreDetails = () => ({})) {
         options: readOptions(form.querySelectorAll(`[data-kind="${kind.value}"] [data-option]`)),
         file: file.files[0],
       };
+      const madeAt = form.elements.recorded_at?.value;
+      if (madeAt) fields.recorded_at = new Date(madeAt).toISOString();
       const sensor = form.querySelector(`[data-kind="${kind.value}"] [data-sensor]`)?.value;
       if (sensor) fields.capture = { ...fields.capture, sensor };
       const device = form.elements.device?.value;

@@ -9,7 +9,6 @@ from django.utils import timezone
 from signals.simulate.sonar import Scene, simulated_exam
 from telehealth.accounts.models import User
 from telehealth.core.wav import wav_bytes
-from telehealth.recordings.models import Recording
 from telehealth.recordings.services import upload_recording
 
 PATH_LENGTH_M = 0.55
@@ -43,13 +42,12 @@ def add_demo(patient: User, cardiologist: User) -> None:
             scene=Scene(movements=seed % 2),
         )
         cuff = {"systolic_mmhg": 142 - 3 * seed, "diastolic_mmhg": 88 - 2 * seed}
-        recording, _ = upload_recording(
+        upload_recording(
             actor=patient,
             patient=patient,
             kind="aog",
             file=ContentFile(wav_bytes(audio), name="simulated-aog.wav"),
             options={"path_length_m": PATH_LENGTH_M, "posture": "sitting", **cuff},
             is_simulated=True,
+            recorded_at=timezone.now() - timedelta(days=days_ago),
         )
-        at = timezone.now() - timedelta(days=days_ago)
-        Recording.objects.filter(pk=recording.pk).update(created_at=at)

@@ -123,8 +123,8 @@ def exams_of(patient_id: UUID, *, since: datetime | None = None) -> list[Measure
         status__in=[Analysis.Status.OK, Analysis.Status.POOR_SIGNAL],
     )
     if since:
-        found = found.filter(recording__created_at__gte=since)
-    ordered = found.select_related("recording").order_by("recording__created_at", "created_at")
+        found = found.filter(recording__recorded_at__gte=since)
+    ordered = found.select_related("recording").order_by("recording__recorded_at", "created_at")
     latest = {run.recording_id: run for run in ordered if run.options.get("method") != "paper"}
     return [_exam(run) for run in latest.values() if run.status == Analysis.Status.OK]
 
@@ -139,7 +139,7 @@ def _exam(analysis: Analysis) -> Measurement:
     result, recording = stored_as(ArteryResult, analysis), analysis.recording
     return Measurement(
         recording_id=recording.pk,
-        at=recording.created_at,
+        at=recording.recorded_at,
         setting=Setting(result.site_pair or DEFAULT_SITES, result.posture, recording.is_simulated),
         path_length_m=result.path_length_m,
         pwv_m_s=result.pwv_m_s,

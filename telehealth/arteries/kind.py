@@ -12,7 +12,7 @@ from signals.messages import Message, gettext_noop, public
 from telehealth.arteries import notes
 from telehealth.arteries.drawing import DRAWING
 from telehealth.arteries.live import live_readers
-from telehealth.exams.kind import ExamKind, Pages, Quantity, Reporting, Studying
+from telehealth.exams.kind import Examining, ExamKind, Pages, Quantity, Reporting, Studying
 from telehealth.exams.options import CUFF, Option, number
 
 POSTURES = {"sitting": gettext_noop("Sitting"), "lying": gettext_noop("Lying down")}
@@ -104,6 +104,7 @@ ARTERY: ExamKind[ArteryResult] = ExamKind(
         second_try="arteries/second_try.html",
         route="artery_exam",
     ),
+    examining=Examining(longest_break=notes.SITTING),
     reporting=Reporting(
         facts=notes.facts,
         notes=notes.notes,

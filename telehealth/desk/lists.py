@@ -16,13 +16,12 @@ from telehealth.desk.models import ExamRequest
 from telehealth.desk.notifying import care_team
 from telehealth.desk.policy import exam_requests
 from telehealth.desk.timeline import Timeline, trends
-from telehealth.desk.worklist import Worklist, with_symptoms
+from telehealth.desk.worklist import Worklist, referred_for, with_symptoms
+from telehealth.examinations.models import Examination
+from telehealth.examinations.policy import examinations
 from telehealth.exams.registry import (
     clinical_kinds,
 )
-from telehealth.recordings import policy
-from telehealth.recordings.models import Recording
-from telehealth.recordings.services import audit_recordings
 
 _MOST_OVERDUE = 20
 
@@ -33,8 +32,8 @@ def home(request: HttpRequest) -> HttpResponse:
         return redirect("people")
     if user.is_cardiologist:
         return _worklist(request, user)
-    page = page_of(request, policy.recordings(user).select_related("analysis"), per_page=10)
-    audit_recordings("recording.list", user, page)
+    page = page_of(request, examinations(user).select_related("signed_verdict"), per_page=10)
+    audit_each("examination.list", actor=user, patient_ids=[one.patient_id for one in page])
     asked = user.exam_requests.filter(ExamRequest.OPEN).select_related("cardiologist")
     return render(request, "desk/patient_home.html", {"page": page, "exam_requests": asked})
 
@@ -46,7 +45,8 @@ def _worklist(request: HttpRequest, user: User) -> HttpResponse:
     page = worklist.page(request.GET)
     late = exam_requests(user).filter(ExamRequest.OPEN, due_on__lt=timezone.localdate())
     overdue = list(late.select_related("patient").order_by("due_on")[:_MOST_OVERDUE])
-    audit_recordings("recording.list", user, page)
+    reasons = referred_for(page.rows)
+    audit_each("examination.list", actor=user, patient_ids=[one.patient_id for one in page])
     audit_each("record.list", actor=user, patient_ids=[r.patient_id for r in overdue])
     context = {
         "page": page,
@@ -54,7 +54,9 @@ def _worklist(request: HttpRequest, user: User) -> HttpResponse:
         "search": search,
         "kind": kind,
         "kinds": kinds,
-        "rows": with_symptoms(page.rows),
+        "rows": [
+            (one, felt, reasons.get(one.patient_id)) for one, felt in with_symptoms(page.rows)
+        ],
         "overdue": overdue,
         "more_overdue": len(overdue) == _MOST_OVERDUE,
     }
@@ -65,9 +67,9 @@ def patient_list(request: HttpRequest) -> HttpResponse:
     user, search = actor(request, Role.CARDIOLOGIST), search_term(request)
     page = page_of(request, patients(user).filter(matching_people(search)))
     people = list(page)
-    listed = Recording.objects.filter(patient__in=people, kind__in=clinical_kinds())
+    listed = Examination.objects.filter(patient__in=people)
     tallies = listed.values("patient").annotate(
-        last_at=Max("created_at"), unread=Count("kind", filter=Q(reviewed_at=None))
+        last_at=Max("recorded_at"), unread=Count("kind", filter=Q(read_at=None))
     )
     by_patient = {tally["patient"]: tally for tally in tallies}
     audit_each("patient.list", actor=user, patient_ids=[person.pk for person in people])

@@ -31,7 +31,7 @@ WORDING = {
     ),
     CARE_GIVEN_UP: gettext_noop("{sender} left your care team."),
     EXAM_DONE: "{patient} has done the exam that you asked for.",
-    FLAGGED: "A recording of {patient} is flagged.",
+    FLAGGED: "An examination of {patient} is flagged.",
     SYMPTOMS: "{patient} has told you how they feel.",
     MESSAGE: "{patient} has written you a message.",
     ANSWERED: gettext_noop("{sender} has answered your message."),

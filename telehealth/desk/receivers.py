@@ -30,18 +30,24 @@ patient_pages.append(lambda patient: reverse("patient", args=[patient.pk]))
 @receiver(analysis_finished)
 def _analysed(analysis: Analysis, new_flags: Collection[str], **_: Any) -> None:
     recording = analysis.recording
-    patient, path = recording.patient, recording.get_absolute_url()
-    askers = _answer_requests(analysis)
+    patient, askers = recording.patient, _answer_requests(analysis)
+    if not recording.exam_kind.is_clinical:
+        return
     is_first = not recording.analyses.exclude(pk=analysis.pk).exists()
     is_seen_in_the_room = is_first and recording.visit and recording.visit.is_open
-    if recording.exam_kind.is_clinical and (is_first or new_flags):
+    if is_first or new_flags:
         tell_admins_if_uncovered(patient)
+    # An examination has one message, however many places it has.
+    path = reverse("examination", args=[recording.examination_id])
+    sent = Notification.objects.filter(patient=patient, path=path)
     if new_flags and not is_seen_in_the_room:
-        notify(care_team(patient), notifications.FLAGGED, path, patient=patient)
+        waiting = sent.filter(kind=notifications.FLAGGED, read_at=None) if is_first else sent.none()
+        sent.filter(kind=notifications.EXAM_DONE, read_at=None).delete()
+        untold = care_team(patient).exclude(pk__in=waiting.values("recipient"))
+        notify(untold, notifications.FLAGGED, path, patient=patient)
     elif askers:
-        notify(
-            care_team(patient).filter(pk__in=askers), notifications.EXAM_DONE, path, patient=patient
-        )
+        untold = care_team(patient).exclude(pk__in=sent.filter(read_at=None).values("recipient"))
+        notify(untold.filter(pk__in=askers), notifications.EXAM_DONE, path, patient=patient)
 
 
 def _answer_requests(analysis: Analysis) -> set[Any]:
@@ -53,7 +59,7 @@ def _answer_requests(analysis: Analysis) -> set[Any]:
     if recording.is_simulated and not patient.is_demo:
         return set()
     answered = patient.exam_requests.filter(
-        ExamRequest.OPEN, kind=recording.kind, created_at__lte=recording.created_at
+        ExamRequest.OPEN, kind=recording.kind, created_at__lte=recording.recorded_at
     )
     too_long = (
         p
@@ -116,6 +122,7 @@ def _handed_over(actor: User, person: User, successor: User, **_: Any) -> None:
 def _entered_in_error(recording: Recording, **_: Any) -> None:
     """The exam that it seemed to answer is still to be done."""
     recording.requests.update(recording=None, done_at=None)
-    Notification.objects.filter(
-        patient=recording.patient_id, path=recording.get_absolute_url()
-    ).delete()
+    paths = [recording.get_absolute_url()]
+    if (examination := recording.examination) and not examination.recordings.exists():
+        paths.append(examination.get_absolute_url())
+    Notification.objects.filter(patient=recording.patient_id, path__in=paths).delete()

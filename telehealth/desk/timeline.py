@@ -1,8 +1,10 @@
 """All that has happened to one patient, newest first, and their figures over time."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import groupby
+from statistics import median
 from typing import Any
 
 from django.db.models import F, QuerySet, Value
@@ -16,13 +18,16 @@ from telehealth.exams.registry import (
 from telehealth.recordings.models import Analysis
 from telehealth.recordings.policy import misfiled_recordings
 
-_MOST_TREND_POINTS = 300
+_MOST_TREND_RECORDINGS = 600
 
 
 _MADE = F("created_at")
 
 SOURCES: dict[str, Callable[[User, User], tuple[QuerySet[Any], Any]]] = {
-    "desk/timeline/recording.html": lambda _, p: (p.recordings.select_related("analysis"), _MADE),
+    "desk/timeline/examination.html": lambda _, p: (
+        p.examinations.select_related("verdict"),
+        F("recorded_at"),
+    ),
     "desk/timeline/in_error.html": lambda u, p: (misfiled_recordings(u).filter(patient=p), _MADE),
     "desk/timeline/visit.html": lambda _, p: (
         p.visits.select_related("cardiologist"),
@@ -74,7 +79,10 @@ class Timeline:
 
 
 def trends(patient: User) -> dict[str, Any] | None:
-    """The latest recordings that worked; None while there are too few to draw a line."""
+    """Give each of the latest examinations one point. Return None if there are too few for a line.
+
+    A point is the examination's own figure where it has one, and else its recordings' median.
+    """
     trended = [
         (name, key, measure)
         for name, kind in exam_kinds().items()
@@ -84,8 +92,16 @@ def trends(patient: User) -> dict[str, Any] | None:
     kinds = {name: exam_kinds()[name].reporting.sensor for name, _, _ in trended}
     titles = {key: f"{m.label} ({m.unit})" if m.unit else m.label for _, key, m in trended}
     good = patient.recordings.filter(kind__in=kinds, analysis__status=Analysis.Status.OK)
-    values = [f"analysis__result__{key}" for key in titles]
-    rows = good.values_list("id", "created_at", "kind", "is_simulated", "capture__sensor", *values)
+    values = [f"{owner}__result__{key}" for key in titles for owner in ("examination", "analysis")]
+    about = (
+        "examination",
+        "examination__recorded_at",
+        "kind",
+        "is_simulated",
+        "examination__sensor",
+    )
+    latest = good.exclude(examination=None).order_by("-examination__recorded_at", "examination")
+    rows = list(latest.values_list(*about, *values)[:_MOST_TREND_RECORDINGS])
     sources = dict(kinds)
 
     def source(kind: str, sensor: object) -> str:
@@ -95,14 +111,22 @@ def trends(patient: User) -> dict[str, Any] | None:
         sources[key] = label
         return key
 
-    points = [
-        {
-            "id": pk,
-            "at": f"{timezone.localtime(at):%Y-%m-%d %H:%M:%S}",
-            "source": "simulated" if is_simulated else source(kind, sensor),
-            **dict(zip(titles, figures, strict=True)),
-        }
-        for pk, at, kind, is_simulated, sensor, *figures in reversed(rows[:_MOST_TREND_POINTS])
-    ]
+    points = []
+    for (pk, at, kind, is_simulated, sensor), own in groupby(rows[::-1], lambda row: row[:5]):
+        columns = list(zip(*own, strict=True))[5:]
+        figures = [_point(*pair) for pair in zip(columns[::2], columns[1::2], strict=True)]
+        points.append(
+            {
+                "id": pk,
+                "at": f"{timezone.localtime(at):%Y-%m-%d %H:%M:%S}",
+                "source": "simulated" if is_simulated else source(kind, sensor),
+                **dict(zip(titles, figures, strict=True)),
+            }
+        )
     sources["simulated"] = "Simulated"
     return {"titles": titles, "sources": sources, "points": points} if len(points) > 1 else None
+
+
+def _point(own: Sequence[float | None], recorded: Sequence[float | None]) -> float | None:
+    known = [value for value in (own if own[0] is not None else recorded) if value is not None]
+    return median(known) if known else None

@@ -1,10 +1,9 @@
 from django.urls import path
 
-from telehealth.desk import compare, lists
+from telehealth.desk import lists
 from telehealth.desk.views import (
     messages,
     notifications,
-    reading,
     referrals,
     requests,
     summary,
@@ -15,7 +14,6 @@ urlpatterns = [
     path("", lists.home, name="home"),
     path("patients/", lists.patient_list, name="patients"),
     path("patients/<uuid:pk>/", lists.patient, name="patient"),
-    path("patients/<uuid:pk>/compare/", compare.compare, name="compare"),
     path("patients/<uuid:pk>/request/", requests.request_exam, name="request_exam"),
     path("patients/<uuid:pk>/refer/", referrals.refer, name="refer"),
     path("recordings/<uuid:pk>/retake/", requests.request_retake, name="request_retake"),
@@ -23,7 +21,6 @@ urlpatterns = [
     path("requests/<uuid:pk>/cancel/", requests.cancel_request, name="cancel_exam_request"),
     path("symptoms/<uuid:pk>/follow-up/", symptoms.follow_up, name="follow_up"),
     path("patients/<uuid:pk>/summary/", summary.edit_summary, name="edit_summary"),
-    path("recordings/<uuid:pk>/next/", reading.read_and_next, name="read_and_next"),
     path("symptoms/", symptoms.feel_unwell, name="feel_unwell"),
     path("announcements/", notifications.announcements, name="announcements"),
     path("emergency/", symptoms.emergency, name="emergency"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, Generic, TypeVar
 
 from ml.analysis import Options, Pipeline
@@ -14,6 +14,7 @@ from telehealth.exams.dangers import Limits, rate_dangers
 from telehealth.exams.options import Option
 from telehealth.exams.plots import Mark, Plot, Row
 from telehealth.exams.statements import Statement
+from telehealth.exams.verdicts import FINDING, NEXT_STEP, WITHIN_WEEKS, Answers, Question
 
 R = TypeVar("R", bound=Result)
 StoredAnalysis = Any
@@ -146,6 +147,38 @@ class Reporting(Generic[R]):
     """FHIR's code and the words for why a measure has no value, where the kind knows better."""
 
 
+def _latest_that_worked(results: Sequence[Result]) -> Result:
+    return next((one for one in reversed(results) if one.status == "ok"), results[-1])
+
+
+@dataclass(frozen=True)
+class Examining:
+    """How a kind's recordings make an examination, and how that is read and judged."""
+
+    combine: Callable[[Sequence[Any]], Result] = _latest_that_worked
+    """Makes the examination's result from those of its recordings, oldest first."""
+    result_type: type[Result] | None = None
+    """What `combine` returns, if that is a subclass of the pipeline's own type."""
+    placed: Callable[[Any, Options], Result] = lambda result, options: result
+    """Gives a stored result the place that its recording has, which an older one did not hold."""
+    flags: Callable[[Any], Sequence[str]] = lambda result: ()
+    """Reasons to see it first that none of its recordings has alone."""
+    longest_break: timedelta = timedelta(minutes=20)
+    """Recordings that are further apart than this are separate examinations."""
+    questions: tuple[Question, ...] = (FINDING,)
+    """The fields of its verdict, before those on what happens next."""
+    suggested: Callable[[Any], Answers] = lambda result: {}
+    """The details that the machine fills in from the examination's result."""
+    template: str = "reading/plots.html"
+    """The middle of the reading room. It is given `examination`, `recordings` and `result`."""
+    change_template: str = "reading/side_by_side.html"
+    """The body of Compare. It is given the recordings of `then` and of `now`, and their `pair`."""
+
+    @property
+    def all_questions(self) -> tuple[Question, ...]:
+        return (*self.questions, NEXT_STEP, WITHIN_WEEKS)
+
+
 @dataclass(frozen=True)
 class Quantity:
     """A measure that a study compares with the reference value of the same key."""
@@ -191,7 +224,7 @@ class ExamKind(Generic[R]):
     dangers: Callable[[R, Limits], Sequence[str]] = rate_dangers
     """In a clinician's words, each reason why a result is urgent. By default, its heart rate."""
     place: Callable[[Options], Sequence[str]] = lambda options: ()
-    """Labels for where on the body it was made. Those of one sitting are reported together."""
+    """Labels for where on the body a recording was made."""
     purposes: tuple[Purpose, ...] = ()
     is_clinical: bool = True
     """If not, nobody reads, requests or reports it, and someone always waits for its result."""
@@ -203,6 +236,7 @@ class ExamKind(Generic[R]):
     preload: tuple[str, ...] = ()
     """Modules that a worker imports as it starts, so that the first recording does not wait."""
     pages: Pages = field(default_factory=Pages)
+    examining: Examining = field(default_factory=Examining)
     reporting: Reporting[R] = field(default_factory=Reporting)
     studying: Studying | None = None
     """With it, a study can ask for the exam."""

@@ -5,12 +5,12 @@ from enum import StrEnum
 
 
 class Tone(StrEnum):
-    """Each value is its look in the style sheet."""
+    """Each value is its look in the style sheet. Green is kept for a doctor's word."""
 
     FINDING = "error"
     DOUBT = "warning"
     REMARK = "info"
-    CLEAR = "success"
+    CLEAR = "clear"
 
 
 @dataclass(frozen=True)

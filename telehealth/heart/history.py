@@ -6,7 +6,10 @@ from uuid import UUID
 
 from django.utils import timezone
 
+from ml.heart.examination import HeartExamination
 from telehealth.accounts.models import User
+from telehealth.examinations.models import Examination
+from telehealth.examinations.results import whole_result
 from telehealth.exams.statements import Tone
 from telehealth.heart.findings import RHYTHMS
 from telehealth.heart.kind import KINDS
@@ -17,12 +20,14 @@ _MARKS = {
     "ectopic": ("E", Tone.REMARK),
     "possible_af": ("AF", Tone.FINDING),
     "unknown": ("?", Tone.DOUBT),
+    "other": ("A", Tone.FINDING),
 }
+_AS_NAMED = {"early_beats": "ectopic", "cannot_tell": "unknown"}
 
 
 @dataclass(frozen=True)
 class Check:
-    recording_id: UUID
+    examination_id: UUID
     at: datetime
     rhythm: str
     is_simulated: bool
@@ -37,7 +42,7 @@ class Check:
 
     @property
     def words(self) -> str:
-        return RHYTHMS[self.rhythm]
+        return RHYTHMS.get(self.rhythm, "Another arrhythmia")
 
 
 @dataclass(frozen=True)
@@ -48,12 +53,12 @@ class Week:
 
 def rhythm_weeks(patient: User) -> list[Week]:
     """Newest first, back to the earliest check of the last half year. A week may be empty."""
-    rows = patient.recordings.filter(
+    examinations = patient.examinations.filter(
         kind__in=[kind.name for kind in KINDS],
-        analysis__status="ok",
-        created_at__gte=timezone.now() - timedelta(weeks=_WEEKS),
-    ).values_list("id", "created_at", "analysis__result__rhythm", "is_simulated")
-    checks = [Check(*row) for row in rows[:_MOST_CHECKS] if row[2] in _MARKS]
+        recorded_at__gte=timezone.now() - timedelta(weeks=_WEEKS),
+    )
+    found = examinations.select_related("verdict")[:_MOST_CHECKS]
+    checks = [check for one in found if (check := _check(one))]
     if not checks:
         return []
     latest = _monday(max(timezone.now(), checks[0].at))
@@ -62,6 +67,23 @@ def rhythm_weeks(patient: User) -> list[Week]:
     for check in reversed(checks):
         weeks[(latest - _monday(check.at)).days // 7].checks.append(check)
     return weeks
+
+
+def _check(examination: Examination) -> Check | None:
+    """A cardiologist's verdict on the rhythm takes the place of the machine's answer."""
+    judged = examination.verdict and examination.verdict.answers.get("rhythm")
+    if judged:
+        rhythm = _AS_NAMED.get(judged, judged)
+    else:
+        result = whole_result(examination)
+        rhythm = (
+            result.rhythm
+            if isinstance(result, HeartExamination) and result.status == "ok"
+            else None
+        )
+    if rhythm not in _MARKS:
+        return None
+    return Check(examination.pk, examination.recorded_at, rhythm, examination.is_simulated)
 
 
 def _monday(moment: datetime) -> date:

@@ -4,10 +4,20 @@ from dataclasses import replace
 from functools import partial
 
 from ml import analysis
+from ml.heart.examination import HeartExamination, examine
 from signals.messages import gettext_noop
-from telehealth.exams.kind import ExamKind, Pages, Purpose, Quantity, Reporting, Sensor, Studying
+from telehealth.exams.kind import (
+    Examining,
+    ExamKind,
+    Pages,
+    Purpose,
+    Quantity,
+    Reporting,
+    Sensor,
+    Studying,
+)
 from telehealth.exams.options import CHANNEL
-from telehealth.heart import findings, limits, places
+from telehealth.heart import findings, limits, places, questions
 from telehealth.heart.drawing import DRAWING
 from telehealth.heart.live import live_readers
 
@@ -27,6 +37,16 @@ _heart_exam = partial(
     flags=findings.flags,
     statements=findings.statements,
     purposes=(_RHYTHM_CHECK,),
+    examining=Examining(
+        combine=examine,
+        result_type=HeartExamination,
+        placed=places.placed,
+        flags=findings.flags,
+        questions=questions.QUESTIONS,
+        suggested=questions.suggested,
+        template="heart/reading.html",
+        change_template="heart/change.html",
+    ),
     keeps_raw_sound=True,
     dangers=limits.dangers,
     preload=("ml.heart.pipeline", "ml.heart.carrying", "ml.reconstruction.pipeline"),

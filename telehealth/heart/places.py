@@ -1,8 +1,9 @@
 """Where on the chest, and in which posture, a recording is made. It needs no Django."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ml.analysis import Options
+from ml.heart.result import HeartResult
 from signals.messages import gettext_noop
 from telehealth.exams.options import Option
 
@@ -16,6 +17,10 @@ class Place:
     x_percent: int
     y_percent: int
     """On `heart/chest.html`, which faces the patient: their right is on its left."""
+
+    @property
+    def in_a_sentence(self) -> str:
+        return self.label if self.key == "erb" else f"the {self.label.lower()}"
 
 
 @dataclass(frozen=True)
@@ -85,3 +90,8 @@ def labels(options: Options) -> list[str]:
     """Return the labels of the place and the posture that a recording's options name."""
     place = [one.label for one in PLACES if one.key == options.get("place")]
     return place + [one.label for one in POSTURES if one.key == options.get("posture")]
+
+
+def placed(result: HeartResult, options: Options) -> HeartResult:
+    """Give a result its recording's place and posture, which an older release's did not hold."""
+    return replace(result, place=options.get("place"), posture=options.get("posture"))

@@ -7,7 +7,7 @@ The tests fail on a model that is missing here, and on a personal one that no ke
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from django.db.models import Q
+from django.db.models import F, Q
 
 from ml.core.result import Json
 from signals.messages import Audience
@@ -74,6 +74,11 @@ DOWNLOADED = {
     "earbuds.FitCheck": Download(),
     "earbuds.TaughtGesture": Download(),
     "earbuds.Wearer": Download(),
+    # Its result is made from its recordings' own, which are downloaded.
+    "examinations.Examination": Download(
+        without=("result", "is_flagged", "dangers", "verdict"), rows=lambda person: Q(is_void=False)
+    ),
+    "examinations.Verdict": Download(rows=lambda person: Q(examination__signed_verdict=F("pk"))),
     "hardware.DeviceUse": Download(),
     "hardware.Kit": Download(),
     "mfa.Authenticator": Download(without=("data",)),

@@ -11,6 +11,7 @@ from django.utils import timezone
 from telehealth.accounts.models import User
 from telehealth.core import bulk
 from telehealth.desk.models import Notification
+from telehealth.examinations.grouping import refresh
 from telehealth.exams.registry import non_clinical_names
 from telehealth.privacy.erasure import ERASABLE_ROLES, begin_erasure
 from telehealth.privacy.models import COPY_KEPT_FOR, DataCopy
@@ -51,6 +52,8 @@ def _expire_recordings(cutoff: datetime) -> None:
                 patient=recording.patient_id, path=recording.get_absolute_url()
             ).delete()
             remove(Recording.with_errors.filter(pk=recording.pk))
+            if recording.examination_id:
+                refresh(recording.examination_id, has_expired=not recording.in_error_at)
         bulk.let_others_write()
 
 

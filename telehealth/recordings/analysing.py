@@ -154,6 +154,6 @@ def finish(analysis: Analysis, result: Result, files: Mapping[str, str]) -> bool
     if finished:
         analysis.refresh_from_db()
         new_flags = attention.update_flags(analysis)
-        hooks.analysis_finished.send(Analysis, analysis=analysis, new_flags=new_flags)
         announce_change(analysis.recording)
+        hooks.analysis_finished.send(Analysis, analysis=analysis, new_flags=new_flags)
     return bool(finished)

@@ -27,3 +27,6 @@ recordings_watched: list[Callable[[User], Iterable[Q]]] = []
 
 context_sources: list[Callable[[Recording, Context], Context]] = []
 """Each adds what its app knows of a recording to the context in which it is analysed."""
+
+recording_changed = Signal()
+"""With `recording`, after any change to it or to its analysis."""

@@ -28,7 +28,7 @@ def mark_in_error(*, actor: User, recording: Recording, reason: str) -> None:
 
 @transaction.atomic
 def restore(*, actor: User, recording: Recording) -> None:
-    """It comes back unread."""
+    """Restore the recording and mark it unread."""
     marked = Recording.with_errors.filter(pk=recording.pk).exclude(in_error_at=None)
     if marked.update(in_error_at=None, error_reason="", reviewed_at=None):
         audit_recording("recording.restore", actor, recording)

@@ -41,6 +41,9 @@ class Recording(models.Model):
     patient = models.ForeignKey(User, models.PROTECT, related_name="recordings")
     created_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
     visit = models.ForeignKey("visits.Visit", models.SET_NULL, null=True, related_name="recordings")
+    examination = models.ForeignKey(
+        "examinations.Examination", models.SET_NULL, null=True, related_name="recordings"
+    )
     kind = models.CharField(max_length=registry.LONGEST_NAME, choices=registry.choices)
     source = models.CharField(max_length=8, choices=Source)
     state = models.CharField(max_length=12, choices=State)
@@ -70,6 +73,7 @@ class Recording(models.Model):
         "Analysis", models.SET_NULL, null=True, related_name="+", help_text="The newest."
     )
     created_at = models.DateTimeField(default=timezone.now)
+    recorded_at = models.DateTimeField(help_text="When it was made, which may be before it came.")
     reviewed_at = models.DateTimeField(null=True)
     was_read = models.BooleanField(default=False, help_text="At any time, even if now unread.")
     in_error_at = models.DateTimeField(null=True, help_text="When it was marked entered in error.")
@@ -82,42 +86,8 @@ class Recording(models.Model):
     class Meta:
         ordering = ["-created_at", "id"]
         indexes = [
-            # These hold all that the lists count and sort by, so that no row need be read.
-            models.Index(
-                fields=["patient", "-created_at", "id", "kind", "reviewed_at", "in_error_at"],
-                name="listed",
-            ),
-            models.Index(
-                fields=[
-                    "patient",
-                    "-created_at",
-                    "id",
-                    "kind",
-                    "analysis",
-                    "reviewed_at",
-                    "in_error_at",
-                ],
-                condition=Q(reviewed_at=None),
-                name="unread",
-            ),
-            models.Index(
-                fields=["-created_at", "id", "patient", "kind", "reviewed_at", "in_error_at"],
-                condition=Q(reviewed_at__isnull=False),
-                name="read_by_time",
-            ),
-            models.Index(
-                fields=[
-                    "-created_at",
-                    "id",
-                    "patient",
-                    "kind",
-                    "analysis",
-                    "reviewed_at",
-                    "in_error_at",
-                ],
-                condition=Q(reviewed_at=None),
-                name="unread_by_time",
-            ),
+            models.Index(fields=["patient", "-created_at", "id", "in_error_at"], name="by_arrival"),
+            models.Index(fields=["patient", "recorded_at"], name="by_time_made"),
             models.Index(fields=["patient", "sha256"]),
             models.Index(
                 fields=["last_frame_at"], condition=Q(state="streaming"), name="open_streams"
@@ -131,6 +101,10 @@ class Recording(models.Model):
 
     def __str__(self) -> str:
         return f"Recording {self.pk}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.recorded_at = self.recorded_at or self.created_at
+        super().save(*args, **kwargs)
 
     def get_absolute_url(self) -> str:
         return f"/recordings/{self.pk}/"
@@ -151,7 +125,7 @@ class Recording(models.Model):
     @property
     def age_years(self) -> int | None:
         """The patient's, on the day that it was made."""
-        return self.patient.age_on(self.created_at.date())
+        return self.patient.age_on(self.recorded_at.date())
 
     @property
     def group(self) -> str:
@@ -250,7 +224,6 @@ class Analysis(models.Model):
         verbose_name_plural = "analyses"
         indexes = [
             models.Index(fields=["status"]),
-            models.Index(fields=["id", "is_flagged"], condition=Q(is_flagged=True), name="flagged"),
         ]
         constraints = [
             models.UniqueConstraint(

@@ -1,13 +1,26 @@
-"""Checking the options that a recording is given, by its kind's declaration."""
+"""Checking what a recording is given: its time, and its options by its kind's declaration."""
 
 from collections.abc import Mapping
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.translation import gettext
 from rest_framework import serializers
 
 from telehealth.exams.options import Option
 from telehealth.exams.registry import exam_kind
+
+_EARLIEST_YEAR = 1990
+_CLOCK_SLACK = timedelta(minutes=10)
+
+
+def validate_recorded_at(recorded_at: datetime) -> None:
+    if recorded_at.year < _EARLIEST_YEAR or recorded_at > timezone.now() + _CLOCK_SLACK:
+        raise ValidationError(
+            gettext("The time of recording is in the future, or too long ago. Check its date.")
+        )
 
 
 def checked_options(kind_name: str, options: Mapping[str, Any] | None) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from telehealth.exams.registry import (
 )
 from telehealth.recordings import policy
 from telehealth.recordings.models import Analysis, Annotation, AnnotationRevision, Recording
+from telehealth.recordings.options import validate_recorded_at
 from telehealth.recordings.results import result_for
 
 _MAX_SETTINGS_BYTES = 8_000
@@ -99,6 +100,7 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
             *("id", "patient", "visit", "kind", "source", "state", "is_simulated", "options"),
             *("capture", "original_name", "sha256", "size_bytes", "rate_hz", "channels"),
             *("duration_s", "gaps", "clipped_samples", "analysis", "created_at", "reviewed_at"),
+            *("recorded_at", "examination"),
         ]
 
     def to_representation(self, instance: Recording) -> Json:
@@ -116,6 +118,9 @@ class NewRecordingSerializer(serializers.Serializer[Any]):
     options = SettingsField(required=False, help_text="Those of its kind, such as `path_length_m`.")
     capture = SettingsField(required=False, help_text="The device's own settings, kept as sent.")
     is_simulated = serializers.BooleanField(default=False)
+    examination = serializers.UUIDField(
+        required=False, allow_null=True, help_text="Without one, it is grouped by when it was made."
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         user = self.context["user"]
@@ -128,10 +133,27 @@ class NewRecordingSerializer(serializers.Serializer[Any]):
         patient = patients(user).filter(pk=patient_id).first()
         if patient is None:
             raise serializers.ValidationError({"patient": "Name one of your own patients."})
+        if attrs.get("examination"):
+            alike = {key: attrs[key] for key in ("kind", "is_simulated")}
+            attrs["examination"] = patient.examinations.filter(
+                pk=attrs["examination"], **alike
+            ).first()
+            if attrs["examination"] is None:
+                problem = "This patient has no such examination of this kind."
+                raise serializers.ValidationError({"examination": problem})
         return attrs | {"patient": patient, "visit": visit}
 
 
-class UploadSerializer(NewRecordingSerializer):
+class NewUploadSerializer(NewRecordingSerializer):
+    recorded_at = serializers.DateTimeField(
+        required=False,
+        allow_null=True,
+        validators=[validate_recorded_at],
+        help_text="When it was made. Without it, that is now.",
+    )
+
+
+class UploadSerializer(NewUploadSerializer):
     file = serializers.FileField(allow_empty_file=True)
 
 
@@ -156,6 +178,7 @@ class ReviewedSerializer(serializers.Serializer[Any]):
 class RecordingFilterSerializer(serializers.Serializer[Any]):
     patient = serializers.UUIDField(required=False)
     visit = serializers.UUIDField(required=False)
+    examination = serializers.UUIDField(required=False)
     kind = KindField(required=False)
 
 

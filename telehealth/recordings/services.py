@@ -3,7 +3,7 @@
 import hashlib
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
@@ -40,6 +40,8 @@ def upload_recording(
     options: Mapping[str, Any] | None = None,
     capture: Mapping[str, Any] | None = None,
     is_simulated: bool = False,
+    recorded_at: datetime | None = None,
+    examination: Any = None,
 ) -> tuple[Recording, bool]:
     """Store a file unchanged and queue its analysis. Returns the recording, and whether it is new.
 
@@ -60,6 +62,8 @@ def upload_recording(
         options=options,
         capture=dict(capture or {}),
         is_simulated=is_simulated,
+        recorded_at=recorded_at or timezone.now(),
+        examination=examination,
         original_name=(file.name or "")[-255:],
     )
     store_original(recording, file, container.suffix)
@@ -204,6 +208,7 @@ def audit_shown(thing: str, actor: User, recordings: Sequence[Recording], *, is_
 
 
 def announce_change(recording: Recording) -> None:
+    hooks.recording_changed.send(Recording, recording=recording)
     announce(recording.group, "recording.changed")
     team = Care.objects.filter(patient=recording.patient_id)
     refresh_desks(team.values_list("cardiologist", flat=True))

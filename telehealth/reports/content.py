@@ -9,7 +9,9 @@ from django.db.models import Q
 from ml.core.result import Json
 from signals.messages import Audience
 from telehealth.clinic.models import Clinic
+from telehealth.examinations.models import Examination, Verdict
 from telehealth.exams.plots import Plot
+from telehealth.exams.verdicts import in_plain_words
 from telehealth.recordings.models import Annotation, Recording
 from telehealth.reports import plots
 from telehealth.reports.exams import QuotedAnnotation, ReportedExam, with_details
@@ -22,7 +24,7 @@ def gather(report: Report) -> Json:
     chosen = report.annotations.filter(quotable, is_private=False, deleted_at=None).select_related(
         "author"
     )
-    recordings = with_details(report.recordings.all()).order_by("created_at", "id")
+    recordings = with_details(report.recordings.all()).order_by("recorded_at", "id")
     return {
         "patient": report.patient.name,
         "patient_email": report.patient.email,
@@ -38,6 +40,20 @@ def gather(report: Report) -> Json:
         "conclusion": report.conclusion,
         "findings": report.findings,
         "summary": report.summary,
+        "verdicts": [
+            {
+                "id": str(verdict.pk),
+                "examination": str(verdict.examination_id),
+                "kind": verdict.kind,
+                "answers": verdict.answers,
+                "words": verdict.words,
+                "plain_words": in_plain_words(verdict.questions, verdict.answers),
+                "note": verdict.note,
+                "author": verdict.author.name,
+                "heard_live": verdict.heard_live,
+            }
+            for verdict in verdicts_of(report)
+        ],
         "exams": [
             replace(
                 ReportedExam.of(recording),
@@ -49,6 +65,13 @@ def gather(report: Report) -> Json:
             for recording in recordings
         ],
     }
+
+
+def verdicts_of(report: Report) -> list[Verdict]:
+    """Return the latest verdict of each examination that a draft is about."""
+    about = Q(pk=report.examination_id) | Q(pk__in=report.recordings.values("examination"))
+    judged = Examination.objects.filter(about).select_related("verdict__author")
+    return [one.verdict for one in judged.order_by("recorded_at") if one.verdict]
 
 
 def exams_shown(content: Json, reader: Audience) -> list[ReportedExam]:

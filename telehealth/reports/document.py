@@ -72,6 +72,10 @@ def _document(report: Report, content: Json, reader: User) -> Json:
         "conclusion": str(conclusion.label) if conclusion else "",
         "plain_conclusion": str(IN_PLAIN_WORDS[conclusion]) if conclusion else "",
         "next_step": str(NEXT_STEPS[conclusion]) if conclusion else "",
+        "verdicts": [
+            verdict | {"plain_words": " ".join(map(translated, verdict["plain_words"]))}
+            for verdict in content.get("verdicts", ())
+        ],
         "findings": content["findings"],
         "summary": content["summary"],
         "exams": [_exam(exams[: n + 1], reader, audience) for n in range(len(exams))],

@@ -85,7 +85,7 @@ class ReportedExam:
             kind=recording.kind,
             place=kind.place(recording.options),
             sensor=sensor if sensor in [one.name for one in kind.sensors] else None,
-            made_at=recording.created_at,
+            made_at=recording.recorded_at,
             duration_s=recording.duration_s,
             is_simulated=recording.is_simulated,
             device=_device(recording),

@@ -6,6 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.models import User
+from telehealth.examinations.models import Examination
 from telehealth.recordings.models import Annotation, Recording
 from telehealth.visits.models import Visit
 
@@ -53,6 +54,9 @@ class Report(models.Model):
     patient = models.ForeignKey(User, models.PROTECT, related_name="reports")
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     visit = models.ForeignKey(Visit, models.SET_NULL, null=True, related_name="reports")
+    examination = models.ForeignKey(
+        Examination, models.SET_NULL, null=True, related_name="letters", help_text="Of a letter."
+    )
     conclusion = models.CharField(max_length=16, choices=Conclusion, blank=True)
     findings = models.TextField(max_length=MAX_TEXT_CHARACTERS, blank=True)
     summary = models.TextField(max_length=MAX_TEXT_CHARACTERS, blank=True)

@@ -74,7 +74,7 @@
   words.cardiologist, [#name(report.author)#credentials],
   ..if report.visit != none { (words.visit, report.visit) },
   words.status, [#signature#if report.addenda.len() > 0 [, *#words.amended*]],
-  words.conclusion, strong(report.conclusion),
+  words.conclusion, [#strong(report.conclusion) #for verdict in report.verdicts [ \ #verdict.words #written(verdict.note)]],
 )
 
 #for addendum in report.addenda {
@@ -91,6 +91,7 @@
 
 == #words.plain
 #report.plain_conclusion
+#for verdict in report.verdicts [ #verdict.plain_words]
 #written(report.summary)
 
 #if report.findings != "" [

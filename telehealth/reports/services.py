@@ -10,9 +10,10 @@ from django.utils import timezone
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
 from telehealth.desk.notifying import notify
+from telehealth.examinations.models import Examination
+from telehealth.examinations.results import recordings_of
 from telehealth.recordings.models import Analysis, Annotation, Recording
 from telehealth.recordings.services import mark_reviewed
-from telehealth.recordings.sittings import sitting_of
 from telehealth.reports import cautions, content, hooks, notifications
 from telehealth.reports.exams import with_details
 from telehealth.reports.models import Addendum, Report
@@ -27,21 +28,30 @@ def start_report(
     drafts = patient.reports.filter(author=actor, signed_at=None)
     if recording:
         visit = recording.visit
-        drafts, chosen = drafts.filter(recordings=recording), sitting_of(recording)
+        drafts = drafts.filter(recordings=recording)
+        chosen = recordings_of(recording.examination) if recording.examination else [recording]
     elif visit:
         drafts = drafts.filter(visit=visit)
         chosen = list(with_details(visit.recordings.filter(analysis__status="ok")))
     else:
         drafts, chosen = drafts.filter(visit=None), []
-    if draft := drafts.first():
-        return draft
-    report = patient.reports.create(
-        author=actor, visit=visit, plots=[f"{each.pk}:wave" for each in chosen]
+    return drafts.first() or new_report(
+        actor=actor, patient=patient, visit=visit, recordings=chosen
     )
-    report.recordings.set(chosen)
+
+
+@transaction.atomic
+def new_report(
+    *, actor: User, patient: User, visit: Visit | None, recordings: Collection[Recording]
+) -> Report:
+    """Begin a draft with these recordings, their waves, and its author's shared annotations."""
+    report = patient.reports.create(
+        author=actor, visit=visit, plots=[f"{each.pk}:wave" for each in recordings]
+    )
+    report.recordings.set(recordings)
     report.annotations.set(
         Annotation.objects.filter(
-            recording__in=chosen,
+            recording__in=recordings,
             author=actor,
             is_private=False,
             is_wording_shared=True,
@@ -84,7 +94,9 @@ def obstacles(gathered: dict[str, Any]) -> list[str]:
     unfinished = any(exam["status"] in Analysis.UNFINISHED for exam in gathered["exams"])
     found = {
         "Choose a conclusion.": not gathered["conclusion"],
-        "Write a few plain words for the patient.": not gathered["summary"],
+        "Write a few plain words for the patient.": not (
+            gathered["summary"] or gathered["verdicts"]
+        ),
         "A recording is still being analysed. Wait, or leave it out.": unfinished,
     }
     return [text for text, applies in found.items() if applies]
@@ -105,6 +117,8 @@ def sign(*, report: Report, fingerprint: str, weighed: str = "") -> None:
         audit_report("report.weigh", report.author, report)
     report.content, report.signed_at = gathered, timezone.now()
     report.save(update_fields=["content", "signed_at"])
+    for verdict in gathered["verdicts"]:
+        Examination.objects.filter(verdict=verdict["id"]).update(signed_verdict=verdict["id"])
     audit_report("report.sign", report.author, report)
     for recording in report.recordings.filter(reviewed_at=None):
         mark_reviewed(actor=report.author, recording=recording, reviewed=True)
@@ -129,7 +143,7 @@ def add_addendum(*, actor: User, report: Report, text: str) -> Addendum:
 
 def retract_recording(recording: Recording, actor: User, **_: Any) -> None:
     """A signed report cannot change, so each that includes it is added to."""
-    made = f"{recording.created_at.astimezone(recording.patient.zone):%d %B %Y, %H:%M}"
+    made = f"{recording.recorded_at.astimezone(recording.patient.zone):%d %B %Y, %H:%M}"
     text = (
         f"The recording of {made} was entered in error. Do not rely on what this report says of it."
     )

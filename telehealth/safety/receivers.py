@@ -1,5 +1,7 @@
 """What raises an urgent item, and what takes its owner away."""
 
+import re
+from collections.abc import Iterable
 from datetime import timedelta
 from typing import Any
 
@@ -29,18 +31,32 @@ def _emergency(report: SymptomReport, **_: Any) -> None:
 
 @receiver(analysis_finished)
 def _analysed(analysis: Analysis, **_: Any) -> None:
-    """Once for a recording. An old one that is analysed again is only flagged."""
+    """Raise an item for a new danger, once for a recording and once for its examination.
+
+    A recording that was over a week old when it came, or is when analysed again, is only flagged.
+    """
     recording = analysis.recording
     if not analysis.dangers or UrgentItem.objects.filter(recording=recording).exists():
         return
+    beside = UrgentItem.objects.filter(
+        recording__examination=recording.examination_id, closed_at=None
+    )
+    if _kinds_of(analysis.dangers) <= _kinds_of(one for item in beside for one in item.dangers):
+        return
     earlier = recording.analyses.filter(status=Analysis.Status.OK).exclude(pk=analysis.pk)
-    if timezone.now() - recording.created_at < _STILL_NEWS or not earlier.exists():
+    known_at = timezone.now() if earlier.exists() else recording.created_at
+    if known_at - recording.recorded_at < _STILL_NEWS:
         raise_item(
             patient=recording.patient,
             cause=UrgentItem.Cause.RESULT,
             recording=recording,
             dangers=analysis.dangers,
         )
+
+
+def _kinds_of(dangers: Iterable[str]) -> set[str]:
+    """Return the dangers without their figures, which differ a little from place to place."""
+    return {re.sub(r"[\d.]+", "", danger) for danger in dangers}
 
 
 @receiver(followed_up)

@@ -40,7 +40,7 @@ def schedules(study: Study, participants: QuerySet[Participant]) -> dict[object,
     usable = Analysis.objects.filter(recording=OuterRef("pk"), status=Analysis.Status.OK)
     made = study_recordings(study, enrolled).filter(Exists(usable))
     exams = defaultdict(list)
-    for patient_id, kind, at in made.values_list("patient", "kind", "created_at"):
+    for patient_id, kind, at in made.values_list("patient", "kind", "recorded_at"):
         exams[patient_id].append((kind, study.day_of(at)))
     return {
         pk: rounds(study, study.day_of(enrolled_at), exams[patient_id])

@@ -52,7 +52,7 @@ class Case:
 def study_recordings(study: Study, participants: QuerySet[Participant]) -> QuerySet[Recording]:
     """The study's kinds of exam, made between each participant's consent and the study's end."""
     joined = participants.filter(
-        patient=OuterRef("patient"), enrolled_at__lte=OuterRef("created_at")
+        patient=OuterRef("patient"), enrolled_at__lte=OuterRef("recorded_at")
     )
     found = Recording.objects.filter(
         Exists(joined),
@@ -60,7 +60,7 @@ def study_recordings(study: Study, participants: QuerySet[Participant]) -> Query
         kind__in=study.kinds,
         state=Recording.State.STORED,
     )
-    return found.filter(created_at__lte=study.closed_at) if study.closed_at else found
+    return found.filter(recorded_at__lte=study.closed_at) if study.closed_at else found
 
 
 def recordings_of(participant: Participant) -> QuerySet[Recording]:
@@ -77,8 +77,8 @@ def load_cases(study: Study, participants: QuerySet[Participant] | None = None) 
     analyses = finished_analyses(recordings)
     exams, references = defaultdict(list), defaultdict(list)
     named = recordings.annotate(device_name=F("device_use__unit__model__name"))
-    for one in named.order_by("created_at", "pk"):
-        at = study.local(one.created_at)
+    for one in named.order_by("recorded_at", "pk"):
+        at = study.local(one.recorded_at)
         exams[one.patient_id].append(
             StudyExam(one, analyses.get(one.pk), at, one.device_name or "")
         )

@@ -119,7 +119,7 @@ class ReferenceForm(EditModelForm):
         self.fields["time"].help_text = f"Optional. In {study.time_zone}."
 
         def label(one: Recording) -> str:
-            return f"{one.exam_kind.label}, {study.local(one.created_at):%d %b %Y, %H:%M:%S}"
+            return f"{one.exam_kind.label}, {study.local(one.recorded_at):%d %b %Y, %H:%M:%S}"
 
         choices: dict[str, QuerySet[Recording]] = {
             "exam": recordings_of(participant),

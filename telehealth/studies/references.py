@@ -58,7 +58,7 @@ def all_or_nothing(actor: User | None) -> Iterator[Uploads]:
 def stethoscope_recordings(participant: Participant) -> QuerySet[Recording]:
     since = participant.enrolled_at or timezone.now()
     return participant.patient.recordings.filter(
-        Q(created_at__gte=since) | Q(pk__in=participant.references.values("stethoscope")),
+        Q(recorded_at__gte=since) | Q(pk__in=participant.references.values("stethoscope")),
         kind=CHEST.name,
         state=Recording.State.STORED,
     )

@@ -7,6 +7,7 @@ from django.db import models
 
 class Topic(models.TextChoices):
     RESULT = "result", "A result is ready, or its recording was entered in error"
+    EXAMINATION = "examination", "An examination has a new result, or a verdict"
     REPORT = "report", "A report or an addendum is signed"
     URGENT = "urgent", "An urgent item is raised, moves up, or is answered"
 

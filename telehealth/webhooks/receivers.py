@@ -4,6 +4,8 @@ from typing import Any
 
 from django.dispatch import receiver
 
+from telehealth.examinations.hooks import result_changed, verdict_given
+from telehealth.examinations.models import Examination, Verdict
 from telehealth.recordings.hooks import analysis_finished, entered_in_error
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.reports.hooks import report_signed
@@ -17,12 +19,31 @@ from telehealth.webhooks.sending import publish
 def _analysed(analysis: Analysis, **_: Any) -> None:
     recording = analysis.recording
     if recording.exam_kind.is_clinical:
-        publish("result.ready", recording.patient, recording=recording.pk, analysis=analysis.pk)
+        publish(
+            "result.ready",
+            recording.patient,
+            recording=recording.pk,
+            analysis=analysis.pk,
+            examination=recording.examination_id,
+        )
 
 
 @receiver(entered_in_error)
 def _misfiled(recording: Recording, **_: Any) -> None:
     publish("result.entered_in_error", recording.patient, recording=recording.pk)
+
+
+@receiver(result_changed)
+def _examined(examination: Examination, **_: Any) -> None:
+    publish("examination.ready", examination.patient, examination=examination.pk)
+
+
+@receiver(verdict_given)
+def _judged(verdict: Verdict, **_: Any) -> None:
+    examination = verdict.examination
+    publish(
+        "examination.judged", examination.patient, examination=examination.pk, verdict=verdict.pk
+    )
 
 
 @receiver(report_signed)

@@ -15,10 +15,18 @@ def annotated(cast):
     return made
 
 
-def signed(author, patient, *, findings="Loud at the apex.", summary="Please come in.", **subject):
+def signed(
+    author,
+    patient,
+    *,
+    findings="Loud at the apex.",
+    summary="Please come in.",
+    plots=("wave", "beat"),
+    **subject,
+):
     report = services.start_report(actor=author, patient=patient, **subject)
     report.conclusion, report.findings, report.summary = "further_care", findings, summary
-    report.plots += [f"{one.pk}:beat" for one in report.recordings.all()]
+    report.plots = [f"{one.pk}:{name}" for one in report.recordings.all() for name in plots]
     report.save()
     services.sign(
         report=report,

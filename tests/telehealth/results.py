@@ -22,4 +22,5 @@ def with_result(patient, result=(), *, kind="chest", recording=None, **fields):
     values = {"heart_rate_bpm": 70, "rhythm_flags": []} | dict(result)
     with transaction.atomic():
         finish(analysis, made_up(recording.kind, **values), {})
+    recording.refresh_from_db(fields=["examination"])
     return recording

@@ -50,7 +50,7 @@ def last_posture(patient: User) -> str:
 def this_sitting(patient: User) -> Mapping[str, Any]:
     """The options of an exam in the last hour, whose blood pressure a repeat keeps."""
     since = timezone.now() - SITTING
-    last = patient.recordings.filter(kind="aog", created_at__gte=since).first()
+    last = patient.recordings.filter(kind="aog", recorded_at__gte=since).first()
     return last.options if last else {}
 
 

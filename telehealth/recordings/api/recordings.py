@@ -117,7 +117,7 @@ class RecordingViewSet(PolicyViewSet):
             request,
             recording.original,
             content_type="application/octet-stream",
-            download_as=f"{recording.kind}-{recording.created_at:%Y-%m-%d-%H%M}{suffix}",
+            download_as=f"{recording.kind}-{recording.recorded_at:%Y-%m-%d-%H%M}{suffix}",
         )
 
     def _new(self, serializer: type[serializers.NewRecordingSerializer]) -> Any:

@@ -10,7 +10,7 @@ from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor
 from telehealth.core.api import validated
 from telehealth.recordings import pieces, services
-from telehealth.recordings.serializers import NewRecordingSerializer, RecordingSerializer
+from telehealth.recordings.serializers import NewUploadSerializer, RecordingSerializer
 
 _SENDERS = (Role.PATIENT, Role.CARDIOLOGIST)
 _EXPECTED = ("size_bytes", "sha256", "blocks_sha256")
@@ -42,7 +42,7 @@ class ReceivedSerializer(serializers.Serializer[Any]):
     received_bytes = serializers.IntegerField(help_text="The offset of the piece to send next.")
 
 
-class FinishUploadSerializer(NewRecordingSerializer):
+class FinishUploadSerializer(NewUploadSerializer):
     key = _key()
     name = serializers.CharField(max_length=1000, default="recording")
     size_bytes = serializers.IntegerField(required=False, min_value=1)

@@ -45,6 +45,7 @@ def start_stream(
     options: Mapping[str, Any] | None = None,
     capture: Mapping[str, Any] | None = None,
     is_simulated: bool = False,
+    examination: Any = None,
 ) -> Recording:
     try:
         limits.check_format(rate_hz=rate_hz, channels=channels)
@@ -60,6 +61,7 @@ def start_stream(
         options=checked_options(kind, options),
         capture=dict(capture or {}),
         is_simulated=is_simulated,
+        examination=examination,
         original_name="stream.wav",
         rate_hz=rate_hz,
         channels=channels,

@@ -36,7 +36,7 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 def bundle(patient: User, visit: Visit | None = None) -> Resource:
     builder = _Builder(patient)
-    recordings = with_details(patient.recordings.all()).order_by("created_at", "id")
+    recordings = with_details(patient.recordings.all()).order_by("recorded_at", "id")
     reports = patient.reports.exclude(signed_at=None).order_by("signed_at")
     for each in [visit] if visit else patient.visits.all():
         builder.encounter(str(each.pk))

@@ -35,7 +35,7 @@ class _Mark:
 
 
 def record_name(recording: Recording) -> str:
-    return f"{recording.kind}_{recording.created_at:%Y%m%d}_{recording.pk.hex[:8]}"
+    return f"{recording.kind}_{recording.recorded_at:%Y%m%d}_{recording.pk.hex[:8]}"
 
 
 def zip_file(recording: Recording, reader: User) -> IO[bytes]:

@@ -9,6 +9,7 @@ from django.utils import timezone
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit_each
 from telehealth.core.disk import draw_on_reserve
+from telehealth.recordings.models import Recording
 from telehealth.safety import escalating, policy
 from telehealth.safety.models import UrgentItem
 
@@ -48,3 +49,12 @@ def escalate_due() -> str:
     """For the pages that ask for news, so that items move up even with no courier."""
     escalating.escalate_due()
     return ""
+
+
+@register.filter
+def urgent_item_of(recording: Recording) -> UrgentItem | None:
+    """Return the newest item that this recording's examination raised."""
+    raised = UrgentItem.objects.filter(
+        recording__examination=recording.examination_id, patient=recording.patient_id
+    )
+    return raised.exclude(recording=None).order_by("-created_at").first()

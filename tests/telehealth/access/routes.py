@@ -24,7 +24,7 @@ PAGES = {
         self_test_reading devices artery_simulated fit_probe impedance_probe
         api:me api:patient-list api:recording-list api:analysis-list api:annotation-list
         api:visit-list api:device-list api:calibration-list api:exam-request-list api:report-list
-        api:urgent-item-list
+        api:urgent-item-list api:examination-list
     """,
     ("", (PATIENT,)): """
         record own_audit request_erasure earbuds earbud_calibration earprint gestures stethoscope
@@ -54,7 +54,7 @@ PAGES = {
     """,
     ("", NO_ONE): "metrics simulated_heart api:this-device api:device-upload api:device-stream",
     ("patient", NO_ONE): """
-        patient record_for compare request_exam refer start_report artery_dashboard artery_exam
+        patient record_for request_exam refer start_report artery_dashboard artery_exam
         stethoscope_for api:tape api:patient-fhir edit_identity edit_summary api:patient-summary
         chest_exam answer_patient
     """,
@@ -70,8 +70,9 @@ PAGES = {
         recording recording_summary heart_series request_retake api:recording-detail
         api:recording-analyse api:recording-review api:recording-original api:recording-wav
         artery_stages
-        api:recording-wfdb api:recording-in-error mark_in_error read_and_next sitting
+        api:recording-wfdb api:recording-in-error mark_in_error correct_recording
     """,
+    ("examination", NO_ONE): "examination compare api:examination-detail api:examination-verdicts",
     ("stream", NO_ONE): "api:recording-finish",
     ("analysis", NO_ONE): """
         api:analysis-detail api:analysis-raw api:analysis-sound api:analysis-table

@@ -15,6 +15,7 @@ from telehealth.clinic.models import Clinic
 from telehealth.core.models import Job
 from telehealth.desk.models import ExamRequest
 from telehealth.desk.services import report_symptoms, write_summary
+from telehealth.examinations.services import give_verdict
 from telehealth.hardware import services as hardware
 from telehealth.privacy import copies
 from telehealth.privacy.erasure import request_erasure
@@ -67,6 +68,12 @@ def all_objects(cast):
     annotation = add_annotation(
         actor=cardiologist, recording=recording, onset_s=1, label="note", text=FINDING
     )
+    give_verdict(
+        actor=cardiologist,
+        examination=recording.examination,
+        answers={"murmur": "innocent"},
+        note=FINDING,
+    )
     request = ExamRequest.objects.create(
         patient=patient, cardiologist=cardiologist, kind="ear", note=FINDING
     )
@@ -98,6 +105,7 @@ def all_objects(cast):
             actor=cast.admin, guest=relative, name="New", cardiologist=cast.other_cardiologist
         ),
         "patient": patient,
+        "examination": recording.examination,
         "job": Job.objects.get(status="failed"),
         "analysis": recording.analysis,
         "annotation": annotation,

@@ -6,9 +6,10 @@ from django.utils import timezone
 from benchmarks import clinic, clinic_data
 from telehealth.accounts.models import User
 from telehealth.desk.worklist import Worklist
-from telehealth.recordings.models import Analysis, Recording
+from telehealth.examinations.models import Examination
+from telehealth.recordings.models import Analysis
+from telehealth.recordings.streaming.store import start_stream
 from tests.stack import client_for
-from tests.telehealth.results import made_up
 
 
 def seed(cast, patients, recordings):
@@ -26,7 +27,7 @@ def test_no_list_makes_more_queries_for_more_rows(cast):
         return {name: clinic.measure(*page, repeats=1)[1] for name, page in whole.items()}
 
     seed(cast, patients=1, recordings=6)
-    Analysis.objects.filter(recording=Recording.objects.filter(reviewed_at=None)[0]).update(
+    Examination.objects.filter(pk=Examination.objects.filter(read_at=None)[0].pk).update(
         is_flagged=True
     )
     few = counts()
@@ -36,15 +37,18 @@ def test_no_list_makes_more_queries_for_more_rows(cast):
 
 def test_every_page_of_the_worklist_keeps_flagged_then_unread_then_newest_first(cast, monkeypatch):
     seed(cast, patients=10, recordings=70)
-    Recording.objects.create(patient=cast.patient, kind="ear", state="streaming")
-    Recording.objects.create(patient=cast.patient, kind="fit", state="streaming")
-    Recording.objects.create(patient=cast.other_patient, kind="ear", state="streaming")
+    for patient, kind in (
+        (cast.patient, "ear"),
+        (cast.patient, "fit"),
+        (cast.other_patient, "ear"),
+    ):
+        start_stream(actor=patient, patient=patient, kind=kind, rate_hz=8000, channels=1)
 
     def urgency(one):
-        flagged = one.analysis and one.analysis.is_flagged
-        return (2 if one.reviewed_at else 0 if flagged else 1), -one.created_at.timestamp()
+        return (2 if one.read_at else 0 if one.is_flagged else 1), -one.recorded_at.timestamp()
 
-    mine = Recording.objects.exclude(kind="fit").exclude(patient=cast.other_patient)
+    mine = Examination.objects.exclude(patient=cast.other_patient)
+    assert not mine.filter(kind="fit")
     expected = sorted(mine, key=urgency)
     assert {urgency(one)[0] for one in expected} == {0, 1, 2}
     for few in (0, 200):  # each of the two ways to find a cardiologist's recordings
@@ -68,7 +72,7 @@ def test_every_page_of_the_worklist_keeps_flagged_then_unread_then_newest_first(
 def test_search_ignores_case_and_word_order_in_any_script(cast):
     User.objects.filter(role="patient").update(name="Élise Иванова (100%)")
     for patient in (cast.patient, cast.other_patient):
-        Recording.objects.create(patient=patient, kind="ear", state="streaming")
+        start_stream(actor=patient, patient=patient, kind="ear", rate_hz=8000, channels=1)
     client = client_for(cast.cardiologist)
 
     def found(path, **query):
@@ -94,20 +98,3 @@ def test_the_timeline_merges_everything_by_time_and_trends_leave_out_failures(ca
         one.analysis.result["heart_rate_bpm"]
         for one in cast.patient.recordings.exclude(pk=failed.pk).reverse()
     ]
-
-
-def test_two_recordings_are_compared_earlier_first(cast):
-    seed(cast, patients=1, recordings=1)
-    later, earlier = cast.patient.recordings.all()
-    for one, rate_bpm in ((earlier, 80.4), (later, 71.6)):
-        Analysis.objects.filter(recording=one).update(
-            result=made_up(one.kind, heart_rate_bpm=rate_bpm).to_dict()
-        )
-    client, path = client_for(cast.cardiologist), f"/patients/{cast.patient.pk}/compare/"
-    row, *_ = client.get(path, {"recording": [later.pk, earlier.pk]}).context["rows"]
-    assert (row.earlier, row.later, row.change) == ("80", "72", "−8")
-    anothers = Recording.objects.exclude(patient=cast.patient).get()
-    for bad in ([later.pk], [later.pk, anothers.pk], [later.pk, "x"], [later.pk] * 2, []):
-        assert b"Tick two" in client.get(path, {"recording": bad}, follow=True).content
-    assert client_for(cast.patient).get(path).status_code == 403
-    assert client_for(cast.other_cardiologist).get(path).status_code == 404

@@ -1,15 +1,12 @@
-"""Reading at the desk: the next result, a sitting, wording that is kept back, and signing."""
+"""Reading at the desk: its socket, wording that is kept back, and signing."""
 
 import io
 import zipfile
-from datetime import timedelta
 
 import pytest
-from django.utils import timezone
 
 from telehealth.privacy.archive import write_archive
 from telehealth.recordings.annotating import add_annotation, edit_annotation
-from telehealth.recordings.models import place_in_words
 from telehealth.reports.services import start_report
 from tests.stack import client_for
 from tests.telehealth.reporting import signed
@@ -25,40 +22,6 @@ def test_the_desk_socket_is_for_staff_and_says_only_that_something_changed(stack
         receive(socket, "changed")
         client_for(cast.patient).post("/symptoms/", {"symptoms": "fainting"})
         assert receive(socket, "changed") == {"type": "changed"}
-
-
-def test_read_and_next_marks_only_the_result_that_was_shown(cast):
-    client_for(cast.patient).post("/symptoms/", {"symptoms": "swelling"})
-    plain, flagged = (
-        with_result(cast.patient),
-        with_result(cast.patient, {"rhythm_flags": ["fast"]}),
-    )
-    doctor = client_for(cast.cardiologist)
-    assert doctor.get("/").text.count(">Swelling<") == 2
-
-    def next_after(one, shown):
-        return doctor.post(f"{one.get_absolute_url()}next/", {"analysis": shown.analysis_id}).url
-
-    assert next_after(flagged, plain) == flagged.get_absolute_url()
-    assert next_after(flagged, flagged) == plain.get_absolute_url()
-    assert next_after(plain, plain) == "/"
-
-
-def test_the_places_of_one_sitting_are_reviewed_and_reported_together(cast):
-    def at(place, minutes_ago):
-        when = timezone.now() - timedelta(minutes=minutes_ago)
-        return with_result(
-            cast.patient, options={"place": place, "posture": "left_side"}, created_at=when
-        )
-
-    at("erb", 90)
-    first, _, _ = at("aortic", 30), at("tricuspid", 15), at("mitral", 0)
-    page = client_for(cast.cardiologist).get(f"{first.get_absolute_url()}sitting/")
-    assert page.context["unheard"] == ["Pulmonary area", "Erb's point"]
-    exams = signed(cast.cardiologist, cast.patient, recording=first).content["exams"]
-    assert [place_in_words(exam["place"]) for exam in exams] == [
-        f"{name} area, lying on the left side" for name in ("Aortic", "Tricuspid", "Mitral")
-    ]
 
 
 @pytest.mark.filterwarnings("ignore:StreamingHttpResponse must consume")

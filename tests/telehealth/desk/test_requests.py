@@ -6,24 +6,14 @@ from django.utils import timezone
 
 from telehealth.desk import services
 from telehealth.desk.models import EMERGENCIES, ExamRequest, Notification, SymptomReport
-from telehealth.recordings.hooks import analysis_finished
-from telehealth.recordings.models import Analysis
 from tests.stack import client_for
 from tests.telehealth.jobs import run_jobs, run_to_the_end
-from tests.telehealth.results import made_up
+from tests.telehealth.results import with_result
 
 
 def finished(patient, kind="ear", status="ok", *, flagged=False, recording=None, **fields):
-    recording = recording or patient.recordings.create(
-        kind=kind, state="stored", original="none.wav", **fields
-    )
-    result = made_up(kind, status=status, message="Keep still.").to_dict()
-    recording.analysis = recording.analyses.create(status=status, is_flagged=flagged, result=result)
-    recording.save()
-    analysis_finished.send(
-        Analysis, analysis=recording.analysis, new_flags={"murmur"} if flagged else set()
-    )
-    return recording
+    result = {"status": status, "message": "Keep still.", "murmur": "present" if flagged else None}
+    return with_result(patient, result, kind=kind, recording=recording, **fields)
 
 
 def news(person):

@@ -11,15 +11,14 @@ from signals.simulate.ear_pulse import simulate_ear_pulse
 from signals.simulate.rhythms import fibrillating_intervals
 from telehealth.heart.findings import flags, statements
 from telehealth.heart.history import rhythm_weeks
-from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.results import loaded
 from telehealth.reports import content, services
 from tests.record_files import write_edf
 from tests.stack import client_for
 from tests.telehealth.jobs import run_jobs
 from tests.telehealth.reports.test_reports import pdf_text
-from tests.telehealth.results import made_up
-from tests.telehealth.samples import analysed, chest_wav, ear_wav, uploaded
+from tests.telehealth.results import made_up, with_result
+from tests.telehealth.samples import analysed, chest_wav, ear_wav
 
 QUIET = {"murmur": "absent", "findings": [], "rhythm": "regular", "murmur_probability": 0.1}
 
@@ -95,12 +94,10 @@ def test_a_pulse_alone_is_reported_with_no_heart_sounds(cast):
 
 
 def test_the_record_shows_each_weeks_rhythm(cast):
-    for seed, (weeks_ago, rhythm) in enumerate([(0, "possible_af"), (2, "regular"), (3, None)]):
-        one = uploaded(cast.patient, chest_wav(seed, duration_s=3))
-        result = made_up("chest", rhythm=rhythm).to_dict()
-        Analysis.objects.filter(recording=one).update(status="ok", result=result)
+    for weeks_ago, rhythm in [(0, "possible_af"), (2, "regular"), (3, None)]:
         made_at = timezone.now() - timedelta(weeks=weeks_ago)
-        Recording.objects.filter(pk=one.pk).update(created_at=made_at)
+        status = "ok" if rhythm else "poor_signal"
+        with_result(cast.patient, {"status": status, "rhythm": rhythm}, recorded_at=made_at)
     weeks = rhythm_weeks(cast.patient)
     assert [[check.mark for check in week.checks] for week in weeks] == [["AF"], [], ["R"]]
     page = client_for(cast.cardiologist).get(f"/patients/{cast.patient.pk}/")

@@ -48,13 +48,13 @@ def test_an_unknown_sensor_is_not_named(cast, sensor):
     assert {point["source"] for point in trends(cast.patient)["points"]} == {"chest"}
 
 
-def test_a_patients_sitting_begins_with_the_next_step_or_the_danger(cast):
+def test_a_patients_examination_begins_with_the_next_step_or_the_danger(cast):
     client, first = client_for(cast.patient), with_result(cast.patient, **BY_PHONE)
-    sitting = f"{first.get_absolute_url()}sitting/"
-    for path in (first.get_absolute_url(), sitting):
+    examination = first.examination.get_absolute_url()
+    for path in (first.get_absolute_url(), examination):
         page = client.get(path).text
         assert page.index("No doctor has looked") < page.index("beats a minute")
-    assert client.post(sitting, {"analysis": first.analysis_id}).status_code == 403
+    assert client.post(examination, {"action": "read"}).status_code == 403
     with_result(cast.patient, {"heart_rate_bpm": 25}, **BY_PHONE)
-    page = client.get(sitting).text
+    page = client.get(examination).text
     assert ("attention today" in page, "What happens next" in page) == (True, False)

@@ -1,0 +1,1 @@
+"""Examinations, which group the recordings of one occasion, and cardiologists' verdicts on them."""

@@ -1,0 +1,1 @@
+"""The reading room: one examination on one screen, to hear, judge and sign."""
