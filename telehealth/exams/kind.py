@@ -11,6 +11,7 @@ from ml.core.result import Result
 from signals.audio import Audio
 from signals.messages import Message, gettext_noop
 from telehealth.exams.dangers import Limits, rate_dangers
+from telehealth.exams.letters import Examined, LetterBody, main_figures
 from telehealth.exams.options import Option
 from telehealth.exams.plots import Mark, Plot, Row
 from telehealth.exams.statements import Statement
@@ -138,6 +139,8 @@ class Reporting(Generic[R]):
     """A last note on every result that has figures."""
     disclaimer: Callable[[R], Message | None] = lambda result: None
     """Why a result's figures must not be reported, if they must not."""
+    letter: Callable[[Examined, Examined | None], LetterBody] = main_figures
+    """Drafts the body of a letter from its examination and the one before that, if any."""
     drawing: Drawing[R] | None = None
     sensor: str = "Microphone"
     """Its line's name in a trend, and FHIR's type for a device that is not in the registry."""
