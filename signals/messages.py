@@ -29,10 +29,10 @@ class Message(str):
     code: str
     template: str
     audience: Audience
-    params: Mapping[str, Any]
+    params: Mapping[str, object]
 
     def __new__(
-        cls, code: str, template: str, audience: Audience, params: Mapping[str, Any]
+        cls, code: str, template: str, audience: Audience, params: Mapping[str, object]
     ) -> Self:
         self = super().__new__(cls, _rendered(template, params, lambda english: english))
         self.code, self.template, self.audience, self.params = code, template, audience, params
@@ -62,7 +62,7 @@ class Message(str):
         return {"code": self.code, "params": {n: _coded(v) for n, v in self.params.items()}}
 
 
-def _rendered(template: str, params: Mapping[str, Any], translate: Callable[[str], str]) -> str:
+def _rendered(template: str, params: Mapping[str, object], translate: Callable[[str], str]) -> str:
     def words(value: object) -> object:
         within = _messages_in(value)
         return " ".join(one.render(translate) for one in within) if within else value

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import torch
 from torch import Tensor, nn
@@ -24,7 +23,7 @@ def export_onnx(
     path: Path,
     *,
     free_axes: Sequence[int],
-    settings: Mapping[str, Any] | None = None,
+    settings: Mapping[str, object] | None = None,
 ) -> None:
     """Export a network of one input, whose `free_axes` may have any length when it is served."""
     path.parent.mkdir(parents=True, exist_ok=True)

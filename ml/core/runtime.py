@@ -103,7 +103,7 @@ def preload(names: Iterable[str]) -> None:
             load_model(name)
 
 
-def write_manifest(onnx_path: Path, settings: Mapping[str, Any] | None = None) -> None:
+def write_manifest(onnx_path: Path, settings: Mapping[str, object] | None = None) -> None:
     """Write the JSON file that makes an exported network loadable."""
     digest = hashlib.sha256(onnx_path.read_bytes()).hexdigest()
     manifest = {"sha256": digest, "settings": dict(settings or {})}

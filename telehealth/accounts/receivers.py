@@ -28,7 +28,7 @@ def _logged_out(request: Any, user: User | None, **_: Any) -> None:
 
 
 @receiver(user_login_failed)
-def _wrong_password(credentials: dict[str, Any], **_: Any) -> None:
+def _wrong_password(credentials: dict[str, str], **_: Any) -> None:
     """An unknown address is not noted: it may be a password typed into the wrong box."""
     if person := User.objects.filter(email=str(credentials.get("email")).lower()).first():
         audit_person("account.login_failed", None, person)

@@ -19,7 +19,7 @@ from telehealth.languages.text import translated
 UUID_PATTERN = "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"
 
 
-def handle_exception(error: Exception, context: dict[str, Any]) -> Response | None:
+def handle_exception(error: Exception, context: dict[str, object]) -> Response | None:
     """Services refuse with Django's `ValidationError`; the API answers it with 400."""
     if isinstance(error, LowDiskError):
         return Response(

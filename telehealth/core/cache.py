@@ -45,7 +45,7 @@ class PooledCache(RedisCache):
     doctor who is paged must be able to log in.
     """
 
-    def __init__(self, server: str, params: dict[str, Any]) -> None:
+    def __init__(self, server: str, params: dict[str, object]) -> None:
         super().__init__(server, params)
         self.server, self._cache = server, _client(server)
 

@@ -18,5 +18,5 @@ class DeskSocket(PersonSocket):
     async def opened(self) -> None:
         await self.desk_changed({})  # whatever happened before it opened
 
-    async def desk_changed(self, event: dict[str, Any]) -> None:
+    async def desk_changed(self, event: object) -> None:
         self.post({"type": "changed"})

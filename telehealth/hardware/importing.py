@@ -178,7 +178,7 @@ def _holders(emails: Iterable[str]) -> dict[str, User]:
     return User.objects.in_bulk(set(emails) - {""}, field_name="email")
 
 
-def _given(**values: Any) -> dict[str, Any]:
+def _given(**values: Any) -> dict[str, object]:
     return {name: value for name, value in values.items() if value}
 
 

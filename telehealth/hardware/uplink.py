@@ -50,7 +50,7 @@ class Server:
         found = self._request(f"devices/?{urlencode({'serial': serial})}")["results"]
         return found[0] if len(found) == 1 else None
 
-    def start_stream(self, details: Mapping[str, Any]) -> str:
+    def start_stream(self, details: Mapping[str, object]) -> str:
         return str(self._request(f"{self._prefix}recordings/stream/", details)["id"])
 
     def socket(self, recording_id: str) -> ClientConnection:
@@ -63,7 +63,7 @@ class Server:
             ping_interval=5,
         )
 
-    def _request(self, path: str, body: Mapping[str, Any] | None = None) -> Any:
+    def _request(self, path: str, body: Mapping[str, object] | None = None) -> Any:
         data = None if body is None else json.dumps(body).encode()
         request = urllib.request.Request(f"{self.url}/api/v1/{path}", data)
         request.add_header("Content-Type", "application/json")
@@ -102,7 +102,7 @@ class Uplink:
     patience_s = 60.0
     """How long the server may stay silent."""
 
-    def __init__(self, server: Server, shape: PcmFormat, details: Mapping[str, Any]) -> None:
+    def __init__(self, server: Server, shape: PcmFormat, details: Mapping[str, object]) -> None:
         self.recording_id = ""
         self.problem = ""
         """Why the stream ended, if `finish` did not end it."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import soundfile
@@ -26,7 +26,7 @@ _BEFORE_S1_S = 0.15
 
 def span_view(
     analysis: Analysis, *, start_s: float, end_s: float, source: str, channel: int
-) -> dict[str, Any]:
+) -> dict[str, object]:
     """Every channel's wave between two times, and the spectrogram of the one being heard."""
     sounds = {name: _read(file, start_s, end_s) for name, file in _files(analysis).items()}
     heard = _channel(sounds.get(source, sounds["raw"]), channel)
@@ -48,7 +48,7 @@ def span_view(
     }
 
 
-def beat_view(analysis: Analysis, *, source: str, channel: int) -> dict[str, Any]:
+def beat_view(analysis: Analysis, *, source: str, channel: int) -> dict[str, object]:
     """The averaged beat of the first two minutes; empty where no beats were found."""
     result, files = stored_as(HeartResult, analysis), _files(analysis)
     result = next((own for own in result.tracks or () if own.channel == channel), result)

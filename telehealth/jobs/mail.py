@@ -5,7 +5,6 @@ import errno
 import re
 import smtplib
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
@@ -38,7 +37,7 @@ LETTERHEADS: list[Callable[[EmailMessage], None]] = []
 """Each amends every email before it is sent."""
 
 
-def letter(to: str, subject: object, template: str, context: Mapping[str, Any]) -> EmailMessage:
+def letter(to: str, subject: object, template: str, context: Mapping[str, object]) -> EmailMessage:
     """An email in the active language, which it names for the letterheads."""
     body: str = render_to_string(template, context)
     if notice := translation_notice():

@@ -10,7 +10,6 @@ import re
 import traceback
 from collections.abc import Mapping
 from datetime import UTC, datetime
-from typing import Any
 
 _HIDDEN = "[hidden]"
 _EMAIL_ADDRESS = re.compile(r"\S+@\S+")
@@ -20,7 +19,7 @@ _TASK_FIELDS = ("name", "id", "description")
 
 class JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        line: dict[str, Any] = {
+        line: dict[str, object] = {
             "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
             "level": record.levelname,
             "logger": record.name,

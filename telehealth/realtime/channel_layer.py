@@ -2,7 +2,6 @@
 
 import asyncio
 from functools import partial
-from typing import Any
 
 from channels_redis.pubsub import RedisPubSubChannelLayer
 from redis.asyncio import Redis
@@ -23,7 +22,7 @@ class BatchingLayer(RedisPubSubChannelLayer):
         (self._url,) = hosts
         self._senders: dict[asyncio.AbstractEventLoop, Batcher[tuple[str, bytes], int]] = {}
 
-    async def group_send(self, group: str, message: dict[str, Any]) -> None:
+    async def group_send(self, group: str, message: dict[str, object]) -> None:
         loop = asyncio.get_running_loop()
         if loop not in self._senders:
             redis = Redis.from_url(self._url, socket_timeout=5, socket_connect_timeout=5)

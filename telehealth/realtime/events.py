@@ -8,7 +8,7 @@ import asyncio
 import logging
 import os
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import Any
 
@@ -25,7 +25,7 @@ def user_group(user_id: object) -> str:
     return f"user.{user_id}"
 
 
-async def publish(group: str, event: dict[str, Any]) -> None:
+async def publish(group: str, event: Mapping[str, object]) -> None:
     layer: Any = get_channel_layer()
     try:
         await layer.group_send(group, event)

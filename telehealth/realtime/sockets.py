@@ -6,7 +6,7 @@ import json
 import logging
 import random
 import time
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from enum import IntEnum
 from functools import partial
@@ -82,6 +82,10 @@ async def refuse_unknown_path(scope: Any, receive: Any, send: Any) -> None:
     await send({"type": "websocket.close"})
 
 
+ClientMessage = Mapping[str, object]
+"""A JSON object as a client sent it. None of its values has been checked."""
+
+
 class GuardedSocket(AsyncWebsocketConsumer, Generic[Who]):
     """A socket that stays open only while `authorise` allows it.
 
@@ -109,20 +113,20 @@ class GuardedSocket(AsyncWebsocketConsumer, Generic[Who]):
     async def on_bytes(self, data: bytes) -> None:
         raise CloseSocket(Close.MALFORMED, "This socket takes only JSON text.")
 
-    async def on_ping(self, message: dict[str, Any]) -> None:
+    async def on_ping(self, message: ClientMessage) -> None:
         self.post({"type": "pong"})
 
     async def join(self, group: str) -> None:
         self._joined.add(group)
         await self.channel_layer.group_add(group, self.channel_name)
 
-    def post(self, message: dict[str, Any] | bytes, *, droppable: bool = False) -> None:
+    def post(self, message: Mapping[str, object] | bytes, *, droppable: bool = False) -> None:
         """Send without waiting. A reader that lags loses droppable messages, then its socket."""
         waiting = self._outbox.qsize()
         if waiting >= _OUTBOX_HARD_LIMIT:
             self.shut(Close.TRY_AGAIN, gettext_noop("The connection is too slow."))
         elif not self._shut and not (droppable and waiting >= _OUTBOX_SOFT_LIMIT):
-            body: dict[str, Any] = (
+            body: dict[str, object] = (
                 {"bytes": message}
                 if isinstance(message, bytes)
                 else {"text": json.dumps(message, cls=DjangoJSONEncoder)}
@@ -144,7 +148,7 @@ class GuardedSocket(AsyncWebsocketConsumer, Generic[Who]):
         task.add_done_callback(self._tasks.discard)
         task.add_done_callback(lambda _: work.close())  # in case it was cancelled before it began
 
-    async def access_changed(self, event: dict[str, Any]) -> None:
+    async def access_changed(self, event: object) -> None:
         await in_database(self._check_access)
 
     def identify(self) -> Who | None:

@@ -1,6 +1,5 @@
 """Checking what a recording is given: its time, and its options by its kind's declaration."""
 
-from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -9,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext
 from rest_framework import serializers
 
+from ml.analysis import Options
 from telehealth.exams.options import Option
 from telehealth.exams.registry import exam_kind
 
@@ -23,7 +23,7 @@ def validate_recorded_at(recorded_at: datetime) -> None:
         )
 
 
-def checked_options(kind_name: str, options: Mapping[str, Any] | None) -> dict[str, Any]:
+def checked_options(kind_name: str, options: Options | None) -> dict[str, Any]:
     kind = exam_kind(kind_name)
     checked: serializers.Serializer[Any] = serializers.Serializer(data=dict(options or {}))
     for option in kind.options:

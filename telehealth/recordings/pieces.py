@@ -59,7 +59,7 @@ def add_piece(*, sender: User, key: str, offset: int, data: bytes, resume: bool 
 
 
 def finish_upload(
-    *, sender: User, key: str, name: str, expected: dict[str, Any], **fields: Any
+    *, sender: User, key: str, name: str, expected: dict[str, object], **fields: Any
 ) -> tuple[Recording, bool]:
     """Join the pieces into a recording. The same request again gets the same answer.
 
@@ -129,7 +129,7 @@ def _drop(pieces: QuerySet[UploadPiece]) -> None:
         UploadPiece.objects.filter(pk=pk).delete()
 
 
-def _describe(file: IO[bytes]) -> dict[str, Any]:
+def _describe(file: IO[bytes]) -> dict[str, object]:
     whole, blocks = hashlib.sha256(), hashlib.sha256()
     size_bytes = file.tell()
     file.seek(0)

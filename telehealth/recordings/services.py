@@ -13,6 +13,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
+from ml.analysis import Options
 from signals.decode import AudioError, identify, limits
 from telehealth.accounts.models import Care, User
 from telehealth.audit.services import audit, audit_each
@@ -37,8 +38,8 @@ def upload_recording(
     kind: str,
     file: "File[Any]",
     visit: Any = None,
-    options: Mapping[str, Any] | None = None,
-    capture: Mapping[str, Any] | None = None,
+    options: Options | None = None,
+    capture: Mapping[str, object] | None = None,
     is_simulated: bool = False,
     recorded_at: datetime | None = None,
     examination: Any = None,
@@ -89,7 +90,7 @@ def upload_recording(
     return same or recording, kept
 
 
-def _in_place(recording: Recording, options: Mapping[str, Any]) -> dict[str, Any]:
+def _in_place(recording: Recording, options: Options) -> dict[str, Any]:
     """Return a repeated upload's options with the recording's place, which they may not change."""
     kept = {name: recording.options[name] for name in _WHERE if recording.options.get(name)}
     if any(options.get(name, value) != value for name, value in kept.items()):
@@ -101,7 +102,7 @@ def _in_place(recording: Recording, options: Mapping[str, Any]) -> dict[str, Any
     return {**options, **kept}
 
 
-def _is_resent(recording: Recording, options: Mapping[str, Any]) -> bool:
+def _is_resent(recording: Recording, options: Options) -> bool:
     """Whether it is the first upload over again, which must not undo a cardiologist's change."""
     first = recording.analyses.last()
     return recording.was_read and first is not None and first.options == options
@@ -131,7 +132,7 @@ def add_recording(recording: Recording, actor: User | None) -> None:
 
 @transaction.atomic
 def request_analysis(
-    *, recording: Recording, actor: User | None, options: Mapping[str, Any] | None = None
+    *, recording: Recording, actor: User | None, options: Options | None = None
 ) -> Analysis:
     """Add an analysis, unless the same one is already under way. `options` replace the old ones."""
     current = Recording.objects.select_for_update().get(pk=recording.pk)

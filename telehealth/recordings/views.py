@@ -1,6 +1,5 @@
 """The pages for making and reviewing a recording."""
 
-from typing import Any
 from uuid import UUID
 
 from django import forms
@@ -79,7 +78,7 @@ def restore(request: HttpRequest, pk: UUID) -> HttpResponse:
     return redirect(recording)
 
 
-def _result_context(user: User, recording: Recording) -> dict[str, Any]:
+def _result_context(user: User, recording: Recording) -> dict[str, object]:
     audit_recording("recording.read", user, recording)
     analysis = recording.analysis
     result, kind = result_for(user, analysis, recording.patient_id), recording.exam_kind

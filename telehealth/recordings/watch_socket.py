@@ -1,7 +1,7 @@
 """The socket that shows a recording as it changes: its sound, annotations and analysis."""
 
 import asyncio
-from typing import Any
+from typing import Any, TypedDict
 
 from signals.messages import from_code
 from telehealth.accounts.models import User
@@ -9,7 +9,7 @@ from telehealth.accounts.sockets import PersonSocket
 from telehealth.exams.registry import exam_kind
 from telehealth.languages.text import translated
 from telehealth.realtime.events import publish
-from telehealth.realtime.sockets import Close, CloseSocket, in_database
+from telehealth.realtime.sockets import ClientMessage, Close, CloseSocket, in_database
 from telehealth.recordings import policy
 from telehealth.recordings.serializers import AnnotationSerializer, RecordingSerializer
 from telehealth.recordings.services import audit_recording
@@ -21,6 +21,19 @@ from telehealth.recordings.streaming.trace import Tracer
 _HISTORY_S = 60
 _REFRESH_S = 5
 _HISTORY_WAITS_S = (0.7, 0.7, 0.7, 1.5, 3, 6)
+
+
+class _Progress(TypedDict):
+    progress: float
+    step: str
+
+
+class _Trace(TypedDict):
+    data: bytes
+
+
+class _Reading(TypedDict):
+    message: dict[str, Any]
 
 
 class WatchSocket(PersonSocket):
@@ -49,7 +62,7 @@ class WatchSocket(PersonSocket):
             self.background(self._send_history())
         self.background(self._keep_fresh())
 
-    async def on_live_want(self, message: dict[str, Any]) -> None:
+    async def on_live_want(self, message: ClientMessage) -> None:
         """Ask for the readers that run only on request; an empty list ends the request."""
         names = message.get("names")
         if not isinstance(names, list):
@@ -58,23 +71,23 @@ class WatchSocket(PersonSocket):
         self._wanted = [reader.name for reader in readers if reader.name in names]
         await self._request_readers()
 
-    async def recording_changed(self, event: dict[str, Any]) -> None:
+    async def recording_changed(self, event: object) -> None:
         self.background(self._send_recording())
 
-    async def annotations_changed(self, event: dict[str, Any]) -> None:
+    async def annotations_changed(self, event: object) -> None:
         self.background(self._send_annotations())
 
-    async def analysis_progress(self, event: dict[str, Any]) -> None:
+    async def analysis_progress(self, event: _Progress) -> None:
         step = translated(event["step"])
         self.post({"type": "progress", "progress": event["progress"], "step": step})
 
-    async def live_trace(self, event: dict[str, Any]) -> None:
+    async def live_trace(self, event: _Trace) -> None:
         self._traced = True
         if self._live_from_s is None:
             self._live_from_s = trace_start_s(event["data"])
         self.post(event["data"], droppable=True)
 
-    async def live_reading(self, event: dict[str, Any]) -> None:
+    async def live_reading(self, event: _Reading) -> None:
         reading = event["message"]
         said = {key: translated(from_code(one)) for key, one in reading.get("codes", {}).items()}
         self.post(reading | said, droppable=True)

@@ -47,7 +47,7 @@ class UrgentItemSerializer(serializers.ModelSerializer[UrgentItem]):
     def get_stage(self, item: UrgentItem) -> str:
         return Stage(item.stage).name.lower()
 
-    def to_representation(self, instance: UrgentItem) -> dict[str, Any]:
+    def to_representation(self, instance: UrgentItem) -> dict[str, object]:
         shown = super().to_representation(instance)
         return shown if self.context["user"].is_cardiologist else shown | {"content": None}
 

@@ -1,7 +1,6 @@
 """Starting and stopping a room's exam. The patient's page does the recording."""
 
 import uuid
-from collections.abc import Mapping
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -9,6 +8,7 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext_noop
 
+from ml.analysis import Options
 from telehealth.accounts.models import Role, User
 from telehealth.hardware.policy import is_ruled_out
 from telehealth.realtime.events import announce
@@ -25,7 +25,7 @@ def start_exam(
     actor: User,
     visit: Visit,
     kind: str,
-    options: Mapping[str, Any],
+    options: Options,
     longest_s: int | None = None,
 ) -> None:
     """The patient's page ends the recording after `longest_s`, and tells them so beforehand."""

@@ -12,9 +12,9 @@ from django.core import checks
 CREDENTIAL_LASTS_S = 3600
 
 
-def call_configuration() -> dict[str, Any]:
+def call_configuration() -> dict[str, object]:
     """An RTCConfiguration, with a credential in the form of coturn's `use-auth-secret`."""
-    servers: list[dict[str, Any]] = [{"urls": settings.STUN_URLS}] if settings.STUN_URLS else []
+    servers: list[dict[str, object]] = [{"urls": settings.STUN_URLS}] if settings.STUN_URLS else []
     if settings.TURN_URLS and settings.TURN_SECRET:
         # The name is random, since it crosses the network in the clear.
         username = f"{int(time.time()) + CREDENTIAL_LASTS_S}:{secrets.token_hex(6)}"

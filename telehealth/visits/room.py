@@ -135,7 +135,7 @@ def room_state(visit: Visit, user: User) -> dict[str, Any]:
     }
 
 
-def _kit(patient: User) -> dict[str, Any]:
+def _kit(patient: User) -> dict[str, object]:
     """In the room's state, since a patient may answer while the cardiologist is already there."""
     kit = kit_of(patient)
     return {

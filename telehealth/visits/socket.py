@@ -3,7 +3,7 @@
 import asyncio
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 from uuid import UUID
 
@@ -13,7 +13,7 @@ from rest_framework import serializers
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.sockets import PersonSocket
 from telehealth.realtime.events import publish
-from telehealth.realtime.sockets import Close, CloseSocket, in_database
+from telehealth.realtime.sockets import ClientMessage, Close, CloseSocket, in_database
 from telehealth.recordings.streaming import live
 from telehealth.visits import exams, ice, policy, room
 from telehealth.visits import socket_messages as messages
@@ -43,7 +43,7 @@ class RoomSocket(PersonSocket):
         self._reading = asyncio.Lock()
         await in_database(audit_visit, "visit.read", self.user, self.visit)
 
-    async def on_join(self, message: dict[str, Any]) -> None:
+    async def on_join(self, message: ClientMessage) -> None:
         joining = messages.read(messages.Join, message)
         if self._page:
             raise CloseSocket(Close.MALFORMED, "A socket can join only once.")
@@ -53,47 +53,47 @@ class RoomSocket(PersonSocket):
         await self._refresh()
         self.background(self._keep_seat())
 
-    async def on_media(self, message: dict[str, Any]) -> None:
+    async def on_media(self, message: ClientMessage) -> None:
         media = messages.read(messages.Media, message)
         await self._attempt(room.set_media, user=self.user, page=self._joined_page(), media=media)
 
-    async def on_admit(self, message: dict[str, Any]) -> None:
+    async def on_admit(self, message: ClientMessage) -> None:
         person = self._read(messages.Admit, message)["person"]
         await self._attempt(room.admit, actor=self.user, person_id=person)
 
-    async def on_chat(self, message: dict[str, Any]) -> None:
+    async def on_chat(self, message: ClientMessage) -> None:
         await self._attempt(room.add_chat, author=self.user, **self._read(messages.Chat, message))
 
-    async def on_consent(self, message: dict[str, Any]) -> None:
+    async def on_consent(self, message: ClientMessage) -> None:
         self._read(serializers.Serializer, message)
         await self._attempt(exams.agree_to_exams, actor=self.user)
 
-    async def on_exam_start(self, message: dict[str, Any]) -> None:
+    async def on_exam_start(self, message: ClientMessage) -> None:
         wanted = self._read(messages.ExamStart, message)
         await self._attempt(exams.start_exam, actor=self.user, **wanted)
 
-    async def on_exam_stop(self, message: dict[str, Any]) -> None:
+    async def on_exam_stop(self, message: ClientMessage) -> None:
         stop = self._read(messages.ExamStop, message)
         await self._attempt(
             exams.stop_exam, actor=self.user, exam_id=stop["exam"], reason=stop["reason"]
         )
 
-    async def on_signal(self, message: dict[str, Any]) -> None:
+    async def on_signal(self, message: ClientMessage) -> None:
         signal = self._read(messages.Signal, message)
         await self._relay("signal", signal["data"], str(signal["to"]))
 
-    async def on_cue(self, message: dict[str, Any]) -> None:
+    async def on_cue(self, message: ClientMessage) -> None:
         cue = self._read(messages.Cue, message)
         policy.require_role(self.visit, self.user, Role.PATIENT, Role.CARDIOLOGIST)
         await self._relay("cue", cue["data"], None)
 
-    async def room_relay(self, event: dict[str, Any]) -> None:
+    async def room_relay(self, event: Mapping[str, str]) -> None:
         page = str(self._page)
         if self._state["admitted"] and event["from"] != page and event["to"] in (page, None):
             data = json.loads(event["data"])
             self.post({"type": event["name"], "from": event["from"], "data": data})
 
-    async def room_changed(self, event: dict[str, Any]) -> None:
+    async def room_changed(self, event: object) -> None:
         await self._refresh()
 
     recording_changed = chat_changed = room_changed
@@ -112,7 +112,7 @@ class RoomSocket(PersonSocket):
             raise CloseSocket(Close.MALFORMED, "Send join first.")
         return self._page
 
-    def _read(self, form: type[serializers.Serializer[Any]], message: dict[str, Any]) -> Any:
+    def _read(self, form: type[serializers.Serializer[Any]], message: ClientMessage) -> Any:
         """A message that only someone past the waiting room may send."""
         self._joined_page()
         if not self._state["admitted"]:

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from telehealth.exams.registry import (
     clinical_kinds,
 )
-from telehealth.realtime.sockets import Close, CloseSocket
+from telehealth.realtime.sockets import ClientMessage, Close, CloseSocket
 from telehealth.recordings.serializers import SettingsField
 from telehealth.visits.models import MAX_CHAT_CHARACTERS
 
@@ -56,7 +56,7 @@ class Cue(serializers.Serializer[Any]):
         return {"data": SettingsField()}
 
 
-def read(form: type[serializers.Serializer[Any]], message: dict[str, Any]) -> Any:
+def read(form: type[serializers.Serializer[Any]], message: ClientMessage) -> Any:
     checked = form(data=message)
     try:
         json.dumps(message, allow_nan=False)  # 1e999 is read as infinity, which no browser parses

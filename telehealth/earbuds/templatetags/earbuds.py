@@ -1,7 +1,5 @@
 """Data for the earbud parts of other apps' pages."""
 
-from typing import Any
-
 from django import template
 
 from signals.ear.gestures import GESTURES
@@ -15,7 +13,7 @@ register = template.Library()
 
 
 @register.simple_tag
-def earbud_setup(patient: User) -> dict[str, Any]:
+def earbud_setup(patient: User) -> dict[str, object]:
     gestures = [
         {"how": GESTURES[name], "action": action, "does": TaughtGesture.Action(action).label}
         for name, action in actions_of(patient).items()

@@ -53,7 +53,7 @@ def real(units: list[dict[str, Any]], exam: str = "") -> list[dict[str, Any]]:
 
 
 @register.filter
-def as_settings(capture: dict[str, Any]) -> list[tuple[str, str]]:
+def as_settings(capture: dict[str, object]) -> list[tuple[str, str]]:
     return [
         (name.replace("_", " "), value if isinstance(value, str) else json.dumps(value))
         for name, value in capture.items()

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from django.db import connection
 
+from ml.analysis import Options
 from ml.core.runtime import Loaders, using
 from signals.messages import Message
 from telehealth.exams.kind import LiveReader, StreamWindow
@@ -34,7 +35,7 @@ class _Stream:
     """One reader's view of one stream."""
 
     group: str
-    options: Mapping[str, Any]
+    options: Options
     reader: LiveReader
     window: Window
     models: Loaders

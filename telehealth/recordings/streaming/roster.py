@@ -6,13 +6,14 @@ import logging
 import subprocess
 import sys
 import time
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from django.conf import settings
 from redis import Redis, RedisError
 from redis.asyncio import Redis as AsyncRedis
+
+from ml.analysis import Options
 
 logger = logging.getLogger(__name__)
 
@@ -29,7 +30,7 @@ class Sound:
     stream: str
     group: str
     kind: str
-    options: Mapping[str, Any]
+    options: Options
     reader: str
     rate_hz: int
     first_sample: int

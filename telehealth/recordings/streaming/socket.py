@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 from uuid import UUID
@@ -17,7 +17,7 @@ from telehealth.exams.registry import exam_kind
 from telehealth.languages.text import translated
 from telehealth.realtime.batching import Batcher
 from telehealth.realtime.events import publish
-from telehealth.realtime.sockets import Close, CloseSocket, in_database
+from telehealth.realtime.sockets import ClientMessage, Close, CloseSocket, in_database
 from telehealth.recordings import policy
 from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming import store
@@ -126,10 +126,10 @@ class StreamSocket(PersonSocket):
         if self._unstored_bytes > _MAX_UNSTORED_BYTES:
             await self._store()
 
-    async def on_finish(self, message: dict[str, Any]) -> None:
+    async def on_finish(self, message: ClientMessage) -> None:
         await self._finish("")
 
-    async def live_request(self, event: dict[str, Any]) -> None:
+    async def live_request(self, event: Mapping[str, str]) -> None:
         self._requests[event["name"]].make()
 
     async def closed(self, code: int) -> None:

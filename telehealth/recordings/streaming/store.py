@@ -18,6 +18,7 @@ from django.core.files import File
 from django.db import connection, transaction
 from django.utils import timezone
 
+from ml.analysis import Options
 from signals.audio import Floats
 from signals.decode import AudioError, limits
 from telehealth.accounts.models import User
@@ -42,8 +43,8 @@ def start_stream(
     channels: int,
     encoding: str = Recording.Encoding.FLOAT32,
     visit: Any = None,
-    options: Mapping[str, Any] | None = None,
-    capture: Mapping[str, Any] | None = None,
+    options: Options | None = None,
+    capture: Mapping[str, object] | None = None,
     is_simulated: bool = False,
     examination: Any = None,
 ) -> Recording:

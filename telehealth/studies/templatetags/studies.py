@@ -23,7 +23,7 @@ def figure(value: Any, places: int = 2) -> str:
 
 
 @register.filter
-def entries(mapping: Mapping[str, Any]) -> list[tuple[str, Any]]:
+def entries(mapping: Mapping[str, object]) -> list[tuple[str, Any]]:
     """For keys that people type: in a template, a device named "items" would hide `.items`."""
     return list(mapping.items())
 

@@ -1,7 +1,6 @@
 """Auricle's results against a study's reference values."""
 
 from statistics import median
-from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
@@ -31,7 +30,7 @@ def agreement(request: HttpRequest, pk: UUID) -> HttpResponse:
     shown = request.GET.get("of", "")
     if shown not in labels:
         shown = next((name for name, one in comparisons.items() if one.matches), next(iter(labels)))
-    context: dict[str, Any] = {"study": study, "labels": labels, "shown": shown}
+    context: dict[str, object] = {"study": study, "labels": labels, "shown": shown}
     if shown == _SOUND:
         model = registry.model_in_use()
         paired = {one.exam_id for case in cases for one in case.references if one.stethoscope_id}
@@ -46,7 +45,7 @@ def agreement(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(request, "studies/agreement.html", context | _described(comparisons[shown]))
 
 
-def _described(comparison: Comparison) -> dict[str, Any]:
+def _described(comparison: Comparison) -> dict[str, object]:
     overall, matches = comparison.overall, comparison.matches
     rsds = [repeat.rsd_percent for repeat in comparison.repeats]
     return {

@@ -91,7 +91,7 @@ def clip(request: HttpRequest, pk: UUID) -> HttpResponseBase:
     return file_response(request, trial.clip.sound, content_type="audio/wav")
 
 
-def _results(test: ListeningTest) -> dict[str, Any]:
+def _results(test: ListeningTest) -> dict[str, object]:
     """For nobody until the test is closed: a running total would tell each answer's source."""
     if not test.closed_at:
         return {}
