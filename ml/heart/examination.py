@@ -80,6 +80,7 @@ def _with_rhythm(
         rhythm=pooled.rhythm,
         rhythm_reason=pooled.rhythm_reason,
         rhythm_flags=tuple(flags),
+        needs_listening=any(result.needs_listening for result in measured),
         usual_rate_bpm=next((result.usual_rate_bpm for result in measured), None),
         af_probability=pooled.af_probability,
         early_beat_share=_highest(result.early_beat_share for result in measured),

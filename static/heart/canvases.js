@@ -62,8 +62,19 @@ export async function loadPicture({ plots: url, track }) {
   return (plots?.tracks?.[track] ?? plots)?.beat_picture ?? null;
 }
 
+const pictures = new WeakMap();
+const resizing = new ResizeObserver((changes) => {
+  for (const { target } of changes) paintPicture(target, pictures.get(target));
+});
+
 /** Power over the quiet phase, by pitch and time, on a fixed scale. What may be chance is blank. */
 export function drawBeatPicture(canvas, picture) {
+  pictures.set(canvas, picture);
+  resizing.observe(canvas);
+  paintPicture(canvas, picture);
+}
+
+function paintPicture(canvas, picture) {
   const [pen, width, height] = prepared(canvas);
   if (!picture) return;
   const { time_ms: timesMs, bands_hz: bands, rise_db: rise, error_db: error } = picture;

@@ -31,3 +31,4 @@ document.addEventListener("keydown", (event) => {
   else return;
   event.preventDefault();
 });
+root.dataset.ready = "";

@@ -12,6 +12,7 @@ from telehealth.accounts.policy import actor, get_patient, patients
 from telehealth.accounts.searching import matching_people, search_term
 from telehealth.audit.services import audit, audit_each
 from telehealth.core.pagination import page_of
+from telehealth.desk.looked_at import examination_is_looked_at
 from telehealth.desk.models import ExamRequest
 from telehealth.desk.notifying import care_team
 from telehealth.desk.policy import exam_requests
@@ -32,7 +33,8 @@ def home(request: HttpRequest) -> HttpResponse:
         return redirect("people")
     if user.is_cardiologist:
         return _worklist(request, user)
-    page = page_of(request, examinations(user).select_related("signed_verdict"), per_page=10)
+    own = examinations(user).annotate(is_looked_at=examination_is_looked_at())
+    page = page_of(request, own.select_related("signed_verdict"), per_page=10)
     audit_each("examination.list", actor=user, patient_ids=[one.patient_id for one in page])
     asked = user.exam_requests.filter(ExamRequest.OPEN).select_related("cardiologist")
     return render(request, "desk/patient_home.html", {"page": page, "exam_requests": asked})

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from django.db.models import Q
+from django.db.models import Exists, OuterRef, Q
 
 from telehealth.accounts.models import Role
 from telehealth.recordings.models import Recording
@@ -22,3 +22,8 @@ def doctor_has_looked(recordings: Iterable[Recording]) -> bool:
     """Return whether a doctor has looked at any of them, finished or not."""
     keys = [recording.pk for recording in recordings]
     return Recording.objects.filter(Q(*SIGNS, _connector=Q.OR), pk__in=keys).exists()
+
+
+def examination_is_looked_at() -> Exists:
+    """Return the same test of an examination's recordings, to annotate a list with."""
+    return Exists(Recording.objects.filter(Q(*SIGNS, _connector=Q.OR), examination=OuterRef("pk")))

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from ml.heart.result import HeartResult
 from telehealth.exams.statements import Span, Statement, Tone
 from telehealth.heart.murmur_findings import description, is_suspected, ruled_out
-from telehealth.heart.rhythm_findings import RHYTHMS as RHYTHMS
 from telehealth.heart.rhythm_findings import rhythm_flags, rhythm_statements
 
 _SOUNDS = {

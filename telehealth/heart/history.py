@@ -11,8 +11,8 @@ from telehealth.accounts.models import User
 from telehealth.examinations.models import Examination
 from telehealth.examinations.results import whole_result
 from telehealth.exams.statements import Tone
-from telehealth.heart.findings import RHYTHMS
 from telehealth.heart.kind import KINDS
+from telehealth.heart.rhythm_findings import RHYTHMS
 
 _WEEKS, _MOST_CHECKS = 26, 400
 _MARKS = {

@@ -99,6 +99,7 @@ def test_an_examination_is_heard_judged_and_signed_by_keys(open_page, cast, exam
     page.wait_for_selector("[data-ready]")
     check_page(page, "reading-room-signed")
     page.get_by_role("link", name="Compare").click()
+    page.wait_for_selector("#changes[data-ready]")
     for when in ("then", "now"):
         page.keyboard.press("4")
         expect(page.locator("[data-number='4'] [aria-pressed=true]")).to_have_text(f"Hear {when}")
