@@ -39,12 +39,15 @@ def simulate_heart(
     variability: float = 0.03,
     irregular: bool = False,
     snr_db: float = 26.0,
+    murmur_level: float = 0.2,
+    s1_s: Floats | None = None,
 ) -> SimulatedHeart:
     """One simulated person's heart at the chest, peaking at half of full scale.
 
     Each sound is two valve closures, each a falling chirp (Xu, Durand and Pibarot, 2001) with
     some turbulence. Breathing sways the beat interval by the share `variability`; `irregular`
-    draws each interval independently, as in atrial fibrillation. It is no model of disease.
+    draws each interval independently, as in atrial fibrillation; `s1_s` gives the beats' times
+    outright. `murmur_level` is against S1's height. It is no model of disease.
     """
     if murmur is not None and murmur not in MURMUR_SHAPES:
         raise ValueError(f"The murmur must be one of {', '.join(MURMUR_SHAPES)}, not {murmur!r}.")
@@ -53,7 +56,8 @@ def simulate_heart(
     rng = np.random.default_rng(seed)
     period_s = 60 / heart_rate_bpm
     systole_s = usual_systole_s(period_s) * rng.uniform(0.95, 1.03)
-    s1_s = beat_times(rng, duration_s, period_s, systole_s, variability, irregular)
+    if s1_s is None:
+        s1_s = beat_times(rng, duration_s, period_s, systole_s, variability, irregular)
     s2_s = s1_s + systole_s + rng.normal(0, 0.002, len(s1_s))
 
     time_s = np.arange(round(duration_s * _RENDER_HZ)) / _RENDER_HZ
@@ -77,7 +81,7 @@ def simulate_heart(
             phase = (time_s[near] - centre_s) / systole_s
             shape = np.interp(phase, [start, peak, end], [0, 1, 0])
             sound[near] += (
-                0.2 * shape ** (0.3 if murmur == "holosystolic" else 1) * turbulence[near]
+                murmur_level * shape ** (0.3 if murmur == "holosystolic" else 1) * turbulence[near]
             )
 
     background = band_noise(rng, len(sound), 15, 60) + 0.25 * band_noise(rng, len(sound), 20, 400)
