@@ -61,13 +61,21 @@ def likely_duplicates(user: User, name: str, born: date | None) -> list[User]:
     """Among the patients whom the user may know of."""
     near = Q(folded_name__contains=max(folded(name).split(), key=len, default=fold(name)))
     candidates = known_patients(user).filter(near | Q(birth_date=born) if born else near)
-    return Lookalikes(candidates.only("name", "birth_date", "email", "role")).of(name, born)
+    return Lookalikes(candidates.only("name", "birth_date", "email", "phone", "role")).of(
+        name, born
+    )
+
+
+def is_same_person(one: User, other: User) -> bool:
+    """Say whether two people with one mailbox are one: a parent and child may share a name."""
+    days = {one.birth_date, other.birth_date} - {None}
+    return folded(one.name) == folded(other.name) and len(days) < 2
 
 
 def described(person: User) -> str:
     day = person.birth_date
     born = f"born {day.day} {day:%B %Y}" if day else "no date of birth"
-    return f"{person.name} ({born}, {person.email})"
+    return f"{person.name} ({born}, {person.email or person.phone or 'no email'})"
 
 
 def _either_way(day: date | None) -> Hashable:

@@ -43,6 +43,13 @@ _LOGIN = "A way to log in, which a switched-off account cannot use."
 STAYS = {
     "account.EmailAddress.user": _LOGIN,
     "accounts.ApiToken.user": "Revoked when the account is switched off.",
+    "accounts.Call.patient": "The list of calls leaves out anyone who is switched off.",
+    "accounts.Carership.carer": "It is in force only while both can log in.",
+    "accounts.Carership.patient": "It is in force only while both can log in.",
+    "accounts.Carership.recorded_by": "History.",
+    "accounts.Merge.closed": "History.",
+    "accounts.PrintedCode.patient": _LOGIN,
+    "accounts.User.merged_into": "History.",
     "accounts.Care.patient": "The team keeps the record.",
     "accounts.PatientBatch.admin": "Its job goes on, and every admin sees how it ends.",
     "audit.AuditEvent.actor": "History.",

@@ -19,6 +19,12 @@ handed_over = Signal()
 switched_off = Signal()
 """With `actor` and `person`. Whatever lets a program act for them must end for good."""
 
+carer_changed = Signal()
+"""With `actor` and a `carership` that has just begun or ended."""
+
+care_ended = Signal()
+"""With `actor` and a `patient` who has died or left. All that is planned for them must stop."""
+
 patient_pages: list[Callable[[User], str]] = []
 """The app that shows a patient's record adds the function that gives its address."""
 

@@ -11,7 +11,7 @@ from telehealth.accounts.models import User
 
 
 def has_a_choice(person: User) -> bool:
-    return not (person.is_cardiologist or person.is_admin)
+    return not person.is_staff
 
 
 def language_of(person: User) -> str:
@@ -25,7 +25,7 @@ def language_of(person: User) -> str:
 
 def page_language(request: HttpRequest) -> str:
     """The browser decides for a visitor, and for someone whose record names no language."""
-    user = request.user
+    user = getattr(request.user, "doer", None)
     if isinstance(user, User) and (user.language or not has_a_choice(user)):
         return language_of(user)
     return translation.get_language_from_request(request)

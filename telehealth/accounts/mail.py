@@ -16,13 +16,14 @@ from telehealth.queues import BATCH
 
 
 def send(letter: JobType, person: User, *, caused_by: User | None, queue: str = BATCH) -> None:
-    add_job(letter.name, person.pk, queue=queue, person=person, caused_by=caused_by)
+    if person.email:
+        add_job(letter.name, person.pk, queue=queue, person=person, caused_by=caused_by)
 
 
 def _letter(name: str, label: str, subject: object) -> JobType:
     def write(person_id: str) -> EmailMessage | None:
         person = User.objects.filter(pk=person_id).first()
-        if person is None:
+        if person is None or not person.email:
             return None
         context = {"person": person, "link": _password_link(person)}
         with writing_to(person):

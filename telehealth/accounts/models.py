@@ -21,8 +21,21 @@ from telehealth.core.phones import validate_phone
 class Role(models.TextChoices):
     PATIENT = "patient"
     CARDIOLOGIST = "cardiologist"
+    ASSISTANT = "assistant"
     ADMIN = "admin"
     GUEST = "guest"
+    CARER = "carer"
+
+
+STAFF = (Role.CARDIOLOGIST, Role.ASSISTANT, Role.ADMIN)
+RELATIVES = (Role.GUEST, Role.CARER)
+"""The roles of people who have a login, and no record of their own."""
+
+
+class CareEnding(models.TextChoices):
+    DIED = "died", "Died"
+    LEFT = "left", "Left the clinic"
+    MERGED = "merged", "Merged into another record"
 
 
 def validate_time_zone(name: str) -> None:
@@ -75,7 +88,7 @@ class _People(models.QuerySet["User"]):
 
 class User(AbstractBaseUser):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
-    email = models.EmailField(unique=True)
+    email = models.EmailField(blank=True, db_index=True)
     name = models.CharField(max_length=150)
     folded_name = FoldedNameField(default="", blank=True, editable=False)
     role = models.CharField(max_length=16, choices=Role)
@@ -96,12 +109,23 @@ class User(AbstractBaseUser):
         "emergency contact's phone", max_length=40, blank=True, validators=[validate_phone]
     )
 
+    ending = models.CharField(max_length=8, choices=CareEnding, blank=True, db_default="")
+    ended_on = models.DateField(null=True, blank=True)
+    merged_into = models.ForeignKey(
+        "self", models.CASCADE, null=True, blank=True, related_name="merged_records"
+    )
+
     title = models.CharField(
         "professional title", max_length=80, blank=True, help_text="Printed when they sign."
     )
     registration_number = models.CharField(max_length=40, blank=True)
 
     objects = BaseUserManager.from_queryset(_People)()
+
+    carer: "User | None" = None
+    """On the patient whom a request is served as: the carer who is acting for them."""
+    code: "PrintedCode | None" = None
+    """On the patient whom a request is served as: the printed code that let them in."""
 
     USERNAME_FIELD = "email"
     EMAIL_FIELD = "email"
@@ -113,6 +137,12 @@ class User(AbstractBaseUser):
         constraints = [
             models.CheckConstraint(
                 condition=models.Q(email=Lower("email")), name="user_email_is_lower_case"
+            ),
+            models.UniqueConstraint(
+                fields=["email"],
+                condition=~models.Q(role="patient"),
+                name="only_patients_share_an_address",
+                violation_error_message="Another account has that email address.",
             ),
             models.UniqueConstraint(
                 Lower("record_number"),
@@ -142,8 +172,31 @@ class User(AbstractBaseUser):
         return self.role == Role.CARDIOLOGIST
 
     @property
+    def is_assistant(self) -> bool:
+        return self.role == Role.ASSISTANT
+
+    @property
     def is_admin(self) -> bool:
         return self.role == Role.ADMIN
+
+    @property
+    def is_staff(self) -> bool:
+        return self.role in STAFF
+
+    @property
+    def has_ended(self) -> bool:
+        """Whether the patient has died or left, or their record was merged into another."""
+        return bool(self.ending)
+
+    @property
+    def doer(self) -> "User":
+        """The person who is really acting: their carer, or else they themselves."""
+        return self.carer or self
+
+    @property
+    def record_ids(self) -> list[uuid.UUID]:
+        """Their own id and those of the records merged into theirs, where signed rows stay."""
+        return [self.pk, *self.merged_records.values_list("pk", flat=True)]
 
     @property
     def zone(self) -> ZoneInfo:
@@ -182,6 +235,95 @@ class Care(models.Model):
 
     def __str__(self) -> str:
         return f"{self.cardiologist_id} cares for {self.patient_id}"
+
+
+class Carership(models.Model):
+    """A carer's right to act for a patient, and the consent that it rests on."""
+
+    class Basis(models.TextChoices):
+        OWN = "own", "The patient agreed in their own account"
+        TOLD = "told", "The patient agreed, in person or in writing"
+        PARENT = "parent", "A parent or guardian of a child"
+        LEGAL = "legal", "Legal authority for an adult who cannot decide"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    patient = models.ForeignKey(User, models.CASCADE, related_name="carerships")
+    carer = models.ForeignKey(User, models.CASCADE, related_name="carerships_held")
+    carer_name = models.CharField(max_length=150, help_text="As whoever named them typed it.")
+    basis = models.CharField(max_length=8, choices=Basis)
+    recorded_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    ended_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["-created_at", "id"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["patient", "carer"],
+                condition=models.Q(ended_at=None),
+                name="one_open_carership_a_pair",
+            ),
+            models.CheckConstraint(
+                condition=~models.Q(carer=models.F("patient")), name="carer_is_another_person"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.carer_id} acts for {self.patient_id}"
+
+
+class PrintedCode(models.Model):
+    """A secret on paper that opens one request or one visit. Only its digest is kept."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    patient = models.ForeignKey(User, models.CASCADE, related_name="printed_codes")
+    opens = models.UUIDField(db_index=True, help_text="The id of the request or the visit.")
+    path = models.CharField(max_length=200, help_text="The page that it leads to.")
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Printed code {self.pk}"
+
+
+class Call(models.Model):
+    """Something that a patient must be told by phone, since nobody could be emailed."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    patient = models.ForeignKey(User, models.CASCADE, related_name="calls")
+    message = models.CharField(max_length=500)
+    path = models.CharField(max_length=200, help_text="The page that it is about.")
+    created_at = models.DateTimeField(default=timezone.now)
+    tries = models.PositiveSmallIntegerField(default=0, help_text="That nobody answered.")
+    tried_at = models.DateTimeField(null=True)
+    made_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["created_at", "id"]
+        indexes = [
+            models.Index(
+                fields=["created_at"], condition=models.Q(made_at=None), name="calls_to_make"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Call {self.pk}"
+
+
+class Merge(models.Model):
+    """That one record was merged into another, with all that is needed to undo it."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    closed = models.OneToOneField(User, models.CASCADE, related_name="merge")
+    moved = models.JSONField(help_text="The rows' ids, by `app.Model.key`.")
+    filled = models.JSONField(help_text="The kept record's blank fields that took its values.")
+    was_active = models.BooleanField()
+    had_ending = models.CharField(max_length=8, choices=CareEnding, blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"Merge {self.pk}"
 
 
 class ApiToken(models.Model):

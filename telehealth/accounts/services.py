@@ -10,12 +10,14 @@ from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from telehealth.accounts import hooks, mail
 from telehealth.accounts.api_tokens import revoke_all_tokens
 from telehealth.accounts.auditing import audit_person
 from telehealth.accounts.care import require_cover
 from telehealth.accounts.departures import Departure, Way, settle
+from telehealth.accounts.duplicates import is_same_person
 from telehealth.accounts.language import language_of
 from telehealth.accounts.models import IDENTITY, User
 from telehealth.core.phones import dialled
@@ -27,15 +29,18 @@ from telehealth.realtime.events import recheck_access
 def create_person(
     *,
     actor: User | None,
-    email: str,
     name: str,
     role: str,
+    email: str = "",
     password: str | None = None,
     time_zone: str = "",
     is_demo: bool = False,
     **details: Any,
 ) -> User:
-    """Without a password, the person cannot log in until they have chosen one by email."""
+    """Without a password, the person cannot log in until they have chosen one by email.
+
+    A patient may have a phone number in place of an address, or share their address.
+    """
     person = User(
         email=email.strip().lower(),
         name=name,
@@ -46,6 +51,7 @@ def create_person(
     )
     person.set_password(password)
     _clean(person)
+    _check_address(person)
     person.save()
     audit_person("person.create", actor, person)
     return person
@@ -57,11 +63,13 @@ def update_person(*, actor: User, person: User, **changes: Any) -> None:
     if person == actor and changes.get("is_active") is False:
         raise ValidationError("You cannot switch off your own account. Ask another admin.")
     if "email" in changes:
-        changes["email"] = changes["email"].strip().lower() or person.email
+        changes["email"] = changes["email"].strip().lower()
     before = User.objects.select_for_update(no_key=True).get(pk=person.pk)
     for field, value in changes.items():
         setattr(person, field, value)
     _clean(person)
+    if (before.email, before.phone) != (person.email, person.phone):
+        _check_address(person)
     person.save(update_fields=list(changes))
     audit_person("person.change", actor, person)
     if any(getattr(before, field) != getattr(person, field) for field in {*IDENTITY} & {*changes}):
@@ -88,6 +96,19 @@ def _clean(person: User) -> None:
     person.phone, person.contact_phone = dialled(person.phone), dialled(person.contact_phone)
 
 
+def _check_address(person: User) -> None:
+    """Refuse a person who cannot be reached, or whose address may not be shared."""
+    if not person.email:
+        if not person.is_patient:
+            raise ValidationError("Only a patient can do without an email address.")
+        if not (person.phone or person.contact_phone):
+            raise ValidationError(_("Give an email address or a phone number."))
+        return
+    for other in User.objects.filter(email=person.email, merged_into=None).exclude(pk=person.pk):
+        if person.is_staff or other.is_staff or is_same_person(person, other):
+            raise ValidationError({"email": "Another account has that email address."})
+
+
 def _move_address(actor: User, person: User, old_address: str) -> None:
     """The old address may have been a stranger's, so whatever it let in is shut out."""
     audit_person("email.change", actor, person)
@@ -95,7 +116,7 @@ def _move_address(actor: User, person: User, old_address: str) -> None:
     SocialAccount.objects.filter(user=person).delete()
     if person == actor:
         return
-    if person.has_usable_password() or person.last_login:
+    if old_address and (person.has_usable_password() or person.last_login):
         add_job(mail.ADDRESS_CHANGED.name, old_address, language_of(person), person=person)
     person.set_unusable_password()
     person.save(update_fields=["password"])

@@ -18,7 +18,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from telehealth.accounts.auditing import audit_person
-from telehealth.accounts.models import Role, User
+from telehealth.accounts.models import STAFF, Role, User
 from telehealth.accounts.policy import actor
 
 _AUTHENTICATION_RECORDS = "account_authentication_methods"
@@ -33,7 +33,7 @@ Claims = Mapping[str, Any]
 class StaffAdapter(DefaultSocialAccountAdapter):
     def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
         """The first login is matched by a verified address, and later ones by the subject."""
-        staff = User.objects.filter(role__in=(Role.CARDIOLOGIST, Role.ADMIN), is_active=True)
+        staff = User.objects.filter(role__in=STAFF, is_active=True)
         given = sociallogin.account.extra_data
         sources = [given[name] for name in ("id_token", "userinfo") if given.get(name)]
         is_one_subject = len({claims.get("sub") for claims in sources}) == 1

@@ -17,7 +17,7 @@ _NEEDED = "Your clinic requires two-factor login. Set it up to go on."
 
 
 def is_required(user: User) -> bool:
-    return settings.REQUIRE_STAFF_TWO_FACTOR and (user.is_cardiologist or user.is_admin)
+    return settings.REQUIRE_STAFF_TWO_FACTOR and user.is_staff
 
 
 def is_enrolled(user: User) -> bool:

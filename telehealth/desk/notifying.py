@@ -7,10 +7,12 @@ from django.core.mail import EmailMessage
 from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
+from django.utils import translation
 from django.utils.translation import gettext as _
 
 from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import Role, User
+from telehealth.accounts.reaching import add_call, mailboxes
 from telehealth.desk import notifications
 from telehealth.desk.models import Notification
 from telehealth.jobs.mail import email_job, letter
@@ -27,7 +29,10 @@ def notify(
     patient: User | None,
     sender: User | None = None,
 ) -> None:
-    """`kind` is from an app's `notifications.py`. The sender is told if the email fails."""
+    """`kind` is from an app's `notifications.py`. The sender is told if the email fails.
+
+    A patient's carers are emailed too. If nobody can be, it becomes a call for an assistant.
+    """
     for person in recipients:
         if person.is_active:
             deliver(
@@ -42,13 +47,19 @@ def deliver(notification: Notification, *, by_email: bool = True) -> None:
         refresh_desks([notification.recipient_id])
     if not by_email:
         return
-    add_job(
-        EMAIL.name,
-        notification.pk,
-        queue=LIVE if notification.is_urgent else BATCH,
-        person=notification.recipient,
-        caused_by=notification.sender,
-    )
+    readers = mailboxes(notification.recipient)
+    for reader in readers:
+        add_job(
+            EMAIL.name,
+            notification.pk,
+            *([] if reader == notification.recipient else [reader.pk]),
+            queue=LIVE if notification.is_urgent else BATCH,
+            person=reader,
+            caused_by=notification.sender,
+        )
+    if not readers and notification.kind not in notifications.CARE_CHANGES:
+        with translation.override(settings.LANGUAGE_CODE):
+            add_call(notification.recipient, notification.text, notification.path)
 
 
 def care_team(patient: User) -> QuerySet[User]:
@@ -74,15 +85,20 @@ def tell_admins_if_uncovered(patient: User) -> None:
         )
 
 
-def _write(notification_id: str) -> EmailMessage | None:
+def _write(notification_id: str, carer_id: str = "") -> EmailMessage | None:
     notification = Notification.objects.filter(pk=notification_id).first()
     if notification is None:
         return None
+    wanted = carer_id or str(notification.recipient_id)
+    person = next((one for one in mailboxes(notification.recipient) if str(one.pk) == wanted), None)
+    if person is None:
+        return None
     urgent = notification.is_urgent
-    link = settings.PUBLIC_URL + reverse("notifications")
-    with writing_to(person := notification.recipient):
+    link = settings.PUBLIC_URL + reverse("caring" if carer_id else "notifications")
+    is_shared = User.objects.filter(email=person.email).exclude(pk=person.pk).exists()
+    with writing_to(person):
         subject = ("URGENT, " if urgent else "") + _("you have a new message")
-        context = {"link": link, "urgent": urgent}
+        context = {"link": link, "urgent": urgent, "to": is_shared and person, "is_carer": carer_id}
         return letter(person.email, subject, "desk/notification.txt", context)
 
 

@@ -8,7 +8,7 @@ from telehealth.desk.models import ExamRequest, Notification, SymptomReport
 
 
 def exam_requests(user: User) -> QuerySet[ExamRequest]:
-    return ExamRequest.objects.filter(policy.in_care_of(user))
+    return ExamRequest.objects.filter(policy.attended_by(user), policy.opened_by_code(user))
 
 
 def symptom_reports(user: User) -> QuerySet[SymptomReport]:

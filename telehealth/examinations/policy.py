@@ -4,12 +4,12 @@ from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
 from telehealth.accounts.models import User
-from telehealth.accounts.policy import in_care_of
+from telehealth.accounts.policy import attended_by, made_since_code
 from telehealth.examinations.models import Examination
 
 
 def examinations(user: User) -> QuerySet[Examination]:
-    return Examination.objects.filter(in_care_of(user))
+    return Examination.objects.filter(attended_by(user), made_since_code(user, "recorded_at"))
 
 
 def get_examination(user: User, pk: object) -> Examination:

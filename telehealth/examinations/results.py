@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ml.core.result import Result
+from signals.messages import Audience
 from telehealth.accounts.models import User
 from telehealth.examinations.models import Examination, Verdict
 from telehealth.recordings.models import Recording
@@ -52,4 +53,5 @@ def verdict_for(reader: User, examination: Examination) -> Verdict | None:
     """Return the latest verdict. A patient gets the latest that was signed, and a guest none."""
     if reader.is_cardiologist:
         return examination.verdict
-    return examination.signed_verdict if reader.pk == examination.patient_id else None
+    is_guest = audience_of(reader, examination.patient_id) == Audience.GUEST
+    return None if is_guest else examination.signed_verdict

@@ -44,7 +44,7 @@ def write_archive(person: User, file: IO[bytes]) -> None:
 
 def _held(person: User) -> Holdings:
     """What staff wrote about their patients is the patients' data, not theirs."""
-    if person.is_cardiologist or person.is_admin:
+    if person.is_staff:
         return {User: {person.pk}, ApiToken: set(person.api_tokens.values_list("pk", flat=True))}
     held = holdings(User.objects.filter(pk=person.pk))
     # What they wrote as a guest hangs from another's visit, but is their data too.

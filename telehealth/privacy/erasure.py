@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from telehealth.accounts.auditing import audit_person
 from telehealth.accounts.departures import Departure, Way, settle
 from telehealth.accounts.language import language_of
-from telehealth.accounts.models import Role, User
+from telehealth.accounts.models import RELATIVES, CareEnding, Role, User
 from telehealth.core import bulk
 from telehealth.core.models import Job
 from telehealth.desk.models import Notification
@@ -29,7 +29,7 @@ from telehealth.realtime.events import recheck_access
 from telehealth.recordings.models import Recording
 
 # Staff are switched off instead: what they wrote and signed belongs to their patients' records.
-ERASABLE_ROLES = (Role.PATIENT, Role.GUEST)
+ERASABLE_ROLES = (Role.PATIENT, *RELATIVES)
 RECORDINGS_A_STEP = 50
 ERASED_LIST = "erased"
 """The file, in the data folder, that holds the id of each person who was erased."""
@@ -103,7 +103,7 @@ def erase(*, actor: User | None, person: User) -> None:
     for connected in (person, *care_team(person)):
         recheck_access(connected.pk)
     settle(actor, Departure(person, Way.ERASED))
-    if actor:
+    if actor and person.email and person.ending != CareEnding.DIED:
         add_job(ERASED.name, person.email, language_of(person), person.pk, caused_by=actor)
     person.visits_as_guest.update(guest_name="")
     remove(User.objects.filter(pk=person.pk))

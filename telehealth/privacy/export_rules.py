@@ -57,7 +57,11 @@ def _readable_revisions(person: User) -> Q:
 DOWNLOADED = {
     "account.EmailAddress": Download(),
     "accounts.ApiToken": Download(without=("digest",)),
+    "accounts.Call": Download(),
     "accounts.Care": Download(),
+    "accounts.Carership": Download(),
+    "accounts.Merge": Download(without=("moved",)),
+    "accounts.PrintedCode": Download(without=("digest",)),
     "accounts.User": Download(without=("password",)),
     "arteries.Tape": Download(),
     "desk.ClinicalSummary": Download(),

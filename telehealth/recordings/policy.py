@@ -10,17 +10,17 @@ from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from telehealth.accounts.models import User
-from telehealth.accounts.policy import in_care_of
+from telehealth.accounts.policy import in_care_of, made_since_code
 from telehealth.recordings import hooks
 from telehealth.recordings.models import Analysis, Annotation, AnnotationRevision, Recording
 
 
 def recordings(user: User) -> QuerySet[Recording]:
     if user.is_patient:
-        return Recording.objects.filter(patient=user)
+        return Recording.objects.filter(made_since_code(user), patient=user)
     if user.is_cardiologist:
         return Recording.objects.filter(patient__care_received__cardiologist=user)
-    return Recording.objects.none()
+    return Recording.objects.all() if user.is_assistant else Recording.objects.none()
 
 
 def get_recording(user: User, pk: object) -> Recording:
@@ -46,7 +46,7 @@ def get_watched_recording(user: User, pk: object) -> Recording:
 
 def get_own_stream(user: User, pk: object) -> Recording:
     """Only whoever began a recording may send its sound."""
-    return get_object_or_404(recordings(user), pk=pk, created_by=user, source="stream")
+    return get_object_or_404(recordings(user), pk=pk, created_by=user.doer, source="stream")
 
 
 def annotations(user: User) -> QuerySet[Annotation]:

@@ -15,7 +15,8 @@ def audience_of(reader: User, patient_id: UUID) -> Audience:
     """Return what a reader is to a patient. The policy has already let them see the recording."""
     if reader.is_cardiologist:
         return Audience.CARDIOLOGIST
-    return Audience.PATIENT if reader.pk == patient_id else Audience.GUEST
+    is_theirs = reader.is_assistant or reader.pk == patient_id or patient_id in reader.record_ids
+    return Audience.PATIENT if is_theirs else Audience.GUEST
 
 
 def loaded(stored: Mapping[str, object]) -> Result:

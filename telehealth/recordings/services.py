@@ -56,7 +56,7 @@ def upload_recording(
         raise ValidationError({"file": str(error)}) from error
     recording = Recording(
         patient=patient,
-        created_by=actor,
+        created_by=actor and actor.doer,
         visit=visit,
         kind=kind,
         source=Recording.Source.UPLOAD,

@@ -54,7 +54,7 @@ def start_stream(
         raise ValidationError(str(error)) from error
     recording = Recording(
         patient=patient,
-        created_by=actor,
+        created_by=actor and actor.doer,
         visit=visit,
         kind=kind,
         source=Recording.Source.STREAM,

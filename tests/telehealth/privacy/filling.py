@@ -32,7 +32,10 @@ def fill(patient, cardiologist, colleague):
 
     def value(field):
         if field.is_relation and field.related_model is User:
-            people = dict.fromkeys(STAFF_KEYS, cardiologist) | {"colleague": colleague}
+            people = dict.fromkeys(STAFF_KEYS, cardiologist) | {
+                "colleague": colleague,
+                "carer": colleague,
+            }
             return people.get(field.name, patient)
         if field.is_relation:
             return row(field.related_model)
