@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ml.core.runtime import Model
-from ml.heart.motion import without_motion
 from ml.heart.segmenting import Track
 from ml.heart.track import follow_channels
 from signals.audio import Audio
@@ -31,9 +30,11 @@ def choose_ear(ears: Audio, tracks: Sequence[Track], model: Model) -> EarTrack:
     """`best_ear_track`, given each channel's track."""
     each = (replace(ears, samples=samples[None]) for samples in ears.samples)
     best, *rest = sorted(map(_checked, each, tracks), key=lambda ear: ear.track.merit, reverse=True)
-    cleaned = without_motion(ears, best.track, model) if len(ears.samples) > 1 else None
-    if cleaned:
-        return EarTrack(cleaned.audio, cleaned.track, motion_removed=True)
+    if rest:
+        from ml.heart.motion import without_motion  # not at the top: it is slow to load
+
+        if cleaned := without_motion(ears, best.track, model):
+            return EarTrack(cleaned.audio, cleaned.track, motion_removed=True)
     heard = (ear for ear in rest if ear.track.usable and not ear.track.pulse)
     return replace(best, other=next(heard, None))
 

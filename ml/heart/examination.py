@@ -10,7 +10,6 @@ from typing import Literal
 
 from ml.core.fields import ForGuests
 from ml.heart import joining, wording
-from ml.heart.pooling import pooled_rhythm
 from ml.heart.result import (
     TOO_FAST,
     HeartResult,
@@ -68,6 +67,8 @@ def _with_rhythm(
     examination: HeartExamination, measured: Sequence[HeartResult]
 ) -> HeartExamination:
     """Pool the beats. Each pause and episode keeps its time within its own recording."""
+    from ml.heart.pooling import pooled_rhythm  # not at the top: SciPy is slow to load
+
     pooled = pooled_rhythm(measured)
     flags = dict.fromkeys(flag for result in measured for flag in result.rhythm_flags or ())
     if pooled.rhythm == "regular":

@@ -13,7 +13,7 @@ from signals.audio import Floats
 from signals.decode import limits, wording
 from signals.decode.containers import AAC, AMR, MP3, Container
 from signals.decode.limits import AudioError
-from signals.decode.source import Faults, Source
+from signals.decode.source import Faults, Source, UndecodableError
 
 _BLOCK_FRAMES = 1 << 16
 _LOSSLESS = ("flac", "alac", "wmalossless", "pcm_s", "pcm_f", "pcm_u")
@@ -39,6 +39,16 @@ def _open(file: IO[bytes], container: Container) -> InputContainer:
 
 @contextmanager
 def open_compressed(file: IO[bytes], container: Container) -> Iterator[Source]:
+    """Open the sound track. A fault of FFmpeg's, now or in reading, is an `UndecodableError`."""
+    try:
+        with _source(file, container) as source:
+            yield source
+    except av.FFmpegError as error:
+        raise UndecodableError from error
+
+
+@contextmanager
+def _source(file: IO[bytes], container: Container) -> Iterator[Source]:
     with _open(file, container) as media:
         stream = _sound_track(media)
         stated_s = _stated_duration_s(stream)

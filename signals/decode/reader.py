@@ -8,7 +8,6 @@ from itertools import accumulate
 from pathlib import Path
 from typing import IO
 
-import av
 import numpy as np
 import soundfile
 import soxr
@@ -17,14 +16,13 @@ from signals.audio import Audio
 from signals.decode import limits, wording
 from signals.decode.channels import choose
 from signals.decode.clipping import ClippingMeter
-from signals.decode.compressed import open_compressed
 from signals.decode.containers import AIFF, WAV, Container, identify
 from signals.decode.limits import AudioError
 from signals.decode.pcm import open_pcm
 from signals.decode.records.opening import open_record
 from signals.decode.records.record import Record
 from signals.decode.records.sound import read_audio
-from signals.decode.source import Source
+from signals.decode.source import Source, UndecodableError
 from signals.messages import Message
 
 # Beyond any level that a recorder writes, even one that stores 32-bit integers as floats.
@@ -65,7 +63,7 @@ def list_signals(path: Path) -> tuple[str, ...]:
 
 def is_longer_than(path: Path, duration_s: float) -> bool:
     """Tell whether a file lasts longer than this, reading no more of it. A damaged one does not."""
-    faults = (AudioError, av.FFmpegError, soundfile.SoundFileError)
+    faults = (AudioError, UndecodableError, soundfile.SoundFileError)
     with suppress(*faults), _checked(path) as size_bytes, open_record(path) as record:
         if record is not None:
             return record.duration_s > duration_s
@@ -107,7 +105,7 @@ def _decode_sound(path: Path, size_bytes: int, max_rate_hz: int) -> Decoded:
         try:
             with _open_sound(file, container, size_bytes) as source:
                 return _read(source, min(source.rate_hz, max_rate_hz))
-        except (av.FFmpegError, soundfile.SoundFileError, OSError) as error:
+        except (UndecodableError, soundfile.SoundFileError, OSError) as error:
             raise AudioError(wording.UNDECODABLE.fill(container=container.name)) from error
 
 
@@ -116,6 +114,8 @@ def _open_sound(
 ) -> AbstractContextManager[Source]:
     if container in (WAV, AIFF):
         return open_pcm(file, size_bytes)
+    from signals.decode.compressed import open_compressed  # not at the top: FFmpeg is slow to load
+
     return open_compressed(file, container)
 
 

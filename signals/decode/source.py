@@ -6,6 +6,10 @@ from dataclasses import dataclass, field
 from signals.audio import Floats
 
 
+class UndecodableError(Exception):
+    """FFmpeg gave up on a file."""
+
+
 @dataclass
 class Faults:
     """Found while reading, so complete only once the blocks are used up."""

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import signal
 
 from signals.audio import Floats
+from signals.butterworth import analytic
 from signals.pcg.features import FRAME_RATE_HZ, RATE_HZ
 from signals.pcg.hsmm import StatePath
 from signals.pcg.labels import State
@@ -94,7 +94,7 @@ def refine(sound: Floats, centres_s: Floats, usable: np.ndarray) -> Floats:
     reach, half = 20, 128
     centres = np.clip(np.round(centres_s * RATE_HZ).astype(int), 0, len(sound) - 1)
     snippets = sliding_window_view(np.pad(sound, half), 2 * half)[centres]
-    envelopes = np.abs(signal.hilbert(np.diff(snippets, prepend=snippets[:, :1])))
+    envelopes = np.abs(analytic(np.diff(snippets, prepend=snippets[:, :1])))
     envelopes /= np.linalg.norm(envelopes, axis=1, keepdims=True) + 1e-12
     width = 128
     first = half - width // 2 - reach

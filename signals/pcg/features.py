@@ -5,9 +5,10 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft, signal
+from scipy import fft
 
 from signals.audio import Floats, resample
+from signals.butterworth import filtered_both_ways
 from signals.pcg.whitening import whiten
 
 RATE_HZ = 1000
@@ -32,7 +33,7 @@ _FLOOR = 10**-6.2
 def prepare(samples: Floats, rate_hz: int) -> Floats:
     """One channel at the working rate, with no offset or drift, scaled to a peak of 1."""
     sound = resample(np.asarray(samples - np.mean(samples), dtype=np.float32), rate_hz, RATE_HZ)
-    sound = signal.sosfiltfilt(_high_pass(), sound)
+    sound = filtered_both_ways(sound, RATE_HZ, (_DRIFT_HZ, None))
     return (sound / max(np.abs(sound).max(), 1e-30)).astype(np.float32)
 
 
@@ -90,8 +91,3 @@ def _fourier_basis() -> Floats:
     taper = np.where(np.abs(phase) < 0.5, np.cos(np.pi * phase) ** 2, 0) / widths
     angle = 2 * np.pi * offsets[:, None] * BANDS_HZ / RATE_HZ
     return np.hstack([taper * np.cos(angle), taper * np.sin(angle)]).astype(np.float32)
-
-
-@cache
-def _high_pass() -> Floats:
-    return signal.butter(2, _DRIFT_HZ, "highpass", fs=RATE_HZ, output="sos")

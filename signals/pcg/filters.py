@@ -1,11 +1,11 @@
 """Cleaning a heart sound. Every step keeps the time base."""
 
-from functools import cache
-
 import numpy as np
-from scipy import ndimage, signal
+import scipy
+from scipy import ndimage
 
 from signals.audio import Floats
+from signals.butterworth import filtered_both_ways
 from signals.pcg.spans import BadSpan, runs
 
 
@@ -13,14 +13,12 @@ def low_pass(sound: Floats, rate_hz: int, cutoff_hz: float = 500) -> Floats:
     """Asclepius §4.1: a second-order Butterworth filter, here run both ways."""
     if 2 * cutoff_hz >= rate_hz:
         return sound
-    return signal.sosfiltfilt(_butterworth(rate_hz, cutoff_hz, "lowpass"), sound)
+    return filtered_both_ways(sound, rate_hz, (None, cutoff_hz))
 
 
 def band_pass(sound: Floats, rate_hz: int, low_hz: float, high_hz: float) -> Floats:
     """Cairdio §II-D, with no phase shift. A band past the Nyquist rate is cut short."""
-    if 2 * high_hz >= rate_hz:
-        return signal.sosfiltfilt(_butterworth(rate_hz, low_hz, "highpass"), sound)
-    return signal.sosfiltfilt(_butterworth(rate_hz, (low_hz, high_hz), "bandpass"), sound)
+    return filtered_both_ways(sound, rate_hz, (low_hz, high_hz if 2 * high_hz < rate_hz else None))
 
 
 def normalise(sound: Floats) -> Floats:
@@ -53,7 +51,7 @@ def dereverberate(sound: Floats, rate_hz: int, *, decay_s: float = 0.08) -> Floa
     weakens murmurs, so it serves segmentation alone.
     """
     hop, lag = round(0.016 * rate_hz), 3
-    transform = signal.ShortTimeFFT(signal.get_window("hann", 4 * hop), hop, rate_hz)
+    transform = scipy.signal.ShortTimeFFT.from_window("hann", rate_hz, 4 * hop, 3 * hop)
     spectrum = transform.stft(sound)
     power = np.abs(spectrum) ** 2
     unwanted = np.quantile(power, 0.3, axis=1, keepdims=True) + np.zeros_like(power)
@@ -75,8 +73,3 @@ def noise_gate(sound: Floats, rate_hz: int) -> tuple[Floats, float | None]:
         return sound * passed, None
     wanted, noise = np.mean(sound[passed] ** 2), np.mean(sound[~passed] ** 2)
     return sound * passed, float(10 * np.log10(wanted / max(noise, 1e-10 * wanted)))
-
-
-@cache
-def _butterworth(rate_hz: int, edges_hz: float | tuple[float, float], kind: str) -> Floats:
-    return signal.butter(2, edges_hz, kind, fs=rate_hz, output="sos")

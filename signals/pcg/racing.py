@@ -6,14 +6,14 @@ is more like the next S1 than like S2.
 """
 
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft, ndimage, signal
+from scipy import fft, ndimage
 
 from signals.audio import Floats, resample
+from signals.butterworth import analytic, filtered
 from signals.pcg.features import FRAME_RATE_HZ, RATE_HZ, SHORT_BANDS, band_power
 from signals.pcg.whitening import whiten
 
@@ -132,16 +132,16 @@ def slow_down(sound: Floats, times: float) -> Floats:
     """Make prepared sound `times` as long, with its pitch lifted back out of a pulse's band."""
     slow = resample(sound, RATE_HZ, round(times * RATE_HZ))
     lift_hz = 30 * (1 - 1 / times)
-    analytic = signal.hilbert(slow, fft.next_fast_len(len(slow)))[: len(slow)]
+    whole = analytic(slow, fft.next_fast_len(len(slow)))[: len(slow)]
     turns = lift_hz * np.arange(len(slow)) / RATE_HZ
-    return (analytic * np.exp(2j * np.pi * turns)).real.astype(np.float32)
+    return (whole * np.exp(2j * np.pi * turns)).real.astype(np.float32)
 
 
 def _envelopes(sound: Floats) -> Floats:
     """Return the amplitudes of the sound and of its whitened bands, less their local means."""
     white, step = whiten(sound), RATE_HZ // _ENVELOPE_HZ
     own = sound * np.float32(np.abs(white).mean() / (np.abs(sound).mean() + 1e-20))
-    bands = np.array([own, white, *(signal.sosfilt(each, white) for each in _filters())])
+    bands = np.array([own, white, *(filtered(white, RATE_HZ, hz) for hz in _BANDS_HZ)], np.float32)
     power = np.square(bands[:, : len(sound) // step * step])
     power = power.reshape(len(bands), -1, step) @ np.ones(step, np.float32)
     amplitude = np.sqrt(ndimage.gaussian_filter1d(power, 2.2, axis=1))
@@ -156,11 +156,3 @@ def _autocorrelations(envelopes: Floats, count: int) -> Floats:
     energy = np.square(windows).sum(axis=0)
     heads, tails = (np.cumsum(each, axis=1)[:, ::-1] for each in (energy, energy[:, ::-1]))
     return 2 * products / (heads[:, :count] + tails[:, :count] + 1e-20)
-
-
-@cache
-def _filters() -> list[Floats]:
-    return [
-        signal.butter(2, band, "bandpass", fs=RATE_HZ, output="sos").astype(np.float32)
-        for band in _BANDS_HZ
-    ]

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, signal
+from scipy import fft
 
 from signals.audio import Floats
 from signals.pcg.features import RATE_HZ
@@ -10,7 +10,9 @@ from signals.pcg.features import RATE_HZ
 _WINDOW, _HOP, _TIMES = 256, 159, 64
 SPAN = _WINDOW + (_TIMES - 1) * _HOP
 """The samples in one picture."""
-_TAPER = signal.get_window(("tukey", 0.25), _WINDOW).astype(np.float32)
+_RAMP = np.interp(np.arange(_WINDOW), _WINDOW * np.array([0, 1, 7, 8]) / 8, [0, 1, 1, 0])
+_TAPER = (np.sin(np.pi / 2 * _RAMP) ** 2).astype(np.float32)
+"""Tukey's window, of which a quarter tapers."""
 _ABOVE_BAND = fft.rfftfreq(_WINDOW, 1 / RATE_HZ)[1:] > 420
 
 

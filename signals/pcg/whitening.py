@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft, linalg
+from scipy import fft
 
 from signals.audio import Floats
 
@@ -27,5 +27,6 @@ def whiten(sound: Floats, order: int = 32) -> Floats:
     weight = 1 / np.maximum(total, max(np.sort(total)[len(total) * 4 // 5], 1e-20))
     lags = fft.irfft((weight @ power).astype(float))[: order + 1]
     lags[0] = lags[0] * (1 + _FLOOR) + 1e-30
-    taps = np.append(1, -linalg.solve_toeplitz(lags[:-1], lags[1:])).astype(np.float32)
+    toeplitz = lags[np.abs(np.subtract.outer(np.arange(order), np.arange(order)))]
+    taps = np.append(1, -np.linalg.solve(toeplitz, lags[1:])).astype(np.float32)
     return np.convolve(padded, taps)[: len(sound)]

@@ -49,7 +49,12 @@ _heart_exam = partial(
     ),
     keeps_raw_sound=True,
     dangers=limits.dangers,
-    preload=("ml.heart.pipeline", "ml.heart.carrying", "ml.reconstruction.pipeline"),
+    preload=(
+        "ml.heart.pipeline",
+        "ml.heart.carrying",
+        "ml.heart.motion",
+        "ml.reconstruction.pipeline",
+    ),
 )
 _PAGES = Pages(
     review="heart/review.html",
