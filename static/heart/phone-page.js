@@ -20,18 +20,23 @@ import {
   PLACE_IT,
   recordUntilEnough,
 } from "./phone.js";
-import { pointAt } from "./places.js";
+import { askedPlaces, pointAt } from "./places.js";
 
 // The heart is loudest at the first, so the rhythm is read there, for longer.
 const ORDER = ["erb", "mitral", "tricuspid", "pulmonary", "aortic"];
-const places = ASKED_S ? ORDER.slice(0, 1) : ORDER;
-const [FIRST_S, OTHERS_S, SPARE_S] = [ASKED_S ?? 25, 15, 15];
+const usual = ORDER.slice(0, ASKED_S ? 1 : undefined).map((place) => ({
+  place,
+  posture: "sitting",
+}));
+const asked = askedPlaces(document);
+const places = asked.length ? asked : usual;
+const [FIRST_S, OTHERS_S, SPARE_S] = [ASKED_S ?? 25, ASKED_S ?? 15, 15];
 const RESULT_MS = 20_000;
 const RECONNECTING = phrase("Reconnecting. Nothing is lost.");
 const part = (id) => document.getElementById(id);
 const status = (text) => say(part("status"), text);
 const RESUMED_WITHIN_MS = 20 * 60_000;
-const memoryKey = `auricle.chest.${viewer.id}.${places.length}`;
+const memoryKey = `auricle.chest.${viewer.id}.${places.map(Object.values)}`;
 const begun = recall(memoryKey);
 const isResumed = Date.now() - begun?.atMs < RESUMED_WITHIN_MS;
 let index = isResumed ? begun.index : 0;
@@ -55,7 +60,10 @@ function show(step) {
 function showPlace({ isRepeat = false } = {}) {
   if (index === places.length) return finish();
   if (latest) keepPlace();
-  pointAt(part("place"), places[index]);
+  pointAt(part("place"), places[index].place);
+  for (const guide of part("place").querySelectorAll("[data-posture]")) {
+    guide.hidden = !asked.length || guide.dataset.posture !== places[index].posture;
+  }
   const count = { number: index + 1, total: places.length };
   part("count").textContent = t("Place {number} of {total}", count);
   part("start").textContent = isRepeat ? t("Try this place again") : t("Start");
@@ -91,7 +99,7 @@ async function record(sensor, stopping) {
   signal.throwIfAborted();
   const sender = await Sender.start(sensor, {
     kind: "chest",
-    options: { place: places[index], posture: "sitting" },
+    options: places[index],
     capture: { sensor: "phone", device: null },
   });
   const watcher = new Watcher(latest = sender.recording.id);

@@ -2,6 +2,16 @@
 
 export const copyOf = (id) => document.getElementById(id).content.firstElementChild.cloneNode(true);
 
+/** The places that a request's link names, as `?places=mitral:left_side,aortic:`. */
+export function askedPlaces(root) {
+  const known = [...root.querySelectorAll("[data-place], [name=place]")]
+    .map((spot) => spot.dataset.place ?? spot.value);
+  return (new URLSearchParams(location.search).get("places") ?? "").split(",")
+    .map((one) => one.split(":"))
+    .filter(([place]) => known.includes(place))
+    .map(([place, posture]) => ({ place, posture: posture || "sitting" }));
+}
+
 /** Drive a picker. Returns a function that gives the recording's `place` and `posture` options. */
 export function mountPicker(picker) {
   const chosen = () => picker.querySelector("[name=place]:checked");
@@ -10,6 +20,12 @@ export function mountPicker(picker) {
     const words = `${chosen().ariaLabel}. ${chosen().dataset.guide}`;
     picker.querySelector("[data-chosen]").textContent = words;
   };
+  const [asked] = askedPlaces(picker);
+  if (asked) {
+    picker.querySelector(`[name=place][value=${asked.place}]`).checked = true;
+    picker.querySelector("select").value = asked.posture;
+    picker.onchange();
+  }
   return () => {
     const options = { place: chosen()?.value, posture: picker.querySelector("select").value };
     return Object.fromEntries(Object.entries(options).filter(([, value]) => value));

@@ -1,11 +1,12 @@
 """Exam requests and the clinical summary in the API."""
 
 from collections.abc import Sequence
+from datetime import date
 from typing import Any
 from uuid import UUID
 
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
-from django.utils import timezone
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
 from rest_framework.decorators import action
@@ -18,41 +19,62 @@ from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.audit.services import audit, audit_each
 from telehealth.core.api import validated
 from telehealth.core.etags import VersionedView
-from telehealth.desk import policy, services
+from telehealth.desk import policy, requests, services
 from telehealth.desk.models import MAX_NOTE_CHARACTERS, ClinicalSummary, ExamRequest
 from telehealth.exams.registry import clinical_kinds
-from telehealth.hardware.policy import exams_for
+from telehealth.heart.places import PLACES, POSTURES
+
+
+class PlaceSerializer(serializers.Serializer[Any]):
+    place = serializers.ChoiceField([one.key for one in PLACES])
+    posture = serializers.ChoiceField([one.key for one in POSTURES], required=False)
 
 
 class ExamRequestSerializer(serializers.ModelSerializer[ExamRequest]):
+    places = PlaceSerializer(many=True)
+
     class Meta:
         model = ExamRequest
         fields = [
-            *("id", "patient", "cardiologist", "kind", "purpose", "note", "due_on", "retake_of"),
-            *("recording", "created_at", "done_at", "cancelled_at"),
+            *("id", "patient", "cardiologist", "kind", "or_kind", "purpose", "places", "note"),
+            *("due_on", "retake_of", "recording", "created_at", "done_at", "cancelled_at"),
         ]
 
 
-class NewExamRequestSerializer(serializers.Serializer[Any]):
+class AskingSerializer(serializers.Serializer[Any]):
+    """What a new request and a new plan share. Each date that is given must be ahead."""
+
     patient = serializers.UUIDField()
     kind = serializers.ChoiceField(list(clinical_kinds()))
     purpose = serializers.CharField(required=False, help_text="`rhythm`, for a one-minute check.")
+    places = serializers.ListField(
+        child=PlaceSerializer(), required=False, max_length=len(PLACES) * len(POSTURES)
+    )
     note = serializers.CharField(max_length=MAX_NOTE_CHARACTERS, required=False, allow_blank=True)
-    due_on = serializers.DateField(required=False, allow_null=True)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         patient = patients(self.context["user"]).filter(pk=attrs["patient"]).first()
         if patient is None:
             raise serializers.ValidationError({"patient": "Name one of your own patients."})
-        if attrs["kind"] not in exams_for(patient):
+        if attrs["kind"] not in requests.askable_kinds(patient):
             raise serializers.ValidationError({"kind": "The patient has no device for that exam."})
         purposes = [purpose.name for purpose in clinical_kinds()[attrs["kind"]].purposes]
         if "purpose" in attrs and attrs["purpose"] not in purposes:
             known = ", ".join(purposes) or "none"
             raise serializers.ValidationError({"purpose": f"This exam's purposes are: {known}."})
-        if attrs.get("due_on") and attrs["due_on"] < timezone.localdate(timezone=patient.zone):
-            raise serializers.ValidationError({"due_on": "That day has passed."})
+        for name, value in attrs.items():
+            try:
+                if isinstance(value, date):
+                    requests.check_ahead(value, patient)
+                elif name == "places":
+                    requests.check_places(attrs["kind"], value)
+            except ValidationError as error:
+                raise serializers.ValidationError({name: error.messages}) from None
         return attrs | {"patient": patient}
+
+
+class NewExamRequestSerializer(AskingSerializer):
+    due_on = serializers.DateField(required=False, allow_null=True)
 
 
 class ExamRequestFilterSerializer(serializers.Serializer[Any]):

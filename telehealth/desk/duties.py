@@ -66,6 +66,7 @@ DUTIES = (
 _RECORD = "Part of the patient's record, which the care team reads."
 STAYS = {
     "desk.ClinicalSummary.patient": _RECORD,
+    "desk.ExamRequest.chaser": "If they have left, the cardiologist is told instead.",
     "desk.Notification.about": "History.",
     "desk.Notification.patient": "History.",
     "desk.Notification.sender": "History.",

@@ -4,6 +4,8 @@ from django.utils.translation import gettext_noop
 
 EXAM_REQUESTED = "exam_requested"
 RETAKE_REQUESTED = "retake_requested"
+EXAM_REMINDER = "exam_reminder"
+EXAM_OVERDUE = "exam_overdue"
 CARE_JOINED = "care_joined"
 CARE_LEFT = "care_left"
 CARE_TAKEN_UP = "care_taken_up"
@@ -22,6 +24,8 @@ REFERRED = "referred"
 WORDING = {
     EXAM_REQUESTED: gettext_noop("{sender} asks you to do an exam at home."),
     RETAKE_REQUESTED: gettext_noop("{sender} asks you to do an exam again."),
+    EXAM_REMINDER: gettext_noop("Please remember the exam that {sender} asked for."),
+    EXAM_OVERDUE: "{patient} has not done an exam that was due.",
     CARE_JOINED: gettext_noop(
         "{sender} added {about} to your care team. They can now see and hear your record."
     ),

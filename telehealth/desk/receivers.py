@@ -2,14 +2,14 @@
 
 from collections.abc import Collection
 from typing import Any
+from uuid import UUID
 
 from django.dispatch import receiver
 from django.urls import reverse
-from django.utils import timezone
 
 from telehealth.accounts.hooks import care_changed, handed_over, patient_pages
 from telehealth.accounts.models import User
-from telehealth.desk import notifications
+from telehealth.desk import hooks, notifications, requests
 from telehealth.desk.models import ExamRequest, Notification
 from telehealth.desk.notifying import (
     care_team,
@@ -19,63 +19,53 @@ from telehealth.desk.notifying import (
 )
 from telehealth.hardware.hooks import kit_changed
 from telehealth.hardware.policy import exams_for
-from telehealth.recordings.hooks import analysis_finished, entered_in_error
+from telehealth.recordings.hooks import analysis_finished, entered_in_error, recording_changed
 from telehealth.recordings.models import Analysis, Recording
 
-_ENOUGH = 0.8
-
 patient_pages.append(lambda patient: reverse("patient", args=[patient.pk]))
+
+
+def _read_together_at(examination_id: UUID) -> str | None:
+    return next(filter(None, (find(examination_id) for find in hooks.read_together_at)), None)
 
 
 @receiver(analysis_finished)
 def _analysed(analysis: Analysis, new_flags: Collection[str], **_: Any) -> None:
     recording = analysis.recording
-    patient, askers = recording.patient, _answer_requests(analysis)
-    if not recording.exam_kind.is_clinical:
+    if not (recording.exam_kind.is_clinical and recording.examination_id):
         return
-    is_first = not recording.analyses.exclude(pk=analysis.pk).exists()
+    patient, is_first = recording.patient, not recording.analyses.exclude(pk=analysis.pk).exists()
     is_seen_in_the_room = is_first and recording.visit and recording.visit.is_open
     if is_first or new_flags:
         tell_admins_if_uncovered(patient)
-    # An examination has one message, however many places it has.
-    path = reverse("examination", args=[recording.examination_id])
-    sent = Notification.objects.filter(patient=patient, path=path)
     if new_flags and not is_seen_in_the_room:
-        waiting = sent.filter(kind=notifications.FLAGGED, read_at=None) if is_first else sent.none()
-        sent.filter(kind=notifications.EXAM_DONE, read_at=None).delete()
+        # An examination has one message, however many places it has, and so has a course.
+        own = reverse("examination", args=[recording.examination_id])
+        path = _read_together_at(recording.examination_id) or own
+        sent = Notification.objects.filter(patient=patient, path__in=[own, path], read_at=None)
+        waiting = sent.filter(kind=notifications.FLAGGED) if is_first else sent.none()
+        sent.filter(kind=notifications.EXAM_DONE).delete()
         untold = care_team(patient).exclude(pk__in=waiting.values("recipient"))
         notify(untold, notifications.FLAGGED, path, patient=patient)
-    elif askers:
-        untold = care_team(patient).exclude(pk__in=sent.filter(read_at=None).values("recipient"))
-        notify(untold.filter(pk__in=askers), notifications.EXAM_DONE, path, patient=patient)
 
 
-def _answer_requests(analysis: Analysis) -> set[Any]:
-    """Only a recording's first good result answers any. Returns the ids of those who asked."""
-    recording, patient = analysis.recording, analysis.recording.patient
-    good = recording.analyses.filter(status=Analysis.Status.OK)
-    if analysis.status != Analysis.Status.OK or good.exclude(pk=analysis.pk).exists():
-        return set()
-    if recording.is_simulated and not patient.is_demo:
-        return set()
-    answered = patient.exam_requests.filter(
-        ExamRequest.OPEN, kind=recording.kind, created_at__lte=recording.recorded_at
-    )
-    too_long = (
-        p
-        for p in recording.exam_kind.purposes
-        if (recording.duration_s or 0) < _ENOUGH * p.duration_s
-    )
-    answered = answered.exclude(purpose__in=[purpose.name for purpose in too_long])
-    askers = set(answered.values_list("cardiologist", flat=True))
-    answered.update(recording=recording, done_at=timezone.now())
-    return askers
+@receiver(recording_changed)
+def _recording_changed(recording: Recording, **_: Any) -> None:
+    for request in requests.answer_requests(recording.patient_id):
+        examination_id = request.recording and request.recording.examination_id
+        if examination_id and not (request.is_planned and _read_together_at(examination_id)):
+            path, patient = reverse("examination", args=[examination_id]), request.patient
+            unread = Notification.objects.filter(patient=patient, path=path, read_at=None)
+            asker = care_team(patient).filter(pk=request.cardiologist_id)
+            untold = asker.exclude(pk__in=unread.values("recipient"))
+            notify(untold, notifications.EXAM_DONE, path, patient=patient)
 
 
 @receiver(kit_changed)
 def _kit_changed(patient: User, **_: Any) -> None:
     """Or the cardiologist would wait for a recording that cannot be made."""
-    hopeless = patient.exam_requests.filter(ExamRequest.OPEN).exclude(kind__in=exams_for(patient))
+    possible, asked = exams_for(patient), patient.exam_requests.filter(ExamRequest.OPEN)
+    hopeless = asked.exclude(kind__in=possible).exclude(or_kind__in=possible)
     askers = care_team(patient).filter(pk__in=hopeless.values("cardiologist"))
     notify(askers, notifications.LACKS_KIT, reverse("patient", args=[patient.pk]), patient=patient)
 
@@ -121,7 +111,7 @@ def _handed_over(actor: User, person: User, successor: User, **_: Any) -> None:
 @receiver(entered_in_error)
 def _entered_in_error(recording: Recording, **_: Any) -> None:
     """The exam that it seemed to answer is still to be done."""
-    recording.requests.update(recording=None, done_at=None)
+    requests.reopen_requests(recording.patient_id, recording)
     paths = [recording.get_absolute_url()]
     if (examination := recording.examination) and not examination.recordings.exists():
         paths.append(examination.get_absolute_url())

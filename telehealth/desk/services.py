@@ -1,6 +1,6 @@
 """Asking for exams, answering about symptoms, and referring."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import date, timedelta
 from uuid import uuid4, uuid5
 
@@ -16,7 +16,7 @@ from telehealth.accounts.departures import Departure, Way, held_by, settle
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
 from telehealth.core.editing import hold
-from telehealth.desk import hooks, notifications
+from telehealth.desk import hooks, notifications, reminders, requests
 from telehealth.desk.alarming_words import is_alarming
 from telehealth.desk.models import (
     EMERGENCIES,
@@ -26,12 +26,14 @@ from telehealth.desk.models import (
     SymptomReport,
 )
 from telehealth.desk.notifying import care_team, notify, tell_admins_if_uncovered
+from telehealth.examinations.models import Examination
+from telehealth.exams.kind import Spot
 from telehealth.realtime.events import refresh_desks
 from telehealth.recordings.models import Recording
-from telehealth.recordings.services import mark_reviewed
 from telehealth.visits.models import Visit
 
 _RESENT_WITHIN = timedelta(minutes=5)
+_AGAIN_WITHIN = timedelta(days=7)
 _NOTE_READ_WITHIN = timedelta(hours=24)
 _MOST_MESSAGES_A_DAY = 5
 
@@ -43,34 +45,68 @@ def request_exam(
     patient: User,
     kind: str,
     purpose: str = "",
+    places: Sequence[Spot] = (),
     note: str = "",
     due_on: date | None = None,
     retake_of: Recording | None = None,
 ) -> ExamRequest:
-    """It replaces the asker's own open request of that kind: one recording would answer both."""
-    for earlier in patient.exam_requests.filter(ExamRequest.OPEN, kind=kind, cardiologist=actor):
+    """Ask for an exam, in place of the asker's own open one of that kind.
+
+    It replaces none that a plan made, and a retake of some places replaces no whole exam.
+    """
+    if not requests.can_be_asked(patient):
+        raise ValidationError("This patient is no longer asked for exams.")
+    User.objects.select_for_update(no_key=True).get(pk=patient.pk)  # two tabs may send at once
+    own = patient.exam_requests.filter(ExamRequest.OPEN, cardiologist=actor, is_planned=False)
+    same = Q(retake_of=retake_of) if retake_of and places else Q(kind=kind) | Q(or_kind=kind)
+    for earlier in own.filter(same):
         cancel_request(actor=actor, request=earlier)
     request = patient.exam_requests.create(
         cardiologist=actor,
         kind=kind,
+        or_kind="" if retake_of else requests.other_kind(patient, kind, places),
         purpose=purpose,
+        places=list(places),
         note=note,
         due_on=due_on,
+        remind_at=reminders.last_reminder_at(patient, due_on),
+        chase_at=reminders.chase_at(patient, due_on),
         retake_of=retake_of,
     )
     audit("exam_request.create", actor=actor, patient_id=patient.pk, object_id=request.pk)
-    if retake_of:
-        mark_reviewed(actor=actor, recording=retake_of, reviewed=True)
     told = notifications.RETAKE_REQUESTED if retake_of else notifications.EXAM_REQUESTED
     notify([patient], told, request.get_absolute_url(), patient=patient, sender=actor)
     return request
 
 
 @transaction.atomic
-def cancel_request(*, actor: User, request: ExamRequest) -> None:
+def ask_again(*, actor: User, examination: Examination) -> ExamRequest:
+    """Ask for an examination's weakest places again, within a week. Asking twice asks once."""
+    patient, places = examination.patient, requests.weakest_places(examination)
+    User.objects.select_for_update(no_key=True).get(pk=patient.pk)
+    if asked := requests.retake_of(examination):
+        return asked
+    recordings = list(examination.recordings.order_by("-recorded_at"))
+    if not recordings:
+        raise ValidationError("Its recordings are no longer kept. Request a new exam.")
+    wanted = [one["place"] for one in places]
+    there = [one for one in recordings if one.options.get("place") in wanted]
+    return request_exam(
+        actor=actor,
+        patient=patient,
+        kind=examination.kind,
+        places=places,
+        due_on=timezone.localdate(timezone=patient.zone) + _AGAIN_WITHIN,
+        retake_of=(there or recordings)[0],
+    )
+
+
+@transaction.atomic
+def cancel_request(*, actor: User | None, request: ExamRequest) -> None:
     if ExamRequest.objects.filter(ExamRequest.OPEN, pk=request.pk).update(
         cancelled_at=timezone.now()
     ):
+        requests.silence(request)
         audit(
             "exam_request.cancel", actor=actor, patient_id=request.patient_id, object_id=request.pk
         )

@@ -83,6 +83,27 @@ class Purpose:
     """The exam's page gets it as `?seconds=`. A recording much shorter does not answer it."""
 
 
+Spot = Mapping[str, str]
+"""A recording's `place` option, and its `posture` where that matters."""
+
+
+@dataclass(frozen=True)
+class Asking:
+    """What answers a request for a kind of exam."""
+
+    alternative: str = ""
+    """The kind that does as well, for a patient who may lack this one's kit."""
+    shortest_s: float = 0
+    usual_places: tuple[Spot, ...] = ()
+    """What a request that names none needs, of a patient who records place by place."""
+    covered: Callable[[Any], Sequence[Spot]] = lambda result: ()
+    """The named places at which a recording's result worked."""
+    weakest: Callable[[Any], Sequence[Spot]] = lambda result: ()
+    """The places of an examination's result that are most worth recording again."""
+    in_a_sentence: Callable[[Sequence[Spot]], str] = lambda places: "it"
+    """Names some places, for "Ask for … again"."""
+
+
 @dataclass(frozen=True)
 class Sensor:
     """One of several things that can do an exam. A recording names it in `capture.sensor`."""
@@ -229,6 +250,7 @@ class ExamKind(Generic[R]):
     place: Callable[[Options], Sequence[str]] = lambda options: ()
     """Labels for where on the body a recording was made."""
     purposes: tuple[Purpose, ...] = ()
+    asking: Asking = field(default_factory=Asking)
     is_clinical: bool = True
     """If not, nobody reads, requests or reports it, and someone always waits for its result."""
     draw_failure: Callable[[Plots, str], str | None] = lambda plots, message: None

@@ -17,7 +17,7 @@ from telehealth.exams.kind import (
     Studying,
 )
 from telehealth.exams.options import CHANNEL
-from telehealth.heart import findings, limits, places, questions
+from telehealth.heart import asking, findings, limits, places, questions
 from telehealth.heart.drawing import DRAWING
 from telehealth.heart.live import live_readers
 
@@ -69,6 +69,7 @@ _REPORTING = Reporting(drawing=DRAWING)
 EAR = _heart_exam(
     label=gettext_noop("Heart sound (earphones)"),
     pipeline=analysis.EAR,
+    asking=asking.EAR,
     devices=("earphones", "plug_in_board", "anc_earbuds"),
     kit=("plug_in_board", "anc_earbuds"),
     device_label=gettext_noop("Heart sound from the ear"),
@@ -90,6 +91,7 @@ EAR = _heart_exam(
 CHEST = _heart_exam(
     label=gettext_noop("Heart sound (stethoscope)"),
     pipeline=analysis.CHEST,
+    asking=asking.CHEST,
     devices=("stethoscope",),
     kit=("phone", "stethoscope"),
     sensors=_SENSORS,

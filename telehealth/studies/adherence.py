@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from typing import Literal
 
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
+from telehealth.core.schedule import Schedule
 from telehealth.exams.registry import (
     exam_kind,
 )
@@ -57,11 +58,11 @@ def schedule_of(participant: Participant) -> list[Round]:
 def rounds(study: Study, start: date, exams: Iterable[tuple[str, date]]) -> list[Round]:
     """Closing a study cancels the rounds that were still open or to come."""
     today = study.day_of(study.closed_at or timezone.now())
-    made = {(kind, (day - start).days // study.round_days) for kind, day in exams}
+    schedule = Schedule(start, study.round_days)
+    made = {(kind, schedule.round_on(day)) for kind, day in exams}
     found = []
     for index in range(study.round_count):
-        first = start + timedelta(index * study.round_days)
-        last = first + timedelta(study.round_days - 1)
+        first, last = schedule.first_day(index), schedule.last_day(index)
         missing = tuple(kind for kind in study.kinds if (kind, index) not in made)
         state: State = "upcoming" if first > today else "due" if last >= today else "missed"
         if not missing:

@@ -10,13 +10,14 @@ from django.utils.timesince import timesince
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit, audit_each
 from telehealth.clinic.models import Clinic
-from telehealth.desk import policy
+from telehealth.desk import policy, requests
 from telehealth.desk.alarming_words import ALARMING, HARMLESS
 from telehealth.desk.emergencies import issue_pass
 from telehealth.desk.looked_at import doctor_has_looked
-from telehealth.desk.models import ClinicalSummary, SymptomReport
+from telehealth.desk.models import ClinicalSummary, ExamRequest, SymptomReport
 from telehealth.desk.notifying import active_team
 from telehealth.desk.policy import symptom_reports
+from telehealth.examinations.models import Examination
 from telehealth.recordings.models import Analysis, Recording
 
 register = template.Library()
@@ -92,3 +93,26 @@ def is_looked_at(recordings: Recording | Iterable[Recording] | None) -> bool:
     return doctor_has_looked(
         [recordings] if isinstance(recordings, Recording) else recordings or ()
     )
+
+
+@register.filter
+def places_left(request: ExamRequest) -> list[str]:
+    return request.in_words(requests.progress_of(request).missing) if request.is_open else []
+
+
+@register.filter
+def begun_request(recording: Recording) -> ExamRequest | None:
+    """Return the open request whose other places follow this recording."""
+    asked = recording.patient.exam_requests.filter(
+        ExamRequest.OPEN, created_at__lte=recording.recorded_at
+    )
+    return next((one for one in asked if recording.kind in one.kinds and places_left(one)), None)
+
+
+@register.simple_tag
+def asking_again(examination: Examination) -> dict[str, object]:
+    """Return what the reading room's button asks for again, and whether it `is_asked` already."""
+    asked = requests.retake_of(examination) or ExamRequest(
+        kind=examination.kind, places=requests.weakest_places(examination)
+    )
+    return {"what": requests.in_a_sentence(asked), "is_asked": not asked._state.adding}

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
@@ -18,7 +19,6 @@ from telehealth.desk import policy as desk_policy
 from telehealth.desk.emergencies import emergencies_first
 from telehealth.desk.views.messages import saved_for_the_team
 from telehealth.hardware.kit import asking_first
-from telehealth.recordings.views import exam_page
 
 
 @emergencies_first
@@ -31,9 +31,9 @@ def answer_request(request: HttpRequest, pk: UUID) -> HttpResponse:
     form = forms.SymptomForm(posted(request))
     if form.is_valid() and asked.is_open:
         services.report_symptoms(patient=user, request=asked, **form.cleaned_data)
-        seconds = asked.asked_for.duration_s
-        page = exam_page(asked.kind, user.pk) + (f"?seconds={seconds}" if seconds else "")
-        return redirect(asking_first(user, page))
+        # Which page does the exam may hang on the answer about their kit.
+        start = reverse("start_request", args=[asked.pk])
+        return redirect(asking_first(user, start))
     audit("exam_request.read", actor=user, patient_id=user.pk, object_id=asked.pk)
     user.notifications.filter(path=request.path, read_at=None).update(read_at=timezone.now())
     return render(request, "desk/symptoms.html", {"asked": asked, "form": form})

@@ -72,7 +72,10 @@ PAGES = {
         artery_stages
         api:recording-wfdb api:recording-in-error mark_in_error correct_recording
     """,
-    ("examination", NO_ONE): "examination compare api:examination-detail api:examination-verdicts",
+    ("examination", NO_ONE): """
+        examination compare api:examination-detail api:examination-verdicts
+        ask_again
+    """,
     ("stream", NO_ONE): "api:recording-finish",
     ("analysis", NO_ONE): """
         api:analysis-detail api:analysis-raw api:analysis-sound api:analysis-table
@@ -81,6 +84,7 @@ PAGES = {
     ("annotation", NO_ONE): "api:annotation-detail api:annotation-history",
     ("exam_request", NO_ONE): """
         exam_request cancel_exam_request api:exam-request-detail api:exam-request-cancel
+        start_request
     """,
     ("symptoms", NO_ONE): "follow_up",
     ("report", NO_ONE): "report api:report-pdf api:report-detail",
