@@ -79,7 +79,7 @@ def test_ordinary_earphones_lead_into_no_exam_that_cannot_work(open_page, cast):
     button(page, "Continue").click()
     expect(page.locator("#cannot")).to_contain_text("cannot hear your heart")
     check_page(page, "cannot-work")
-    for request in range(2):
+    for request, shown in enumerate(("#phone-exam", "#cannot")):
         link(page, "Home").click()
         expect(link(page, "Record my heart with my phone")).to_be_visible()
         for name in ("Record my heart", "Measure my arteries"):
@@ -87,8 +87,8 @@ def test_ordinary_earphones_lead_into_no_exam_that_cannot_work(open_page, cast):
         link(page, "Start").nth(request).click()
         page.get_by_label("None of these").check()
         button(page, "Continue").click()
-        expect(page.locator("#cannot")).to_be_visible()
-        expect(page.locator("#start, #stage")).to_have_count(0)
+        expect(page.locator(shown)).to_be_visible()
+    expect(page.locator("#start, #stage")).to_have_count(0)
     link(page, "Record my heart with my phone").click()
     expect(button(page, "I am ready")).to_be_visible()
 

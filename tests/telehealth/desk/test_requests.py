@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from telehealth.desk import services
 from telehealth.desk.models import EMERGENCIES, ExamRequest, Notification, SymptomReport
+from telehealth.hardware.kit import save_kit
 from tests.stack import client_for
 from tests.telehealth.jobs import run_jobs, run_to_the_end
 from tests.telehealth.results import with_result
@@ -22,6 +23,7 @@ def news(person):
 
 @pytest.fixture
 def asked(cast):
+    save_kit(patient=cast.patient, items=["plug_in_board"])
     return services.request_exam(actor=cast.cardiologist, patient=cast.patient, kind="ear")
 
 
@@ -34,8 +36,8 @@ def test_a_request_stays_open_until_a_new_exam_of_its_kind_works(cast):
     assert b"&lt;b&gt;Lying down" in patient.get("/").content
     assert b"None of these" in patient.post(asked.get_absolute_url()).content
     answer = patient.post(asked.get_absolute_url(), {"symptoms": ["swelling"]})
-    exam = patient.post(answer.url, {"items": "two_pairs"})
-    assert exam.url == f"/patients/{cast.patient.pk}/arteries/exam/"
+    exam = patient.post(answer.url, {"items": "two_pairs"}, follow=True)
+    assert exam.redirect_chain[-1][0] == f"/patients/{cast.patient.pk}/arteries/exam/"
 
     finished(cast.patient, "ear")
     finished(cast.patient, "aog", "poor_signal")

@@ -78,10 +78,11 @@ def test_a_chest_request_leads_to_a_chest_exam(cast, item, page):
 
 
 def test_whoever_asked_for_an_exam_hears_that_it_cannot_be_done(cast):
+    save_kit(patient=cast.patient, items=["plug_in_board"])
     asked = request_exam(actor=cast.cardiologist, patient=cast.patient, kind="ear")
     client = client_for(cast.patient)
-    question = client.post(asked.get_absolute_url(), {"symptoms": "none"}).url
-    page = client.post(question, {"items": "earphones"}, follow=True).text
+    client.post("/kit/", {"items": "earphones"})
+    page = client.post(asked.get_absolute_url(), {"symptoms": "none"}, follow=True).text
     assert ("Start recording" in page, "Record my heart with my phone" in page) == (False, True)
     assert "lacks the kit" in cast.cardiologist.notifications.get().text
 

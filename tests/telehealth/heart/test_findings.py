@@ -126,7 +126,8 @@ def test_a_rhythm_check_asks_for_a_minute_and_a_short_recording_does_not_answer_
     asked, patient = cast.patient.exam_requests.get(), client_for(cast.patient)
     assert b"rhythm" in patient.get("/").content
     question = patient.post(asked.get_absolute_url(), {"symptoms": "none"}).url
-    assert patient.post(question, {"items": "plug_in_board"}).url == "/record/?seconds=60"
+    exam = patient.post(question, {"items": "plug_in_board"}, follow=True)
+    assert exam.redirect_chain[-1][0] == "/record/?seconds=60"
     for beats, is_open in ((25, True), (72, False)):
         analysed(cast.patient, ear_wav([0.8] * beats), kind="ear")
         asked.refresh_from_db()
