@@ -8,13 +8,13 @@ from typing import Any, Generic, TypeVar
 from ml.analysis import Options, Pipeline
 from ml.core.outcome import Plots
 from ml.core.result import Result
+from ml.core.statements import Statement
 from signals.audio import Audio
 from signals.messages import Message, gettext_noop
 from telehealth.exams.dangers import Limits, rate_dangers
 from telehealth.exams.letters import Examined, LetterBody, main_figures
 from telehealth.exams.options import Option
 from telehealth.exams.plots import Mark, Plot, Row
-from telehealth.exams.statements import Statement
 from telehealth.exams.verdicts import FINDING, NEXT_STEP, WITHIN_WEEKS, Answers, Question
 
 R = TypeVar("R", bound=Result)

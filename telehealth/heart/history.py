@@ -6,13 +6,13 @@ from uuid import UUID
 
 from django.utils import timezone
 
+from ml.core.statements import Tone
 from ml.heart.examination import HeartExamination
+from ml.heart.rhythm_findings import RHYTHMS
 from telehealth.accounts.models import User
 from telehealth.examinations.models import Examination
 from telehealth.examinations.results import whole_result
-from telehealth.exams.statements import Tone
 from telehealth.heart.kind import KINDS
-from telehealth.heart.rhythm_findings import RHYTHMS
 
 _WEEKS, _MOST_CHECKS = 26, 400
 _MARKS = {

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from ml import analysis
+from ml.heart import findings
 from ml.heart.examination import HeartExamination, examine
 from signals.messages import gettext_noop
 from telehealth.exams.kind import (
@@ -17,7 +18,7 @@ from telehealth.exams.kind import (
     Studying,
 )
 from telehealth.exams.options import CHANNEL
-from telehealth.heart import asking, findings, limits, places, questions
+from telehealth.heart import asking, limits, places, questions
 from telehealth.heart.drawing import DRAWING
 from telehealth.heart.live import live_readers
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from django.urls import reverse
 
 from ml.core.result import Json
+from ml.core.statements import Statement, Tone
+from ml.heart import findings
 from ml.heart.result import HeartResult
 from telehealth.accounts.models import User
-from telehealth.exams.statements import Statement, Tone
-from telehealth.heart import findings
 from telehealth.heart.places import PLACES, labels
 from telehealth.recordings.models import Recording, place_in_words
 from telehealth.recordings.results import result_for

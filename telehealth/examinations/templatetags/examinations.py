@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from django import template
 
 from ml.core.result import Result
+from ml.core.statements import Statement
 from telehealth.accounts.models import User
 from telehealth.examinations import results
 from telehealth.examinations.models import Examination, Verdict
 from telehealth.exams.registry import exam_kind
-from telehealth.exams.statements import Statement
 
 register = template.Library()
 

@@ -8,11 +8,11 @@ from django.utils.formats import get_format
 
 from ml.core.fields import Figure, Measure, measures
 from ml.core.result import Result
+from ml.core.statements import Statement
 from signals.messages import Audience, Message
 from telehealth.accounts.models import User
 from telehealth.exams.kind import ExamKind
 from telehealth.exams.registry import clinical_kinds, exam_kind, exam_kinds
-from telehealth.exams.statements import Statement
 from telehealth.recordings import results, views
 from telehealth.recordings.models import Recording
 

@@ -4,11 +4,11 @@ from scipy import signal
 
 import ml
 from ml.heart import wording
+from ml.heart.findings import statements
 from signals.audio import resample
 from signals.simulate.added_sounds import LESIONS, murmur_at_level
 from signals.simulate.check_channels import linear_ear, through_codec
 from signals.simulate.real_ear import RealEar
-from telehealth.heart.findings import statements
 from tests.ml.heart.hearts import RATE_HZ, analyze, heart
 
 HEALTHY = heart(duration_s=20)

@@ -7,9 +7,9 @@ import pytest
 import soundfile
 from django.utils import timezone
 
+from ml.heart.findings import flags, statements
 from signals.simulate.ear_pulse import simulate_ear_pulse
 from signals.simulate.rhythms import fibrillating_intervals
-from telehealth.heart.findings import flags, statements
 from telehealth.heart.history import rhythm_weeks
 from telehealth.recordings.results import loaded
 from telehealth.reports import content, services

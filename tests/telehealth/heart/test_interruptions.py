@@ -5,9 +5,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from ml.heart.findings import flags, statements
 from signals.audio import Audio
 from telehealth.core.wav import wav_bytes
-from telehealth.heart.findings import flags, statements
 from telehealth.reports import content, services
 from telehealth.safety.models import UrgentItem
 from tests.ml.heart.hearts import RATE_HZ

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from ml.core.statements import Span, Statement, Tone
+from ml.heart.murmur_findings import description, is_suspected, ruled_out
 from ml.heart.result import HeartResult
-from telehealth.exams.statements import Span, Statement, Tone
-from telehealth.heart.murmur_findings import description, is_suspected, ruled_out
-from telehealth.heart.rhythm_findings import rhythm_flags, rhythm_statements
+from ml.heart.rhythm_findings import rhythm_flags, rhythm_statements
 
 _SOUNDS = {
     "systolic_murmur": "Systolic murmur",

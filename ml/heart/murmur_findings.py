@@ -6,10 +6,10 @@ each phase. The words for such a result must therefore stay as they are.
 
 from collections.abc import Iterator
 
+from ml.core.statements import Statement, Tone
 from ml.heart.examination import HeartExamination
 from ml.heart.result import HeartResult, PhaseAnswer
 from ml.heart.wording import PLACE_NAMES
-from telehealth.exams.statements import Statement, Tone
 
 
 def is_suspected(result: HeartResult) -> bool:

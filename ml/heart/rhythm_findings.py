@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 
 from ml.core.result import HEART_RATE
+from ml.core.statements import Span, Statement, Tone
 from ml.heart import result as heart
 from ml.heart.result import TOO_FAST, HeartResult
-from telehealth.exams.statements import Span, Statement, Tone
 
 RHYTHMS = {
     "regular": "Regular rhythm",
