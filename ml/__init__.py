@@ -1,6 +1,6 @@
 """Networks, their training and evaluation, and the one-call pipelines. No Django.
 
-`analyze` is the public Python interface; everything else here is internal.
+`analyze` is public, beside the package `auricle`. Everything else here is internal.
 """
 
 import os

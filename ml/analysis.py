@@ -4,6 +4,7 @@ import logging
 import os
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -20,7 +21,7 @@ from ml.core.runtime import WeightsError
 from ml.earbud.result import FitResult
 from ml.heart.result import HeartResult
 from signals.audio import Audio
-from signals.decode import AudioError, ChannelChoiceError, Decoded, decode
+from signals.decode import AudioError, ChannelChoiceError, Decoded, Samples, decode
 from signals.messages import Message, as_message, gettext_noop
 
 logger = logging.getLogger(__name__)
@@ -146,14 +147,13 @@ def analyze(
         options["path_length_m"] = path_length_m
     if kind == "fit":
         options["enrol"] = enrol
-    # On matrices this small, more threads triple the CPU time.
-    with _blas(len(sys.modules)).limit(limits=1):
+    with one_thread():
         done = analyze_file(file, PIPELINES[kind], options=options, context=Context(**context))
     return done.outcome.result.to_dict()
 
 
 def analyze_file(
-    file: str | os.PathLike[str],
+    file: str | os.PathLike[str] | Samples,
     pipeline: Pipeline[R],
     *,
     options: Options,
@@ -174,9 +174,11 @@ def analyze_file(
         progress(0.1 + 0.85 * fraction, step)
 
     decoded = None
+    if not isinstance(file, Samples):
+        name, file = os.fspath(file) if name is None else name, Path(file)
     try:
         progress(0.0, gettext_noop("Reading the recording"))
-        decoded = decode(Path(file), max_rate_hz=pipeline.max_rate_hz, channels=channels)
+        decoded = decode(file, max_rate_hz=pipeline.max_rate_hz, channels=channels)
         decoded = replace(decoded, audio=amend(decoded.audio))
         sound = replace(decoded.audio, warnings=())
         outcome = pipeline.run(sound, options, context, within_pipeline)
@@ -191,12 +193,17 @@ def analyze_file(
     heard = decoded.audio.warnings if decoded else ()
     result = replace(
         outcome.result,
-        file=os.fspath(file) if name is None else name,
+        file=name,
         kind=pipeline.kind,
         warnings=tuple(dict.fromkeys((*context.warnings, *heard, *outcome.result.warnings))),
         duration_s=round(decoded.audio.duration_s, 3) if decoded else None,
     )
     return FileAnalysis(replace(outcome, result=result), decoded)
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """Hold BLAS to one thread. On matrices this small, more threads triple the CPU time."""
+    return _blas(len(sys.modules)).limit(limits=1)
 
 
 @lru_cache(1)
@@ -205,8 +212,9 @@ def _blas(modules: int) -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
-def _companion(path: str | os.PathLike[str], role: str) -> Audio:
+def _companion(file: str | os.PathLike[str] | Samples, role: str) -> Audio:
+    source, name = (file, "array") if isinstance(file, Samples) else (Path(file), f"file {file}")
     try:
-        return decode(Path(path), max_rate_hz=_PROBE_RATE_HZ).audio
+        return decode(source, max_rate_hz=_PROBE_RATE_HZ).audio
     except AudioError as error:
-        raise AudioError(f"The {role} file {path} cannot be used. {error}") from error
+        raise AudioError(f"The {role} {name} cannot be used. {error}") from error

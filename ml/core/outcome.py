@@ -29,3 +29,5 @@ class Outcome(Generic[R]):
     table: Mapping[str, Floats] | None = None
     """Equally long columns, for the CSV file."""
     plots: Plots = field(default_factory=dict)
+    sounds_s: Floats | None = None
+    """Shaped (beats, 2, 3): the start, centre and end of each beat's S1 and S2, or else NaN."""

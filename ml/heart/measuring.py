@@ -45,7 +45,8 @@ def measure(
         result = _with_sounds(result, track, rhythm)
     channels = [Channel(audio, channel, track), *other_ears]
     screened = with_murmur(result, channels, kind, model, context)
-    return replace(screened, plots=series | dict(screened.plots))
+    sounds_s = None if track.pulse else track.beats.sounds_s
+    return replace(screened, plots=series | dict(screened.plots), sounds_s=sounds_s)
 
 
 def refusal(

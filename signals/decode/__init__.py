@@ -4,6 +4,7 @@ from signals.decode.channels import ChannelChoiceError
 from signals.decode.containers import identify
 from signals.decode.limits import MAX_BYTES, MAX_DURATION_S, MIN_DURATION_S, AudioError
 from signals.decode.reader import Decoded, decode, is_longer_than, list_signals
+from signals.decode.samples import Samples
 
 __all__ = [
     "MAX_BYTES",
@@ -12,6 +13,7 @@ __all__ = [
     "AudioError",
     "ChannelChoiceError",
     "Decoded",
+    "Samples",
     "decode",
     "identify",
     "is_longer_than",

@@ -22,6 +22,7 @@ from signals.decode.pcm import open_pcm
 from signals.decode.records.opening import open_record
 from signals.decode.records.record import Record
 from signals.decode.records.sound import read_audio
+from signals.decode.samples import Samples
 from signals.decode.source import Source, UndecodableError
 from signals.messages import Message
 
@@ -35,7 +36,7 @@ class Decoded:
     source_rate_hz: int
 
 
-def decode(path: Path, *, max_rate_hz: int, channels: Sequence[str] = ()) -> Decoded:
+def decode(path: Path | Samples, *, max_rate_hz: int, channels: Sequence[str] = ()) -> Decoded:
     """Read sound, without its DC offset, at the file's rate or `max_rate_hz` if lower.
 
     `channels` picks a record's signals by name, or any file's channels by number from 1. Without
@@ -44,10 +45,15 @@ def decode(path: Path, *, max_rate_hz: int, channels: Sequence[str] = ()) -> Dec
     Raises `AudioError` for a file that is missing, empty, damaged, not audio or over a limit, and
     its subclass `ChannelChoiceError` for a choice that is needed or fits nothing.
     """
-    with _checked(path) as size_bytes, open_record(path) as record:
-        if record is not None:
-            return _decode_record(record, channels, max_rate_hz)
-        decoded = _decode_sound(path, size_bytes, max_rate_hz)
+    if not isinstance(path, Samples):
+        with _checked(path) as size_bytes, open_record(path) as record:
+            if record is not None:
+                return _decode_record(record, channels, max_rate_hz)
+            decoded = _decode_sound(path, size_bytes, max_rate_hz)
+    elif path.suits_a_sound_file:
+        decoded = _read(path.source(), min(round(path.rate_hz), max_rate_hz))
+    else:
+        return _decode_record(path.record(), channels or path.record().names, max_rate_hz)
     if not channels:
         return decoded
     samples = decoded.audio.samples

@@ -22,6 +22,8 @@ class Beats:
     s1_s: Floats
     """The centre of each first sound that was heard."""
     s2_s: Floats
+    sounds_s: Floats
+    """Shaped (beats, 2, 3): the start, centre and end of each S1, and of its S2 or else NaN."""
     cycles_s: Floats
     """Rows of S1, S2 and the next S1, for the cycles sure enough to measure."""
     cycle_edges: Floats
@@ -74,9 +76,14 @@ def find_beats(
     pairs = np.column_stack([beats[:-1], beats[1:]])
     pairs = pairs[~touches(bad, times_s[pairs[:, 0]], times_s[pairs[:, 1]])]
     sure = trusted[pairs].all(axis=1)
+    edges_s = np.clip((path.edges - 0.5) / FRAME_RATE_HZ, 0, len(sound) / RATE_HZ)
+    spans_s = np.sort(np.column_stack([edges_s[:-1], edges_s[1:], times_s]))
+    spans_s[:, 1], spans_s[~heard] = times_s, np.nan
+    spans_s = np.pad(spans_s, ((0, 2), (0, 0)), constant_values=np.nan)
     return Beats(
         s1_s=times_s[heard & (path.states == State.S1)],
         s2_s=times_s[heard & (path.states == State.S2)],
+        sounds_s=spans_s[np.flatnonzero(heard & (path.states == State.S1))[:, None] + [0, 2]],
         cycles_s=times_s[firsts],
         cycle_edges=path.edges[firsts[:, :1] + np.arange(5)] - 0.5,
         intervals_s=times_s[pairs[sure]],
