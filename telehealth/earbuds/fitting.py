@@ -8,6 +8,7 @@ from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -105,11 +106,17 @@ def attach_check(recording: Recording, **more: Any) -> None:
 
 
 def with_fit(recording: Recording, context: Context) -> Context:
-    """Add what the check before a recording found to its analysis's context."""
-    check = FitCheck.objects.filter(recording=recording).first()
+    """Add what the check before a recording found to its analysis's context.
+
+    One that was moved keeps its seal. Its wearer was judged against another person's earprint.
+    """
+    check = FitCheck.objects.filter(
+        Q(recording=recording) | Q(recording__moved_to=recording)
+    ).first()
     if check is None:
         return context
-    return replace(context, seal=check.seal or None, same_wearer=check.same_wearer)
+    same_wearer = check.same_wearer if check.recording_id == recording.pk else None
+    return replace(context, seal=check.seal or None, same_wearer=same_wearer)
 
 
 def _judge(

@@ -19,8 +19,9 @@ from telehealth.core.api import validated
 from telehealth.examinations import policy, services
 from telehealth.examinations.models import MAX_NOTE_CHARACTERS, Examination, Verdict
 from telehealth.examinations.results import result_for, verdict_for
+from telehealth.recordings import misfiling
 from telehealth.recordings.models import Recording
-from telehealth.recordings.serializers import KindField
+from telehealth.recordings.serializers import KindField, MoveSerializer
 
 
 class VerdictSerializer(serializers.ModelSerializer[Verdict]):
@@ -105,6 +106,18 @@ class ExaminationViewSet(PolicyViewSet):
             )
         else:
             services.audit_examination("examination.read", self.user, rows[0])
+
+    @extend_schema(request=MoveSerializer)
+    @action(detail=True, methods=["post"])
+    def move(self, request: Request, pk: str) -> Response:
+        """Move it to the right patient, where it has another id. Moving that back undoes it."""
+        examination, doctor = self.get_object(), actor(request, Role.CARDIOLOGIST)
+        sent = validated(MoveSerializer, request.data, context={"user": doctor})
+        if not (recordings := list(examination.recordings.all())):
+            raise serializers.ValidationError("Its recordings are no longer kept.")
+        moved = misfiling.move(actor=doctor, recordings=recordings, to=sent["patient"])
+        arrived = self.get_queryset().get(pk=moved[0].examination_id)
+        return Response(self.get_serializer(arrived).data)
 
     @extend_schema(responses=VerdictSerializer(many=True))
     @action(detail=True, pagination_class=None)

@@ -38,13 +38,13 @@ def follow_recording(recording: Recording, **_: Any) -> None:
 def refresh(examination_id: UUID, *, has_expired: bool = False) -> None:
     """Derive an examination's state and result from its recordings.
 
-    One that has none left is deleted, unless it has a verdict. Then it is void, unless it only
-    lost them to retention.
+    One that has none left is void, so that its exports can be retracted. If it only lost them to
+    retention, it stays for its verdict, or is deleted if it has none.
     """
     examination = Examination.with_void.select_for_update(no_key=True).get(pk=examination_id)
     recordings = recordings_of(examination)
     if not recordings:
-        if examination.verdict_id:
+        if examination.verdict_id or not has_expired:
             emptied = Examination.with_void.filter(pk=examination_id)
             emptied.update(is_void=not has_expired, result=None, is_flagged=False, dangers=[])
         else:

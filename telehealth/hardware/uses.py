@@ -29,6 +29,12 @@ def name_device(*, recording: Recording, actor: User | None, **_: Any) -> None:
         recording.save(update_fields=["is_simulated"])
 
 
+def keep_device(*, recording: Recording, left: Recording, **_: Any) -> None:
+    """Name the same unit on a recording that was moved to another patient."""
+    for use in DeviceUse.objects.filter(recording=left).values("unit_id", "firmware"):
+        DeviceUse.objects.get_or_create(recording=recording, defaults=use)
+
+
 def _unit_of(recording: Recording, actor: User) -> Unit | None:
     if "device" not in recording.capture:
         return _only_unit(recording, actor)

@@ -29,6 +29,7 @@ _SENTENCES = {
     "email.change": gettext_noop("Changed your email address"),
     "identity.change": gettext_noop("Changed your date of birth, record number or contact details"),
     "recording.in_error": gettext_noop("Took a recording out of your record, as entered in error"),
+    "recording.move": gettext_noop("Moved a misfiled recording into your record"),
     "recording.restore": gettext_noop("Put a recording back into your record"),
     "urgent.acknowledged": gettext_noop("Took up an urgent item about you"),
     "urgent.assigned": gettext_noop("Gave an urgent item about you to a cardiologist"),

@@ -75,7 +75,7 @@ DOWNLOADED = {
     "devices.Loan": Download(),
     "earbuds.EarprintConsent": Download(),
     "earbuds.EarprintTemplate": Download(),
-    "earbuds.FitCheck": Download(),
+    "earbuds.FitCheck": Download(rows=lambda person: Q(patient=person)),
     "earbuds.TaughtGesture": Download(),
     "earbuds.Wearer": Download(),
     # Its result is made from its recordings' own, which are downloaded.
@@ -83,7 +83,7 @@ DOWNLOADED = {
         without=("result", "is_flagged", "dangers", "verdict"), rows=lambda person: Q(is_void=False)
     ),
     "examinations.Verdict": Download(rows=lambda person: Q(examination__signed_verdict=F("pk"))),
-    "hardware.DeviceUse": Download(),
+    "hardware.DeviceUse": Download(rows=lambda person: Q(recording__in_error_at=None)),
     "hardware.Kit": Download(),
     "mfa.Authenticator": Download(without=("data",)),
     "privacy.ErasureRequest": Download(),

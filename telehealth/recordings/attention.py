@@ -10,7 +10,7 @@ def update_flags(analysis: Analysis) -> set[str]:
     """Flag an analysis that has just ended, and make a changed result unread. Returns new flags."""
     recording = Recording.with_errors.select_for_update().get(pk=analysis.recording_id)
     earlier = list(recording.analyses.exclude(pk=analysis.pk))
-    analysis.dangers = _dangers(analysis)
+    analysis.dangers = dangers_of(analysis, analysis.recording)
     flags = _flags(analysis)
     analysis.is_flagged = bool(flags) or (analysis.is_flagged and not recording.reviewed_at)
     analysis.save(update_fields=["is_flagged", "dangers"])
@@ -31,8 +31,9 @@ def earlier_flags(recording: Recording) -> list[str]:
     return sorted({flag for one in flagged for flag in _flags(one)} - _flags(recording.analysis))
 
 
-def _dangers(analysis: Analysis) -> list[str]:
-    recording, kind = analysis.recording, analysis.recording.exam_kind
+def dangers_of(analysis: Analysis, recording: Recording) -> list[str]:
+    """Return why a result is urgent for the patient of this recording, at their age."""
+    kind = recording.exam_kind
     is_nobodys = recording.is_simulated and not recording.patient.is_demo
     if analysis.status != Analysis.Status.OK or not kind.is_clinical or is_nobodys:
         return []

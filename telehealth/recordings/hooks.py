@@ -19,6 +19,12 @@ analysis_finished = Signal()
 entered_in_error = Signal()
 """With `recording` and `actor`, once it has been taken out of its patient's record."""
 
+restored = Signal()
+"""With `recording` and `actor`, once it and its examination are back. No analysis follows."""
+
+recording_moved = Signal()
+"""With `recording` in the right record, `actor`, and the row that it `left` entered in error."""
+
 visits_recorded_in: list[Callable[[User], QuerySet[Any]]] = []
 """Each gives the visits to which a person may add recordings."""
 

@@ -78,6 +78,13 @@ class Recording(models.Model):
     was_read = models.BooleanField(default=False, help_text="At any time, even if now unread.")
     in_error_at = models.DateTimeField(null=True, help_text="When it was marked entered in error.")
     error_reason = models.CharField(max_length=300, blank=True)
+    moved_to = models.ForeignKey(
+        "self",
+        models.CASCADE,
+        null=True,
+        related_name="+",
+        help_text="Its copy in the right record. Erasing that patient erases this too.",
+    )
 
     objects = _InTheRecord()
     """Without those entered in error, as is every `patient.recordings`."""

@@ -9,6 +9,7 @@ from rest_framework import serializers
 
 from ml.core.result import Json
 from signals.decode import MAX_DURATION_S
+from telehealth.accounts.models import User
 from telehealth.accounts.policy import patients
 from telehealth.core.json_limits import TOO_DEEP, json_fault
 from telehealth.exams.registry import (
@@ -169,6 +170,15 @@ class AnalyseSerializer(serializers.Serializer[Any]):
 
 class InErrorSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField(max_length=300)
+
+
+class MoveSerializer(serializers.Serializer[Any]):
+    patient = serializers.UUIDField(help_text="Whose it really is.")
+
+    def validate_patient(self, pk: object) -> User:
+        if patient := patients(self.context["user"]).filter(pk=pk).first():
+            return patient
+        raise serializers.ValidationError("You are not on that patient's care team.")
 
 
 class ReviewedSerializer(serializers.Serializer[Any]):

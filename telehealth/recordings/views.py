@@ -73,7 +73,11 @@ def mark_in_error(request: HttpRequest, pk: UUID) -> HttpResponse:
 @require_POST
 def restore(request: HttpRequest, pk: UUID) -> HttpResponse:
     recording = get_object_or_404(policy.misfiled_recordings(actor(request)), pk=pk)
-    misfiling.restore(actor=actor(request), recording=recording)
+    try:
+        misfiling.restore(actor=actor(request), recording=recording)
+    except ValidationError as error:
+        messages.error(request, error.messages[0])
+        return redirect("patient", recording.patient_id)
     messages.success(request, "The recording is back in the record, unread.")
     return redirect(recording)
 

@@ -7,12 +7,13 @@ class ReportsConfig(AppConfig):
     def ready(self) -> None:
         from telehealth.accounts.hooks import care_changed
         from telehealth.desk import timeline
-        from telehealth.recordings.hooks import entered_in_error
+        from telehealth.recordings.hooks import entered_in_error, restored
         from telehealth.reports.duties import adopt_drafts
         from telehealth.reports.policy import on_timeline
-        from telehealth.reports.services import retract_recording
+        from telehealth.reports.services import follow_misfiling
 
         care_changed.connect(adopt_drafts)
-        entered_in_error.connect(retract_recording)
+        entered_in_error.connect(follow_misfiling)
+        restored.connect(follow_misfiling)
 
         timeline.SOURCES["reports/timeline.html"] = on_timeline

@@ -17,7 +17,7 @@ from telehealth.reports.models import Conclusion, Report
 def cautions(report: Report) -> list[str]:
     included = list(report.recordings.select_related("analysis").order_by("recorded_at", "id"))
     verdicts = {verdict.examination_id: verdict for verdict in verdicts_of(report)}
-    found = []
+    found = of_lost_recordings(report)
     if report.conclusion != Conclusion.INCONCLUSIVE:
         found += [f"{one.title}: {doubt}." for one in included for doubt in _doubts(one)]
     if report.conclusion == Conclusion.NORMAL:
@@ -26,6 +26,18 @@ def cautions(report: Report) -> list[str]:
             for sign in _against_normal(report, included, verdicts)
         ]
     return found
+
+
+def lost_recordings(draft: Report) -> list[Recording]:
+    """Return those that were entered in error after the draft included them."""
+    return list(Recording.with_errors.filter(reports=draft).exclude(in_error_at=None))
+
+
+def of_lost_recordings(draft: Report) -> list[str]:
+    return [
+        f"{one.title} was entered in error, and is left out. Check that no wording rests on it."
+        for one in lost_recordings(draft)
+    ]
 
 
 def _against_normal(

@@ -22,6 +22,7 @@ from telehealth.reports import drawing
 from telehealth.reports.content import exams_shown
 from telehealth.reports.exams import QuotedAnnotation, ReportedExam
 from telehealth.reports.models import IN_PLAIN_WORDS, NEXT_STEPS, Conclusion, Report
+from telehealth.reports.retracting import Retraction
 
 
 def document(report: Report, content: Json, reader: User) -> Json:
@@ -82,7 +83,9 @@ def _document(report: Report, content: Json, reader: User) -> Json:
         "addenda": [
             {
                 "by": f"{isolated(addendum.author_name)}, {_when(addendum.signed_at, reader)}",
-                "text": addendum.text,
+                "text": said.words(reader.zone)
+                if (said := Retraction.within(addendum))
+                else addendum.text,
             }
             for addendum in report.addenda.all()
         ],

@@ -94,6 +94,9 @@ class Addendum(models.Model):
     author_name = models.CharField(max_length=150, help_text="As it was when they signed.")
     text = models.TextField(max_length=MAX_TEXT_CHARACTERS)
     signed_at = models.DateTimeField(default=timezone.now)
+    retraction = models.JSONField(
+        null=True, help_text="The recording that it retracts or restores."
+    )
 
     class Meta:
         ordering = ["signed_at", "id"]

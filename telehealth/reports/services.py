@@ -17,6 +17,7 @@ from telehealth.recordings.services import mark_reviewed
 from telehealth.reports import cautions, content, hooks, notifications
 from telehealth.reports.exams import with_details
 from telehealth.reports.models import Addendum, Report
+from telehealth.reports.retracting import Retraction
 from telehealth.visits.models import Visit
 
 
@@ -117,6 +118,7 @@ def sign(*, report: Report, fingerprint: str, weighed: str = "") -> None:
         audit_report("report.weigh", report.author, report)
     report.content, report.signed_at = gathered, timezone.now()
     report.save(update_fields=["content", "signed_at"])
+    report.recordings.remove(*cautions.lost_recordings(report))
     for verdict in gathered["verdicts"]:
         Examination.objects.filter(verdict=verdict["id"]).update(signed_verdict=verdict["id"])
     audit_report("report.sign", report.author, report)
@@ -127,13 +129,20 @@ def sign(*, report: Report, fingerprint: str, weighed: str = "") -> None:
 
 
 @transaction.atomic
-def add_addendum(*, actor: User, report: Report, text: str) -> Addendum:
+def add_addendum(
+    *, actor: User, report: Report, text: str, retraction: Retraction | None = None
+) -> Addendum:
     if not report.signed_at:
         raise ValidationError("Only a signed report takes an addendum. Edit the draft.")
     last = report.addenda.last()
     if last and (last.author_id, last.text) == (actor.pk, text):  # the form was sent twice
         return last
-    addendum = report.addenda.create(author=actor, author_name=actor.name, text=text)
+    addendum = report.addenda.create(
+        author=actor,
+        author_name=actor.name,
+        text=text,
+        retraction=retraction.to_dict() if retraction else None,
+    )
     Report.objects.filter(pk=report.pk).update(seen_at=None)
     audit_report("addendum.create", actor, report)
     _tell_patient(report, notifications.REPORT_ADDED_TO, actor)
@@ -141,14 +150,12 @@ def add_addendum(*, actor: User, report: Report, text: str) -> Addendum:
     return addendum
 
 
-def retract_recording(recording: Recording, actor: User, **_: Any) -> None:
-    """A signed report cannot change, so each that includes it is added to."""
-    made = f"{recording.recorded_at.astimezone(recording.patient.zone):%d %B %Y, %H:%M}"
-    text = (
-        f"The recording of {made} was entered in error. Do not rely on what this report says of it."
-    )
+def follow_misfiling(recording: Recording, actor: User, **_: Any) -> None:
+    """Add to each signed report that rests on a recording which was taken out or put back."""
+    said = Retraction.of(recording)
+    text = said.words(recording.patient.zone)
     for report in recording.reports.exclude(signed_at=None):
-        add_addendum(actor=actor, report=report, text=text)
+        add_addendum(actor=actor, report=report, text=text, retraction=said)
 
 
 def note_seen(report: Report) -> None:
@@ -169,4 +176,7 @@ def _lock_draft(report: Report) -> None:
 
 
 def _tell_patient(report: Report, kind: str, sender: User) -> None:
-    notify([report.patient], kind, report.get_absolute_url(), patient=report.patient, sender=sender)
+    """Send no second message while the first is unread."""
+    patient, path = report.patient, report.get_absolute_url()
+    if not patient.notifications.filter(kind=kind, path=path, read_at=None).exists():
+        notify([patient], kind, path, patient=patient, sender=sender)

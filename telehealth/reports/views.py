@@ -61,7 +61,8 @@ def edit(request: HttpRequest, pk: UUID) -> HttpResponse:
         return JsonResponse(answer, status=409 if form.errors else 200)
     if form.is_valid():
         return redirect(report)
-    return render(request, "reports/edit.html", {"report": report, "form": form})
+    context = {"report": report, "form": form, "cautions": cautions.of_lost_recordings(report)}
+    return render(request, "reports/edit.html", context)
 
 
 def read(request: HttpRequest, pk: UUID) -> HttpResponse:

@@ -81,6 +81,11 @@ class UrgentItem(models.Model):
         return f"/urgent/{self.pk}/"
 
     @property
+    def is_withdrawn(self) -> bool:
+        """Whether its recording has left the record, so that it is no warning to this patient."""
+        return bool(self.recording and self.recording.in_error_at)
+
+    @property
     def arrived_late(self) -> bool:
         """Whether the patient's browser had to keep the report for some minutes."""
         report = self.symptom_report if self.cause == self.Cause.SYMPTOMS else None

@@ -10,6 +10,8 @@ NOTE = "urgent_note"
 OVERDUE = "urgent_overdue"
 NEW_SHIFT = "urgent_new_shift"
 TAKEN_UP = "urgent_taken_up"
+WITHDRAWN = "urgent_withdrawn"
+STANDS = "urgent_stands"
 
 URGENT = (EMERGENCY, DANGER, COVER, OFFICE, NOTE, OVERDUE)
 WORDING = {
@@ -21,4 +23,8 @@ WORDING = {
     OVERDUE: "An urgent item was taken, but has not been closed in time.",
     NEW_SHIFT: "An urgent item that a colleague took before your shift is still open.",
     TAKEN_UP: gettext_noop("{sender} has seen your urgent message."),
+    WITHDRAWN: gettext_noop(
+        "The recording that we warned you about was not yours, or was in error."
+    ),
+    STANDS: gettext_noop("The warning about your recording stands after all. See what to do now."),
 }

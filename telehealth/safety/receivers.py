@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.dispatch import receiver
@@ -13,7 +13,7 @@ from telehealth.accounts.models import User
 from telehealth.desk.hooks import emergency_reported, followed_up
 from telehealth.desk.models import SymptomReport
 from telehealth.recordings.hooks import analysis_finished
-from telehealth.recordings.models import Analysis
+from telehealth.recordings.models import Analysis, Recording
 from telehealth.safety import services
 from telehealth.safety.escalating import find_new_owners, raise_item
 from telehealth.safety.models import UrgentItem
@@ -36,21 +36,29 @@ def _analysed(analysis: Analysis, **_: Any) -> None:
     A recording that was over a week old when it came, or is when analysed again, is only flagged.
     """
     recording = analysis.recording
-    if not analysis.dangers or UrgentItem.objects.filter(recording=recording).exists():
+    if analysis.dangers:
+        earlier = recording.analyses.filter(status=Analysis.Status.OK).exclude(pk=analysis.pk)
+        if is_recent(recording, None if earlier.exists() else recording.created_at):
+            raise_for(recording, analysis.dangers)
+
+
+def is_recent(recording: Recording, known_at: datetime | None = None) -> bool:
+    return (known_at or timezone.now()) - recording.recorded_at < _STILL_NEWS
+
+
+def raise_for(recording: Recording, dangers: list[str]) -> None:
+    """Raise an item, unless the recording has one, or its examination an open one for these."""
+    if UrgentItem.objects.filter(recording=recording).exists():
         return
     beside = UrgentItem.objects.filter(
-        recording__examination=recording.examination_id, closed_at=None
+        recording__examination=recording.examination_id, recording__in_error_at=None, closed_at=None
     )
-    if _kinds_of(analysis.dangers) <= _kinds_of(one for item in beside for one in item.dangers):
-        return
-    earlier = recording.analyses.filter(status=Analysis.Status.OK).exclude(pk=analysis.pk)
-    known_at = timezone.now() if earlier.exists() else recording.created_at
-    if known_at - recording.recorded_at < _STILL_NEWS:
+    if not _kinds_of(dangers) <= _kinds_of(one for item in beside for one in item.dangers):
         raise_item(
             patient=recording.patient,
             cause=UrgentItem.Cause.RESULT,
             recording=recording,
-            dangers=analysis.dangers,
+            dangers=dangers,
         )
 
 

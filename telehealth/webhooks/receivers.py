@@ -6,7 +6,7 @@ from django.dispatch import receiver
 
 from telehealth.examinations.hooks import result_changed, verdict_given
 from telehealth.examinations.models import Examination, Verdict
-from telehealth.recordings.hooks import analysis_finished, entered_in_error
+from telehealth.recordings.hooks import analysis_finished, entered_in_error, restored
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.reports.hooks import report_signed
 from telehealth.reports.models import Report
@@ -31,6 +31,12 @@ def _analysed(analysis: Analysis, **_: Any) -> None:
 @receiver(entered_in_error)
 def _misfiled(recording: Recording, **_: Any) -> None:
     publish("result.entered_in_error", recording.patient, recording=recording.pk)
+
+
+@receiver(restored)
+def _restored(recording: Recording, **_: Any) -> None:
+    if recording.analysis:
+        _analysed(recording.analysis)
 
 
 @receiver(result_changed)

@@ -1,9 +1,11 @@
 """Made-up results, stored by the path that ends a real analysis."""
 
+from django.core.files.base import ContentFile
 from django.db import transaction
 
 from ml.core.result import SCHEMA_VERSION
 from telehealth.recordings.analysing import finish
+from telehealth.recordings.models import Recording
 from telehealth.recordings.results import loaded
 
 
@@ -24,3 +26,21 @@ def with_result(patient, result=(), *, kind="chest", recording=None, **fields):
         finish(analysis, made_up(recording.kind, **values), {})
     recording.refresh_from_db(fields=["examination"])
     return recording
+
+
+def with_files(recordings):
+    """Give made-up recordings a stored file each, which moving them needs."""
+    for one in recordings:
+        if one.original.name == "none.wav":
+            stored = Recording.with_errors.get(pk=one.pk)
+            stored.original.save("own.wav", ContentFile(one.pk.bytes))
+            one.original = stored.original.name
+    return recordings
+
+
+def finish_moved(patient):
+    """End the analyses that a move asked for, with the results that they had before it."""
+    for one in patient.recordings.filter(analysis__status="queued"):
+        left = Recording.with_errors.filter(moved_to=one).first()
+        with transaction.atomic():
+            finish(one.analysis, loaded(left.analysis.result), {})

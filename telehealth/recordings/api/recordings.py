@@ -104,6 +104,15 @@ class RecordingViewSet(PolicyViewSet):
         )
         return Response(status=204)
 
+    @extend_schema(request=serializers.MoveSerializer)
+    @action(detail=True, methods=["post"])
+    def move(self, request: Request, pk: str) -> Response:
+        """Move it to the right patient, where it has another id. Moving that back undoes it."""
+        recording, doctor = self.get_object(), actor(request, Role.CARDIOLOGIST)
+        sent = validated(serializers.MoveSerializer, request.data, context={"user": doctor})
+        (moved,) = misfiling.move(actor=doctor, recordings=[recording], to=sent["patient"])
+        return Response(self.get_serializer(moved).data)
+
     @extend_schema(responses={(200, "application/octet-stream"): bytes})
     @action(detail=True, content_negotiation_class=AnyContent)
     def original(self, request: Request, pk: str) -> HttpResponseBase:

@@ -70,11 +70,11 @@ PAGES = {
         recording recording_summary heart_series request_retake api:recording-detail
         api:recording-analyse api:recording-review api:recording-original api:recording-wav
         artery_stages
-        api:recording-wfdb api:recording-in-error mark_in_error correct_recording
+        api:recording-wfdb api:recording-in-error api:recording-move mark_in_error correct_recording
     """,
     ("examination", NO_ONE): """
-        examination compare api:examination-detail api:examination-verdicts
-        ask_again
+        examination compare move_examination api:examination-detail api:examination-verdicts
+        api:examination-move ask_again
     """,
     ("stream", NO_ONE): "api:recording-finish",
     ("analysis", NO_ONE): """
