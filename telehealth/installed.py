@@ -30,6 +30,7 @@ _APPS = (
     "telehealth.operations",
     "telehealth.webhooks",
     "telehealth.onboarding",
+    "telehealth.demo",
 )
 
 

@@ -91,7 +91,8 @@ export class Call extends Emitter {
       video.muted = true;
       audio.muted = silent;
       video.hidden = !(stream && media.camera && !wanted.audio_only);
-      const connecting = peer.failures > 1 ? STUCK : t("Connecting…");
+      const trying = peer.failures > 1 ? STUCK : t("Connecting…");
+      const connecting = media.no_call ? t("No picture or voice. Exams work.") : trying;
       const unseen = wanted.audio_only || media.audio_only ? t("Audio only") : t("Camera off");
       write(tile.querySelector("[data-note]"), !stream ? connecting : video.hidden ? unseen : "");
       write(

@@ -53,10 +53,9 @@ class Server:
     def start_stream(self, details: Mapping[str, object]) -> str:
         return str(self._request(f"{self._prefix}recordings/stream/", details)["id"])
 
-    def socket(self, recording_id: str) -> ClientConnection:
-        path = f"/ws/v1/{self._prefix}recordings/{recording_id}/stream/"
+    def socket(self, path: str) -> ClientConnection:
         return connect(
-            f"ws{self.url.removeprefix('http')}{path}",
+            f"ws{self.url.removeprefix('http')}/ws/v1/{self._prefix}{path}",
             additional_headers={"Authorization": self._authorization},
             proxy=None if self._is_local else True,
             compression=None,
@@ -180,7 +179,7 @@ class Uplink:
             self.problem = str(error)
         while not self._is_out_of_patience():
             try:
-                with self._server.socket(self.recording_id) as socket:
+                with self._server.socket(f"recordings/{self.recording_id}/stream/") as socket:
                     return self._talk(socket)
             except ConnectionClosed as closed:
                 if closed.rcvd and closed.rcvd.code >= 4000 and closed.rcvd.code != _TOO_FREQUENT:

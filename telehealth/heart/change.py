@@ -55,12 +55,15 @@ def changes(then: Sequence[Sound], now: Sequence[Sound]) -> list[Change]:
     ]
     found = []
     for where in dict.fromkeys(sound.setting[0] for sound in (*now, *then)):
-        earlier, later = (
-            [s for s in sounds if s.setting[0] == where] or [None] for sounds in (then, now)
-        )
+        earlier, later = _at(where, then), _at(where, now)
         pair = min(((a, b) for b in later for a in earlier), key=lambda pair: _mismatch(*pair))
         found.append(Change(*pair, max(steps_db, default=None)))
     return sorted(found, key=lambda change: change.either.number)
+
+
+def _at(where: object, sounds: Sequence[Sound]) -> Sequence[Sound | None]:
+    found: list[Sound | None] = [sound for sound in sounds if sound.setting[0] == where]
+    return found or [None]
 
 
 def _mismatch(then: Sound | None, now: Sound | None) -> tuple[bool, bool]:

@@ -72,7 +72,7 @@ def correct(request: HttpRequest, pk: UUID) -> HttpResponse:
         try:
             _apply(user, recording, form)
         except ValidationError as error:
-            form.add_error(None, error.messages)  # type: ignore[arg-type]
+            form.add_error(None, error.messages)
         else:
             messages.success(request, "The recording is corrected.")
             return redirect("examination", recording.examination_id)

@@ -20,7 +20,7 @@ def prepare_database(*, demo: bool) -> list[Login]:
     django.setup()
     from telehealth.accounts.authenticators import reseal_authenticators
     from telehealth.core.checks import check_settings
-    from telehealth.serving.demo import close_demo, ensure_demo
+    from telehealth.demo.accounts import close_demo, ensure_demo
     from telehealth.serving.first_admin import ensure_admin
 
     if faults := [fault.msg for fault in check_settings() if fault.level >= checks.ERROR]:

@@ -17,6 +17,7 @@ class Media(serializers.Serializer[Any]):
     microphone = serializers.BooleanField(default=False)
     camera = serializers.BooleanField(default=False)
     audio_only = serializers.BooleanField(default=False)
+    no_call = serializers.BooleanField(required=False)
     microphone_failed = serializers.BooleanField(required=False)
 
 

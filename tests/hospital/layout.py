@@ -26,6 +26,7 @@ def clean_environment(**variables):
     """This process's environment without the tests' settings, and with `AURICLE_*` variables."""
     ours = ("AURICLE_", "DJANGO_", "AWS_")
     kept = {k: v for k, v in os.environ.items() if "WEIGHTS" in k or not k.startswith(ours)}
+    variables.setdefault("DEMO_STORIES", "false")
     return kept | {f"AURICLE_{name}": str(value) for name, value in variables.items()}
 
 

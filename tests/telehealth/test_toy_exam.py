@@ -12,10 +12,10 @@ import pytest
 from django.core.files.base import ContentFile
 from pypdf import PdfReader
 
+from telehealth.demo.accounts import ensure_demo
 from telehealth.exams import registry
 from telehealth.recordings.models import Recording
 from telehealth.reports.models import Report
-from telehealth.serving.demo import ensure_demo
 from telehealth.studies.exporting import request_export
 from tests.stack import ROOT, client_for
 from tests.telehealth.jobs import run_jobs

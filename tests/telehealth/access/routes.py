@@ -52,7 +52,10 @@ PAGES = {
         device_models new_device_model new_study models register_model use_installed_model jobs
         import_patients setup edit_clinic webhooks
     """,
-    ("", NO_ONE): "metrics simulated_heart api:this-device api:device-upload api:device-stream",
+    ("", NO_ONE): """
+        metrics simulated_heart api:this-device api:device-upload api:device-stream
+        demo enter_demo demo_visit
+    """,
     ("patient", NO_ONE): """
         patient record_for request_exam refer start_report artery_dashboard artery_exam
         stethoscope_for api:tape api:patient-fhir edit_identity edit_summary api:patient-summary
@@ -121,6 +124,7 @@ PAGES = {
 }
 
 KEYED = {
+    *("demo", "enter_demo", "demo_visit"),
     "metrics",
     "visit_invitation",
     "visit_login",
@@ -129,7 +133,7 @@ KEYED = {
     "api:device-upload",
     "api:device-stream",
 }
-"""Opened by a secret of their own and by no login. Their own tests show that they open."""
+"""Opened by a secret of their own, or only in a demo. Their own tests show that they open."""
 
 NOT_THE_PATIENTS = {
     "shift",

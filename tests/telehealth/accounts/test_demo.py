@@ -2,9 +2,13 @@
 
 from unittest import mock
 
+import pytest
+
 from telehealth.accounts.api_tokens import create_token
 from telehealth.accounts.models import User
-from telehealth.serving import demo, preparing
+from telehealth.accounts.services import create_person
+from telehealth.demo import accounts as demo
+from telehealth.serving import preparing
 from tests.stack import client_for
 
 
@@ -34,3 +38,23 @@ def test_they_stop_working_without_the_flag_and_return_with_it(cast, monkeypatch
     assert "There is no admin yet" in capsys.readouterr().err
     preparing.prepare_database(demo=True)
     assert opened() == [200] * 3
+
+
+@pytest.mark.parametrize("change", ["closed", "real person", "public address", "open port"])
+def test_one_click_opens_only_a_private_demo(db, monkeypatch, settings, client, change):
+    monkeypatch.setattr(demo, "modules_of_apps", lambda name: ())
+    monkeypatch.setenv("AURICLE_DEMO_STORIES", "false")
+    demo.ensure_demo()
+    assert client.post("/demo/enter/", {"role": "admin"}).status_code == 302
+    assert client.get("/people/").status_code == 200
+    client.logout()
+    if change == "closed":
+        demo.close_demo()
+    elif change == "real person":
+        create_person(actor=None, email="real@test.example", name="Test Patient", role="patient")
+    elif change == "public address":
+        settings.PUBLIC_URL = "https://heart.example"
+    else:
+        monkeypatch.setenv("AURICLE_HOST", "0.0.0.0")
+    assert "Try the demo" not in client.get("/accounts/login/").text
+    assert client.post("/demo/enter/", {"role": "admin"}).status_code == 404

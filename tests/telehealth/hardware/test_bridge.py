@@ -127,10 +127,10 @@ def test_a_cut_connection_mends_and_a_lost_server_leaves_a_file(cast, stack, tmp
     class Flaky(Server):
         sockets, is_down = [], False
 
-        def socket(self, recording_id):
+        def socket(self, path):
             if self.is_down:
                 raise ConnectionRefusedError
-            self.sockets.append(super().socket(recording_id))
+            self.sockets.append(super().socket(path))
             return self.sockets[-1]
 
     server = Flaky(stack.url, create_token(user=cast.patient, name="bridge"))
@@ -154,8 +154,8 @@ def test_a_lost_answer_to_finishing_is_no_problem(cast, stack):
     class CutAtTheEnd(Server):
         was_cut = False
 
-        def socket(self, recording_id):
-            connection = super().socket(recording_id)
+        def socket(self, path):
+            connection = super().socket(path)
             receive = connection.recv
 
             def lossy(timeout):

@@ -1,17 +1,22 @@
-"""Demo accounts, and simulated recordings for them to look at."""
+"""The demo's accounts, and who may enter them without a password."""
 
 from datetime import date, timedelta
 from typing import Any
+from urllib.parse import urlsplit
 
+from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from telehealth import environment
 from telehealth.accounts.auditing import audit_person
 from telehealth.accounts.care import grant_care
 from telehealth.accounts.hooks import switched_off
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.services import create_person
-from telehealth.environment import generated_secret
+from telehealth.demo.tasks import begin_stories
+from telehealth.hardware.uplink import LOOPBACK
 from telehealth.installed import modules_of_apps
 from telehealth.visits.models import Visit
 
@@ -27,7 +32,7 @@ _DETAILS: dict[str, dict[str, Any]] = {
 def ensure_demo() -> list[tuple[str, str, str]]:
     """Make what is missing, and return each account's role, email address and password."""
     logins = [
-        (role.label, f"{role}@demo.example", generated_secret(f"demo-{role}", length_bytes=12))
+        (role.label, _address(role), environment.generated_secret(f"demo-{role}", length_bytes=12))
         for role in _ROLES
     ]
     with transaction.atomic():
@@ -49,11 +54,25 @@ def ensure_demo() -> list[tuple[str, str, str]]:
             grant_care(actor=None, patient=patient, cardiologist=cardiologist)
             for module in modules_of_apps("demo"):
                 module.add_demo(patient, cardiologist)
+            if environment.flag("DEMO_STORIES", default=True):
+                begin_stories(cardiologist)
         now = timezone.now()
         this_hour = (now - timedelta(hours=1), now)
         if not patient.visits.filter(status="booked", starts_at__range=this_hour).exists():
             Visit.objects.create(patient=patient, cardiologist=cardiologist, starts_at=now)
     return logins
+
+
+def demo_accounts() -> QuerySet[User]:
+    """Return the account of each role. There are none unless the server started with `--demo`."""
+    return User.objects.filter(is_demo=True, is_active=True, email__in=[*map(_address, _ROLES)])
+
+
+def needs_no_password() -> bool:
+    """Return whether only this machine can reach the server, and it holds no real person."""
+    hosts = {environment.address()[0], urlsplit(settings.PUBLIC_URL).hostname}
+    real = User.objects.filter(is_demo=False).exclude(role=Role.GUEST)
+    return hosts <= {*LOOPBACK} and not real.exists()
 
 
 @transaction.atomic
@@ -69,3 +88,7 @@ def _switch_demo_accounts(*, on: bool) -> None:
         audit_person("person.change", None, person)
         if not on:
             switched_off.send(User, actor=None, person=person)
+
+
+def _address(role: str) -> str:
+    return f"{role}@demo.example"
