@@ -67,7 +67,7 @@ $(BIN)/pip:
 .venv/.serving: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing Auricle into .venv; the first time takes a minute or two."
 	$(INSTALL) --editable .
-	@$(BIN)/python -m compileall -q signals ml devices telehealth
+	@$(BIN)/python -m compileall -q signals ml auricle devices telehealth
 	@touch $@
 
 # pip looks packages up one at a time, which takes minutes, so four fetch the pinned ones first.

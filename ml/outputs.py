@@ -6,10 +6,24 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from ml.core.outcome import Outcome
+from ml.core.result import Result
 from signals.audio import Audio, Floats, resample
 
 # The lowest rate that every browser and media player accepts.
 PLAYBACK_RATE_HZ = 8_000
+
+
+def write_output(outcome: Outcome[Result], folder: Path, stem: str) -> Path | None:
+    """Write `STEM.pcg.wav` or `STEM.KIND.csv` in the folder, if the analysis left either."""
+    folder.mkdir(parents=True, exist_ok=True)
+    if outcome.sound is not None:
+        write_sound(path := folder / f"{stem}.pcg.wav", outcome.sound)
+    elif outcome.table is not None:
+        write_table(path := folder / f"{stem}.{outcome.result.kind}.csv", outcome.table)
+    else:
+        return None
+    return path
 
 
 def write_sound(path: Path, audio: Audio) -> None:

@@ -9,6 +9,7 @@ from importlib import import_module
 
 COMMANDS = {
     "analyze": "analyse recordings, with no server or database",
+    "example": "write a simulated recording, to try Auricle with",
     "probe": "write the sound to play during an exam",
     "serve": "run the whole platform on this machine",
     "backup": "save the database and every file in one archive",
@@ -35,7 +36,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     subparsers = parser.add_subparsers(dest="command", required=True)
     for name, summary in COMMANDS.items():
         subparser = subparsers.add_parser(
-            name, help=summary, description=f"{summary.capitalize()}.", allow_abbrev=False
+            name,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            allow_abbrev=False,
         )
         if argv[:1] == [name]:  # only the chosen command pays for its imports
             module = import_module(f"{__name__}.{name}")

@@ -21,8 +21,8 @@ _ADVICE = {
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("exam", choices=_ADVICE)
-    parser.add_argument("out", type=Path, metavar="OUT.wav")
+    parser.add_argument("exam", choices=_ADVICE, help="what the sound is for")
+    parser.add_argument("out", type=Path, metavar="OUT.wav", help="the file to write")
     parser.add_argument(
         "--tones-hz", type=tone_pair, metavar="LEFT,RIGHT", help="aog: the tones (5000,7000)"
     )

@@ -3,6 +3,7 @@
 import filecmp
 import json
 import os
+import re
 import shutil
 import signal
 import site
@@ -32,7 +33,7 @@ def repository(tmp_path_factory):
     """The checkout as it stands, committed to a repository of its own."""
     folder = tmp_path_factory.mktemp("repository")
     left_out = shutil.ignore_patterns("__pycache__")
-    for name in ("signals", "ml", "devices", "telehealth", "templates", "static"):
+    for name in ("signals", "ml", "auricle", "devices", "telehealth", "templates", "static"):
         shutil.copytree(ROOT / name, folder / name, ignore=left_out)
     for name in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(ROOT / name, folder)
@@ -84,6 +85,21 @@ def test_it_analyses(auricle, outside, tmp_path):
     assert result["heart_rate_bpm"] == pytest.approx(72, abs=2)
     where = run(auricle.with_name("python"), "-c", "import ml; print(ml.__file__)", **outside)
     assert where.startswith(str(auricle.parent.parent))
+
+
+def test_the_readme_works_as_typed(auricle, outside, tmp_path):
+    """`make` needs the checkout, and other tests do its work, so only its targets are checked."""
+    (tmp_path / ".venv").symlink_to(auricle.parent.parent)
+    outside["env"]["PATH"] = f"{auricle.parent}{os.pathsep}{os.environ['PATH']}"
+    readme, said = (ROOT / "README.md").read_text(), {"sh": "", "python": ""}
+    for language, block in re.findall(r"^```(\w*)\n(.*?)^```", readme, re.M | re.S):
+        for target in re.findall(r"^make (\S+)", block, re.M):
+            assert f"\n{target}:" in (ROOT / "Makefile").read_text()
+        program = {"sh": ("sh", "-e"), "python": (auricle.with_name("python"),)}[language]
+        said[language] += run(*program, "-c", re.sub(r"^make .*", "", block, flags=re.M), **outside)
+    assert "Systolic murmur" in said["sh"]
+    assert "present" in said["python"]
+    assert list(auricle.parent.parent.glob("lib/*/site-packages/auricle/py.typed"))
 
 
 def test_it_asks_for_a_first_admin_and_serves(auricle, outside, tmp_path):
