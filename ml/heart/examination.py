@@ -96,6 +96,8 @@ def _with_murmur(examination: HeartExamination, results: Sequence[HeartResult]) 
     places = [place for _, place in owned]
     in_doubt, probability = joining.join(places, examination.kind)
     systole, diastole = _systole(places, in_doubt), _diastole(places)
+    if systole.murmur == "present" and diastole.murmur == "absent":
+        diastole = _diastole_beside_a_murmur(places) or diastole
     named = {name for place in places for name in place.findings or () if "murmur" not in name}
     phases = {"systolic_murmur": systole, "diastolic_murmur": diastole}
     named |= {name for name, phase in phases.items() if phase.murmur == "present"}
@@ -161,6 +163,14 @@ def _diastole(places: Sequence[HeartResult]) -> PhaseAnswer:
     else:
         doubted = list(places)
     return _doubted(doubted, [place.phase("diastole") for place in doubted])
+
+
+def _diastole_beside_a_murmur(places: Sequence[HeartResult]) -> PhaseAnswer | None:
+    """Return the doubt of any place that has a murmur, since a narrow valve often leaks too."""
+    doubted = [
+        p for p in places if p.murmur == "present" and p.phase("diastole").murmur == "unknown"
+    ]
+    return _doubted(doubted, [place.phase("diastole") for place in doubted]) if doubted else None
 
 
 def _cleared(cleared: Sequence[PhaseAnswer]) -> PhaseAnswer:

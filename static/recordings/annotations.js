@@ -93,6 +93,7 @@ export class AnnotationPanel extends Emitter {
     document.addEventListener("keydown", (event) => {
       const label = SHORTCUTS[event.key.toLowerCase()];
       if (!label || !isShortcut(event) || !this.#watcher || !isShown(root)) return;
+      if (fields.label.querySelector(`[value=${label}]`).hidden) return;
       event.preventDefault();
       if (!this.#chosen && !this.#isTyped) this.#place(this.nowS());
       fields.label.value = label;
@@ -109,8 +110,20 @@ export class AnnotationPanel extends Emitter {
       this.#showState();
     } else this.#form?.reset();
     this.#watcher = watcher;
-    this.#unsubscribe = watcher.on("annotations", ({ annotations }) => this.#list(annotations));
+    const stops = [
+      watcher.on("annotations", ({ annotations }) => this.#list(annotations)),
+      watcher.on("recording", () => this.#offerLabels()),
+    ];
+    this.#unsubscribe = () => stops.forEach((stop) => stop());
     this.#list(watcher.annotations);
+    this.#offerLabels();
+  }
+
+  #offerLabels() {
+    const kind = this.#watcher.recording?.kind;
+    for (const option of this.#form?.querySelectorAll("[data-kinds]") ?? []) {
+      option.hidden = Boolean(kind) && !option.dataset.kinds.split(" ").includes(kind);
+    }
   }
 
   /** Choose the point or span that the next annotation is about. */

@@ -249,6 +249,8 @@ class ExamKind(Generic[R]):
     """In a clinician's words, each reason why a result is urgent. By default, its heart rate."""
     place: Callable[[Options], Sequence[str]] = lambda options: ()
     """Labels for where on the body a recording was made."""
+    annotation_labels: tuple[str, ...] = ()
+    """The findings that a cardiologist is offered to mark, beside an artefact and a note."""
     purposes: tuple[Purpose, ...] = ()
     asking: Asking = field(default_factory=Asking)
     is_clinical: bool = True

@@ -49,6 +49,7 @@ _heart_exam = partial(
         change_template="heart/change.html",
     ),
     keeps_raw_sound=True,
+    annotation_labels=("murmur", "split", "click", "s3", "s4"),
     dangers=limits.dangers,
     preload=(
         "ml.heart.pipeline",

@@ -79,3 +79,11 @@ def _measure(key: str) -> Measure:
 def blames_the_sound(message: Message) -> bool:
     """Return whether a failure lies in the file itself, so that analysing it again is no use."""
     return message.code.startswith("decode.") and message.code not in _PASSING_FAULTS
+
+
+@register.filter
+def kinds_that_mark(label: str) -> str:
+    """Return the names of the kinds on whose recordings an annotation may have this label."""
+    return " ".join(
+        name for name, one in clinical_kinds().items() if label in one.annotation_labels
+    )

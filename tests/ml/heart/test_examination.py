@@ -64,6 +64,13 @@ def test_other_places_do_not_clear_diastole_at_the_apex(doubt):
     assert "At the apex" in examination.murmur_reason
 
 
+def test_other_places_do_not_clear_diastole_where_a_systolic_murmur_is():
+    unheard = in_doubt("diastole", "noisy").diastole
+    examination = examine(placed(replace(result(1), diastole=unheard), *[result()] * 3))
+    assert (examination.murmur, examination.diastole.murmur) == ("present", "unknown")
+    assert "aortic" in examination.diastole.murmur_reason
+
+
 def test_one_recording_keeps_its_answer():
     for own in (result(), result(1), in_doubt("systole", "noisy"), in_doubt("diastole", "rumble")):
         assert examine([own]).murmur == own.murmur
