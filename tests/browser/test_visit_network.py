@@ -158,7 +158,7 @@ def test_an_exam_stays_live_and_whole_on_a_poor_uplink(open_page, stack, cast, t
         assert patient.evaluate(VIDEO_BPS) is None
 
 
-def test_a_relayed_call_outlasts_a_reload_and_an_idle_minute(relayed_url, open_page, stack, cast):
+def test_a_relayed_call_outlasts_a_reload_and_a_quiet_spell(relayed_url, open_page, stack, cast):
     visit = room.book(cast)
     patient, doctor = pages = [
         open_page(person, flags=[*room.flags(), "--ignore-certificate-errors"], url=relayed_url)
@@ -183,7 +183,7 @@ def test_a_relayed_call_outlasts_a_reload_and_an_idle_minute(relayed_url, open_p
     for page in pages:
         page.on("websocket", lambda socket: reconnects.append(socket.url))
 
-    patient.wait_for_timeout(61_000)
+    patient.wait_for_timeout(13_000)  # a page gives up on a socket that is silent for 12 s
     say(doctor, "Still there?")
     expect(patient.locator("#chat")).to_contain_text("Still there?")
     button(patient, "Use video").click()
