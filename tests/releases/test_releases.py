@@ -3,10 +3,13 @@
 import runpy
 import subprocess
 import sys
+import tarfile
 
 import pytest
+from django.conf import settings
 
 from tests.conftest import ROOT
+from tests.hospital.layout import clean_environment
 
 pytestmark = pytest.mark.timeout(900)
 
@@ -30,3 +33,17 @@ def test_its_backup_on_postgresql(release, postgres_url, tmp_path, monkeypatch):
     assert checks
     assert [(name, fault) for name, fault in checks if fault] == []
     assert not (folder / "auricle.sqlite3").exists()
+
+
+def test_its_recordings_open_as_examinations_and_in_spanish(release, tmp_path, redis_server):
+    with tarfile.open(release / "data.tar.gz") as archive:
+        archive.extractall(tmp_path, filter="tar")
+    environment = clean_environment(DATA_DIR=tmp_path, REDIS_URL=settings.REDIS_URL)
+    done = subprocess.run(
+        [sys.executable, "-m", "tests.releases.opening"],
+        cwd=ROOT,
+        env=environment | {"DJANGO_SETTINGS_MODULE": "telehealth.settings"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 0, done.stderr
