@@ -1,7 +1,8 @@
 """How long the list and timeline pages take in a large clinic, and how many queries they make.
 
 Run as `python -m benchmarks.clinic`. It exits 1 if a page takes 200 ms, or makes more queries than
-in a clinic of 30 patients, or if the worklist's last page takes 1.5 times its first.
+in a clinic of 30 patients, or if the worklist's last page takes 1.5 times its first,
+or if the next examination is not playable 0.5 s after a signature.
 
 It uses a scratch database: SQLite, or `test_NAME` on the server of
 AURICLE_DATABASE_URL. The case is a hard one: one cardiologist cares for every patient, and one
@@ -26,6 +27,7 @@ from telehealth.serving.embedded_redis import free_port, start_redis, wait_for_r
 
 BAR_MS = 200
 BAR_RATIO = 1.5
+PLAYABLE_MS = 500
 _SMALL_CLINIC = 30
 
 
@@ -91,6 +93,7 @@ def run(patient_count: int, recording_count: int, unread_share: float) -> bool:
     from django.db import connection
 
     from benchmarks import clinic_data as data
+    from benchmarks.clinic_reading import next_playable_ms
     from telehealth.accounts.services import create_person
 
     rng = random.Random(0)
@@ -125,7 +128,9 @@ def run(patient_count: int, recording_count: int, unread_share: float) -> bool:
         print(f"{name:30} {median_ms:6.0f} {queries:8} {small[name]:11}{'  MISSED' * missed}")
     ratio = times_ms["Worklist, last page"] / times_ms["Worklist"]
     print(f"Last page against first: {ratio:.2f}{'  MISSED' * (ratio > BAR_RATIO)}")
-    return passed and ratio <= BAR_RATIO
+    waited_ms = next_playable_ms(cardiologist, more[:6])
+    print(f"From signing to the next examination's sound: {waited_ms:.0f} ms")
+    return passed and ratio <= BAR_RATIO and waited_ms < PLAYABLE_MS
 
 
 def main() -> int:
@@ -138,6 +143,8 @@ def main() -> int:
         port, password = free_port(), secrets.token_hex()
         os.environ["AURICLE_DATA_DIR"] = scratch
         os.environ["AURICLE_REDIS_URL"] = f"redis://:{password}@127.0.0.1:{port}/0"
+        os.environ["AURICLE_PORT"] = str(free_port())
+        os.environ["DJANGO_ALLOW_ASYNC_UNSAFE"] = "true"  # Playwright keeps an event loop running
         os.environ["DJANGO_SETTINGS_MODULE"] = "telehealth.settings"
         django.setup()
         from django.conf import settings

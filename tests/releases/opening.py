@@ -30,6 +30,7 @@ def main():
     User.objects.filter(role="patient").update(language="es")
     examinations = Examination.objects.filter(patient__is_active=True)
     assert {one.kind for one in examinations} == {"ear", "chest", "aog"}
+    english = []
     for examination in examinations:
         patient, recordings = examination.patient, list(examination.recordings.all())
         doctor = patient.care_received.first().cardiologist
@@ -42,7 +43,8 @@ def main():
             page = get(patient, shown.get_absolute_url()).text
             assert 'lang="es"' in page
             main_part = page[page.index("<main") : page.index("</main>")]
-            assert in_english(texts_of(main_part), typed) == [], shown
+            english += in_english(texts_of(main_part), typed)
+    assert not english, english
 
 
 if __name__ == "__main__":
