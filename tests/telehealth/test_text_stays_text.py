@@ -11,6 +11,7 @@ BYPASSES = {
 }
 REVIEWED = {
     "templates/reports/exams.html": "SVG from reports/drawing.py, which escapes its text.",
+    "telehealth/reading/templatetags/reading.py": "The same SVG.",
     "static/recordings/result.js": "A piece of a page that the server rendered.",
     "telehealth/core/templatetags/auricle.py": "Joins rendered templates.",
     "telehealth/spreadsheets/writing.py": "The writer that guards against formulas.",

@@ -70,6 +70,7 @@ def test_no_row_hangs_from_two_people_who_could_be_erased():
         "desk.Notification": "A patient is only sent one about themselves.",
         "recordings.Annotation": "A patient only annotates their own recording.",
         "recordings.UploadReceipt": "A patient only uploads to their own record.",
+        "examinations.Verdict": "Its author is a cardiologist.",
         "reports.Addendum": "Its author is a cardiologist.",
         "reports.Report": "Its author is a cardiologist.",
         "desk.SymptomReport": "Its request is the same patient's.",

@@ -129,6 +129,7 @@ def test_the_download_has_every_table_and_file_and_nothing_of_anyone_elses(cast)
     signed(cast.cardiologist, cast.patient)
     shared = {"is_private": False, "is_wording_shared": True}
     apps.get_model("recordings.AnnotationRevision").objects.update(content=shared)
+    cast.patient.examinations.update(signed_verdict=rows[apps.get_model("examinations.Verdict")])
     archive = download(cast.patient)
     tables = {name for name in archive.namelist() if name.startswith("data/")}
     assert tables == {f"data/{label.lower()}.json" for label in export_rules.DOWNLOADED}
