@@ -1,7 +1,10 @@
 """Made-up results, stored by the path that ends a real analysis."""
 
+from datetime import timedelta
+
 from django.core.files.base import ContentFile
 from django.db import transaction
+from django.utils import timezone
 
 from ml.core.result import SCHEMA_VERSION
 from telehealth.recordings.analysing import finish
@@ -44,3 +47,7 @@ def finish_moved(patient):
         left = Recording.with_errors.filter(moved_to=one).first()
         with transaction.atomic():
             finish(one.analysis, loaded(left.analysis.result), {})
+
+
+def days_ago(days):
+    return timezone.now() - timedelta(days=days)

@@ -1,4 +1,5 @@
 import re
+from datetime import UTC, datetime
 
 from django.test import Client
 
@@ -6,6 +7,7 @@ from telehealth.accounts.models import ApiToken, User
 from tests.stack import client_for
 from tests.telehealth.jobs import run_jobs
 from tests.telehealth.pages import Tab
+from tests.telehealth.results import with_result
 
 PASSWORD = "a long test password"
 
@@ -66,5 +68,5 @@ def test_a_session_needs_its_csrf_token(cast):
 def test_pages_show_times_in_the_readers_zone(cast):
     client = client_for(cast.patient)
     client.post("/account/", {"time_zone": "Asia/Kolkata"})
-    cast.patient.recordings.create(kind="ear", state="streaming", created_at="2026-01-01T12:00Z")
+    with_result(cast.patient, recorded_at=datetime(2026, 1, 1, 12, tzinfo=UTC))
     assert b"17:30" in client.get("/").content

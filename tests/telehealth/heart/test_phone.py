@@ -8,14 +8,14 @@ from telehealth.recordings.circumstances import context_of
 from telehealth.reports.exchange import fhir
 from tests.stack import client_for
 from tests.telehealth.reporting import signed
-from tests.telehealth.results import with_result
+from tests.telehealth.results import days_ago, with_result
 from tests.telehealth.samples import analysed, chest_wav
 
 BY_PHONE = {"capture": {"sensor": "phone"}, "options": {"place": "erb"}}
 
 
 def test_a_phone_is_named_everywhere_and_rules_out_no_murmur(cast):
-    by_phone = analysed(cast.patient, chest_wav(), **BY_PHONE)
+    by_phone = analysed(cast.patient, chest_wav(), recorded_at=days_ago(1), **BY_PHONE)
     other = analysed(cast.patient, chest_wav(1), capture={"sensor": "stethoscope"})
     result = by_phone.analysis.result
     assert (result["sensor"], result["murmur"]) == ("phone", "unknown")
@@ -42,8 +42,10 @@ def test_a_murmur_that_a_phone_hears_stands(cast):
 
 @pytest.mark.parametrize("sensor", ["spoon", ["phone"], {"a": 1}, None])
 def test_an_unknown_sensor_is_not_named(cast, sensor):
-    for _ in range(2):
-        recording = with_result(cast.patient, capture={"sensor": sensor})
+    for days in range(2):
+        recording = with_result(
+            cast.patient, recorded_at=days_ago(days), capture={"sensor": sensor}
+        )
     assert context_of(recording.analysis).sensor is None
     assert {point["source"] for point in trends(cast.patient)["points"]} == {"chest"}
 

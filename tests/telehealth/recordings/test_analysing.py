@@ -10,6 +10,7 @@ from telehealth.jobs.types import add_job
 from telehealth.recordings.models import Analysis
 from tests.stack import client_for
 from tests.telehealth.jobs import crash, run_jobs, run_to_the_end
+from tests.telehealth.results import days_ago, with_result
 from tests.telehealth.samples import analysed, chest_wav, uploaded
 
 
@@ -53,11 +54,15 @@ def test_a_full_disk_is_named_and_the_original_survives(cast, monkeypatch):
 
 
 def test_the_worklist_puts_flagged_and_then_unread_first(cast):
-    flagged, unread, read = (uploaded(cast.patient, chest_wav(n, duration_s=3)) for n in range(3))
-    Analysis.objects.filter(recording__in=[flagged, read]).update(is_flagged=True)
+    flagged, unread, read = (
+        with_result(cast.patient, {"murmur": murmur}, recorded_at=days_ago(days))
+        for days, murmur in ((2, "present"), (1, "absent"), (0, "present"))
+    )
     client = client_for(cast.cardiologist)
     client.post(f"/api/v1/recordings/{read.pk}/review/", {}, "application/json")
-    assert list(client.get("/").context["page"]) == [flagged, unread, read]
+    assert list(client.get("/").context["page"]) == [
+        one.examination for one in (flagged, unread, read)
+    ]
     assert not client.get("/?q=nobody").context["page"]
 
 

@@ -171,7 +171,7 @@ def test_switching_someone_off_hands_their_work_over_first(cast):
         row.refresh_from_db()
     assert {item.owner, asked.cardiologist, visit.cardiologist} == {successor}
     assert (leaver.is_active, leaver.care_given.count()) == (False, 0)
-    assert list(client_for(successor).get("/").context["page"]) == [unread]
+    assert list(client_for(successor).get("/").context["page"]) == [unread.examination]
 
 
 @pytest.mark.parametrize(
