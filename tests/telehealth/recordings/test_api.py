@@ -164,7 +164,9 @@ class TestAnnotations:
         url = f"/api/v1/annotations/{note['id']}/"
         author, patient = client_for(cast.cardiologist), client_for(cast.patient)
         assert patient.get(url).status_code == 404
-        author.patch(url, {"text": "all is well", "is_private": False}, JSON)
+        author.patch(
+            url, {"text": "all is well", "is_private": False, "is_wording_shared": True}, JSON
+        )
         assert patient.get(url).json()["text"] == "all is well"
         assert patient.get(f"{url}history/").json() == []
         assert author.get(f"{url}history/").json()[0]["content"]["text"] == "first thought"

@@ -233,6 +233,7 @@ def test_the_patient_sees_shared_annotations_and_no_private_ones(stack, cast, re
     with watcher(cast.patient) as watching, stack.http(cast.cardiologist) as http:
         for text, is_private in (("secret", True), ("shared", False)):
             note = {"recording": str(recording.pk), "onset_s": 1.5, "label": "note"}
+            note["is_wording_shared"] = not is_private
             http.post("/api/v1/annotations/", json=note | {"text": text, "is_private": is_private})
         seen = receive(watching, "annotations", lambda m: m["annotations"])["annotations"]
     assert [(note["text"], note["onset_sample"]) for note in seen] == [("shared", 24_000)]

@@ -172,10 +172,9 @@ def test_logging_out_losing_the_patient_or_ending_closes_the_room(enter, cast, v
     client.post("/accounts/logout/")
     assert closing(patient)[0] == 4403
     receive(doctor, "room", lambda state: state["people"][0]["page"] is None)
+    patient = enter(cast.patient)
     set_care_team(actor=cast.admin, patient=cast.patient, cardiologists=[])
     assert closing(doctor)[0] == 4403
-    patient = enter(cast.patient)
-    scheduling.cancel_visit(actor=cast.admin, visit=visit)
     assert closing(patient) == (1000, "The visit was cancelled.")
 
 
