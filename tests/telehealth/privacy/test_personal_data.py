@@ -155,7 +155,7 @@ def test_the_download_keeps_back_secrets_scores_and_private_notes(cast):
     told = "".join(archive.read(name).decode() for name in archive.namelist() if ".json" in name)
     secrets = (ApiToken.objects.get().digest, cast.patient.password, "Only for me", "flagged")
     assert not any(secret in told for secret in secrets)
-    assert told.count('"murmur_probability"') == told.count('"murmur_probability": null') == 2
+    assert told.count('"murmur_probability":') == told.count('"murmur_probability": null') == 2
     assert "systolic_murmur" not in told
     assert told.count("Loud at the apex.") == 3  # the report's own findings, as signed, and in FHIR
     (analysis,) = json.loads(archive.read("data/recordings.analysis.json"))
