@@ -10,6 +10,7 @@ from django.conf import settings
 SPOKEN_ATTRIBUTES = ("aria-label", "alt", "title", "placeholder", "data-label", "data-guide")
 # What people typed, addresses, devices' names, and the other language's own name on its button.
 _NOT_OURS = re.compile(
+    r"\d (Ago|May) \d|"  # two Spanish months are English words when shortened
     r"(Kin of )?Test( [A-Z]\w+)*|\S+@\S+|https?://\S+|Fake [\w ]+|\S+\.y4m|English"
 )
 _MARKUP = re.compile(r"%\(\w+\)s|\{\w+\}|<[^>]*>")
