@@ -26,6 +26,7 @@ _APPS = (
     "telehealth.reports",
     "telehealth.reading",
     "telehealth.studies",
+    "telehealth.reception",
     "telehealth.privacy",
     "telehealth.operations",
     "telehealth.webhooks",

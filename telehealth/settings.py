@@ -67,6 +67,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "telehealth.reception.middleware.serve_as_patient",
     "telehealth.accounts.middleware.own_language",
     "telehealth.core.throttling.throttle_pages",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
@@ -224,6 +225,7 @@ AUTH_PASSWORD_VALIDATORS = [
         "OPTIONS": {"min_length": 10},
     },
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "telehealth.accounts.password_forms.OwnPasswordValidator"},
 ]
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"

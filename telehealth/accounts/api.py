@@ -15,7 +15,7 @@ from rest_framework.response import Response
 from telehealth.accounts import care, mail, policy, services
 from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.duplicates import likely_duplicates
-from telehealth.accounts.models import IDENTITY, Role, User
+from telehealth.accounts.models import IDENTITY, STAFF, Role, User
 from telehealth.accounts.searching import matching_people
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import validated
@@ -25,6 +25,7 @@ class PersonSerializer(serializers.ModelSerializer[User]):
     class Meta:
         model = User
         fields = ["id", "name", "email", "role", "time_zone", "is_demo", *IDENTITY]
+        fields += ["ending", "ended_on"]
 
 
 class CardiologistSerializer(serializers.ModelSerializer[User]):
@@ -34,11 +35,21 @@ class CardiologistSerializer(serializers.ModelSerializer[User]):
 
 
 class PatientDetailsSerializer(serializers.ModelSerializer[User]):
-    email = serializers.EmailField(max_length=254, help_text="Only an admin may change it.")
+    email = serializers.EmailField(
+        max_length=254,
+        required=False,
+        allow_blank=True,
+        allow_null=True,
+        help_text="It may be shared, or empty if there is a phone. Only an admin may change it.",
+    )
+
+    def validate_email(self, email: str | None) -> str:
+        return email or ""
 
     class Meta:
         model = User
         fields = ["name", "email", "time_zone", *IDENTITY]
+        validators: list[object] = []  # the service checks the address
 
 
 class RegistrationSerializer(PatientDetailsSerializer):
@@ -76,13 +87,13 @@ class CardiologistList(generics.ListAPIView[User]):
     queryset = User.objects.none()
 
     def get_queryset(self) -> QuerySet[User]:
-        policy.actor(self.request, Role.CARDIOLOGIST, Role.ADMIN)
+        policy.actor(self.request, *STAFF)
         return User.objects.filter(role=Role.CARDIOLOGIST)
 
 
 @extend_schema_view(list=extend_schema(parameters=[PatientFilterSerializer]))
 class PatientViewSet(PolicyViewSet):
-    """Yourself if you are a patient, your patients if a cardiologist, and all if an admin."""
+    """Yourself if you are a patient, your patients if a cardiologist, and all if other staff."""
 
     serializer_class = PersonSerializer
     queryset = User.objects.none()
@@ -99,7 +110,7 @@ class PatientViewSet(PolicyViewSet):
     @extend_schema(request=RegistrationSerializer, responses={201: PersonSerializer})
     def create(self, request: Request) -> Response:
         """Add a patient. A cardiologist who does so joins their care team."""
-        user = policy.actor(request, Role.CARDIOLOGIST, Role.ADMIN)
+        user = policy.actor(request, *STAFF)
         given = validated(RegistrationSerializer, request.data)
         invite, is_someone_else = given.pop("invite"), given.pop("is_someone_else")
         alike = likely_duplicates(user, given["name"], given.get("birth_date"))
@@ -116,9 +127,9 @@ class PatientViewSet(PolicyViewSet):
 
     @extend_schema(request=PatientDetailsSerializer)
     def partial_update(self, request: Request, pk: str) -> Response:
-        """Correct who they are. For their cardiologists, and admins."""
+        """Correct who they are. For their cardiologists, assistants and admins."""
         patient = self.get_object()
-        user = policy.actor(request, Role.CARDIOLOGIST, Role.ADMIN)
+        user = policy.actor(request, *STAFF)
         changes = validated(PatientDetailsSerializer, request.data, partial=True)
         if changes.get("email", patient.email).lower() != patient.email and not user.is_admin:
             raise PermissionDenied("Only an admin can change an email address.")

@@ -66,7 +66,8 @@ def change_patients(*, admin: User, changes: Sequence[Change], outcome: str) -> 
 
 def assign(*, admin: User, patients: QuerySet[User], cardiologist: User) -> str:
     """Add a cardiologist to the care teams of these patients."""
-    joining = patients.filter(role=Role.PATIENT).exclude(care_received__cardiologist=cardiologist)
+    joining = patients.filter(role=Role.PATIENT, merged_into=None)
+    joining = joining.exclude(care_received__cardiologist=cardiologist)
     changes = [
         Change(
             patient=str(pk),

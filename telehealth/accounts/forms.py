@@ -9,9 +9,10 @@ from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.departures import Departure, Way
-from telehealth.accounts.duplicates import described, likely_duplicates
+from telehealth.accounts.duplicates import described, is_same_person, likely_duplicates
 from telehealth.accounts.language_tags import is_language_tag, language_name, listed_languages
-from telehealth.accounts.models import IDENTITY, Role, User, validate_birth_date
+from telehealth.accounts.models import IDENTITY, RELATIVES, Role, User, validate_birth_date
+from telehealth.accounts.policy import all_patients, known_patients
 from telehealth.clinic.models import Clinic
 from telehealth.core.editing import EditForm
 
@@ -91,9 +92,13 @@ class DetailsForm(EditForm):
 
 def warn_of_duplicates(form: forms.BaseForm, user: User, name: str, born: date | None) -> None:
     """For a form's `clean`: hold it back until the user ticks that this is someone else."""
-    if "is_someone_else" in form.data or not (found := likely_duplicates(user, name, born)[:5]):
+    email = form.cleaned_data["email"].lower()
+    sharers = known_patients(user).filter(email=email).exclude(email="")
+    found = list(dict.fromkeys([*sharers, *likely_duplicates(user, name, born)]))[:5]
+    if "is_someone_else" in form.data or not found:
         return
-    if any(one.email == form.cleaned_data["email"].lower() for one in found):
+    typed = User(name=name, birth_date=born)
+    if any(one.email == email != "" and is_same_person(one, typed) for one in found):
         return  # certainly the same person, and saving will say so
     audit_people(user, found)
     form.fields["is_someone_else"] = forms.BooleanField(label="This is a different person")
@@ -105,19 +110,30 @@ SIGNING = ("title", "registration_number")
 _DETAILS: dict[str, Sequence[str]] = {
     Role.PATIENT: IDENTITY,
     Role.CARDIOLOGIST: (*SIGNING, "phone"),
+    Role.ASSISTANT: ("phone",),
     Role.ADMIN: ("phone",),
+    Role.CARER: ("phone",),
 }
 
 
 class NewPersonForm(ProfileForm):
     name = forms.CharField(max_length=150)
-    email = forms.EmailField(help_text="They get an email with a link to choose a password.")
-    role = forms.ChoiceField(choices=[role for role in Role.choices if role[0] != Role.GUEST])
+    email = forms.EmailField(
+        required=False,
+        help_text="They get a link to choose a password. A patient may share an address, or have "
+        "only a phone number.",
+    )
+    role = forms.ChoiceField(choices=[role for role in Role.choices if role[0] not in RELATIVES])
     cardiologists = _care_team()
 
     def __init__(self, data: Any, *, admin: User, role: str | None = None) -> None:
         super().__init__(data, initial={"role": role})
         self._admin = admin
+        if not admin.is_admin:
+            self.fields["role"] = forms.ChoiceField(
+                choices=[(Role.PATIENT, Role.PATIENT.label)], required=False, disabled=True
+            )
+            self.initial["role"] = Role.PATIENT.value
         self.fields.update(person_fields([*IDENTITY, *SIGNING]))
         self.order_fields(["role", "name", "email", *IDENTITY, *SIGNING, "time_zone"])
         for name, field in self.fields.items():
@@ -169,6 +185,11 @@ class PersonForm(EditForm, ProfileForm):
             )
         self._person = person
 
+    def clean_email(self) -> str:
+        """Return the address. Only a patient's can be removed, by a form that has the field."""
+        is_removable = self._person.is_patient and "email" in self.data
+        return self.cleaned_data["email"] or ("" if is_removable else self._person.email)
+
     def departures(self) -> list[Departure]:
         """Return who leaves what, if this valid form is saved."""
         person, given = self._person, self.cleaned_data
@@ -205,9 +226,7 @@ class AssignForm(forms.Form):
         label="Add to their care teams",
         empty_label="Choose a cardiologist",
     )
-    patients = forms.ModelMultipleChoiceField(
-        User.objects.filter(role=Role.PATIENT), required=False
-    )
+    patients = forms.ModelMultipleChoiceField(all_patients(), required=False)
 
 
 class TokenForm(forms.Form):

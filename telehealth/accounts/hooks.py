@@ -5,7 +5,7 @@ from collections.abc import Callable
 from django.dispatch import Signal
 from django.urls import reverse
 
-from telehealth.accounts.models import User
+from telehealth.accounts.models import PrintedCode, User
 
 care_changed = Signal()
 """With `actor`, `patient`, `cardiologist`, whether they `joined` or left, and `quietly`."""
@@ -24,6 +24,9 @@ carer_changed = Signal()
 
 care_ended = Signal()
 """With `actor` and a `patient` who has died or left. All that is planned for them must stop."""
+
+codes_wanted: list[Callable[[PrintedCode], bool]] = []
+"""A printed code works only while one of these says that what it opens is still to be done."""
 
 patient_pages: list[Callable[[User], str]] = []
 """The app that shows a patient's record adds the function that gives its address."""

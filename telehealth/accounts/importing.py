@@ -1,5 +1,6 @@
 """A patient list from a spreadsheet. A row adds a patient or fills in blanks, no more."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,7 +12,7 @@ from django.urls import reverse
 
 from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.batches import Change, change_patients
-from telehealth.accounts.duplicates import Lookalikes, described, folded
+from telehealth.accounts.duplicates import Lookalikes, described, folded, is_same_person
 from telehealth.accounts.language_tags import language_name, tag_for
 from telehealth.accounts.models import Care, Role, Sex, User
 from telehealth.core.phones import dialled
@@ -22,7 +23,7 @@ COLUMNS = (
     Column("name", ("full name", "patient", "patient name")),
     Column("first_name", ("given name", "given names", "forename", "forenames")),
     Column("last_name", ("surname", "family name")),
-    Column("email", ("email address", "mail"), required=True),
+    Column("email", ("email address", "mail")),
     Column("birth_date", ("date of birth", "dob", "born", "birthday"), label="date of birth"),
     Column("sex", ("gender",)),
     Column("record_number", ("mrn", "record no", "medical record number", "hospital number")),
@@ -37,6 +38,7 @@ COLUMNS = (
 _SEXES = [*Sex.choices, ("female", "f"), ("female", "woman"), ("male", "m"), ("male", "man")]
 _SEXES += [("other", "x"), ("", "unknown"), ("", "u")]
 _SKIP, _DIFFERENT = "skip", "different"
+_MOST_SHARERS = 10
 _ALWAYS_ASKED = 10
 """With more likely duplicates than this, one answer can stand for those that get none."""
 
@@ -152,41 +154,79 @@ def _duplicates_form(doubtful: list[_Entry]) -> type[forms.Form]:
 class _Plan:
     def __init__(self) -> None:
         people = list(User.objects.all())
-        self._by_email = {one.email: one for one in people}
+        self._staff = {one.email: one for one in people if one.is_staff}
+        self._reached_at: dict[str, list[User]] = defaultdict(list)
+        for one in people:
+            if one.is_patient and not one.merged_into_id:
+                for address in filter(None, (one.email, one.phone)):
+                    self._reached_at[address].append(one)
+        self._in_file: dict[str, list[tuple[int, User]]] = defaultdict(list)
         self._by_number = {one.record_number.lower(): one for one in people if one.record_number}
-        self._lookalikes = Lookalikes(one for one in people if one.is_patient)
+        self._lookalikes = Lookalikes(
+            one for one in people if one.is_patient and not one.merged_into_id
+        )
         self.cares = set(Care.objects.values_list("patient", "cardiologist"))
-        self._first_in: dict[tuple[str, str], int] = {}
+        self._first_in: dict[object, int] = {}
 
     def read(self, row: Row) -> _Entry | None:
         values, joiner = _values(row), self._cardiologist(row)
-        for key in ("email", "record_number"):
-            if key in values:
-                first = self._first_in.setdefault((key, values[key].lower()), row.line)
-                if first != row.line:
-                    row.refuse(key, f"row {first} has it too. Each patient needs their own.")
-        known = self._by_email.get(values.get("email", ""))
-        holder = self._by_number.get(values.get("record_number", "").lower())
-        if holder and holder != known:
-            row.refuse("record_number", f"it belongs to {described(holder)}.")
-        if known and not known.is_patient:
-            row.refuse("email", f"the account with this address is a {known.role}'s.")
-        elif known:
+        person = User(role=Role.PATIENT, **values)
+        self._refuse_repeat(row, person)
+        if staff := self._staff.get(person.email):
+            row.refuse("email", f"the account with this address is a {staff.role}'s.")
+        elif known := self._known(row, person):
+            first = self._first_in.setdefault(known.pk, row.line)
+            if first != row.line:
+                row.refuse("name", f"row {first} is this patient too.")
             is_joining = joiner and (known.pk, joiner.pk) not in self.cares
             blanks = _blanks(row, known, values)
             return _Entry(row.line, known, False, blanks, joiner if is_joining else None, [])
-        elif "name" not in values:
+        elif not person.name:
             row.refuse("name", "a name is needed.")
+        elif not (person.email or person.phone or person.contact_phone):
+            if not row.text("email"):  # a bad one has been refused already
+                row.refuse("email", "an email address or a phone number is needed.")
         else:
-            person = User(role=Role.PATIENT, **values)
-            lookalikes = self._lookalikes.of(person.name, person.birth_date)
+            born = person.birth_date
+            sharers = self._reached_at.get(person.email, [])[:_MOST_SHARERS]
+            alike = [one for one in sharers if not born or one.birth_date in (None, born)]
+            alike += self._lookalikes.of(person.name, born)
             self._lookalikes.add(person)
-            return _Entry(row.line, person, True, values, joiner, lookalikes[:3])
+            return _Entry(row.line, person, True, values, joiner, [*dict.fromkeys(alike)][:3])
         return None
+
+    def _refuse_repeat(self, row: Row, person: User) -> None:
+        """Two rows may share a mailbox, but not a record number, nor a mailbox and a name."""
+        if number := person.record_number.lower():
+            first = self._first_in.setdefault(number, row.line)
+            if first != row.line:
+                row.refuse("record_number", f"row {first} has it too. Each needs their own.")
+        if person.email:
+            earlier = self._in_file[f"{person.email} {folded(person.name)}"]
+            if first_line := next((at for at, one in earlier if is_same_person(one, person)), 0):
+                row.refuse("email", f"row {first_line} has it too, under the same name.")
+            earlier.append((row.line, person))
+
+    def _known(self, row: Row, person: User) -> User | None:
+        """Find the row's patient by record number, or else by name and address or phone."""
+        holder = self._by_number.get(person.record_number.lower())
+        if holder and holder.merged_into:
+            row.refuse("record_number", f"it was merged into {described(holder.merged_into)}.")
+        elif holder:
+            is_theirs = holder.email == person.email != "" or is_same_person(holder, person)
+            if is_theirs or not (person.name or person.email):
+                return holder
+            row.refuse("record_number", f"it belongs to {described(holder)}.")
+        near = self._reached_at.get(person.email or person.phone, [])
+        if not person.name:
+            return near[0] if len(near) == 1 and person.email else None
+        named = [one for one in near if folded(one.name) == folded(person.name)]
+        # A namesake with another birthday is returned too, so that the row is refused for it.
+        return next((one for one in named if is_same_person(one, person)), next(iter(named), None))
 
     def _cardiologist(self, row: Row) -> User | None:
         email = row.word("cardiologist").lower()
-        found = self._by_email.get(email)
+        found = self._staff.get(email)
         if email and not (found and found.is_cardiologist and found.is_active):
             row.refuse("cardiologist", f"no cardiologist who can log in has the address {email}.")
         return found

@@ -13,7 +13,7 @@ def own_time_zone(get_response: View) -> View:
     def respond(request: HttpRequest) -> HttpResponse:
         if request.path.startswith("/api/") or not isinstance(request.user, User):
             return get_response(request)
-        with timezone.override(request.user.zone):
+        with timezone.override(request.user.doer.zone):
             return get_response(request)
 
     return respond

@@ -28,6 +28,8 @@ class Role(models.TextChoices):
 
 
 STAFF = (Role.CARDIOLOGIST, Role.ASSISTANT, Role.ADMIN)
+RECORDERS = (Role.PATIENT, Role.CARDIOLOGIST, Role.ASSISTANT)
+"""The roles of people who make recordings."""
 RELATIVES = (Role.GUEST, Role.CARER)
 """The roles of people who have a login, and no record of their own."""
 
@@ -180,6 +182,11 @@ class User(AbstractBaseUser):
         return self.role == Role.ADMIN
 
     @property
+    def is_office(self) -> bool:
+        """Whether they arrange care for every patient: an admin or an assistant."""
+        return self.role in (Role.ADMIN, Role.ASSISTANT)
+
+    @property
     def is_staff(self) -> bool:
         return self.role in STAFF
 
@@ -192,6 +199,11 @@ class User(AbstractBaseUser):
     def doer(self) -> "User":
         """The person who is really acting: their carer, or else they themselves."""
         return self.carer or self
+
+    @property
+    def kept_record(self) -> "User":
+        """The record that this one was merged into, or else this one."""
+        return self.merged_into or self
 
     @property
     def record_ids(self) -> list[uuid.UUID]:

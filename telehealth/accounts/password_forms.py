@@ -11,6 +11,19 @@ from telehealth.accounts.api_tokens import revoke_all_tokens
 from telehealth.accounts.models import User
 
 
+class OwnPasswordValidator:
+    """People who share an address are told apart by their passwords, so those must differ."""
+
+    def validate(self, password: str, user: User | None = None) -> None:
+        if user and user.email:
+            others = User.objects.filter(email=user.email).exclude(pk=user.pk)
+            if any(other.check_password(password) for other in others):
+                raise forms.ValidationError(_("Choose another password."))
+
+    def get_help_text(self) -> str:
+        return _("If you share an email address, each of you needs a different password.")
+
+
 class _EndingTokens(forms.Form):
     user: User
 

@@ -31,7 +31,7 @@ def patients(user: User) -> QuerySet[User]:
     if user.is_patient:
         return User.objects.filter(pk=user.pk)
     if user.is_cardiologist:
-        return User.objects.filter(care_received__cardiologist=user)
+        return User.objects.filter(care_received__cardiologist=user, merged_into=None)
     return User.objects.none()
 
 

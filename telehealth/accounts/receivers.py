@@ -8,7 +8,7 @@ from allauth.mfa.models import Authenticator
 from django.contrib.auth.signals import user_logged_in, user_logged_out, user_login_failed
 from django.dispatch import receiver
 
-from telehealth.accounts import two_factor
+from telehealth.accounts import acting, two_factor
 from telehealth.accounts.auditing import audit_person
 from telehealth.accounts.models import User
 from telehealth.realtime.events import recheck_access
@@ -22,15 +22,18 @@ def _logged_in(user: User, **_: Any) -> None:
 @receiver(user_logged_out)
 def _logged_out(request: Any, user: User | None, **_: Any) -> None:
     if user is not None:
+        served = request.session.get(acting.OPEN_RECORD, user.pk)
         request.session.delete()  # Django does so only after this signal, too late for the check
         audit_person("account.logout", user, user)
-        recheck_access(user.pk)
+        recheck_access(served)
 
 
 @receiver(user_login_failed)
 def _wrong_password(credentials: dict[str, str], **_: Any) -> None:
     """An unknown address is not noted: it may be a password typed into the wrong box."""
-    if person := User.objects.filter(email=str(credentials.get("email")).lower()).first():
+    for person in User.objects.exclude(email="").filter(
+        email=str(credentials.get("email")).lower()
+    ):
         audit_person("account.login_failed", None, person)
 
 

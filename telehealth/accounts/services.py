@@ -19,7 +19,7 @@ from telehealth.accounts.care import require_cover
 from telehealth.accounts.departures import Departure, Way, settle
 from telehealth.accounts.duplicates import is_same_person
 from telehealth.accounts.language import language_of
-from telehealth.accounts.models import IDENTITY, User
+from telehealth.accounts.models import IDENTITY, CareEnding, User
 from telehealth.core.phones import dialled
 from telehealth.jobs.types import add_job
 from telehealth.realtime.events import recheck_access
@@ -62,6 +62,9 @@ def update_person(*, actor: User, person: User, **changes: Any) -> None:
     """Change any field but the password. Switching someone off settles what they still hold."""
     if person == actor and changes.get("is_active") is False:
         raise ValidationError("You cannot switch off your own account. Ask another admin.")
+    is_closed = changes.get("ending", person.ending) in (CareEnding.DIED, CareEnding.MERGED)
+    if is_closed and changes.get("is_active"):
+        raise ValidationError("This record is closed. Reopen it first, at the foot of its page.")
     if "email" in changes:
         changes["email"] = changes["email"].strip().lower()
     before = User.objects.select_for_update(no_key=True).get(pk=person.pk)
@@ -85,7 +88,8 @@ def update_person(*, actor: User, person: User, **changes: Any) -> None:
         revoke_all_tokens(actor=actor, person=person)
         _end_sessions(person)
         hooks.switched_off.send(User, actor=actor, person=person)
-    recheck_access(person.pk)
+    for served in (person.pk, *person.carerships_held.values_list("patient", flat=True)):
+        recheck_access(served)
 
 
 def _clean(person: User) -> None:

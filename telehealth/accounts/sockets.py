@@ -10,7 +10,7 @@ from django.contrib import auth
 from django.http import parse_cookie
 from django.http.request import split_domain_port, validate_host
 
-from telehealth.accounts import idle, two_factor
+from telehealth.accounts import acting, idle, two_factor
 from telehealth.accounts.models import User
 from telehealth.accounts.tokens import token_for_header
 from telehealth.realtime.sockets import GuardedSocket
@@ -31,10 +31,12 @@ def socket_user(scope: Any, *, keep_alive: bool = False, only_reads: bool = Fals
         return None
     key = parse_cookie(headers.get("cookie", "")).get(settings.SESSION_COOKIE_NAME)
     request: Any = SimpleNamespace(session=import_module(settings.SESSION_ENGINE).SessionStore(key))
-    user = auth.get_user(request)
-    if not (isinstance(user, User) and user.is_active and two_factor.admits(user, request.session)):
+    found = auth.get_user(request)
+    owner = found if isinstance(found, User) else None
+    if owner and not (owner.is_active and two_factor.admits(owner, request.session)):
         return None
-    if keep_alive:
+    user = acting.served_as(owner, request.session)
+    if user and keep_alive:
         idle.keep_alive(request.session)
     return user
 
@@ -49,6 +51,8 @@ class PersonSocket(GuardedSocket[User]):
     """Whether nothing can be changed through it, so that a read-only token may open it."""
 
     def identify(self) -> User | None:
-        return socket_user(
+        """Return the person, unless their browser has since opened another record."""
+        user = socket_user(
             self.scope, keep_alive=self.keeps_session_alive, only_reads=self.only_reads
         )
+        return user if user == getattr(self, "user", user) else None

@@ -43,6 +43,8 @@ from telehealth.spreadsheets.previewing import import_page
 _OWN_DETAILS: dict[str, tuple[str, ...]] = {
     Role.PATIENT: ("phone", "language", "contact_name", "contact_phone"),
     Role.CARDIOLOGIST: (*SIGNING, "phone"),
+    Role.ASSISTANT: ("phone",),
+    Role.CARER: ("phone",),
 }
 
 
@@ -113,7 +115,7 @@ def people(request: HttpRequest) -> HttpResponse:
     search = search_term(request)
     found = User.objects.filter(matching_people(search))
     if "uncovered" in request.GET:
-        found = found.filter(role=Role.PATIENT, is_active=True)
+        found = found.filter(role=Role.PATIENT, is_active=True, ending="")
         found = found.exclude(care_received__cardiologist__is_active=True)
     form = AssignForm(request.POST or None)
     if form.is_valid():
@@ -142,7 +144,8 @@ def people(request: HttpRequest) -> HttpResponse:
 
 
 def new_person(request: HttpRequest) -> HttpResponse:
-    admin = policy.actor(request, Role.ADMIN)
+    """An admin adds anyone, and an assistant a patient."""
+    admin = policy.actor(request, Role.ADMIN, Role.ASSISTANT)
     form = NewPersonForm(request.POST or None, admin=admin, role=request.GET.get("role"))
     if form.is_valid():
         details = dict(form.cleaned_data)
@@ -157,7 +160,7 @@ def new_person(request: HttpRequest) -> HttpResponse:
             form.add_error(None, error)
         else:
             messages.success(request, f"{person.name} is added. {emails.sentence()}")
-            return redirect("people")
+            return redirect("people" if admin.is_admin else patient_page(person))
     return render(request, "accounts/person.html", {"form": form})
 
 
@@ -211,9 +214,9 @@ def _save_person(admin: User, person: User, form: PersonForm, fates: dict[str, F
 
 @edit_view
 def edit_identity(request: HttpRequest, pk: UUID) -> HttpResponse:
-    """The care team may correct who a patient is. Only an admin changes their address."""
-    patient = policy.get_patient(policy.actor(request), pk)
-    user = policy.actor(request, Role.CARDIOLOGIST)
+    """The care team or an assistant corrects who a patient is. An admin changes their address."""
+    patient = policy.get_attended_patient(policy.actor(request), pk)
+    user = policy.actor(request, Role.CARDIOLOGIST, Role.ASSISTANT)
     hold(patient)
     form = DetailsForm(request.POST or None, person=patient, names=("name", *IDENTITY))
     if form.is_valid():

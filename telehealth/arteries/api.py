@@ -17,8 +17,8 @@ from signals.aog import setup
 from signals.aog.probe import DEFAULT_TONES_HZ, checked_tones
 from signals.aog.sites import SITE_PAIRS
 from signals.audio import Audio
-from telehealth.accounts.models import Role, User
-from telehealth.accounts.policy import actor, get_patient
+from telehealth.accounts.models import RECORDERS, User
+from telehealth.accounts.policy import actor, get_attended_patient
 from telehealth.arteries import services
 from telehealth.arteries.models import Tape
 from telehealth.core.api import validated
@@ -52,18 +52,18 @@ class TapeView(VersionedView):
     """The tape measurements that a patient's artery exams start from."""
 
     def get_object(self) -> User:
-        return get_patient(actor(self.request), self.kwargs["pk"])
+        return get_attended_patient(actor(self.request), self.kwargs["pk"])
 
     @extend_schema(responses=TapeSerializer)
     def get(self, request: Request, pk: UUID) -> Response:
         user = actor(request)
-        tape = services.read_tape(actor=user, patient=get_patient(user, pk))
+        tape = services.read_tape(actor=user, patient=get_attended_patient(user, pk))
         return Response(TapeSerializer(tape).data)
 
     @extend_schema(request=TypedTapeSerializer, responses=TapeSerializer)
     def put(self, request: Request, pk: UUID) -> Response:
         user = actor(request)
-        patient = get_patient(user, pk)
+        patient = get_attended_patient(user, pk)
         typed = validated(TypedTapeSerializer, request.data)
         tape = services.save_tape(actor=user, patient=patient, **typed)
         return Response(TapeSerializer(tape).data)
@@ -121,14 +121,14 @@ class SetupView(APIView):
     @extend_schema(parameters=[SetupStageSerializer], responses=SetupStepSerializer(many=True))
     def get(self, request: Request) -> Response:
         """The steps to play, in order."""
-        actor(request, Role.PATIENT, Role.CARDIOLOGIST)
+        actor(request, *RECORDERS)
         steps = validated(SetupStageSerializer, request.query_params)["steps"]
         return Response(SetupStepSerializer(steps, many=True).data)
 
     @extend_schema(request={"multipart/form-data": SetupSoundSerializer}, responses=SetupSerializer)
     def post(self, request: Request) -> Response:
         """Judge what the microphone heard of those steps."""
-        actor(request, Role.PATIENT, Role.CARDIOLOGIST)
+        actor(request, *RECORDERS)
         sent = validated(SetupSoundSerializer, request.data)
         clips = _clips(sent["sound"], count=len(sent["steps"]), rate_hz=sent["rate_hz"])
         if sent["stage"] == "volume":

@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy
 
 from telehealth.accounts.auditing import audit_named
-from telehealth.accounts.policy import actor, get_patient
+from telehealth.accounts.policy import actor, get_attended_patient, get_patient
 from telehealth.arteries import demo, history
 from telehealth.audit.services import audit
 from telehealth.core.pagination import page_of
@@ -24,7 +24,7 @@ _MONTH = timedelta(days=30.44)
 
 def exam(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = actor(request)
-    patient = get_patient(user, pk)
+    patient = get_attended_patient(user, pk)
     audit_named(user, patient)
     return render(request, "arteries/exam_page.html", {"patient": patient})
 

@@ -1,7 +1,8 @@
 """Taking in an emergency report, whatever else is wrong with the form or the login.
 
 Each form in which a patient can report one carries a pass: a signed note of who opened it. The
-pass stands in for the login and the CSRF token, and is good for reporting an emergency alone.
+pass stands in for the login and the CSRF token, and is good for reporting an emergency alone. It
+names the patient, so a carer's report is about the person on the page, whichever record is open.
 """
 
 from collections.abc import Callable
@@ -18,6 +19,7 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt, csrf_protect
 
+from telehealth.accounts import acting
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
 from telehealth.desk.alarming_words import is_alarming
@@ -27,11 +29,13 @@ from telehealth.desk.services import report_symptoms
 _SALT = "emergency pass"
 _PASS_LASTS = timedelta(days=1)
 _MOST_READ_CHARACTERS = 10 * MAX_NOTE_CHARACTERS
+_STILL_ON_THE_PAGE_S = 60
 _LONGEST_WAIT_S = 365 * 24 * 3600
 
 
 def issue_pass(patient: User) -> str:
-    return signing.dumps([str(patient.pk), _password_mark(patient)], salt=_SALT)
+    carer = [str(patient.carer.pk)] if patient.carer else []
+    return signing.dumps([str(patient.pk), _password_mark(patient.doer), *carer], salt=_SALT)
 
 
 def emergencies_first(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
@@ -59,7 +63,8 @@ def _is_emergency(form: QueryDict) -> bool:
 
 
 def _take(request: HttpRequest, patient: User, pk: Any = None) -> HttpResponse:
-    form, waited_s = request.POST, request.POST.get("waited_s", "")[:9]
+    form, waited = request.POST, request.POST.get("waited_s", "")[:9]
+    waited_s = min(int(waited), _LONGEST_WAIT_S) if waited.isdecimal() else 0
     report_symptoms(
         patient=patient,
         symptoms=set(form.getlist("symptoms")) & set(Symptom.values),
@@ -67,11 +72,14 @@ def _take(request: HttpRequest, patient: User, pk: Any = None) -> HttpResponse:
         is_emergency=True,
         request=patient.exam_requests.filter(pk=pk).first() if pk else None,
         key=form.get("key", ""),
-        waited_s=min(int(waited_s), _LONGEST_WAIT_S) if waited_s.isdecimal() else 0,
+        waited_s=waited_s,
     )
+    is_logged_in = getattr(request.user, "doer", None) == patient.doer
+    if is_logged_in and waited_s < _STILL_ON_THE_PAGE_S:
+        acting.open_record(request, patient.doer, patient)  # the next page is about this report
     if not request.accepts("text/html"):
         return JsonResponse({"received": True})
-    if request.user != patient:
+    if not is_logged_in:
         messages.info(request, _("Your report has reached the clinic's system."))
     return redirect("emergency")
 
@@ -80,15 +88,19 @@ def _holder_of_pass(request: HttpRequest) -> User | None:
     """A pass that is old, or from before a change of password, needs its holder to be logged in."""
     sent = request.POST.get("pass", "")
     try:
-        patient_id, mark = signing.loads(sent, salt=_SALT)
-        patient = User.objects.filter(pk=patient_id, role=Role.PATIENT, is_active=True).first()
-        if patient is None or patient == request.user:
+        patient_id, mark, *carer_id = signing.loads(sent, salt=_SALT)
+        if carer := User.objects.filter(pk__in=carer_id).first():
+            patient = acting.as_patient(carer, patient_id)
+        else:
+            patients = User.objects.filter(role=Role.PATIENT, is_active=True)
+            patient = None if carer_id else patients.filter(pk=patient_id).first()
+        if patient is None or patient.doer == getattr(request.user, "doer", None):
             return patient
         signing.loads(sent, salt=_SALT, max_age=_PASS_LASTS)
     except signing.BadSignature:
         return None
-    return patient if mark == _password_mark(patient) else None
+    return patient if mark == _password_mark(patient.doer) else None
 
 
-def _password_mark(patient: User) -> str:
-    return salted_hmac(_SALT, patient.password, algorithm="sha256").hexdigest()[:16]
+def _password_mark(person: User) -> str:
+    return salted_hmac(_SALT, person.password, algorithm="sha256").hexdigest()[:16]

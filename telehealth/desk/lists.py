@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.policy import actor, get_patient, patients
+from telehealth.accounts.policy import actor, attended_patients, get_attended_patient
 from telehealth.accounts.searching import matching_people, search_term
 from telehealth.audit.services import audit, audit_each
 from telehealth.core.pagination import page_of
@@ -33,6 +33,8 @@ def home(request: HttpRequest) -> HttpResponse:
         return redirect("people")
     if user.is_cardiologist:
         return _worklist(request, user)
+    if user.is_assistant:
+        return render(request, "desk/front_desk.html")
     own = examinations(user).annotate(is_looked_at=examination_is_looked_at())
     page = page_of(request, own.select_related("signed_verdict"), per_page=10)
     audit_each("examination.list", actor=user, patient_ids=[one.patient_id for one in page])
@@ -66,8 +68,8 @@ def _worklist(request: HttpRequest, user: User) -> HttpResponse:
 
 
 def patient_list(request: HttpRequest) -> HttpResponse:
-    user, search = actor(request, Role.CARDIOLOGIST), search_term(request)
-    page = page_of(request, patients(user).filter(matching_people(search)))
+    user, search = actor(request, Role.CARDIOLOGIST, Role.ASSISTANT), search_term(request)
+    page = page_of(request, attended_patients(user).filter(matching_people(search)))
     people = list(page)
     listed = Examination.objects.filter(patient__in=people)
     tallies = listed.values("patient").annotate(
@@ -81,10 +83,15 @@ def patient_list(request: HttpRequest) -> HttpResponse:
 
 def patient(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = actor(request)
-    person = get_patient(user, pk)
-    if not user.is_cardiologist:
+    kept = User.objects.filter(merged_records=pk).values_list("pk", flat=True).first()
+    person = get_attended_patient(user, kept or pk)
+    if not user.is_staff:
         return redirect("home")
     audit("record.read", actor=user, patient_id=person.pk)
+    if user.is_assistant:
+        page = page_of(request, examinations(user).filter(patient=person), per_page=10)
+        context = {"patient": person, "page": page, "care_team": care_team(person)}
+        return render(request, "desk/attended.html", context)
     timeline = Timeline(user, person)
     page = page_of(request, timeline.keys())
     context = {

@@ -94,7 +94,7 @@ def _write(notification_id: str, carer_id: str = "") -> EmailMessage | None:
     if person is None:
         return None
     urgent = notification.is_urgent
-    link = settings.PUBLIC_URL + reverse("caring" if carer_id else "notifications")
+    link = settings.PUBLIC_URL + reverse("home" if carer_id else "notifications")
     is_shared = User.objects.filter(email=person.email).exclude(pk=person.pk).exists()
     with writing_to(person):
         subject = ("URGENT, " if urgent else "") + _("you have a new message")

@@ -12,7 +12,7 @@ class DeskSocket(PersonSocket):
     only_reads = True
 
     def authorise(self, user: User, **route: Any) -> None:
-        if not (user.is_cardiologist or user.is_admin):
+        if not user.is_staff:
             raise PermissionDenied
 
     async def opened(self) -> None:

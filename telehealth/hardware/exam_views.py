@@ -12,7 +12,7 @@ from devices.models import DeviceModel
 from signals.impedance import probe
 from telehealth.accounts.auditing import audit_named
 from telehealth.accounts.models import Role
-from telehealth.accounts.policy import actor, patients
+from telehealth.accounts.policy import actor, get_attended_patient
 from telehealth.hardware import policy
 
 
@@ -40,7 +40,7 @@ def impedance_probe(request: HttpRequest) -> HttpResponse:
 
 def stethoscope(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
     user = actor(request)
-    patient = get_object_or_404(patients(user), pk=pk) if pk else actor(request, Role.PATIENT)
+    patient = get_attended_patient(user, pk) if pk else actor(request, Role.PATIENT)
     audit_named(user, patient)
     units = policy.usable_units(user, patient).filter(model__kind=DeviceModel.Kind.STETHOSCOPE)
     context = {"patient": patient, "units": units.order_by("is_virtual", "serial")}

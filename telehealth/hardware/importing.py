@@ -1,6 +1,7 @@
 """The registry to and from a spreadsheet: a row for each unit."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -174,8 +175,11 @@ def _folded(name: str) -> str:
     return " ".join(name.lower().split())
 
 
-def _holders(emails: Iterable[str]) -> dict[str, User]:
-    return User.objects.in_bulk(set(emails) - {""}, field_name="email")
+def _holders(emails: Iterable[str]) -> dict[str, list[User]]:
+    found = defaultdict(list)
+    for person in filter(services.may_hold, User.objects.filter(email__in=set(emails) - {""})):
+        found[person.email].append(person)
+    return found
 
 
 def _given(**values: Any) -> dict[str, object]:
@@ -217,7 +221,7 @@ def _comparable(value: Any) -> Any:
     return _folded(value) if isinstance(value, str) else value
 
 
-def _entry(row: Row, unit: Unit, holders: dict[str, User], *, is_new: bool) -> Entry:
+def _entry(row: Row, unit: Unit, holders: dict[str, list[User]], *, is_new: bool) -> Entry:
     given = _given(
         firmware=row.text("firmware", max_length=40),
         status=row.choice("status", Unit.Status.choices),
@@ -242,13 +246,17 @@ def _shown(key: str, value: Any) -> str:
     return Unit.Status(value).label.lower() if key == "status" else value
 
 
-def _new_holder(row: Row, unit: Unit, holders: dict[str, User], now: User | None) -> User | None:
+def _new_holder(
+    row: Row, unit: Unit, holders: dict[str, list[User]], now: User | None
+) -> User | None:
     email = row.text("holder").lower()
     if not email or (now and now.email == email):
         return None
-    holder = holders.get(email)
-    if holder is None or not services.may_hold(holder):
+    holder, *others = holders.get(email) or [None]
+    if holder is None:
         row.refuse("holder", f"no patient or cardiologist has the address {email}.")
+    elif others:
+        row.refuse("holder", f"several patients share {email}. Lend it on the unit's page.")
     elif now:
         row.refuse("holder", f"{now.name} has this unit. Take it back first.")
     elif unit.status != Unit.Status.IN_SERVICE:

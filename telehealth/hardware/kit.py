@@ -13,7 +13,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.policy import actor, get_patient
+from telehealth.accounts.policy import actor, get_attended_patient
 from telehealth.audit.services import audit
 from telehealth.core.editing import EditForm, edit_view, hold
 from telehealth.core.forms import posted
@@ -62,8 +62,9 @@ def question(request: HttpRequest) -> HttpResponse:
 def chest_exam(request: HttpRequest, pk: UUID) -> HttpResponse:
     """On to the stethoscope's page for someone who has one, and otherwise to the phone's."""
     user = actor(request)
-    patient = get_patient(user, pk)
+    patient = get_attended_patient(user, pk)
     if user != patient:
-        return redirect("stethoscope_for", pk)
-    page = reverse("stethoscope" if policy.has_stethoscope(patient) else "phone_exam")
+        page = reverse("stethoscope_for", args=[pk])
+    else:
+        page = reverse("stethoscope" if policy.has_stethoscope(patient) else "phone_exam")
     return redirect(f"{page}?{request.GET.urlencode()}" if request.GET else page)

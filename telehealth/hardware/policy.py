@@ -20,8 +20,8 @@ def held_units(holder: User) -> QuerySet[Unit]:
 
 
 def usable_units(user: User, patient: User) -> QuerySet[Unit]:
-    """What `user` may record `patient` with. A cardiologist adds their own and the unlent ones."""
-    if not user.is_cardiologist:
+    """What `user` may record `patient` with. A clinician adds their own and the unlent ones."""
+    if not (user.is_cardiologist or user.is_assistant):
         return held_units(patient)
     elsewhere = _open_loans().exclude(holder__in=[user, patient])
     working = Unit.objects.filter(~Exists(elsewhere), status=Unit.Status.IN_SERVICE)
@@ -29,9 +29,9 @@ def usable_units(user: User, patient: User) -> QuerySet[Unit]:
 
 
 def units(user: User) -> QuerySet[Unit]:
-    """One's own. A cardiologist also sees their patients' and the unlent, and an admin all."""
+    """One's own. A cardiologist also sees their patients' and the unlent, and the office all."""
     everything = Unit.objects.select_related("model")
-    if user.is_admin:
+    if user.is_office:
         return everything
     if not user.is_cardiologist:
         return everything.filter(Exists(_open_loans().filter(holder=user)))

@@ -1,4 +1,4 @@
-"""The pages of the registry. Only an admin changes it."""
+"""The pages of the registry. An admin changes it, and an assistant too may lend a unit."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 
 from devices.models import DeviceModel, Unit
 from telehealth.accounts.auditing import audit_people
-from telehealth.accounts.models import Role, User
+from telehealth.accounts.models import STAFF, Role, User
 from telehealth.accounts.policy import actor
 from telehealth.accounts.searching import matching_people, search_term
 from telehealth.audit.services import audit
@@ -25,7 +25,7 @@ from telehealth.spreadsheets.previewing import import_page
 
 
 def units(request: HttpRequest) -> HttpResponse:
-    user = actor(request, Role.PATIENT, Role.CARDIOLOGIST, Role.ADMIN)
+    user = actor(request, Role.PATIENT, *STAFF)
     if user.is_patient:
         return render(request, "hardware/my_devices.html", {"units": policy.units(user)})
     search = search_term(request)
@@ -49,12 +49,13 @@ def unit(request: HttpRequest, pk: UUID, secret: str = "") -> HttpResponse:
         "secret": secret,
     }
     named = [selectors.holder_of(found)]
-    if user.is_admin:
+    if user.is_office:
         search = search_term(request)
         people = User.objects.filter(
             matching_people(search),
             role__in=[Role.PATIENT, Role.CARDIOLOGIST],
             is_active=True,
+            ending="",
         )
         loans = found.loans.select_related("holder")
         matches = list(people[:10]) if search else []
@@ -65,10 +66,10 @@ def unit(request: HttpRequest, pk: UUID, secret: str = "") -> HttpResponse:
     return render(request, "hardware/unit.html", context)
 
 
-def _unit_for_admin(request: HttpRequest, pk: UUID) -> tuple[User, Unit]:
+def _unit_for_admin(request: HttpRequest, pk: UUID, *others: Role) -> tuple[User, Unit]:
     user = actor(request)
     found = get_object_or_404(policy.units(user), pk=pk)
-    return actor(request, Role.ADMIN), found
+    return actor(request, Role.ADMIN, *others), found
 
 
 def _edit(request: HttpRequest, form: Any, title: str, save: Callable[[], str]) -> HttpResponse:
@@ -122,7 +123,7 @@ def edit_model(request: HttpRequest, pk: UUID | None = None) -> HttpResponse:
 
 @require_POST
 def lend(request: HttpRequest, pk: UUID) -> HttpResponse:
-    admin, found = _unit_for_admin(request, pk)
+    admin, found = _unit_for_admin(request, pk, Role.ASSISTANT)
     form = LendForm(request.POST)
     holder = (
         User.objects.filter(pk=form.cleaned_data["holder"]).first() if form.is_valid() else None
@@ -142,7 +143,7 @@ def lend(request: HttpRequest, pk: UUID) -> HttpResponse:
 @require_POST
 @edit_view
 def take_back(request: HttpRequest, pk: UUID) -> HttpResponse:
-    admin, found = _unit_for_admin(request, pk)
+    admin, found = _unit_for_admin(request, pk, Role.ASSISTANT)
     hold(found)
     if (loan := services.open_loan(found)) is None:
         messages.info(request, "The unit was already back.")

@@ -17,6 +17,7 @@ from telehealth.privacy import audit_wording, export_rules
 from telehealth.privacy.personal_data import Holdings, fields_of, holdings, rows
 from telehealth.reports.document import document
 from telehealth.reports.exchange import fhir
+from telehealth.reports.models import Report
 from telehealth.reports.pdf import render_pdf
 from telehealth.spreadsheets.writing import write_csv
 from telehealth.visits.models import ChatMessage
@@ -37,7 +38,9 @@ def write_archive(person: User, file: IO[bytes]) -> None:
                 _add_table(archive, person, model, keys, download)
         if person.is_patient:
             archive.writestr("record.fhir.json", _json(fhir.bundle(person)))
-            for report in person.reports.exclude(signed_at=None):
+            for report in Report.objects.filter(patient__in=person.record_ids).exclude(
+                signed_at=None
+            ):
                 name = f"reports/{report.signed_at:%Y-%m-%d}-{report.pk.hex[:8]}.pdf"
                 archive.writestr(name, render_pdf(document(report, report.content or {}, person)))
 

@@ -17,6 +17,8 @@ _SENTENCES = {
     "audit.read": "Searched the audit",
     "care.grant": "Added {object} to {patient}'s care team",
     "care.revoke": "Took {object} off {patient}'s care team",
+    "carer.grant": "Named {object} as {patient}'s carer",
+    "carer.revoke": "Ended {object}'s access as {patient}'s carer",
     "clinic.change": "Changed the clinic's details",
     "clinic.limits": "Changed what counts as urgent",
     "device.export": "Downloaded the list of devices",

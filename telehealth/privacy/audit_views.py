@@ -54,7 +54,7 @@ def export(request: HttpRequest) -> HttpResponse:
 def own_record(request: HttpRequest) -> HttpResponse:
     patient = policy.actor(request, Role.PATIENT)
     with_own = "own" in request.GET
-    events = AuditEvent.objects.filter(patient=patient)
+    events = AuditEvent.objects.filter(patient__in=patient.record_ids)
     found = stretch(
         events if with_own else events.exclude(actor=patient), request.GET.get("before", "")
     )

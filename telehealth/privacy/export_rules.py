@@ -12,7 +12,7 @@ from django.db.models import F, Q
 from ml.core.result import Json
 from signals.messages import Audience
 from telehealth.accounts.models import User
-from telehealth.recordings.policy import WORDING_WAS_SHARED
+from telehealth.recordings.annotation_policy import WORDING_WAS_SHARED
 from telehealth.recordings.results import loaded
 from telehealth.reports.content import exams_shown
 

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from telehealth.accounts.models import User
+from telehealth.core.folding import fold
 from telehealth.privacy.models import MAX_REASON_CHARACTERS
 
 
@@ -15,10 +16,14 @@ class EraseForm(forms.Form):
     def __init__(self, data: Any, *, person: User) -> None:
         super().__init__(data)
         self._person = person
+        if not person.email:
+            self.fields["email"].label = "To confirm, type their name"
 
     def clean_email(self) -> str:
-        if self.cleaned_data["email"].lower() != self._person.email:
-            raise forms.ValidationError("That is not this person's address. Nothing was erased.")
+        person = self._person
+        if fold(self.cleaned_data["email"]) != fold(person.email or person.name):
+            asked = "address" if person.email else "name"
+            raise forms.ValidationError(f"That is not this person's {asked}. Nothing was erased.")
         return self._person.email
 
 

@@ -59,7 +59,7 @@ def _expire_recordings(cutoff: datetime) -> None:
 
 def _erase_inactive(cutoff: datetime) -> None:
     quiet = (
-        User.objects.filter(role__in=ERASABLE_ROLES, created_at__lt=cutoff)
+        User.objects.filter(role__in=ERASABLE_ROLES, merged_into=None, created_at__lt=cutoff)
         .exclude(last_login__gte=cutoff)
         .exclude(recordings__created_at__gte=cutoff)
         .exclude(visits_as_guest__starts_at__gte=cutoff)

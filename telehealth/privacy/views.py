@@ -79,7 +79,7 @@ def request_erasure(request: HttpRequest) -> HttpResponse:
 
 def erase_person(request: HttpRequest, pk: UUID) -> HttpResponse:
     admin = policy.actor(request, Role.ADMIN)
-    person = get_object_or_404(User, pk=pk, role__in=erasure.ERASABLE_ROLES)
+    person = get_object_or_404(User, pk=pk, role__in=erasure.ERASABLE_ROLES, merged_into=None)
     erase = EraseForm(request.POST if "erase" in request.POST else None, person=person)
     decline = DeclineForm(request.POST if "decline" in request.POST else None)
     if erase.is_valid():

@@ -10,7 +10,7 @@ from signals.decode import MAX_DURATION_S
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
 from telehealth.realtime.events import announce
-from telehealth.recordings import policy
+from telehealth.recordings import annotation_policy
 from telehealth.recordings.models import Annotation, AnnotationRevision, Recording
 
 _CONTENT = (
@@ -35,7 +35,7 @@ def add_annotation(*, actor: User, recording: Recording, **content: Any) -> Anno
 
 @transaction.atomic
 def edit_annotation(*, actor: User, annotation: Annotation, **changes: Any) -> Annotation:
-    policy.require_author(actor, annotation)
+    annotation_policy.require_author(actor, annotation)
     before = {field: getattr(annotation, field) for field in _CONTENT}
     AnnotationRevision.objects.create(annotation=annotation, content=before)
     if changes.get("label", annotation.label) != Annotation.Label.MURMUR:
@@ -47,7 +47,7 @@ def edit_annotation(*, actor: User, annotation: Annotation, **changes: Any) -> A
 @transaction.atomic
 def remove_annotation(*, actor: User, annotation: Annotation) -> None:
     """Hide it from everyone. The row and its history stay in the record."""
-    policy.require_author(actor, annotation)
+    annotation_policy.require_author(actor, annotation)
     _save(annotation, {"deleted_at": timezone.now()}, "annotation.remove")
 
 
@@ -60,7 +60,7 @@ def _save(annotation: Annotation, content: dict[str, object], action: str) -> No
         if field in in_samples:
             field, value = in_samples[field], round(value * recording.rate_hz)
         setattr(annotation, field, value)
-    policy.require_annotator(annotation.author, annotation)
+    annotation_policy.require_annotator(annotation.author, annotation)
     # A live trace runs ahead of what is stored.
     end_s = MAX_DURATION_S if recording.is_streaming else recording.duration_s
     moved = content.keys() & in_samples.keys()

@@ -1,18 +1,17 @@
-"""Who may hear, annotate and analyse which recording."""
+"""Who may hear, make and analyse which recording."""
 
 from collections.abc import Mapping
 from functools import reduce
 from operator import or_
 from typing import Any
 
-from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from telehealth.accounts.models import User
 from telehealth.accounts.policy import in_care_of, made_since_code
 from telehealth.recordings import hooks
-from telehealth.recordings.models import Analysis, Annotation, AnnotationRevision, Recording
+from telehealth.recordings.models import Analysis, Recording
 
 
 def recordings(user: User) -> QuerySet[Recording]:
@@ -47,45 +46,6 @@ def get_watched_recording(user: User, pk: object) -> Recording:
 def get_own_stream(user: User, pk: object) -> Recording:
     """Only whoever began a recording may send its sound."""
     return get_object_or_404(recordings(user), pk=pk, created_by=user.doer, source="stream")
-
-
-def annotations(user: User) -> QuerySet[Annotation]:
-    """A private annotation is for its author alone."""
-    return Annotation.objects.filter(
-        Q(is_private=False) | Q(author=user),
-        recording__in=watched_recordings(user),
-        deleted_at=None,
-    )
-
-
-def reads_wording(user: User, annotation: Annotation) -> bool:
-    """Anyone else who may see the annotation gets only its place."""
-    return annotation.is_wording_shared or user.is_cardiologist or annotation.author_id == user.pk
-
-
-WORDING_WAS_SHARED = Q(annotation__is_wording_shared=True, content__is_wording_shared=True)
-"""Selects the revisions whose wording the patient may read."""
-
-
-def revisions(user: User, annotation: Annotation) -> QuerySet[AnnotationRevision]:
-    """Sharing an annotation does not share what it said before."""
-    earlier = annotation.revisions.all()
-    if annotation.author_id == user.pk:
-        return earlier
-    earlier = earlier.filter(content__is_private=False)
-    return earlier if user.is_cardiologist else earlier.filter(WORDING_WAS_SHARED)
-
-
-def require_annotator(user: User, annotation: Annotation) -> None:
-    """Findings are the cardiologist's to name. A patient may mark what they felt."""
-    is_own = annotation.recording.patient_id == user.pk
-    if not (user.is_cardiologist or (is_own and annotation.label == Annotation.Label.SYMPTOM)):
-        raise PermissionDenied("Only a cardiologist can mark a finding.")
-
-
-def require_author(user: User, annotation: Annotation) -> None:
-    if annotation.author_id != user.pk:
-        raise PermissionDenied("Only its author can change an annotation.")
 
 
 def visit_to_record_in(user: User, pk: object) -> Any:

@@ -10,12 +10,12 @@ from rest_framework import serializers
 from ml.core.result import Json
 from signals.decode import MAX_DURATION_S
 from telehealth.accounts.models import User
-from telehealth.accounts.policy import patients
+from telehealth.accounts.policy import attended_patients
 from telehealth.core.json_limits import TOO_DEEP, json_fault
 from telehealth.exams.registry import (
     choices,
 )
-from telehealth.recordings import policy
+from telehealth.recordings import annotation_policy, policy
 from telehealth.recordings.models import Analysis, Annotation, AnnotationRevision, Recording
 from telehealth.recordings.options import validate_recorded_at
 from telehealth.recordings.results import result_for
@@ -101,7 +101,7 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
             *("id", "patient", "visit", "kind", "source", "state", "is_simulated", "options"),
             *("capture", "original_name", "sha256", "size_bytes", "rate_hz", "channels"),
             *("duration_s", "gaps", "clipped_samples", "analysis", "created_at", "reviewed_at"),
-            *("recorded_at", "examination"),
+            *("recorded_at", "examination", "created_by"),
         ]
 
     def to_representation(self, instance: Recording) -> Json:
@@ -113,7 +113,7 @@ class RecordingSerializer(serializers.ModelSerializer[Recording]):
 class NewRecordingSerializer(serializers.Serializer[Any]):
     kind = KindField()
     patient = serializers.UUIDField(
-        required=False, help_text="Needed from a cardiologist, unless a visit is named."
+        required=False, help_text="Needed from staff, unless a visit is named."
     )
     visit = serializers.UUIDField(required=False, allow_null=True)
     options = SettingsField(required=False, help_text="Those of its kind, such as `path_length_m`.")
@@ -131,7 +131,7 @@ class NewRecordingSerializer(serializers.Serializer[Any]):
             if visit is None:
                 raise serializers.ValidationError({"visit": "You have no such visit."})
         patient_id = patient_id or (visit.patient_id if visit else user.pk)
-        patient = patients(user).filter(pk=patient_id).first()
+        patient = attended_patients(user).filter(pk=patient_id).first()
         if patient is None:
             raise serializers.ValidationError({"patient": "Name one of your own patients."})
         if attrs.get("examination"):
@@ -211,7 +211,7 @@ class AnnotationSerializer(serializers.ModelSerializer[Annotation]):
 
     def to_representation(self, instance: Annotation) -> dict[str, Any]:
         shown = super().to_representation(instance)
-        if policy.reads_wording(self.context["user"], instance):
+        if annotation_policy.reads_wording(self.context["user"], instance):
             return shown
         return shown | {"label": Annotation.Label.NOTE, "timing": "", "grade": None, "text": ""}
 

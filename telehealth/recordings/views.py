@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 from signals.messages import Audience
 from telehealth.accounts.auditing import audit_named
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.policy import actor, patients
+from telehealth.accounts.policy import actor, get_attended_patient
 from telehealth.exams.registry import exam_kind
 from telehealth.recordings import attention, misfiling, policy
 from telehealth.recordings.models import Recording
@@ -32,7 +32,7 @@ def record(request: HttpRequest) -> HttpResponse:
 
 
 def record_for(request: HttpRequest, pk: UUID) -> HttpResponse:
-    patient = get_object_or_404(patients(actor(request)), pk=pk)
+    patient = get_attended_patient(actor(request), pk)
     audit_named(actor(request), patient)
     return render(request, "recordings/record.html", {"patient": patient})
 

@@ -10,7 +10,7 @@ from telehealth.exams.registry import exam_kind
 from telehealth.languages.text import translated
 from telehealth.realtime.events import publish
 from telehealth.realtime.sockets import ClientMessage, Close, CloseSocket, in_database
-from telehealth.recordings import policy
+from telehealth.recordings import annotation_policy, policy
 from telehealth.recordings.serializers import AnnotationSerializer, RecordingSerializer
 from telehealth.recordings.services import audit_recording
 from telehealth.recordings.streaming import store
@@ -115,7 +115,7 @@ class WatchSocket(PersonSocket):
 
     async def _send_annotations(self) -> None:
         def read() -> Any:
-            found = policy.annotations(self.user).filter(recording=self.recording)
+            found = annotation_policy.annotations(self.user).filter(recording=self.recording)
             found = found.select_related("author", "recording")
             return AnnotationSerializer(found, many=True, context={"user": self.user}).data
 

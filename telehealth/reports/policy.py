@@ -5,14 +5,19 @@ from django.db.models.functions import Coalesce
 from django.shortcuts import get_object_or_404
 
 from telehealth.accounts.models import User
-from telehealth.accounts.policy import in_care_of
+from telehealth.accounts.policy import attended_by, in_care_of
 from telehealth.reports.models import Report
 from telehealth.visits.models import Visit
 
 
 def reports(user: User) -> QuerySet[Report]:
-    """A draft is for its author alone."""
-    return Report.objects.filter(in_care_of(user), Q(signed_at__isnull=False) | Q(author=user))
+    """A draft is for its author alone. A signed report stays on a record that was merged away."""
+    if user.code:
+        return Report.objects.none()
+    merged_away = User.objects.filter(attended_by(user, "merged_into"), merged_into__isnull=False)
+    return Report.objects.filter(
+        attended_by(user) | Q(patient__in=merged_away), Q(signed_at__isnull=False) | Q(author=user)
+    )
 
 
 def get_report(user: User, pk: object) -> Report:
@@ -25,5 +30,5 @@ def get_recorded_visit(user: User, pk: object) -> Visit:
 
 
 def on_timeline(user: User, patient: User) -> tuple[QuerySet[Report], Coalesce]:
-    written = reports(user).filter(patient=patient).select_related("author").defer("content")
-    return written, Coalesce("signed_at", "created_at")
+    written = reports(user).filter(patient__in=patient.record_ids)
+    return written.select_related("author").defer("content"), Coalesce("signed_at", "created_at")

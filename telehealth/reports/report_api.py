@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import serializers
 
+from telehealth.accounts.models import User
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.audit.services import audit_each
 from telehealth.core.api import validated
@@ -51,6 +52,9 @@ class ReportViewSet(PolicyViewSet):
 
     def get_queryset(self) -> QuerySet[Report]:
         wanted = validated(ReportFilterSerializer, self.request.query_params)
+        if patient := wanted.pop("patient", None):
+            theirs = User.objects.filter(Q(pk=patient) | Q(merged_into=patient))
+            wanted["patient__in"] = theirs
         signed = policy.reports(self.user).exclude(signed_at=None).filter(**wanted)
         return signed.defer("content").prefetch_related("addenda", "recordings")
 

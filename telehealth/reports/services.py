@@ -161,7 +161,9 @@ def follow_misfiling(recording: Recording, actor: User, **_: Any) -> None:
 def note_seen(report: Report) -> None:
     now = timezone.now()
     if Report.objects.filter(pk=report.pk, seen_at=None).update(seen_at=now):
-        told = report.patient.notifications.filter(path=report.get_absolute_url(), read_at=None)
+        told = report.patient.kept_record.notifications.filter(
+            path=report.get_absolute_url(), read_at=None
+        )
         told.update(read_at=now)
 
 
@@ -177,6 +179,6 @@ def _lock_draft(report: Report) -> None:
 
 def _tell_patient(report: Report, kind: str, sender: User) -> None:
     """Send no second message while the first is unread."""
-    patient, path = report.patient, report.get_absolute_url()
+    patient, path = report.patient.kept_record, report.get_absolute_url()
     if not patient.notifications.filter(kind=kind, path=path, read_at=None).exists():
         notify([patient], kind, path, patient=patient, sender=sender)

@@ -80,8 +80,9 @@ def read(request: HttpRequest, pk: UUID) -> HttpResponse:
     services.audit_report("report.read", user, report)
     said = report.content or content.gather(report)
     context = {"report": report, "doc": document(report, said, user), "form": form}
-    if user.is_patient:
-        services.note_seen(report)
+    if not user.is_cardiologist:
+        if user.is_patient:
+            services.note_seen(report)
         return render(request, "reports/for_patient.html", context)
     if not report.signed_at:
         context |= {"obstacles": services.obstacles(said), "fingerprint": content.fingerprint(said)}

@@ -10,7 +10,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from telehealth.accounts.models import Role
+from telehealth.accounts.models import STAFF, Role
 from telehealth.accounts.policy import actor
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.audit.services import audit_each
@@ -82,7 +82,7 @@ class UrgentItemViewSet(PolicyViewSet):
     def acknowledge(self, request: Request, pk: str) -> Response:
         """Say that you have seen it. The patient is told so: call it only when a person has."""
         item = self.get_object()
-        services.acknowledge(actor=actor(request, Role.CARDIOLOGIST, Role.ADMIN), item=item)
+        services.acknowledge(actor=actor(request, *STAFF), item=item)
         return self.retrieve(request)
 
     @extend_schema(request=OutcomeSerializer)

@@ -37,6 +37,10 @@ _FOR_THE_TEAM: dict[str, str] = {
 def raise_item(*, patient: User, cause: str, **about: Any) -> UrgentItem:
     item = patient.urgent_items.create(cause=cause, **about)
     _move_up(item, "raised")
+    maker = item.recording and item.recording.created_by
+    if maker and maker.is_assistant and maker.is_active:  # the patient may still be beside them
+        item.alerts.get_or_create(recipient=maker)
+        notify([maker], notifications.BESIDE_YOU, item.get_absolute_url(), patient=patient)
     return item
 
 
@@ -74,13 +78,13 @@ def alert(item: UrgentItem, people: Iterable[User]) -> None:
     for person in people:
         item.alerts.get_or_create(recipient=person)
         # A message that names a patient is shown only to those who may know of them.
-        known = patient if person in team or person.is_admin else None
+        known = patient if person in team or person.is_office else None
         if item.is_overdue:
             kind = notifications.OVERDUE
         elif person in team:
             kind = _FOR_THE_TEAM[item.cause]
         else:
-            kind = notifications.OFFICE if person.is_admin else notifications.COVER
+            kind = notifications.OFFICE if person.is_office else notifications.COVER
         notify([person], kind, path, patient=known)
     wait = timedelta(minutes=Clinic.current().acknowledge_minutes)
     is_last = item.stage == Stage.EVERYONE and people

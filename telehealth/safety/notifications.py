@@ -9,14 +9,16 @@ OFFICE = "urgent_office"
 NOTE = "urgent_note"
 OVERDUE = "urgent_overdue"
 NEW_SHIFT = "urgent_new_shift"
+BESIDE_YOU = "urgent_beside_you"
 TAKEN_UP = "urgent_taken_up"
 WITHDRAWN = "urgent_withdrawn"
 STANDS = "urgent_stands"
 
-URGENT = (EMERGENCY, DANGER, COVER, OFFICE, NOTE, OVERDUE)
+URGENT = (EMERGENCY, DANGER, COVER, OFFICE, NOTE, OVERDUE, BESIDE_YOU)
 WORDING = {
     EMERGENCY: "{patient} reported emergency symptoms.",
     DANGER: "{patient} has a dangerous result.",
+    BESIDE_YOU: "The recording that you made of {patient} is dangerous. Keep them with you.",
     COVER: "A patient needs urgent attention, and no doctor of theirs has answered.",
     OFFICE: "{patient} needs a doctor urgently, and none has answered.",
     NOTE: "{patient} wrote about their symptoms a day ago, and nobody has read it.",

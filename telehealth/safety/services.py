@@ -18,14 +18,14 @@ from telehealth.safety.models import UrgentItem
 
 @transaction.atomic
 def acknowledge(*, actor: User, item: UrgentItem) -> None:
-    """Make a cardiologist its owner, with the second deadline ahead. An admin stops no clock.
+    """Make a cardiologist its owner, with the second deadline ahead. The office stops no clock.
 
     The owner may acknowledge it again, for more time.
     """
     _lock(item)
     if item.closed_at:
         return
-    if actor.is_admin:
+    if actor.is_office:
         if not item.office_saw_at:
             item.office_saw_at = timezone.now()
             item.save()
@@ -48,7 +48,7 @@ def assign(*, actor: User, item: UrgentItem, cardiologist: User) -> None:
         raise ValidationError("This item is closed.")
     grant_care(actor=actor, patient=item.patient, cardiologist=cardiologist)
     item.acknowledged_at, item.is_overdue = None, False
-    if actor.is_admin:
+    if actor.is_office:
         item.office_saw_at = item.office_saw_at or timezone.now()
     alert(item, [cardiologist])
     note_change(item, "assigned", actor)
@@ -68,10 +68,10 @@ def close(*, actor: User, item: UrgentItem, outcome: str) -> None:
 
 
 @transaction.atomic
-def record_symptoms(*, item: UrgentItem, **answers: Any) -> SymptomReport:
+def record_symptoms(*, patient: User, item: UrgentItem, **answers: Any) -> SymptomReport:
     """Keep with a dangerous result how the patient then felt."""
     _lock(item)
-    item.symptom_report = report = report_symptoms(patient=item.patient, **answers)
+    item.symptom_report = report = report_symptoms(patient=patient, **answers)
     item.save(update_fields=["symptom_report"])
     return report
 

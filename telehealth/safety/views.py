@@ -33,7 +33,7 @@ def _for_patient(request: HttpRequest, item: UrgentItem) -> HttpResponse:
     is_asked = item.cause == UrgentItem.Cause.RESULT
     form = SymptomForm(request.POST if is_asked and request.method == "POST" else None)
     if form.is_valid():
-        services.record_symptoms(item=item, **form.cleaned_data)
+        services.record_symptoms(patient=actor(request), item=item, **form.cleaned_data)
         return redirect(item)
     return render(request, "safety/for_patient.html", {"item": item, "form": form})
 

@@ -78,11 +78,13 @@ class InvitationForm(ParticipantForm):
     def __init__(self, data: Any, *, study: Study, search: str) -> None:
         super().__init__(data)
         taking_part = study.participants.filter(withdrawn_at=None).values("patient")
-        free = User.objects.filter(role=Role.PATIENT, is_active=True).exclude(pk__in=taking_part)
+        free = User.objects.filter(role=Role.PATIENT, is_active=True, ending="").exclude(
+            pk__in=taking_part
+        )
         found = free.filter(matching_people(search))[:10]
         field: Any = self.fields["patient"]
         field.queryset = free
-        field.widget.choices = [(one.pk, f"{one.name} ({one.email})") for one in found]
+        field.widget.choices = [(one.pk, f"{one.name} ({one.email or one.phone})") for one in found]
         self.matches = list(found)
         field.help_text = "The first ten who match." if found else "No other patient matches."
 

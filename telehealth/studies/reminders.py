@@ -14,7 +14,7 @@ def remind() -> None:
     for study in Study.objects.filter(closed_at=None, round_count__gt=1):
         consenting = study.participants.consenting()
         rounds = schedules(study, consenting)
-        for participant in consenting.select_related("patient"):
+        for participant in consenting.filter(patient__ending="").select_related("patient"):
             due = next((r for r in rounds.get(participant.pk, [])[1:] if r.state == "due"), None)
             if due is None:
                 continue

@@ -7,7 +7,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from telehealth.accounts.models import Role
+from telehealth.accounts.models import STAFF
 from telehealth.accounts.policy import actor
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import validated
@@ -38,11 +38,11 @@ class VisitViewSet(PolicyViewSet):
         responses={201: VisitSerializer, 202: OfferSerializer},
     )
     def create(self, request: Request) -> Response:
-        """Book a visit, and email its people. For cardiologists and admins.
+        """Book a visit, and email its people. For staff.
 
         A new patient whose address is a guest's must accept first, and the answer is then 202.
         """
-        user = actor(request, Role.CARDIOLOGIST, Role.ADMIN)
+        user = actor(request, *STAFF)
         booking = validated(serializers.BookingSerializer, request.data, context={"user": user})
         if newcomer := booking.pop("new_patient", None):
             visit = invitations.book_new_patient(actor=user, **newcomer, **booking)

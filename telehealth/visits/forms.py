@@ -19,7 +19,7 @@ _MOST_LISTED = 20
 
 class _PersonField(forms.ModelChoiceField):
     def label_from_instance(self, obj: Any) -> str:
-        return described(obj) if obj.birth_date else f"{obj.name} ({obj.email})"
+        return described(obj) if obj.birth_date else f"{obj.name} ({obj.email or obj.phone})"
 
 
 class TimeForm(forms.Form):
@@ -55,7 +55,7 @@ class _BookingForm(TimeForm):
         self.fields["starts_at"].help_text += " Leave it empty to start now."
         choice: Any = self.fields["cardiologist"]
         choice.queryset = policy.bookable_cardiologists(user)
-        if not user.is_admin:
+        if not user.is_office:
             del self.fields["cardiologist"]
 
 
@@ -95,6 +95,8 @@ class NewPatientForm(_BookingForm, GuestForm, ProfileForm):
     def __init__(self, data: Any, *, user: User) -> None:
         super().__init__(data, user=user)
         self._user = user
+        self.fields["email"].required = False
+        self.fields["email"].help_text = "Without one, give a phone number, and print a code."
         self.fields.update(person_fields(["birth_date", "phone", "language"]))
         self.order_fields(
             ["name", "email", "birth_date", "phone", "language", "time_zone", "cardiologist"]

@@ -8,7 +8,9 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from telehealth.accounts.models import Role, User
+from telehealth.accounts.duplicates import folded, is_same_person
+from telehealth.accounts.models import RELATIVES, Role, User
+from telehealth.accounts.password_forms import OwnPasswordValidator
 from telehealth.accounts.services import create_person
 from telehealth.audit.models import AuditEvent
 from telehealth.audit.services import audit
@@ -28,7 +30,7 @@ def book_new_patient(
     *,
     actor: User,
     name: str,
-    email: str,
+    email: str = "",
     time_zone: str = "",
     birth_date: date | None = None,
     phone: str = "",
@@ -36,7 +38,11 @@ def book_new_patient(
     **booking: Any,
 ) -> Visit | Offer:
     """Make the account and book its first visit. Its email carries the link that opens it."""
-    patient = User.objects.filter(email=email.strip().lower()).first()
+    users = User.objects.filter(email=email.strip().lower(), merged_into=None).exclude(email="")
+    typed = User(name=name, birth_date=birth_date)
+    # Others who use the mailbox, a carer or a spouse, are other people.
+    taken = (o for o in users if o.is_staff or o.role == Role.GUEST or is_same_person(o, typed))
+    patient = next(taken, None)
     if patient is None:
         patient = create_person(
             actor=actor,
@@ -48,7 +54,7 @@ def book_new_patient(
             phone=phone,
             language=language,
         )
-    elif patient.role == Role.GUEST and patient.is_active:  # once somebody's relative
+    elif patient.role in RELATIVES and patient.is_active:  # once somebody's relative
         return offers.make_offer(actor=actor, guest=patient, name=name, **booking)
     else:
         raise ValidationError(
@@ -68,10 +74,11 @@ def invite_guest(*, actor: User, visit: Visit, name: str, email: str) -> Visit:
             _("A visit has one guest. Remove {name} first.").format(name=visit.guest_name)
         )
     _count_invitation(actor, visit)
-    guest = User.objects.filter(email=email.strip().lower()).first() or create_person(
-        actor=actor, email=email, name=name, role=Role.GUEST
-    )
-    if guest in visit.people or guest.is_admin or not guest.is_active:
+    users = User.objects.filter(email=email.strip().lower(), merged_into=None)
+    guest = min(
+        users, key=lambda one: (one in visit.people, folded(one.name) != folded(name)), default=None
+    ) or create_person(actor=actor, email=email, name=name, role=Role.GUEST)
+    if guest in visit.people or guest.is_office or not guest.is_active:
         raise ValidationError(
             {"email": gettext_noop("That address cannot be invited to this visit.")}
         )
@@ -122,6 +129,7 @@ def accept_invitation(*, person: User, token: str, password: str, time_zone: str
     person = User.objects.select_for_update().get(pk=person.pk)
     if not links.is_valid(person, token):
         raise ValidationError(gettext_noop("This link has already been used."))
+    OwnPasswordValidator().validate(password, person)
     person.set_password(password)
     person.time_zone = time_zone
     person.save(update_fields=["password", "time_zone"])

@@ -7,7 +7,7 @@ from django.conf import settings
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.urls import reverse
 
-from telehealth.accounts.models import Role, User
+from telehealth.accounts.models import RELATIVES, Role, User
 from telehealth.visits.models import Visit
 
 
@@ -16,7 +16,7 @@ class _Tokens(PasswordResetTokenGenerator):
 
 
 def is_newcomer(person: User) -> bool:
-    invitable = person.is_active and person.role in (Role.PATIENT, Role.GUEST)
+    invitable = person.is_active and person.role in (Role.PATIENT, *RELATIVES)
     return invitable and not person.has_usable_password()
 
 

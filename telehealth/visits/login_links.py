@@ -9,7 +9,7 @@ from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
-from telehealth.accounts.models import Role, User
+from telehealth.accounts.models import RELATIVES, Role, User
 from telehealth.visits.models import Visit
 
 _SALT = "telehealth.visits.login"
@@ -21,7 +21,7 @@ class _Tokens(PasswordResetTokenGenerator):
 
 def may_have_one(person: User) -> bool:
     """Never staff, whose login opens other people's records."""
-    return person.is_active and person.role in (Role.PATIENT, Role.GUEST)
+    return person.is_active and person.role in (Role.PATIENT, *RELATIVES)
 
 
 def link_for(visit: Visit, person: User) -> str:

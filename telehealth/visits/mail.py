@@ -7,13 +7,16 @@ from enum import StrEnum
 
 from django.conf import settings
 from django.core.mail import EmailMessage
-from django.utils import timezone
+from django.utils import timezone, translation
+from django.utils.text import capfirst
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from icalendar import Alarm, Calendar, Event
 
 from telehealth.accounts.language import writing_to
 from telehealth.accounts.models import User
+from telehealth.accounts.reaching import add_call, mailboxes
+from telehealth.core.times import day_and_time
 from telehealth.jobs.mail import email_job, letter
 from telehealth.jobs.types import add_job
 from telehealth.queues import LIVE
@@ -40,12 +43,26 @@ _SUBJECTS = {
 
 
 def notify(visit: Visit, notice: Notice, people: Iterable[User], *, actor: User | None) -> None:
-    """Email each person. A cancellation carries the time, since erasure may delete the visit."""
+    """Email each person and the patient's carers, or else list a call to the patient.
+
+    A cancellation carries the time, since erasure may delete the visit.
+    """
     entry = (visit.starts_at.isoformat(), visit.duration_minutes, visit.revision)
     kept = entry if notice == Notice.CANCELLED else ()
     for person in people:
-        if person.is_active or notice in _OFF:
-            add_job(NOTICE.name, visit.pk, person.pk, notice, *kept, person=person, caused_by=actor)
+        if not (person.is_active or notice in _OFF):
+            continue
+        readers = mailboxes(person) if person.pk == visit.patient_id else [person]
+        for reader in readers:
+            add_job(NOTICE.name, visit.pk, reader.pk, notice, *kept, person=reader, caused_by=actor)
+        if not readers:
+            add_call(person, _call_about(visit, notice), visit.get_absolute_url())
+
+
+def _call_about(visit: Visit, notice: Notice) -> str:
+    with timezone.override(visit.patient.zone), translation.override(settings.LANGUAGE_CODE):
+        subject = capfirst(str(_SUBJECTS[notice]))
+        return f"{subject}: {day_and_time(visit.starts_at)}, with {visit.cardiologist}."
 
 
 def send_link_now(visit: Visit, person: User) -> None:
@@ -66,13 +83,17 @@ def _write(visit_id: str, person_id: str, notice: str, *kept: str) -> EmailMessa
             duration_minutes=int(minutes),
             revision=int(revision),
         )
-    if visit is None or person is None:
+    if visit is None or person is None or not person.email:
         return None
     is_off = notice in _OFF
-    if not (person.is_active or is_off) or is_off == (visit.is_open and person in visit.people):
+    attends = visit.is_open and person in visit.people
+    is_carer = visit.is_open and not (is_off or attends) and person in mailboxes(visit.patient)
+    if not (person.is_active or is_off) or is_off == (attends or is_carer):
         return None
-    is_newcomer = links.is_newcomer(person)
+    is_newcomer = attends and links.is_newcomer(person)
     logs_in = notice == Notice.REMINDER and not is_newcomer and login_links.may_have_one(person)
+    logs_in &= attends
+    link = (login_links if logs_in else links).link_for(visit, person)
     context = {
         "visit": visit,
         "person": person,
@@ -80,7 +101,8 @@ def _write(visit_id: str, person_id: str, notice: str, *kept: str) -> EmailMessa
         "is_off": is_off,
         "is_newcomer": is_newcomer,
         "logs_in": logs_in,
-        "link": (login_links if logs_in else links).link_for(visit, person),
+        "is_carer": is_carer,
+        "link": settings.PUBLIC_URL + visit.get_absolute_url() if is_carer else link,
         "site": settings.PUBLIC_URL,
     }
     method = "CANCEL" if is_off else "REQUEST"

@@ -5,25 +5,27 @@ from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.policy import in_care_of, known_patients
+from telehealth.accounts.policy import in_care_of, known_patients, opened_by_code
 from telehealth.visits.models import Seat, Visit
 
 
 def visits(user: User) -> QuerySet[Visit]:
-    """The visits whose time and people the user may see. An admin sees all, and enters none."""
-    return Visit.objects.all() if user.is_admin else enterable_visits(user)
+    """The visits whose time and people the user may see. The office sees all, and enters none."""
+    return Visit.objects.all() if user.is_office else enterable_visits(user)
 
 
 def guest_visits(user: User) -> QuerySet[Visit]:
-    """An invitation lasts while its visit is open."""
-    return Visit.objects.filter(guest=user, status=Visit.Status.BOOKED)
+    """An invitation lasts while its visit is open. It is not a carer's to take up."""
+    if user.carer:
+        return Visit.objects.none()
+    return Visit.objects.filter(opened_by_code(user), guest=user, status=Visit.Status.BOOKED)
 
 
 def enterable_visits(user: User) -> QuerySet[Visit]:
     """The visits whose record the user may read and add to: never as a guest."""
     if user.is_cardiologist:
         return Visit.objects.filter(in_care_of(user), cardiologist=user)
-    return Visit.objects.filter(patient=user)
+    return Visit.objects.filter(opened_by_code(user), patient=user)
 
 
 def guest_recordings(user: User) -> list[Q]:
@@ -53,13 +55,13 @@ def get_visit(user: User, pk: object) -> Visit:
 
 
 def get_room(user: User, pk: object) -> Visit:
-    """A visit that the user is one of the people of. An admin is never one."""
-    return get_object_or_404(Visit.objects.none() if user.is_admin else listed_visits(user), pk=pk)
+    """A visit that the user is one of the people of. The office never is."""
+    return get_object_or_404(Visit.objects.none() if user.is_office else listed_visits(user), pk=pk)
 
 
 def role_in(visit: Visit, user: User) -> Role:
-    """A colleague is a guest here, whatever their account is."""
-    if user.is_admin:
+    """A colleague is a guest here, whatever their account is. An assistant counts as an admin."""
+    if user.is_office:
         return Role.ADMIN
     if user.pk == visit.cardiologist_id:
         return Role.CARDIOLOGIST
@@ -73,8 +75,8 @@ def require_role(visit: Visit, user: User, *roles: Role) -> None:
 
 def bookable_cardiologists(user: User) -> QuerySet[User]:
     active = User.objects.filter(role=Role.CARDIOLOGIST, is_active=True)
-    return active if user.is_admin else active.filter(pk=user.pk)
+    return active if user.is_office else active.filter(pk=user.pk)
 
 
 def bookable_patients(user: User) -> QuerySet[User]:
-    return known_patients(user).filter(is_active=True)
+    return known_patients(user).filter(is_active=True, ending="")

@@ -45,6 +45,8 @@ def book_visit(
         reminded_at=now,
     )
     check_bookable(visit)
+    if User.objects.filter(pk=patient.pk).exclude(ending="").exists():
+        raise ValidationError("This patient has died or left, so no visit can be booked.")
     grant_care(actor=actor, patient=patient, cardiologist=cardiologist)
     visit.save()
     audit_visit("visit.book", actor, visit)
@@ -73,6 +75,7 @@ def move_visit(
     visit.revision += 1
     visit.reminded_at = timezone.now()
     visit.save()
+    visit.patient.printed_codes.filter(opens=visit.pk).update(expires_at=closes_at(visit))
     audit_visit("visit.move", actor, visit)
     refresh_desks([visit.cardiologist_id])
     notify(visit, Notice.MOVED, visit.people, actor=actor)
@@ -146,6 +149,11 @@ def end_forgotten_visits() -> None:
         with transaction.atomic():
             if visit := forgotten.select_for_update().filter(pk=pk).first():
                 audit_visit("visit.end", None, _close(visit, Visit.Status.ENDED))
+
+
+def closes_at(visit: Visit) -> datetime:
+    """Return when a room that nobody has ended closes by itself."""
+    return visit.starts_at + _CLOSES_AFTER
 
 
 def locked_open(visit: Visit) -> Visit:

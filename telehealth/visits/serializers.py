@@ -54,6 +54,8 @@ class GuestSerializer(serializers.Serializer[Any]):
 
 
 class NewPatientSerializer(GuestSerializer):
+    email = serializers.EmailField(max_length=254, required=False, allow_blank=True)
+    phone = serializers.CharField(max_length=40, required=False, help_text="Needed with no email.")
     time_zone = serializers.CharField(required=False, validators=[validate_time_zone])
 
 
@@ -62,7 +64,7 @@ class BookingSerializer(VisitTimeSerializer):
     new_patient = NewPatientSerializer(
         required=False, help_text="In place of `patient`. They get a one-time link by email."
     )
-    cardiologist = serializers.UUIDField(required=False, help_text="Needed from an admin.")
+    cardiologist = serializers.UUIDField(required=False, help_text="Needed from other staff.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         user = self.context["user"]

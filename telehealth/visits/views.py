@@ -22,7 +22,7 @@ from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.emailing import watching_emails
 from telehealth.accounts.language import speaking_to_visitor
 from telehealth.accounts.logging_in import log_in_by_link
-from telehealth.accounts.models import Role, User
+from telehealth.accounts.models import STAFF, Role, User
 from telehealth.accounts.policy import actor
 from telehealth.accounts.searching import search_term
 from telehealth.core.editing import edit_view, hold, require_version
@@ -34,8 +34,6 @@ from telehealth.recordings.services import audit_recordings
 from telehealth.visits import invitations, links, offers, policy, room, scheduling
 from telehealth.visits.forms import BookingForm, GuestForm, InvitationForm, MoveForm, NewPatientForm
 from telehealth.visits.models import Offer, Visit
-
-_ARRANGERS = (Role.CARDIOLOGIST, Role.ADMIN)
 
 
 def not_open(request: HttpRequest) -> HttpResponse:
@@ -68,7 +66,7 @@ def visits(request: HttpRequest) -> HttpResponse:
 
 
 def book(request: HttpRequest) -> HttpResponse:
-    user = actor(request, *_ARRANGERS)
+    user = actor(request, *STAFF)
     initial = {"patient": request.GET.get("patient")}
     form = BookingForm(
         request.POST or None, user=user, initial=initial, search=search_term(request)
@@ -80,7 +78,7 @@ def book(request: HttpRequest) -> HttpResponse:
 
 
 def book_new_patient(request: HttpRequest) -> HttpResponse:
-    form = NewPatientForm(request.POST or None, user=actor(request, *_ARRANGERS))
+    form = NewPatientForm(request.POST or None, user=actor(request, *STAFF))
     return _book(request, form, invitations.book_new_patient, "Invite a new patient")
 
 

@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
-from telehealth.accounts.models import Role
+from telehealth.accounts.models import STAFF
 from telehealth.accounts.policy import actor
 from telehealth.audit.services import audit_each
 from telehealth.core.pagination import uncounted_page_of
@@ -13,7 +13,7 @@ from telehealth.desk import policy as desk_policy
 
 def announcements(request: HttpRequest) -> HttpResponse:
     """What heads every staff page, as a piece of one. `at` is that page's path."""
-    actor(request, Role.CARDIOLOGIST, Role.ADMIN)
+    actor(request, *STAFF)
     return render(request, "desk/announcements.html", {"at": request.GET.get("at", "")})
 
 

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import validated
-from telehealth.recordings import annotating, policy, serializers
+from telehealth.recordings import annotating, annotation_policy, policy, serializers
 from telehealth.recordings.models import Annotation
 from telehealth.recordings.serializers import AnnotationSerializer, RevisionSerializer
 from telehealth.recordings.services import audit_recording, audit_shown
@@ -24,7 +24,11 @@ class AnnotationViewSet(PolicyViewSet):
 
     def get_queryset(self) -> QuerySet[Annotation]:
         wanted = validated(serializers.OfRecordingSerializer, self.request.query_params)
-        return policy.annotations(self.user).filter(**wanted).select_related("author", "recording")
+        return (
+            annotation_policy.annotations(self.user)
+            .filter(**wanted)
+            .select_related("author", "recording")
+        )
 
     def audit_read(self, rows: Sequence[Any], *, is_list: bool) -> None:
         audit_shown("annotation", self.user, [row.recording for row in rows], is_list=is_list)
@@ -53,7 +57,7 @@ class AnnotationViewSet(PolicyViewSet):
     @action(detail=True, pagination_class=None)
     def history(self, request: Request, pk: str) -> Response:
         """Its earlier versions, newest first. One that was private stays so."""
-        earlier = policy.revisions(self.user, self._read())
+        earlier = annotation_policy.revisions(self.user, self._read())
         return Response(RevisionSerializer(earlier, many=True).data)
 
     def _read(self) -> Annotation:

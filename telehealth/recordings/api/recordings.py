@@ -10,7 +10,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from telehealth.accounts.models import Role
+from telehealth.accounts.models import RECORDERS, Role
 from telehealth.accounts.policy import actor
 from telehealth.accounts.viewsets import PolicyViewSet
 from telehealth.core.api import AnyContent, validated
@@ -130,5 +130,5 @@ class RecordingViewSet(PolicyViewSet):
         )
 
     def _new(self, serializer: type[serializers.NewRecordingSerializer]) -> Any:
-        actor(self.request, Role.PATIENT, Role.CARDIOLOGIST)
+        actor(self.request, *RECORDERS)
         return validated(serializer, self.request.data, context={"user": self.user})

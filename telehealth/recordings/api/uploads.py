@@ -6,13 +6,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from telehealth.accounts.models import Role
+from telehealth.accounts.models import RECORDERS
 from telehealth.accounts.policy import actor
 from telehealth.core.api import validated
 from telehealth.recordings import pieces, services
 from telehealth.recordings.serializers import NewUploadSerializer, RecordingSerializer
 
-_SENDERS = (Role.PATIENT, Role.CARDIOLOGIST)
 _EXPECTED = ("size_bytes", "sha256", "blocks_sha256")
 
 
@@ -54,7 +53,7 @@ class PieceView(APIView):
     @extend_schema(request={"multipart/form-data": PieceSerializer}, responses=ReceivedSerializer)
     def post(self, request: Request) -> Response:
         """Send the next piece of a large file. One that leaves a gap is ignored."""
-        sender, sent = actor(request, *_SENDERS), validated(PieceSerializer, request.data)
+        sender, sent = actor(request, *RECORDERS), validated(PieceSerializer, request.data)
         held = pieces.add_piece(sender=sender, data=sent.pop("piece").read(), **sent)
         return Response({"received_bytes": held})
 
@@ -66,7 +65,7 @@ class FinishUploadView(APIView):
     )
     def post(self, request: Request) -> Response:
         """Join the pieces, and take them as an upload to `/recordings/` is taken."""
-        user = actor(request, *_SENDERS)
+        user = actor(request, *RECORDERS)
         sent = FinishUploadSerializer(data=request.data, context={"user": user})
         sent.is_valid(raise_exception=True)
         fields = dict(sent.validated_data)

@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from ml.disclaimer import NOTICE
 from signals.messages import Audience
-from telehealth.accounts.models import User
+from telehealth.accounts.models import CareEnding, User
 from telehealth.clinic.models import Clinic
 from telehealth.recordings.models import Analysis, Recording, place_in_words
 from telehealth.reports import content
@@ -37,7 +37,11 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 def bundle(patient: User, visit: Visit | None = None) -> Resource:
     builder = _Builder(patient)
     recordings = with_details(patient.recordings.all()).order_by("recorded_at", "id")
-    reports = patient.reports.exclude(signed_at=None).order_by("signed_at")
+    reports = (
+        Report.objects.filter(patient__in=patient.record_ids)
+        .exclude(signed_at=None)
+        .order_by("signed_at")
+    )
     for each in [visit] if visit else patient.visits.all():
         builder.encounter(str(each.pk))
     if visit:
@@ -77,8 +81,12 @@ class _Builder:
             patient.pk,
             name=[{"text": patient.name}],
             identifier=[_identifier(patient.pk), number if patient.record_number else None],
-            telecom=[{"system": "email", "value": patient.email}, _phone(patient.phone)],
+            telecom=[
+                {"system": "email", "value": patient.email} if patient.email else None,
+                _phone(patient.phone),
+            ],
             gender=patient.sex,
+            deceasedDateTime=str(patient.ended_on) if patient.ending == CareEnding.DIED else None,
             birthDate=patient.birth_date.isoformat() if patient.birth_date else None,
             contact=[
                 {"name": {"text": patient.contact_name}, "telecom": [_phone(patient.contact_phone)]}

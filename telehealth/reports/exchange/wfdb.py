@@ -15,8 +15,8 @@ import numpy as np
 
 from ml.heart.result import HeartResult
 from telehealth.accounts.models import User
+from telehealth.recordings.annotation_policy import reads_wording
 from telehealth.recordings.models import Annotation, Recording
-from telehealth.recordings.policy import reads_wording
 from telehealth.recordings.results import result_for
 from telehealth.reports.exchange.samples import FULL_SCALE_16, Samples, read_samples
 from telehealth.spreadsheets.writing import write_csv

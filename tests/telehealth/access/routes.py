@@ -17,7 +17,7 @@ USERS = (PATIENT, *STAFF)
 PAGES = {
     ("", STRANGERS): """
         healthz api:schema api:docs clinic_logo language script_catalog
-        emergency offline offline_worker
+        emergency offline offline_worker enter_code
     """,
     ("", USERS): """
         home account idle notifications privacy request_data_copy visits self_test
@@ -31,16 +31,15 @@ PAGES = {
         api:earbuds-fit api:earbuds-calibration api:earbuds-earprint api:earbuds-background
         api:earbuds-teach api:earbuds-recognise feel_unwell
         give_birth_date
-        own_urgent_items kit phone_exam write_to_clinic
+        caring carers own_urgent_items kit phone_exam write_to_clinic
     """,
     ("", (PATIENT, CARDIOLOGIST)): """
         api:recording-stream api:artery-setup api:upload-piece api:upload-finish
     """,
     ("", (CARDIOLOGIST,)): "patients phrases",
-    (
-        "",
-        STAFF,
-    ): "visit_book visit_book_new_patient studies announcements on_call api:cardiologists",
+    ("", STAFF): """
+        visit_book visit_book_new_patient studies announcements on_call api:cardiologists calls
+    """,
     ("shift", STAFF): "remove_shift",
     ("endpoint", (ADMIN,)): "webhook",
     ("urgent_item", NO_ONE): """
@@ -62,10 +61,14 @@ PAGES = {
         chest_exam answer_patient
     """,
     ("patient", (ADMIN,)): """
-        edit_person resend_welcome reset_two_factor erase_person unlink_login
+        edit_person resend_welcome reset_two_factor erase_person unlink_login carers_of ending find_twin
         api:patient-detail
         api:patient-care-team
     """,
+    ("carership", (ADMIN,)): "end_carer",
+    ("call", (ADMIN,)): "call_made",
+    ("patient twin", (ADMIN,)): "merge",
+    ("twin", (ADMIN,)): "undo_merge",
     ("job", (ADMIN,)): "failed_job",
     ("token", NO_ONE): "revoke_token",
     ("data_copy", NO_ONE): "data_copy",
@@ -87,12 +90,15 @@ PAGES = {
     ("annotation", NO_ONE): "api:annotation-detail api:annotation-history",
     ("exam_request", NO_ONE): """
         exam_request cancel_exam_request api:exam-request-detail api:exam-request-cancel
-        start_request
+        start_request request_code
     """,
     ("symptoms", NO_ONE): "follow_up",
     ("report", NO_ONE): "report api:report-pdf api:report-detail",
     ("draft", NO_ONE): "edit_report sign_report discard_report",
-    ("visit", NO_ONE): "visit_room visit_end visit_uninvite api:visit-end api:visit-fhir",
+    (
+        "visit",
+        NO_ONE,
+    ): "visit_code visit_room visit_end visit_uninvite api:visit-end api:visit-fhir",
     ("visit", (ADMIN,)): """
         visit visit_cancel visit_resend api:visit-detail api:visit-cancel api:visit-guest
     """,
@@ -122,6 +128,41 @@ PAGES = {
     ("trial", NO_ONE): "listening_clip",
     ("model", (ADMIN,)): "model use_model remove_model",
 }
+
+ASSISTANTS = """
+    home account idle notifications privacy request_data_copy announcements api:me
+    self_test self_test_reading artery_simulated fit_probe impedance_probe
+    patients patient new_person edit_identity carers_of end_carer ending calls call_made
+    api:patient-list api:patient-detail api:patient-care-team api:cardiologists
+    visits visit visit_book visit_book_new_patient visit_cancel visit_resend visit_code
+    api:visit-list api:visit-detail api:visit-cancel api:visit-guest
+    devices device lend_device return_device api:device-list api:device-detail api:calibration-list
+    record_for chest_exam stethoscope_for artery_exam api:artery-setup api:tape
+    api:recording-list api:recording-stream api:upload-piece api:upload-finish
+    recording recording_summary heart_series artery_stages api:recording-detail
+    api:recording-analyse api:recording-original api:recording-wav api:recording-wfdb
+    api:analysis-list api:analysis-detail api:analysis-raw api:analysis-sound api:analysis-table
+    api:analysis-plots api:annotation-list api:annotation-detail api:annotation-history
+    examination api:examination-list api:examination-detail api:examination-verdicts
+    exam_request start_request request_code api:exam-request-list api:exam-request-detail
+    report api:report-list api:report-detail api:report-pdf api:urgent-item-list
+"""
+"""What an assistant may open, beside what anyone may. They are on no care team."""
+
+RELATIVES = """
+    home account idle notifications privacy request_data_copy caring carers visits self_test
+    self_test_reading artery_simulated fit_probe impedance_probe
+    api:me api:patient-list api:recording-list api:analysis-list api:annotation-list
+    api:visit-list api:device-list api:calibration-list api:exam-request-list api:report-list
+    api:urgent-item-list api:examination-list
+"""
+"""What a carer with no record open may open, beside what anyone may. Its lists are empty."""
+
+NEVER_FOR_A_CARER = """
+    revoke_token own_audit data_copy request_erasure taking_part leave_study earprint
+    api:earbuds-earprint
+"""
+"""Elsewhere, a carer gets in wherever their patient does, and nowhere else."""
 
 KEYED = {
     *("demo", "enter_demo", "demo_visit"),
@@ -168,5 +209,6 @@ SOCKETS = {
 
 STAFF_SOCKET = "ws/v1/desk/"
 """Open to all staff, since it carries no data. Its own test is in desk/test_reading.py."""
+ASSISTANTS_SOCKETS = {"recording", "unit"}
 READ_BY_SOCKET = {"recording", "visit"}
 """The other sockets only take sound in, or play a virtual board."""

@@ -18,6 +18,7 @@ ONLY_ADD = """
     request_exam:kind request_retake:note study_import:file urgent_item:cardiologist
     visit_book:patient visit_book_new_patient:email webhooks:url write_to_clinic:text
     answer_patient:text give_birth_date:birth_date people:patients
+    carers:email carers_of:email ending:on merge:is_one_person
 """
 # A form of one switch sends only what its user has just chosen.
 ONE_SWITCH = "earbuds:checks_fit"

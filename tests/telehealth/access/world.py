@@ -20,6 +20,7 @@ from telehealth.hardware import services as hardware
 from telehealth.privacy import copies
 from telehealth.privacy.erasure import request_erasure
 from telehealth.privacy.models import DataCopy
+from telehealth.reception.merging import merge
 from telehealth.recordings.annotating import add_annotation
 from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming.store import start_stream
@@ -31,6 +32,7 @@ from telehealth.visits import invitations, room
 from telehealth.visits.offers import make_offer
 from telehealth.visits.scheduling import book_visit
 from telehealth.webhooks.models import Endpoint
+from tests.telehealth import helpers
 from tests.telehealth.hardware.samples import unit_of
 from tests.telehealth.jobs import run_jobs
 from tests.telehealth.reporting import signed
@@ -39,6 +41,7 @@ from tests.telehealth.studies import samples as studies
 
 NAME = "Test Private Name"
 FINDING = "a private finding"
+FOR_DOCTORS = "a note that only cardiologists read"
 
 
 def live_objects(cast):
@@ -68,6 +71,9 @@ def all_objects(cast):
     annotation = add_annotation(
         actor=cardiologist, recording=recording, onset_s=1, label="note", text=FINDING
     )
+    add_annotation(
+        actor=cardiologist, recording=recording, onset_s=2, label="note", text=FOR_DOCTORS
+    )
     give_verdict(
         actor=cardiologist,
         examination=recording.examination,
@@ -95,6 +101,9 @@ def all_objects(cast):
     symptoms = report_symptoms(patient=patient, request=request, symptoms=["stroke"], text=FINDING)
     return made | {
         "guest": relative,
+        "carership": helpers.carership_of(patient, "Test Carer"),
+        "call": patient.calls.create(message="Phone the clinic.", path="/"),
+        "twin": merge(actor=cast.admin, closed=helpers.by_phone(is_demo=True), kept=patient).closed,
         "urgent_item": symptoms.urgent_items.get(),
         "shift": add_shift(actor=cast.admin, cardiologist=cardiologist),
         "endpoint": Endpoint.objects.create(url="http://127.0.0.1:1/"),

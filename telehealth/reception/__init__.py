@@ -1,0 +1,1 @@
+"""The people who help: carers, printed codes, calls to make, endings and merged records."""
