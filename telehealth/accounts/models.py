@@ -111,7 +111,9 @@ class User(AbstractBaseUser):
         "emergency contact's phone", max_length=40, blank=True, validators=[validate_phone]
     )
 
-    ending = models.CharField(max_length=8, choices=CareEnding, blank=True, db_default="")
+    ending = models.CharField(
+        max_length=8, choices=CareEnding, blank=True, default="", db_default=""
+    )
     ended_on = models.DateField(null=True, blank=True)
     merged_into = models.ForeignKey(
         "self", models.CASCADE, null=True, blank=True, related_name="merged_records"

@@ -10,7 +10,7 @@ from rest_framework import serializers
 from ml.core.result import Json
 from signals.decode import MAX_DURATION_S
 from telehealth.accounts.models import User
-from telehealth.accounts.policy import attended_patients
+from telehealth.accounts.policy import attended_patients, patients
 from telehealth.core.json_limits import TOO_DEEP, json_fault
 from telehealth.exams.registry import (
     choices,

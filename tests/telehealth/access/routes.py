@@ -61,8 +61,8 @@ PAGES = {
         chest_exam answer_patient
     """,
     ("patient", (ADMIN,)): """
-        edit_person resend_welcome reset_two_factor erase_person unlink_login carers_of ending find_twin
-        api:patient-detail
+        edit_person resend_welcome reset_two_factor erase_person unlink_login
+        carers_of ending find_twin api:patient-detail
         api:patient-care-team
     """,
     ("carership", (ADMIN,)): "end_carer",

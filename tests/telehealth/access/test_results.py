@@ -1,4 +1,4 @@
-"""Every field, message and plot of every kind, as patient and as guest, through each way out."""
+"""Every field, message and plot of every kind, as patient, helper and guest, through each way out."""
 
 import dataclasses
 import io
@@ -30,6 +30,7 @@ from telehealth.visits import invitations, room
 from telehealth.visits.scheduling import book_visit
 from tests.conftest import ROOT
 from tests.stack import client_for
+from tests.telehealth import helpers
 from tests.telehealth.reporting import signed
 from tests.telehealth.results import with_result
 from tests.telehealth.samples import analysed, chest_wav, ear_wav
@@ -116,9 +117,9 @@ def stored(patient, visit, kind):
     return recording, filler.marks | kept_back | {"zq-plot": ("plots", Audience.CARDIOLOGIST)}
 
 
-def ways_out(stack, user, recording):
+def ways_out(stack, user, client, recording):
     """All that each route and the socket give a person of a recording, by the way's name."""
-    pk, patient, client = recording.pk, recording.patient_id, client_for(user)
+    pk, patient = recording.pk, recording.patient_id
     paths = [
         "/",
         f"/recordings/{pk}/",
@@ -126,13 +127,14 @@ def ways_out(stack, user, recording):
         f"/visits/{recording.visit_id}/",
     ]
     paths += [f"/examinations/{recording.examination_id}/", f"/patients/{patient}/arteries/"]
+    paths += [f"/patients/{patient}/"]
     api = ["recordings", f"recordings/{pk}", "analyses", f"analyses/{recording.analysis_id}"]
     api += [f"analyses/{recording.analysis_id}/plots", "examinations", f"patients/{patient}/fhir"]
     answers = {path: client.get(path) for path in (*paths, *(f"/api/v1/{one}/" for one in api))}
     got = {path: one.text for path, one in answers.items() if one.status_code == 200}
-    with stack.socket(f"/ws/v1/recordings/{pk}/", user) as socket:
+    with stack.socket(f"/ws/v1/recordings/{pk}/", session=helpers.session_of(client)) as socket:
         got["socket"] = json.dumps(receive(socket, "recording"))
-    for report in recording.reports.all() if user.pk == patient else ():
+    for report in recording.reports.all() if user.role != "guest" else ():
         got["report"] = client.get(report.get_absolute_url()).text
         pdf = client.get(f"/api/v1/reports/{report.pk}/pdf/?appendix=1").content
         got["pdf"] = " ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
@@ -148,9 +150,15 @@ def test_nothing_reaches_a_reader_who_is_not_its_audience(stack, cast, visit_wit
     recording, marks = stored(cast.patient, visit, kind)
     if recording.exam_kind.is_clinical:
         signed(cast.cardiologist, cast.patient, recording=recording, plots=())
-    readers = {Audience.GUEST: guest, Audience.PATIENT: cast.patient}
-    for reader, user in readers.items():
-        got = ways_out(stack, user, recording)
+    assistant, carership = helpers.an_assistant(), helpers.carership_of(cast.patient)
+    readers = [
+        (Audience.GUEST, guest, client_for(guest)),
+        (Audience.PATIENT, cast.patient, client_for(cast.patient)),
+        (Audience.PATIENT, assistant, client_for(assistant)),
+        (Audience.PATIENT, carership.carer, helpers.acting(carership)),
+    ]
+    for reader, user, client in readers:
+        got = ways_out(stack, user, client, recording)
         assert {"socket", f"/recordings/{recording.pk}/summary/"} <= got.keys()
         leaks = {
             (way, name)

@@ -9,7 +9,7 @@ from websockets.exceptions import ConnectionClosed
 from telehealth.accounts.carers import end_carership
 from telehealth.audit.models import AuditEvent
 from telehealth.core.discovery import patterns_from_apps
-from telehealth.reception.middleware import ONES_OWN
+from telehealth.reception.middleware import ONES_OWN, OPENED_BY_A_CODE
 from tests.stack import client_for
 from tests.telehealth import helpers
 from tests.telehealth.access import routes, world
@@ -143,7 +143,7 @@ class Helpers:
         is_barred = name in routes.NEVER_FOR_A_CARER.split()
         if who == "code":
             is_its_own = {*named} <= {"patient", "exam_request"}
-            return {False, is_its_own and patient_gets_in and name not in {"account", "privacy"}}
+            return {False, is_its_own and patient_gets_in and name in {*OPENED_BY_A_CODE, "home"}}
         return {
             {
                 "assistant": name in routes.ASSISTANTS.split(),
@@ -171,7 +171,6 @@ def test_every_url(cast):
     owners = {user: client_for(user) for user in insiders}
     forger = Client(enforce_csrf_checks=True)
     forger.force_login(cast.patient)
-    helping = Helpers(cast, objects)
     faults = []
     for name, address in addresses(objects).items():
         methods = methods_of(address)
@@ -191,13 +190,21 @@ def test_every_url(cast):
             for user, each in seen
             if is_unaudited_read(name, each, user, objects)
         ]
-        as_patient = [each for user, each in seen if user == cast.patient]
-        faults += [(name, *fault) for fault in helping.faults(name, address, as_patient)]
         # Otherwise a wrong address would pass for a well-guarded one.
         if name not in routes.KEYED and not any(gets_in(each) for _, each in seen):
             faults.append((name, "opens for no one"))
         if gets_in(forger.post(address, {"field": "value"})):
             faults.append((name, "takes a POST with no CSRF token"))
+    assert not faults, "\n".join(map(str, faults))
+
+
+@pytest.mark.sqlite_only
+def test_every_url_as_each_helper(cast):
+    objects = world.all_objects(cast)
+    helping, patient, faults = Helpers(cast, objects), client_for(cast.patient), []
+    for name, address in addresses(objects).items():
+        as_patient = [answer(patient, method, address) for method in methods_of(address)]
+        faults += [(name, *fault) for fault in helping.faults(name, address, as_patient)]
     assert not faults, "\n".join(map(str, faults))
 
 
@@ -213,8 +220,7 @@ def is_served(stack, address, **who):
             socket.send('{"type": "ping"}')
             return bool(socket.recv(60))
         except ConnectionClosed as closed:
-            assert closed.rcvd.code == 4403
-            return False
+            return closed.rcvd.code != 4403
 
 
 def test_the_staff_socket(stack, cast):
