@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext_noop as _
 
-PEOPLE = (_("Patient"), _("Guest"), _("female"), _("male"), _("other"))
+PEOPLE = (_("Patient"), _("Guest"), _("Carer"), _("female"), _("male"), _("other"))
 DEVICES = (_("In service"), _("In repair"), _("Lost"), _("Retired"))
 SEALS = (_("Sealed"), _("Leaky"), _("Open"))
 STUDY_ROUNDS = (_("Upcoming"), _("Due"), _("Done"), _("Missed"))

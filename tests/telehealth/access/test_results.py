@@ -1,4 +1,4 @@
-"""Every field, message and plot of every kind, as patient, helper and guest, through each way out."""
+"""Every field, message and plot of every kind, as each lay reader, through each way out."""
 
 import dataclasses
 import io

@@ -63,7 +63,8 @@ def test_the_api_takes_both_and_refuses_the_same_person_or_a_staff_address(cast)
 def test_the_page_asks_before_sharing_a_mailbox(cast):
     tab = Tab(client_for(cast.admin), "/people/new/", "role")
     page = tab.save(role="patient", name="Bob Reed", email=cast.patient.email)
-    assert cast.patient.name in page.text and not reeds()
+    assert cast.patient.name in page.text
+    assert not reeds()
     tab.save(is_someone_else="on")
     assert reeds("email") == [("Bob Reed", cast.patient.email)]
 

@@ -50,7 +50,8 @@ def test_whoever_made_a_dangerous_recording_is_told_at_once(cast):
     assistant, other = an_assistant(), an_assistant("Test Second")
     made = with_result(cast.patient, {"heart_rate_bpm": 25}, created_by=assistant)
     item, client = cast.patient.urgent_items.get(), client_for(assistant)
-    assert assistant.notifications.get().is_urgent and not other.notifications.exists()
+    assert assistant.notifications.get().is_urgent
+    assert not other.notifications.exists()
     assert cast.patient.name in client.get("/announcements/").text
     assert "with you, sitting down" in client.get(f"/recordings/{made.pk}/summary/").text
     assert item.dangers[0] not in client.get(item.get_absolute_url()).text
@@ -70,11 +71,13 @@ def test_what_cannot_be_emailed_is_a_call_until_it_is_made_or_needless(cast):
     assert "waiting to be phoned" in client_for(cast.admin).get("/people/").text
     client = client_for(an_assistant())
     page = client.get("/").text
-    assert "video visit is booked" in page and "asks you to do an exam" in page
+    assert "video visit is booked" in page
+    assert "asks you to do an exam" in page
 
     cancel_request(actor=doctor, request=asked)
     Tab(client, "/", "/calls/").save()
     page = client.get("/").text
-    assert "Unanswered: 1" in page and "asks you to do an exam" not in page
+    assert "Unanswered: 1" in page
+    assert "asks you to do an exam" not in page
     Tab(client, "/", "/calls/").save(told="")
     assert patient.name not in client.get("/").text

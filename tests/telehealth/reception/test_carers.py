@@ -105,7 +105,8 @@ def test_a_wife_whose_right_ends_is_not_silently_served_as_herself(cast):
     client = acting(carership)
     client_for(cast.patient).post(f"/carers/{carership.pk}/end/")
     client.post("/messages/write/", {"text": "About him"})
-    assert not wife.messages_written.exists() and not cast.patient.messages_written.exists()
+    assert not wife.messages_written.exists()
+    assert not cast.patient.messages_written.exists()
     assert "no longer act" in client.get("/symptoms/", headers=PAGE, follow=True).text
     assert f"Hello, <bdi>{wife.name}" in client.get("/").text
 
@@ -138,7 +139,8 @@ def test_a_carer_is_emailed_in_place_of_a_call(cast):
     bodies = [one.body for one in mail.outbox if one.to == ["sam@test.example"]]
     assert any(re.search(f"care for.*{visit.get_absolute_url()}\n", one, re.S) for one in bodies)
     assert any("care for has a new message" in one for one in bodies)
-    assert not any(patient.name in one for one in bodies) and not patient.calls.exists()
+    assert not any(patient.name in one for one in bodies)
+    assert not patient.calls.exists()
 
 
 def test_a_parents_access_stops_at_eighteen_until_the_patient_agrees(cast):

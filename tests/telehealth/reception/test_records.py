@@ -43,7 +43,8 @@ def test_nothing_more_is_asked_of_them_and_the_record_stays(cast, ending):
         row.refresh_from_db()
     run_jobs("email.")
     is_alive, told = ending == "left", {one.to[0] for one in mail.outbox}
-    assert not visit.is_open and not asked.is_open
+    assert not visit.is_open
+    assert not asked.is_open
     assert (patient.is_active, not carership.ended_at, patient.email in told) == (is_alive,) * 3
     with pytest.raises(ValidationError):
         book_visit(**booking)
@@ -53,7 +54,8 @@ def test_nothing_more_is_asked_of_them_and_the_record_stays(cast, ending):
 
     desk.post(address, {"resume": ""})
     patient.refresh_from_db()
-    assert patient.is_active and book_visit(**booking)
+    assert patient.is_active
+    assert book_visit(**booking)
 
 
 @pytest.fixture
@@ -136,7 +138,8 @@ def test_merges_are_undone_in_order_and_erased_together(cast, twin):
     with pytest.raises(ValidationError, match="Undo that first"):
         merging.undo(actor=cast.admin, done=first)
     erase(actor=cast.admin, person=cast.patient)
-    assert not Report.objects.exists() and not User.objects.filter(pk=twin.pk).exists()
+    assert not Report.objects.exists()
+    assert not User.objects.filter(pk=twin.pk).exists()
 
 
 def test_the_living_are_not_merged_with_the_dead(cast, twin):
