@@ -51,9 +51,9 @@ def _run_ear(
     audio: Audio, options: Options, context: Context, progress: Progress
 ) -> Outcome[HeartResult]:
     from ml.heart.pipeline import analyze_heart
-    from ml.reconstruction.pipeline import reconstruct
+    from ml.reconstruction.pipeline import restore
 
-    return analyze_heart(audio, kind="ear", context=context, restore=reconstruct, progress=progress)
+    return analyze_heart(audio, kind="ear", context=context, restore=restore, progress=progress)
 
 
 def _run_chest(

@@ -25,6 +25,8 @@ class TrainingJob:
     resume: bool = False
     pairs_dir: Path | None = None
     """A clinic's ear and stethoscope pairs, on which to fine-tune the reconstruction."""
+    paper: bool = False
+    """Whether to train the reconstruction's published baseline, in place of Auricle's own."""
     channels: RoleNames = field(default_factory=RoleNames)
     """Which signals are which, where the pairs are research records."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +16,9 @@ from ml.heart.measuring import measure, refusal, rounded
 from ml.heart.murmur_result import Channel
 from ml.heart.result import Baselines, HeartResult, PhaseAnswer, murmur_reason, overall_answer
 from ml.heart.track import SHORTEST_S, follow_channel, heart_model
-from signals.audio import Audio
+from signals.audio import Audio, Floats
 from signals.messages import gettext_noop
+from signals.pcg.beat_gain import Bands
 from signals.pcg.features import prepare
 from signals.pcg.filters import band_pass, normalise
 from signals.pcg.labels import FINDINGS
@@ -26,7 +28,17 @@ from signals.pcg.spans import BadSpan
 
 VERSION = "3"
 
-Restore = Callable[[Audio], Audio]
+
+class Restored(NamedTuple):
+    """The sound to listen to, made from one ear's."""
+
+    sound: Audio
+    unheard_hz: Bands | None
+    """The bands that held no heart sound, or None if there were too few beats to tell."""
+
+
+Restore = Callable[[Audio, Floats, Floats], Restored]
+"""Takes an ear's sound, and the times of its S1 and S2."""
 
 _SITES = ("aortic", "pulmonic", "tricuspid", "mitral")
 _CONCERN: dict[str | None, int] = {"absent": 0, "unknown": 1, "present": 2}
@@ -102,7 +114,9 @@ def _analyze_ears(
     # A pulse holds no heart sound to restore, and a heart too fast to count has no beats to go by.
     if result.heard == "sounds":
         progress(0.6, gettext_noop("Reconstructing the heart sound"))
-        heard = restore(heard) if restore else heard
+        if restore:
+            heard, unheard_hz = restore(heard, ear.track.beats.s1_s, ear.track.beats.s2_s)
+            result = replace(result, unheard_hz=unheard_hz)
         score = anomaly_score(prepare(heard.samples[0], heard.rate_hz))
         result = replace(result, anomaly_score=rounded(score, 3))
     sound = Audio(0.9 * normalise(heard.samples - heard.samples.mean()), heard.rate_hz)

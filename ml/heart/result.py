@@ -115,6 +115,8 @@ class HeartResult(Result):
     ] = None
     hearing_advice: ForPatient[Message | None] = None
     """Where the heart is faint in the noise, the one thing to change."""
+    unheard_hz: tuple[tuple[int, int], ...] | None = None
+    """The edges of each band in which the ear held no heart sound."""
     bad_spans: ForGuests[tuple[LeftOut, ...] | None] = None
 
     rhythm: RhythmName | None = None

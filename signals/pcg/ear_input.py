@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import signal
+from scipy import ndimage
 
 from signals.audio import Floats
 
@@ -54,7 +54,7 @@ def without_hum(sound: Floats) -> Floats:
     phasors = (frames @ analysis).view(np.complex64) / turn
     power = phasors.real**2 + phasors.imag**2
     # Frames that hold a heart sound count for little.
-    weight = 1 / (signal.convolve2d(power, [[1], [1], [1]], "same") + 1e-30)
+    weight = 1 / (ndimage.correlate1d(power, np.ones(3), axis=0, mode="constant") + 1e-30)
     total = _recent_sum(weight)
     mean = _recent_sum(weight * phasors) / total
     steady = mean.real**2 + mean.imag**2
@@ -74,7 +74,7 @@ def _recent_sum(values: NDArray[Any]) -> NDArray[Any]:
 @cache
 def _mains_bases() -> tuple[Floats, Floats]:
     """Matrices between a frame's samples and its phasors' interleaved real and imaginary parts."""
-    window = signal.get_window("hann", BLOCK)[:, np.newaxis]
+    window = np.hanning(BLOCK + 1)[:-1, np.newaxis]
     tones = window * np.exp(-2j * np.pi * np.outer(np.arange(BLOCK) / RATE_HZ, _MAINS_HZ))
     basis = tones.astype(np.complex64).view(np.float32)
     return basis * np.float32(2 / window.sum()), np.ascontiguousarray(basis.T)

@@ -30,6 +30,12 @@ SYSTOLE_POINTS, POINTS = 28, 64
 """From the centre of S1 to that of S2, and on to the next S1."""
 AT_THE_SOUNDS = (np.array([[0], [SYSTOLE_POINTS]]) + np.arange(-4, 5)).ravel()
 _DIASTOLE_POINTS = (20, 4, 12)
+_KNOT_SHARES = np.array(
+    [
+        np.interp(range(POINTS + 1), np.cumsum([0, SYSTOLE_POINTS, *_DIASTOLE_POINTS]), knot)
+        for knot in np.eye(5)
+    ]
+)
 _HOP_S, _WINDOW_S, _SHORT_WINDOW_S = 0.004, 0.048, 0.024
 _MOST_BEATS = 240
 _DEEPEST = 1e-5
@@ -80,7 +86,7 @@ def take_picture(sound: Floats, cycles_s: Floats, treble: Floats | None = None) 
     """
     if len(cycles_s) > _MOST_BEATS:
         cycles_s = cycles_s[np.linspace(0, len(cycles_s) - 1, _MOST_BEATS).astype(int)]
-    edges_s = _cell_edges(cycles_s)
+    edges_s = cell_edges(cycles_s)
     first, last = max(0, int((edges_s.min() - 0.1) * RATE_HZ)), int((edges_s.max() + 0.1) * RATE_HZ)
     own, own_edges_s = sound[first:last], edges_s - first / RATE_HZ
     white = whiten(own)
@@ -142,18 +148,14 @@ def pooled(first: Picture, second: Picture) -> Picture:
     )
 
 
-def _cell_edges(cycles_s: Floats) -> Floats:
+def cell_edges(cycles_s: Floats) -> Floats:
     """The start of diastole keeps its time from S2, and the end from S1, however long it lasts."""
     s1_s, s2_s, next_s = cycles_s.T
     diastole_s = next_s - s2_s
     early_s = s2_s + np.minimum(0.26, 0.55 * diastole_s)
     late_s = next_s - np.minimum(0.18, 0.33 * diastole_s)
     knots_s = (s1_s, s2_s, early_s, late_s, next_s)
-    parts = [
-        np.linspace(knots_s[index], knots_s[index + 1], count, endpoint=False)
-        for index, count in enumerate((SYSTOLE_POINTS, *_DIASTOLE_POINTS))
-    ]
-    return np.vstack([*parts, next_s]).T
+    return np.column_stack(knots_s) @ _KNOT_SHARES
 
 
 def _cell_power(sound: Floats, rate_hz: int, edges_s: Floats, first: int, last: int) -> Floats:

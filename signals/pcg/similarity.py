@@ -80,21 +80,23 @@ def compare(sound: Floats, reference: Floats, rate_hz: int) -> Similarity:
     )
 
 
-def match_between_sounds(
-    sound: Floats, reference: Floats, lag_s: float, sounds_s: Floats, *, clear_s: float = 0.07
+def murmur_contrast_db(
+    sound: Floats, rate_hz: int, cycles_s: Floats, band_hz: tuple[float, float] = (90, 400)
 ) -> float:
-    """The envelope match of two sounds at `RATE_HZ`, leaving out the reference's S1 and S2.
+    """Return how far mid-systole stands over mid-diastole in a band, each by its median beat.
 
-    Those two dominate the plain match. What is left holds the gallops, clicks and murmurs.
-    `sounds_s` are their centres, and `lag_s` is that of `compare`.
+    `cycles_s` are rows of S1, S2 and the next S1. With none, the answer is NaN.
     """
-    lag, reach = round(lag_s * RATE_HZ), round(clear_s * RATE_HZ)
-    between = np.ones(len(reference), bool)
-    for centre in np.round(sounds_s * RATE_HZ).astype(int):
-        between[max(centre - reach, 0) : centre + reach] = False
-    heard, wanted = overlap(envelope(sound, RATE_HZ), envelope(reference, RATE_HZ), lag)
-    between = between[max(-lag, 0) :][: len(wanted)]
-    return float(lagged_correlations(heard[between], wanted[between], range(1))[0])
+    band = signal.butter(4, band_hz, "bandpass", fs=rate_hz, output="sos")
+    total = np.cumsum(signal.sosfiltfilt(band, sound) ** 2)
+
+    def power(start_s: Floats, end_s: Floats) -> float:
+        edges = (start_s + np.array([[0.3], [0.75]]) * (end_s - start_s)) * rate_hz
+        sums = np.diff(np.interp(edges, np.arange(len(total)), total), axis=0)
+        return float(np.median(sums / np.diff(edges, axis=0))) + 1e-30
+
+    s1_s, s2_s, next_s = cycles_s.T
+    return float(10 * np.log10(power(s1_s, s2_s) / power(s2_s, next_s))) if len(s1_s) else np.nan
 
 
 def _spectral_distance_db(sound: Floats, reference: Floats) -> float:

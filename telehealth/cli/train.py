@@ -46,7 +46,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--device", choices=["cpu", "cuda", "mps"], default="cpu", help="where to train (cpu)"
     )
     parser.add_argument("--resume", action="store_true", help="go on from the checkpoint in --out")
-    parser.add_argument(
+    reconstruction = parser.add_mutually_exclusive_group()
+    reconstruction.add_argument(
+        "--paper",
+        action="store_true",
+        help="train Asclepius's two U-Nets, which `evaluate reconstruction` scores beside ours",
+    )
+    reconstruction.add_argument(
         "--pairs",
         type=Path,
         metavar="DIR",
@@ -56,8 +62,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.pairs and args.model != "reconstruction":
-        args.usage_error("--pairs is only for the reconstruction")
+    for option in ("pairs", "paper"):
+        if getattr(args, option) and args.model != "reconstruction":
+            args.usage_error(f"--{option} is only for the reconstruction")
     job = TrainingJob(
         data_dir=args.data,
         out_dir=args.out,
@@ -67,6 +74,7 @@ def run(args: argparse.Namespace) -> int:
         device=args.device,
         resume=args.resume,
         pairs_dir=args.pairs,
+        paper=args.paper,
         channels=channel_names(args, apply=bool(args.pairs), only_for="--pairs"),
     )
 

@@ -55,7 +55,7 @@ _heart_exam = partial(
         "ml.heart.pipeline",
         "ml.heart.carrying",
         "ml.heart.motion",
-        "ml.reconstruction.pipeline",
+        "ml.reconstruction.live",
     ),
 )
 _PAGES = Pages(

@@ -77,21 +77,22 @@ def _next_piece(heard: StreamWindow) -> dict[str, Any] | None:
 
     It is of the first channel that is connected, as the trace shows it.
     """
-    from ml.reconstruction.pipeline import LIVE_HISTORY_S, LIVE_LOOKAHEAD_S, reconstruct_live
+    from ml.reconstruction.live import HISTORY_S, LOOKAHEAD_S, LiveReconstruction
 
     samples, rate_hz = heard.audio.samples, heard.audio.rate_hz
     energy = np.square(np.diff(samples)).sum(axis=1)
     ear = samples[np.argmax(energy >= _DEAD_CHANNEL_ENERGY * energy.max())]
     stride = rate_hz // _SENT_RATE_HZ if rate_hz % _SENT_RATE_HZ == 0 else 1
-    held_from, history = round(heard.start_s * rate_hz), round(LIVE_HISTORY_S * rate_hz)
-    latest = held_from + len(ear) - round((LIVE_LOOKAHEAD_S + _FIRST_PIECE_S) * rate_hz)
+    held_from, history = round(heard.start_s * rate_hz), round(HISTORY_S * rate_hz)
+    latest = held_from + len(ear) - round((LOOKAHEAD_S + _FIRST_PIECE_S) * rate_hz)
     wanted = heard.memory.get("next_frame", latest)
     earliest = held_from and max(held_from, min(held_from + history, latest))
     first = -(-max(wanted, earliest) // stride)
     start = max(held_from, first * stride - history)
     window = Audio.mono(ear[start - held_from :], rate_hz)
-    piece = reconstruct_live(window, start_frame=start, next_frame=first * stride)
-    sent = piece.samples[0, ::stride].astype("<f4")  # it holds nothing above 500 Hz
+    stream = heard.memory.setdefault("reconstruction", LiveReconstruction())
+    piece = stream.piece(window, start_frame=start, next_frame=first * stride)
+    sent = piece[::stride].astype("<f4")  # it holds nothing above 1 kHz
     if not len(sent):
         return None
     heard.memory["next_frame"] = (first + len(sent)) * stride

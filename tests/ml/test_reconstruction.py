@@ -8,11 +8,8 @@ from ml.datasets.asclepius import load_cycles
 from ml.heart.pipeline import analyze_heart
 from ml.reconstruction import pipeline as reconstruction
 from ml.reconstruction.evaluation.tables import streamed
-from ml.reconstruction.pipeline import (
-    LIVE_LOOKAHEAD_S,
-    reconstruct,
-    reconstruct_live,
-)
+from ml.reconstruction.live import LOOKAHEAD_S, LiveReconstruction
+from ml.reconstruction.pipeline import reconstruct, restore
 from signals.audio import Audio
 from signals.pcg.similarity import compare
 from signals.simulate.ear_channel import MILD, Pulse
@@ -74,9 +71,13 @@ def test_samples_that_are_not_numbers_are_refused():
 
 def test_chunks_join_without_a_seam(monkeypatch):
     ear = chest_and_ear(30)[2]
-    whole = restored(ear)
-    monkeypatch.setattr(reconstruction, "_CHUNK", 80 * 128)
-    assert np.abs(restored(ear) - whole).max() < 1e-3 * np.abs(whole).max()
+    ear, no_beats = Audio.mono(ear, RATE_HZ).resampled(2000), np.empty(0)
+    whole = restore(ear, no_beats, no_beats).sound.samples
+    monkeypatch.setattr(reconstruction, "_STRETCH_S", 11)
+    parts = restore(ear, no_beats, no_beats).sound.samples
+    # Each stretch sets its own gain for the treble, so that is left out.
+    whole, parts = (Audio(each, 2000).resampled(800).samples for each in (whole, parts))
+    assert np.abs(parts - whole).max() < 1e-3 * np.abs(whole).max()
 
 
 @pytest.mark.parametrize("rate_hz", [2000, 44_100])
@@ -84,19 +85,19 @@ def test_live_pieces_join_into_the_offline_sound(rate_hz):
     stream = Audio.mono(0.5 * chest_and_ear(21)[2], RATE_HZ).resampled(rate_hz)
     step = rate_hz // 2 + 7
     live = streamed(stream, step)
-    assert len(live) == 41 * step - round(LIVE_LOOKAHEAD_S * rate_hz)
+    assert len(live) == 41 * step - round(LOOKAHEAD_S * rate_hz)
     offline = reconstruct(stream).samples[0, : len(live)]
     assert np.abs(live - offline).max() < 0.02 * np.abs(offline).max()
 
 
 def test_a_live_window_must_hold_the_next_frame():
     with pytest.raises(ValueError, match="does not hold frame 5"):
-        reconstruct_live(Audio.mono(np.zeros(4000), 2000), start_frame=10, next_frame=5)
+        LiveReconstruction().piece(Audio.mono(np.zeros(4000), 2000), start_frame=10, next_frame=5)
 
 
-def test_above_160_hz_no_part_of_the_beat_is_turned_up_or_down():
+def test_above_160_hz_the_network_turns_no_part_of_the_beat_up_or_down():
     pulse = Pulse.random(np.random.default_rng(2))
-    first, second = reconstruction.reconstruct_stages(
+    _, first, second = reconstruction.network_stages(
         chest_and_ear(channel=replace(MILD, pulse=pulse))[2]
     )
     treble = signal.butter(8, 170, "highpass", fs=RATE_HZ, output="sos")

@@ -7,19 +7,22 @@ import soundfile
 import torch
 
 from ml.core.job import TrainingJob
+from ml.core.loop import restore
 from ml.core.runtime import WeightsError, load_model
 from ml.datasets.chest import load_circor
 from ml.datasets.pairs import load_pairs
 from ml.datasets.records import DatasetError
+from ml.reconstruction.evaluation.trials import SOUNDS, run_trials
 from ml.reconstruction.training import examples as reconstruction_examples
 from ml.reconstruction.training import fit as reconstruction_fit
 from ml.reconstruction.training import tuning as reconstruction_tuning
+from ml.reconstruction.training.asclepius import AsclepiusNetwork
 from ml.reconstruction.training.examples import LENGTH, Example, Part
+from ml.reconstruction.training.first_network import FirstNetwork
 from ml.reconstruction.training.fit import batch_loss, fit_reconstructor
 from ml.reconstruction.training.layers import BINS, HOP, WINDOW, Stft
 from ml.reconstruction.training.loss import PaperLoss, ReconstructionLoss, murmur_error, painted
 from ml.reconstruction.training.network import Reconstructor
-from ml.reconstruction.training.paper_network import PaperNetwork
 from ml.reconstruction.training.recipe import train
 from ml.reconstruction.training.weights import export, load_pretrained, save_parameters
 from signals.audio import resample
@@ -32,11 +35,11 @@ def small_batches(monkeypatch):
     monkeypatch.setattr(reconstruction_fit, "_BATCH", 2)
 
 
-def assert_served_like(network):
+def assert_served_like(network, name="reconstruction"):
     sound = prepare(chest_and_ear(7)[2])[0][np.newaxis]
     with torch.no_grad():
         expected = network(torch.from_numpy(sound))
-    for served, stage in zip(load_model("reconstruction").run(sound), expected, strict=True):
+    for served, stage in zip(load_model(name).run(sound), expected, strict=True):
         assert np.abs(served - stage.numpy()).max() < 0.01 * stage.abs().max().item()
 
 
@@ -68,16 +71,16 @@ def test_a_model_stored_in_the_first_releases_form_is_served_and_can_be_tuned(
     tmp_path, monkeypatch
 ):
     torch.manual_seed(0)
-    stored = PaperNetwork()
+    stored = FirstNetwork()
     save_parameters(stored, tmp_path)
     export(stored, tmp_path)
     monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(tmp_path))
-    assert isinstance(load_pretrained(), PaperNetwork)
+    assert isinstance(load_pretrained(), FirstNetwork)
     assert_served_like(load_pretrained())
 
 
 @pytest.mark.parametrize(
-    ("build", "loss_type"), [(PaperNetwork, PaperLoss), (Reconstructor, ReconstructionLoss)]
+    ("build", "loss_type"), [(AsclepiusNetwork, PaperLoss), (Reconstructor, ReconstructionLoss)]
 )
 def test_each_loss_falls_with_training(build, loss_type, tmp_path):
     _, chest, ear = chest_and_ear(6)
@@ -111,6 +114,21 @@ def test_training_writes_a_model_that_is_served(shared_data, tmp_path, monkeypat
     monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(tmp_path))
     assert (tmp_path / "reconstruction.npz").exists()
     assert_served_like(load_pretrained())
+
+
+def test_the_papers_network_is_trained_beside_ours_and_never_in_its_place(
+    shared_data, tmp_path, monkeypatch
+):
+    few = load_circor(shared_data, "train")[:5]
+    monkeypatch.setattr(reconstruction_examples, "load_chest", lambda *_: few)
+    shipped = load_model("reconstruction").version
+    train(TrainingJob(shared_data, tmp_path, steps=2, paper=True))
+    monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(tmp_path))
+    assert load_model("reconstruction").version == shipped
+    network = AsclepiusNetwork()
+    restore(tmp_path / "asclepius.checkpoint.pt", network)
+    assert_served_like(network.eval(), "asclepius")
+    assert list(run_trials(few[0], 0, 1, ["linear ear"])[0].sounds) == [*SOUNDS, "Asclepius"]
 
 
 def test_fine_tuning_aligns_pairs_and_leaves_each_person_out(tmp_path, monkeypatch, capsys):

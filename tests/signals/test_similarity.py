@@ -3,7 +3,7 @@ import pytest
 
 from ml.datasets.asclepius import load_cycles
 from signals.pcg.alignment import AlignmentError, align
-from signals.pcg.similarity import compare, lagged_correlations, match_between_sounds, overlap
+from signals.pcg.similarity import compare, lagged_correlations, murmur_contrast_db, overlap
 from tests.ear_sounds import RATE_HZ, chest_and_ear
 
 
@@ -27,14 +27,12 @@ def test_a_lag_past_the_limit_is_not_forgiven():
     assert compare(np.roll(chest, 160), chest, RATE_HZ).envelope_match < 0.3
 
 
-def test_a_lost_click_shows_between_the_sounds_though_hardly_in_the_plain_match():
-    heart, plain, _ = chest_and_ear(8)
-    clicking, sounds_s = plain.copy(), np.concatenate([heart.s1_s, heart.s2_s])
-    for start in np.round(heart.s1_s[:-1] * RATE_HZ).astype(int) + 150:
-        clicking[start : start + 20] += 0.2 * np.abs(plain).max() * np.sin(np.arange(20))
-    assert compare(plain, clicking, RATE_HZ).envelope_match > 0.95
-    assert match_between_sounds(plain, clicking, 0, sounds_s) < 0.5
-    assert match_between_sounds(np.roll(clicking, -30), clicking, -0.03, sounds_s) > 0.99
+def test_a_murmurs_contrast_is_systole_over_diastole_whatever_the_level():
+    cycles_s = np.arange(8)[:, None] + np.array([0, 0.4, 1])
+    hiss = np.random.default_rng(0).normal(size=8 * RATE_HZ)
+    murmur = hiss * np.where(np.arange(len(hiss)) % RATE_HZ < 400, 10, 1)
+    assert murmur_contrast_db(hiss, RATE_HZ, cycles_s) == pytest.approx(0, abs=1)
+    assert murmur_contrast_db(murmur / 1000, RATE_HZ, cycles_s) == pytest.approx(20, abs=1)
 
 
 def test_lagged_correlations_are_pearsons():

@@ -1,6 +1,6 @@
 """How well the reconstruction restores the chest sound, and what it does to murmurs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,21 +12,22 @@ from ml.datasets.asclepius import Cycle, load_cycles
 from ml.datasets.chest import load_circor, load_physionet
 from ml.datasets.michigan import load_michigan
 from ml.reconstruction.evaluation.plots import plot_stages
-from ml.reconstruction.evaluation.trials import ROUTES, Trial, run_trials
-from ml.reconstruction.pipeline import (
-    LIVE_HISTORY_S,
-    reconstruct,
-    reconstruct_live,
-    reconstruct_stages,
+from ml.reconstruction.evaluation.trials import (
+    CHEST,
+    OURS,
+    RAW,
+    ROUTES,
+    Trial,
+    baseline,
+    run_trials,
 )
+from ml.reconstruction.live import HISTORY_S, LiveReconstruction
+from ml.reconstruction.pipeline import reconstruct
 from signals.audio import Audio, Floats
-from signals.pcg.ear_input import RATE_HZ
-from signals.pcg.similarity import Similarity, compare
+from signals.pcg.beat_gain import RATE_HZ
+from signals.pcg.similarity import compare
 
-_MICHIGAN_CHANNELS = 4
-_STAGES = ["Raw", "Stage one", "Stage two"]
-_SCORES = [f"{stage} match" for stage in _STAGES] + [f"{stage} spectral dB" for stage in _STAGES]
-_SCORES += ["RMSE %", "Silent RMSE %"]
+_MICHIGAN_CHANNELS = 8
 
 
 def evaluate(job: EvaluationJob) -> list[Table]:
@@ -35,121 +36,97 @@ def evaluate(job: EvaluationJob) -> list[Table]:
     records = [record for each in sets for record in job.limited(each)]
     trials = [t for record in tqdm(records, desc="chest") for t in run_trials(record, job.seed, 1)]
     channels = min(_MICHIGAN_CHANNELS, job.limit or _MICHIGAN_CHANNELS)
-    teaching = {
-        record.name: run_trials(record, job.seed, channels)
+    teaching = [
+        run_trials(record, job.seed, channels, ["linear ear"])
         for record in tqdm(job.limited(load_michigan(job.data_dir)), desc="michigan")
-    }
-    plot_stages(cycles, job.out_dir / "reconstruction_cycles.png")
-    return [
-        _cycle_table(cycles),
-        _simulated_table(trials, len(records)),
-        murmur_table(trials),
-        _teaching_table(teaching),
-        _live_table(cycles),
     ]
+    plot_stages(cycles, job.out_dir / "reconstruction_cycles.png")
+    return [_cycle_table(cycles), simulated_table(trials), _teaching_table(teaching)]
 
 
-def murmur_table(trials: Sequence[Trial]) -> Table:
-    """A murmur whose reconstruction the screen refuses counts as lost."""
-    groups: dict[str, Callable[[Trial], bool]] = {
-        "Kept": lambda trial: trial.murmur_before,
-        "Kept, of those found in the ear": lambda trial: (
-            trial.murmur_before and trial.murmur_in_ear
-        ),
-        "Invented": lambda trial: not trial.murmur_before,
-    }
+def simulated_table(trials: Sequence[Trial]) -> Table:
+    """Score each sound by each route. A murmur whose sound the screen refuses counts as lost."""
     rows: list[list[Cell]] = []
     for route in ROUTES:
         own = [trial for trial in trials if trial.route == route]
-        for name, belongs in groups.items():
-            rows.append(
-                [route, *estimate_share(name, filter(belongs, own), lambda t: t.murmur_after)]
-            )
-        rows.append([route, *estimate("Envelope match", own, _mean_match)])
-    title = "Murmurs through the simulated channels"
-    return Table("reconstruction_murmurs", title, ["Route", *COLUMNS], rows)
-
-
-def _mean_match(trials: Sequence[Trial]) -> float:
-    return float(np.mean([trial.stages[-1].envelope_match for trial in trials]))
+        for name in own[0].sounds if own else ():
+            rows += [[route, name, *row] for row in _figures(own, name)]
+    title = "Chest recordings through simulated ears"
+    return Table("reconstruction_simulated", title, ["Route", "Sound", *COLUMNS], rows)
 
 
 def streamed(stream: Audio, step_frames: int) -> Floats:
-    """The first channel as a live listener hears it, when it arrives `step_frames` at a time."""
+    """Return the first channel as a live listener hears it, `step_frames` at a time."""
     heard: Floats = np.empty(0, np.float32)
+    live = LiveReconstruction()
     for now in range(step_frames, stream.samples.shape[1] + 1, step_frames):
-        start = max(0, len(heard) - round(LIVE_HISTORY_S * stream.rate_hz))
+        start = max(0, len(heard) - round(HISTORY_S * stream.rate_hz))
         window = replace(stream, samples=stream.samples[:, start:now])
-        piece = reconstruct_live(window, start_frame=start, next_frame=len(heard))
-        heard = np.concatenate([heard, piece.samples[0]])
+        heard = np.append(heard, live.piece(window, start_frame=start, next_frame=len(heard)))
     return heard
+
+
+def _figures(trials: Sequence[Trial], name: str) -> Iterator[list[Cell]]:
+    def contrast_db(some: Sequence[Trial], share: float) -> float:
+        return float(np.nanquantile([trial.sounds[name].contrast_db for trial in some], share))
+
+    def mean(some: Sequence[Trial], score: str) -> float:
+        return float(np.mean([getattr(trial.sounds[name].similarity, score) for trial in some]))
+
+    labelled = (t for t in trials if getattr(t.record, "murmur", None))
+    healthy = (t for t in trials if getattr(t.record, "visit_murmur", None) == "Absent")
+    yield estimate("Murmur contrast, median dB", labelled, lambda some: contrast_db(some, 0.5))
+    yield estimate("Healthy, 95th percentile dB", healthy, lambda some: contrast_db(some, 0.95))
+    if name == CHEST:
+        return
+    yield estimate("Envelope match", trials, lambda some: mean(some, "envelope_match"))
+    yield estimate("Spectral dB", trials, lambda some: mean(some, "spectral_distance_db"))
+    murmurs = [trial for trial in trials if trial.sounds[CHEST].has_murmur]
+    groups = {
+        "Kept": murmurs,
+        "Kept, of those found in the ear": [t for t in murmurs if t.sounds[RAW].has_murmur],
+        "Invented": [trial for trial in trials if not trial.sounds[CHEST].has_murmur],
+    }
+    for title, group in groups.items():
+        yield estimate_share(title, group, lambda trial: trial.sounds[name].has_murmur)
 
 
 def _cycle_table(cycles: Sequence[Cycle]) -> Table:
     rows: list[list[Cell]] = []
     for cycle in cycles:
-        sounds = [cycle.ear, *reconstruct_stages(cycle.ear), cycle.published]
-        *stages, published = (compare(sound, cycle.chest, RATE_HZ) for sound in sounds)
-        rows.append([cycle.name, *_means([stages]), published.envelope_match])
+        ear = Audio.mono(0.5 * cycle.ear / np.abs(cycle.ear).max(), RATE_HZ)
+        sounds = {
+            RAW: cycle.ear,
+            OURS: reconstruct(ear).samples[0],
+            f"{OURS}, live": streamed(ear, RATE_HZ // 2),
+            **baseline(cycle.ear),
+            "The authors' output": cycle.published,
+        }
+        for name, sound in sounds.items():
+            one = compare(sound, cycle.chest[: len(sound)], RATE_HZ)
+            scores = one.envelope_match, one.spectral_distance_db
+            rows.append([cycle.name, name, *scores, one.rmse_percent, one.silent_rmse_percent])
     title = "Real cycles (they calibrated the simulator, so they are not an independent test)"
-    return Table("reconstruction_real", title, ["Cycle", *_SCORES, "Authors' match"], rows)
+    columns = ["Cycle", "Sound", "Envelope match", "Spectral dB", "RMSE %", "Silent RMSE %"]
+    return Table("reconstruction_real", title, columns, rows)
 
 
-def _simulated_table(trials: Sequence[Trial], offered: int) -> Table:
-    groups: dict[str, Callable[[Trial], bool]] = {
-        "Linear ear": lambda trial: trial.route == "linear ear",
-        "Damped ear without pulse": lambda trial: trial.route == "damped ear" and not trial.pulse,
-        "Damped ear with pulse": lambda trial: trial.pulse,
-        "CirCor, no murmur": lambda trial: _label(trial, "murmur") is False,
-        "CirCor, murmur": lambda trial: _label(trial, "murmur") is True,
-        "PhysioNet, normal": lambda trial: _label(trial, "abnormal") is False,
-        "PhysioNet, abnormal": lambda trial: _label(trial, "abnormal") is True,
-    }
+def _teaching_table(teaching: Sequence[Sequence[Trial]]) -> Table:
     rows: list[list[Cell]] = []
-    for name, belongs in groups.items():
-        stages = [trial.stages for trial in trials if belongs(trial)]
-        rows.append([name, len(stages), *_means(stages)])
-    refused = offered - len(trials) // len(ROUTES)
-    title = f"Simulated channels ({refused} of {offered} chest originals refused)"
-    return Table("reconstruction_simulated", title, ["Recordings", "Count", *_SCORES], rows)
-
-
-def _teaching_table(teaching: dict[str, list[Trial]]) -> Table:
-    rows: list[list[Cell]] = []
-    for name, trials in teaching.items():
-        between = [trial.between_sounds for trial in trials]
-        row: list[Cell] = [name, len(trials), *_means([trial.stages for trial in trials])]
-        row += np.mean(between, axis=0).tolist() if trials else [None] * len(_STAGES)
-        row += [sum(trial.murmur_before for trial in trials)]
-        rows.append([*row, sum((trial.murmur_after) for trial in trials)])
-    columns = ["Recording", "Channels", *_SCORES, *(f"{s} between sounds" for s in _STAGES)]
-    columns += ["Murmur before", "Murmur after"]
-    title = "Each finding, through simulated channels"
-    return Table("reconstruction_michigan", title, columns, rows)
-
-
-def _live_table(cycles: Sequence[Cycle]) -> Table:
-    rows: list[list[Cell]] = []
-    for cycle in cycles:
-        stream = Audio.mono(0.5 * cycle.ear / np.abs(cycle.ear).max(), RATE_HZ)
-        live = streamed(stream, RATE_HZ // 2)
-        offline = reconstruct(stream).samples[0, : len(live)]
-        matches = [compare(x, cycle.chest, RATE_HZ).envelope_match for x in (offline, live)]
-        gap_percent = 100 * float(np.abs(live - offline).max() / np.abs(offline).max())
-        rows.append([cycle.name, *matches, gap_percent])
-    columns = ["Cycle", "Offline match", "Live match", "Largest difference, % of peak"]
-    return Table("reconstruction_live", "Live, in half-second pieces", columns, rows)
-
-
-def _label(trial: Trial, name: str) -> object:
-    return getattr(trial.record, name, None)
-
-
-def _means(trials: Sequence[Sequence[Similarity]]) -> list[Cell]:
-    rows = [
-        [stage.envelope_match for stage in stages]
-        + [stage.spectral_distance_db for stage in stages]
-        + [stages[-1].rmse_percent, stages[-1].silent_rmse_percent]
-        for stages in trials
-    ]
-    return np.mean(rows, axis=0).tolist() if rows else [None] * len(_SCORES)
+    for trials in filter(None, teaching):
+        for name in trials[0].sounds:
+            own = [trial.sounds[name] for trial in trials]
+            treble_db = np.array([one.treble_db for one in own]) - trials[0].sounds[CHEST].treble_db
+            rows.append(
+                [
+                    *(trials[0].record.name, name, len(trials)),
+                    float(np.mean([one.similarity.envelope_match for one in own])),
+                    *np.quantile(treble_db, [0.5, 0, 1]).tolist(),
+                    sum(one.has_murmur for one in own),
+                    sum(t.sounds[RAW].has_murmur and not t.sounds[name].has_murmur for t in trials),
+                ]
+            )
+    columns = ["Recording", "Sound", "Ears", "Envelope match"]
+    columns += ["530 to 700 Hz over the chest's, median dB", "Least", "Most"]
+    columns += ["Screened as a murmur", "Found in the ear, and lost"]
+    return Table("reconstruction_michigan", "Each finding, through linear ears", columns, rows)

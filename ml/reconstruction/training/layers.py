@@ -1,4 +1,4 @@
-"""The parts that both reconstruction networks are built from."""
+"""The parts that the reconstruction networks are built from."""
 
 import math
 from itertools import pairwise

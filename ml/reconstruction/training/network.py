@@ -14,8 +14,9 @@ from scipy import signal
 from torch import Tensor, nn
 from torch.nn import functional
 
+from ml.reconstruction.training.asclepius import AsclepiusNetwork
+from ml.reconstruction.training.first_network import FirstNetwork
 from ml.reconstruction.training.layers import BINS, HOP, WINDOW, SpectrogramUNet, Stft, fold
-from ml.reconstruction.training.paper_network import PaperNetwork
 from signals.pcg.ear_input import BLOCK, RATE_HZ
 
 _SIZE = 4 * BLOCK
@@ -167,7 +168,7 @@ class Reconstructor(nn.Module):
         return self.stages(ear)[1:]
 
 
-Network = Reconstructor | PaperNetwork
+Network = Reconstructor | FirstNetwork | AsclepiusNetwork
 
 
 def _low_pass(edge_hz: float) -> np.ndarray:

@@ -14,17 +14,22 @@ import torch
 from ml.core.export import export_onnx
 from ml.core.runtime import SHIPPED_DIR, WeightsError
 from ml.reconstruction.pipeline import MODEL_NAME
+from ml.reconstruction.training.first_network import FirstNetwork
 from ml.reconstruction.training.network import Network, Reconstructor
-from ml.reconstruction.training.paper_network import PaperNetwork
 from signals.pcg.ear_input import BLOCK
 
 _PARAMETERS = f"{MODEL_NAME}.npz"
 
 
-def export(network: Network, folder: Path, settings: Mapping[str, Any] | None = None) -> None:
+def export(
+    network: Network,
+    folder: Path,
+    settings: Mapping[str, Any] | None = None,
+    name: str = MODEL_NAME,
+) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Constant folding")
-        example, path = torch.zeros(1, 16 * BLOCK), folder / f"{MODEL_NAME}.onnx"
+        example, path = torch.zeros(1, 16 * BLOCK), folder / f"{name}.onnx"
         export_onnx(network, example, path, free_axes=[1], settings=settings)
 
 
@@ -42,7 +47,7 @@ def load_pretrained() -> Network:
     path = Path(os.environ.get("AURICLE_WEIGHTS_DIR") or SHIPPED_DIR) / _PARAMETERS
     try:
         with np.load(path if path.exists() else SHIPPED_DIR / _PARAMETERS) as arrays:
-            network = PaperNetwork() if "magnitudes.weight" in arrays else Reconstructor()
+            network = FirstNetwork() if "magnitudes.weight" in arrays else Reconstructor()
             network.load_state_dict({name: torch.from_numpy(arrays[name]) for name in arrays})
     except (OSError, ValueError, EOFError, RuntimeError, BadZipFile, zlib.error) as error:
         raise WeightsError(

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from ml.heart import live
-from ml.reconstruction.pipeline import LIVE_LOOKAHEAD_S, reconstruct
+from ml.reconstruction.live import LOOKAHEAD_S
+from ml.reconstruction.pipeline import reconstruct
 from signals.audio import Audio
 from signals.messages import from_code
 from telehealth.exams.kind import StreamWindow
@@ -60,7 +61,7 @@ def test_a_live_piece_is_the_whole_reconstruction_at_that_place(end):
     )
     samples = np.frombuffer(base64.b64decode(piece["samples"]), "<f4")
     last = piece["first"] + len(samples)
-    assert last / piece["rate_hz"] == pytest.approx(end / RATE_HZ - LIVE_LOOKAHEAD_S, abs=0.001)
+    assert last / piece["rate_hz"] == pytest.approx(end / RATE_HZ - LOOKAHEAD_S, abs=0.001)
     whole = reconstruct(EAR).samples[0, :: RATE_HZ // piece["rate_hz"]]
     assert np.corrcoef(samples, whole[piece["first"] : last])[0, 1] > 0.99
 

@@ -1,12 +1,7 @@
-"""The two-stage network that turns ear sound into chest sound (Asclepius §4.3, Chen et al. 2024).
+"""The form of release 1's reconstruction, from which a clinic's stored parameters are fine-tuned.
 
-A U-Net corrects the spectrogram's magnitudes, an inverse STFT with the ear's phase makes a
-waveform, and a second U-Net refines that. It differs from the paper's in three ways. Frequencies
-are channels, which is several times cheaper than 2-D convolution. Nothing is normalised over the
-whole input, so a sample depends only on its surroundings and live sound equals offline sound. And
-the waveform stage only filters and gates, so that inverting the input exactly inverts the output.
-
-It is the baseline. It adds what the ear lacks, so it can paint a murmur over or in.
+A U-Net corrects the spectrogram's magnitudes and adds what the ear lacks, so it can paint a murmur
+over or in. A second U-Net filters and gates the waveform.
 """
 
 import torch
@@ -76,7 +71,7 @@ class WaveformUNet(nn.Module):
         return draft + self.exit(fine).float().reshape(draft.shape[0], 1, -1)
 
 
-class PaperNetwork(nn.Module):
+class FirstNetwork(nn.Module):
     """Takes `signals.pcg.ear_input.prepare`'s sound, as (batch, samples)."""
 
     def __init__(self, widths: tuple[int, ...] = (96, 96, 128, 128)) -> None:
