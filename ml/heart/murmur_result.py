@@ -70,7 +70,7 @@ def with_murmur(
     over_noise_db = max(map(murmurs.heart_over_noise_db, pictures))
     advice = _hearing_advice(pictures, hums[0], kind) if over_noise_db < _WELL_HEARD_DB else None
     result = replace(result, heart_over_noise_db=round(over_noise_db, 1), hearing_advice=advice)
-    return Outcome(result, plots=plots.beat(picture, screening))
+    return Outcome(result, plots=plots.beat(picture))
 
 
 def with_answers(result: HeartResult, screening: Screening, kind: Kind) -> HeartResult:

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from ml.heart.screening import Screening
 from signals.audio import Floats
 from signals.pcg.picture import BANDS_HZ, LOW_BANDS, Picture
 from signals.pcg.rhythm import Rhythm
@@ -13,15 +12,10 @@ _EMPTY_DB = 2.0
 """A treble band that rises by less than this holds no heart sound, and is not drawn."""
 
 
-def beat(picture: Picture, screening: Screening) -> dict[str, Any]:
+def beat(picture: Picture) -> dict[str, Any]:
     """`beat_picture` has a row for each band and a column for each point of the cycle."""
     rise_db = picture.level_db - picture.quiet_db
     bands = max(LOW_BANDS, 1 + np.flatnonzero(rise_db.max(axis=0) > _EMPTY_DB).max(initial=0))
-    evidence = np.full(len(rise_db), 0.0)
-    if murmur := screening.loudest:
-        evidence[murmur.points] = 10 ** (murmur.outline_db / 20) * (
-            screening.murmur_probability or 0
-        )
     return {
         "beat_picture": {
             "time_ms": _listed(1000 * picture.time_s, 1),
@@ -31,11 +25,6 @@ def beat(picture: Picture, screening: Screening) -> dict[str, Any]:
             "systole_ms": round(1000 * picture.systole_s, 1),
             "period_ms": round(1000 * picture.period_s, 1),
             "beats": len(picture.cycles_s),
-        },
-        "murmur_evidence": {
-            "phase": _listed(picture.time_s / picture.period_s, 3),
-            "evidence": _listed(evidence, 3),
-            "s2_phase": round(picture.systole_s / picture.period_s, 3),
         },
     }
 

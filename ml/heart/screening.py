@@ -73,14 +73,13 @@ class Screening:
 
 
 def logits_of(picture: Picture) -> dict[str, float]:
-    model = load_model(MODEL_NAME)
-    logits = opinion(model, features_of(picture)[:, : model.input_width])
-    return dict(zip(QUESTIONS, logits.tolist(), strict=False))
+    logits = opinion(load_model(MODEL_NAME), features_of(picture))
+    return dict(zip(QUESTIONS, logits.tolist(), strict=True))
 
 
 def masked_share(logits: Mapping[str, float]) -> float:
     """From 0 to 1. Noise over the heart draws a murmur's logit down, which is allowed for."""
-    return float(np.interp(special.expit(logits.get("masked", -np.inf)), _MASKED, (0, 1)))
+    return float(np.interp(special.expit(logits["masked"]), _MASKED, (0, 1)))
 
 
 def unmasked_logit(logits: Mapping[str, float], allowance: float) -> float:
@@ -152,8 +151,7 @@ def clues_of(picture: Picture, logits: Mapping[str, float], known: Circumstances
         lost_band="narrow_band" if known.narrow_band else band.loss(picture),
         in_the_treble=frozenset(p for p in PHASES if murmurs.in_the_treble(picture, p)),
         rumble=stenosis_signs(picture).suggest_rumble(fibrillating=known.fibrillating),
-        # A clinic's own model may have been fitted on the first of the signs alone.
-        unclear=bool(weights and calibrated(signs[: len(weights) - 1], weights) >= TOO_UNCLEAR),
+        unclear=bool(weights and calibrated(signs, weights) >= TOO_UNCLEAR),
     )
 
 

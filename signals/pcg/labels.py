@@ -37,6 +37,5 @@ FINDINGS = ("systolic_murmur", "diastolic_murmur", "s3", "s4", "click", "split_s
 QUESTIONS = ("murmur", *FINDINGS, "abnormal", "masked")
 """The screening network's outputs, in order.
 
-`masked` is how far a path's noise has covered what the chest gave. A network that a clinic trained
-may lack it.
+`masked` is how far a path's noise has covered what the chest gave.
 """

@@ -138,25 +138,25 @@ def test_heart_models_that_a_clinic_trained_with_the_first_release_still_run(tmp
     assert outcome.result.abnormal_probability == pytest.approx(0.5, abs=1e-3)
 
 
-class NarrowerScreen(torch.nn.Module):
-    """A committee of one that reads 67 features and answers eight questions."""
+class FixedScreen(torch.nn.Module):
+    """A committee of one whose answers never change."""
 
     def __init__(self, diastolic):
         super().__init__()
-        self.register_buffer("logits", torch.tensor([-3.0, -3, diastolic, -3, -3, -3, -3, -3]))
+        self.register_buffer("logits", torch.tensor([-3.0, -3, diastolic, *[-3] * 6]))
 
     def forward(self, features):
-        return 0 * features[:, :1, 59:67] + self.logits
+        return 0 * features[:, :1, :9] + self.logits
 
 
 def install_screen(folder, monkeypatch, diastolic):
-    chest = {"murmur": [1, 0], "abnormal": [1, 3], "unclear": [0, 0, 0, 0, -5]}
-    example, path = torch.zeros(1, 64, 67), folder / "screen.onnx"
-    export_onnx(NarrowerScreen(diastolic), example, path, free_axes=[0], settings={"chest": chest})
+    chest = {"murmur": [1, 0], "abnormal": [1, 3], "unclear": [0, 0, 0, 0, 0, -5]}
+    example, path = torch.zeros(1, 64, 103), folder / "screen.onnx"
+    export_onnx(FixedScreen(diastolic), example, path, free_axes=[0], settings={"chest": chest})
     monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(folder))
 
 
-def test_a_screen_that_a_clinic_trained_on_fewer_features_still_runs(tmp_path, monkeypatch):
+def test_a_screen_that_a_clinic_trained_takes_the_shipped_ones_place(tmp_path, monkeypatch):
     install_screen(tmp_path, monkeypatch, diastolic=-6)
     values = analyze(heart().audio.samples[0]).result.to_dict()
     assert (values["murmur"], values["abnormal_probability"]) == ("absent", 0.5)

@@ -58,9 +58,12 @@ def test_a_murmur_is_found_timed_and_plotted(timing):
     outcome = analyze(heart(murmur=timing).audio.samples[0])
     assert outcome.result.murmur_probability > 0.5
     assert outcome.result.murmur_timing == timing
-    plot = outcome.plots["murmur_evidence"]
-    after_s2 = plot["phase"][np.argmax(plot["evidence"])] > plot["s2_phase"]
-    assert after_s2 == (timing == "diastolic")
+    plot = outcome.plots["beat_picture"]
+    rise_db = np.array(plot["rise_db"])[plot["bands_hz"].index(170)]
+    systole_db, diastole_db = (
+        np.interp(share * plot["systole_ms"], plot["time_ms"], rise_db) for share in (0.75, 1.35)
+    )
+    assert (diastole_db > systole_db) == (timing == "diastolic")
     assert "murmur" not in " ".join([outcome.result.message, *outcome.result.warnings])
 
 
