@@ -1,18 +1,22 @@
 """Many rooms streaming at once through one web server, with the clients on the same cores.
 
-Run as `python -m benchmarks.load [ROOMS ...]`. It exits 1 if a sample is lost, or a bar is missed
-at 100 rooms or fewer. Each room sends simulated ear sound as the page does, in scaled 64 ms frames
-at 4 kHz. Its patient and cardiologist both watch, and one room in five hears the reconstruction.
+Run as `python -m benchmarks.load DATA_FOLDER [ROOMS ...]`, on a quiet machine. It exits 1 if a
+sample is lost, or the first count of rooms is not carried. Each room sends one of `clinic_hearts`
+as the page does, in 64 ms frames at 4 kHz. Its patient and cardiologist both watch, and one room in
+five hears the reconstruction. `--beside COMMIT` then sends the same sound to that commit's server.
 """
 
 import argparse
 import asyncio
 import base64
 import json
+import os
+import pickle
 import struct
 import sys
 import time
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,13 +26,13 @@ import uvloop
 from websockets.asyncio.client import ClientConnection, connect
 
 from benchmarks.server import booked_visit, from_tests, running_server
-from signals.audio import Floats
 
 RATE_HZ, FRAME = 4_000, 256
 FRAME_S = FRAME / RATE_HZ
 WARM_UP_S = 8
-BAR_ROOMS, BAR_MS = 100, 200
-_STEP = np.float32(2**-15)
+BAR_MS = 200
+
+Hearts = dict[str, list[list[bytes]]]
 
 
 @dataclass
@@ -37,6 +41,8 @@ class Room:
     patient_session: str
     cardiologist_session: str
     reconstructs: bool
+    frames: dict[str, list[bytes]]
+    """Its sound in each form that the server takes. The first is sent."""
     began: float = 0
     delays_s: list[float] = field(default_factory=list)
     heart_readings: int = 0
@@ -60,15 +66,14 @@ class Room:
         )
 
 
-def _new_room(number: int, *, reconstructs: bool) -> Room:
+def _new_room(number: int, frames: dict[str, list[bytes]], *, reconstructs: bool) -> Room:
     from telehealth.recordings.streaming.store import start_stream
 
     visit, session_key = booked_visit(number), from_tests("stack").session_key
     people = {"actor": visit.patient, "patient": visit.patient, "visit": visit}
     recording = start_stream(kind="ear", rate_hz=RATE_HZ, channels=1, is_simulated=True, **people)
-    return Room(
-        recording, session_key(visit.patient), session_key(visit.cardiologist), reconstructs
-    )
+    sessions = session_key(visit.patient), session_key(visit.cardiologist)
+    return Room(recording, *sessions, reconstructs, frames)
 
 
 async def _drain(socket: ClientConnection) -> None:
@@ -97,7 +102,9 @@ async def _watch(socket: ClientConnection, room: Room, frames: int) -> None:
             return
 
 
-async def _stream(url: str, room: Room, blocks: list[bytes], everyone: asyncio.Barrier) -> None:
+async def _stream(url: str, room: Room, everyone: asyncio.Barrier) -> None:
+    form, blocks = next(iter(room.frames.items()))
+
     def opened(path: str, session: str) -> connect:
         return connect(
             f"{url.replace('http', 'ws')}/ws/v1/recordings/{room.recording.pk}/{path}",
@@ -111,7 +118,7 @@ async def _stream(url: str, room: Room, blocks: list[bytes], everyone: asyncio.B
     async with (
         opened("", room.cardiologist_session) as cardiologist,
         opened("", room.patient_session) as patient,
-        opened("stream/?frames=scaled", room.patient_session) as sender,
+        opened(f"stream/?frames={form}", room.patient_session) as sender,
     ):
         await sender.recv()
         for watcher in (cardiologist, patient):
@@ -126,7 +133,7 @@ async def _stream(url: str, room: Room, blocks: list[bytes], everyone: asyncio.B
         acknowledged = asyncio.create_task(_until_stored(sender, len(blocks)))
         for number, block in enumerate(blocks):
             await asyncio.sleep(room.began + (number + 1) * FRAME_S - time.monotonic())
-            await sender.send(struct.pack("<IIfI", number, number * FRAME, _STEP, 0) + block)
+            await sender.send(block)
         await asyncio.wait_for(asyncio.gather(watching, acknowledged), 300)
         await everyone.wait()
         draining.cancel()
@@ -137,31 +144,42 @@ async def _until_stored(sender: ClientConnection, frames: int) -> None:
         pass
 
 
-def _lost_samples(room: Room, sound: Floats) -> int:
+def _lost_samples(room: Room) -> int:
     from telehealth.recordings.streaming.store import finish_stream
 
+    scaled = np.frombuffer(b"".join(room.frames["scaled"]), f"2<u4, <f4, <u4, {FRAME}<i2")
+    sound = (scaled["f3"] * scaled["f1"][:, None]).ravel()
     with finish_stream(room.recording.pk).original.open("rb") as file:
         stored = soundfile.read(file, dtype="float32")[0]
     return len(sound) - int(np.sum(stored == sound[: len(stored)]))
 
 
-def _cpu_s(pid: int) -> float:
-    return sum(sum(each.cpu_times()[:2]) for each in psutil.Process(pid).children(recursive=True))
+def _cpu_s(pid: int) -> Any:
+    """Return the CPU time of the web server, and of all the rest."""
+    spent = np.zeros(2)
+    for each in psutil.Process(pid).children(recursive=True):
+        spent[int("uvicorn" not in each.cmdline())] += sum(each.cpu_times()[:2])
+    return spent
 
 
-def _measure(server: Any, count: int, *, first_number: int, duration_s: int) -> bool:
-    from telehealth.heart.demo import simulated_ear
+def _measure(
+    server: Any, hearts: Hearts, count: int, *, first_number: int, duration_s: int
+) -> tuple[bool, bool]:
+    """Return whether no sample was lost, and whether the rooms were carried."""
     from telehealth.recordings.models import Analysis
 
-    frames = int((duration_s + WARM_UP_S) / FRAME_S)
-    ear = simulated_ear(duration_s=frames * FRAME_S + 1, rate_hz=RATE_HZ, heart_rate_bpm=70, seed=1)
-    steps = np.round(ear.samples[0, : frames * FRAME] / _STEP).astype("<i2")
-    sound, blocks = steps * _STEP, [block.tobytes() for block in steps.reshape(frames, FRAME)]
-    rooms = [_new_room(first_number + n, reconstructs=n % 5 == 0) for n in range(count)]
+    rooms = [
+        _new_room(
+            first_number + n,
+            {form: own[n % len(own)] for form, own in hearts.items()},
+            reconstructs=n % 5 == 0,
+        )
+        for n in range(count)
+    ]
 
-    async def all_rooms() -> float:
+    async def all_rooms() -> Any:
         everyone = asyncio.Barrier(count)
-        streams = asyncio.gather(*(_stream(server.url, room, blocks, everyone) for room in rooms))
+        streams = asyncio.gather(*(_stream(server.url, room, everyone) for room in rooms))
         while not rooms[0].began and not streams.done():
             await asyncio.sleep(0.1)
         await asyncio.sleep(WARM_UP_S)
@@ -171,8 +189,8 @@ def _measure(server: Any, count: int, *, first_number: int, duration_s: int) -> 
         await streams
         return cores
 
-    cores = uvloop.run(all_rooms())
-    lost = sum(_lost_samples(room, sound) for room in rooms)
+    web, rest = uvloop.run(all_rooms())
+    lost = sum(_lost_samples(room) for room in rooms)
     delays_s = [delay for room in rooms for delay in room.delays_s]
     median, p95 = 1000 * np.percentile(delays_s, [50, 95], method="higher")
     readings = min(room.heart_readings for room in rooms)
@@ -181,7 +199,8 @@ def _measure(server: Any, count: int, *, first_number: int, duration_s: int) -> 
     behind_s = [now_s - start_s for room in rooms[::5] for now_s, start_s, _ in room.pieces]
     print(
         f"{count} rooms: {lost} samples lost; capture to trace {median:.0f} ms, 95th percentile "
-        f"{p95:.0f} ms (bar: {BAR_MS}); the server used {cores:.2f} cores; the worst room had "
+        f"{p95:.0f} ms (bar: {BAR_MS}); the web server used {web:.2f} cores, and the rest "
+        f"{rest:.2f}; the worst room had "
         f"{readings} heart readings in {duration_s} s; the reconstruction had {holes_s:.1f} s of "
         f"holes, and 95% of it was within {np.percentile(behind_s or [np.nan], 95):.1f} s",
         flush=True,
@@ -190,20 +209,50 @@ def _measure(server: Any, count: int, *, first_number: int, duration_s: int) -> 
     from_tests("stack").eventually(lambda: not waiting.exists(), 600)
     # The time measured can begin just after one reading, and end just before another.
     carried = p95 < BAR_MS and readings >= duration_s - 1 and not holes_s
-    return not lost and (count > BAR_ROOMS or carried)
+    return not lost, carried
+
+
+def _run(hearts: Hearts, args: argparse.Namespace) -> int:
+    with running_server() as server:
+        whole, carried = zip(
+            *(
+                _measure(
+                    server, hearts, n, first_number=sum(args.rooms[:k]), duration_s=args.seconds
+                )
+                for k, n in enumerate(args.rooms)
+            ),
+            strict=True,
+        )
+    return int(not (all(whole) and carried[0]))
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("rooms", type=int, nargs="*", default=[BAR_ROOMS])
+    parser.add_argument("data", type=Path, help="the folder of the public data sets")
+    parser.add_argument("rooms", type=int, nargs="*", default=[100])
     parser.add_argument("--seconds", type=int, default=30, help="how long to measure")
+    parser.add_argument("--beside", metavar="COMMIT", help="measure this commit's server too")
     args = parser.parse_args()
-    with running_server() as server:
-        met = [
-            _measure(server, count, first_number=sum(args.rooms[:turn]), duration_s=args.seconds)
-            for turn, count in enumerate(args.rooms)
-        ]
-    return int(not all(met))
+    if args.data.is_file():  # this file is running in the other commit's folder
+        return _run(pickle.loads(args.data.read_bytes()), args)
+
+    from benchmarks.clinic_hearts import clinic_frames
+    from benchmarks.release import checked_out, python_in
+
+    frames = int((args.seconds + WARM_UP_S) / FRAME_S)
+    hearts = clinic_frames(args.data, rate_hz=RATE_HZ, size=FRAME, frames=frames)
+    environment = dict(os.environ)
+    status = _run(hearts, args)
+    if args.beside:
+        print(f"At {args.beside}:", flush=True)
+        os.environ.clear()  # The test settings chose ports and folders, which are now gone.
+        os.environ.update(environment)
+        with checked_out(args.beside) as folder:
+            (sounds := folder / "sounds").write_bytes(pickle.dumps({"scaled": hearts["scaled"]}))
+            (folder / "benchmarks/load.py").write_bytes(Path(__file__).read_bytes())
+            options = (sounds, *args.rooms, "--seconds", args.seconds)
+            python_in(folder, "-m", "benchmarks.load", *options).wait()
+    return status
 
 
 if __name__ == "__main__":

@@ -8,7 +8,30 @@ import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
+
+TODAY = Path(__file__).parents[1]
+
+
+@contextmanager
+def checked_out(commit: str) -> Iterator[Path]:
+    """Yield a scratch folder that holds the commit's files."""
+    archive = subprocess.check_output(["git", "archive", commit], cwd=TODAY)
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        with Path(folder, "tests/settings.py").open("a") as settings:
+            settings.write("WHITENOISE_AUTOREFRESH = False\n")  # static files as in production
+        yield Path(folder)
+
+
+def python_in(folder: Path, *arguments: object, **options: Any) -> subprocess.Popen[Any]:
+    """Start Python on a folder's code. It keeps compiled modules, as an installed one does."""
+    environment = {**os.environ, "PYTHONPATH": str(folder), "PYTHONDONTWRITEBYTECODE": ""}
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.Popen(command, cwd=folder, env=environment, **options)
 
 
 def main() -> int:
@@ -17,15 +40,8 @@ def main() -> int:
     parser.add_argument("benchmark")
     parser.add_argument("arguments", nargs=argparse.REMAINDER, help="for the benchmark")
     args = parser.parse_args()
-    archive = subprocess.check_output(
-        ["git", "archive", args.commit], cwd=Path(__file__).parents[1]
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        with Path(folder, "tests/settings.py").open("a") as settings:
-            settings.write("WHITENOISE_AUTOREFRESH = False\n")  # static files as in production
-        command = [sys.executable, "-m", f"benchmarks.{args.benchmark}", *args.arguments]
-        return subprocess.call(command, cwd=folder, env={**os.environ, "PYTHONPATH": folder})
+    with checked_out(args.commit) as folder:
+        return python_in(folder, "-m", f"benchmarks.{args.benchmark}", *args.arguments).wait()
 
 
 if __name__ == "__main__":

@@ -3,14 +3,20 @@
 import struct
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from signals.audio import Floats
+from telehealth.recordings.streaming.packing import unpack_channel
 
 SAMPLE_TYPES: dict[str, np.dtype] = {"f32le": np.dtype("<f4"), "s16le": np.dtype("<i2")}
 _FRAME_HEADER = struct.Struct("<II")  # frame number, first sample
 _SCALED_HEADER = struct.Struct("<IIfI")  # and the size of a step, and the samples that were clipped
+_PACKED_HEADER = struct.Struct("<IIfIH")  # and the samples in each channel
+_MOST_PACKED = 1 << 17
+"""As many samples as the largest scaled frame holds, so that packing lets no more in."""
 _TRACE_HEADER = struct.Struct("<III")  # first sample, rate in Hz, channels
 
 
@@ -45,11 +51,29 @@ def parse_scaled_frame(data: bytes, *, channels: int) -> Frame:
     """16-bit samples with their own scale, as the float frame that they stand for."""
     if len(data) <= _SCALED_HEADER.size or len(data) % 2:
         raise FrameError("A scaled frame must hold a header and whole 16-bit samples.")
+    return _scaled(data, np.frombuffer(data, "<i2", offset=_SCALED_HEADER.size), channels)
+
+
+def parse_packed_frame(data: bytes, *, channels: int) -> Frame:
+    """A scaled frame whose samples are packed, as the float frame that they stand for."""
+    rest = memoryview(data)[_PACKED_HEADER.size :]
+    try:
+        count = _PACKED_HEADER.unpack_from(data)[-1]
+        wholes = np.empty((count, channels), np.int16)
+        for column in wholes.T:
+            column[:], rest = unpack_channel(rest, count)
+    except (ValueError, struct.error) as error:
+        raise FrameError("A packed frame is damaged or cut short.") from error
+    if rest or wholes.size > _MOST_PACKED:
+        raise FrameError("A packed frame is too long.")
+    return _scaled(data, wholes, channels)
+
+
+def _scaled(data: bytes, wholes: NDArray[Any], channels: int) -> Frame:
     number, first_sample, step, clipped = _SCALED_HEADER.unpack_from(data)
     if not 0 <= step < 1:
         raise FrameError("A scaled frame's step must be from 0 to 1.")
-    samples = np.frombuffer(data, "<i2", offset=_SCALED_HEADER.size) * np.float32(step)
-    pcm = samples.astype("<f4", copy=False).tobytes()
+    pcm = (wholes * np.float32(step)).astype("<f4", copy=False).tobytes()
     return Frame(number, first_sample, _length(pcm, "f32le", channels), pcm, clipped)
 
 
