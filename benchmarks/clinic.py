@@ -2,7 +2,8 @@
 
 Run as `python -m benchmarks.clinic`. It exits 1 if a page takes 200 ms, or makes more queries than
 in a clinic of 30 patients, or if the worklist's last page takes 1.5 times its first,
-or if the next examination is not playable 0.5 s after a signature.
+or if the next examination is not playable 0.5 s after a signature. Then twice as many patients
+are put on plans, for `clinic_plans`.
 
 It uses a scratch database: SQLite, or `test_NAME` on the server of
 AURICLE_DATABASE_URL. The case is a hard one: one cardiologist cares for every patient, and one
@@ -93,6 +94,7 @@ def run(patient_count: int, recording_count: int, unread_share: float) -> bool:
     from django.db import connection
 
     from benchmarks import clinic_data as data
+    from benchmarks import clinic_plans
     from benchmarks.clinic_reading import next_playable_ms
     from telehealth.accounts.services import create_person
 
@@ -130,6 +132,7 @@ def run(patient_count: int, recording_count: int, unread_share: float) -> bool:
     print(f"Last page against first: {ratio:.2f}{'  MISSED' * (ratio > BAR_RATIO)}")
     waited_ms = next_playable_ms(cardiologist, more[:6])
     print(f"From signing to the next examination's sound: {waited_ms:.0f} ms")
+    passed &= clinic_plans.run(2 * patient_count, cardiologist, measure, BAR_MS)
     return passed and ratio <= BAR_RATIO and waited_ms < PLAYABLE_MS
 
 

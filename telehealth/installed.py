@@ -24,6 +24,8 @@ _APPS = (
     "telehealth.hardware",
     "telehealth.desk",
     "telehealth.reports",
+    "telehealth.investigations",
+    "telehealth.plans",
     "telehealth.reading",
     "telehealth.studies",
     "telehealth.reception",

@@ -5,17 +5,16 @@ from uuid import UUID
 from django.db.models import Count, Max, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils import timezone
 
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, attended_patients, get_attended_patient
 from telehealth.accounts.searching import matching_people, search_term
 from telehealth.audit.services import audit, audit_each
 from telehealth.core.pagination import page_of
+from telehealth.desk import together
 from telehealth.desk.looked_at import examination_is_looked_at
 from telehealth.desk.models import ExamRequest
 from telehealth.desk.notifying import care_team
-from telehealth.desk.policy import exam_requests
 from telehealth.desk.timeline import Timeline, trends
 from telehealth.desk.worklist import Worklist, referred_for, with_symptoms
 from telehealth.examinations.models import Examination
@@ -23,8 +22,6 @@ from telehealth.examinations.policy import examinations
 from telehealth.exams.registry import (
     clinical_kinds,
 )
-
-_MOST_OVERDUE = 20
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -47,11 +44,8 @@ def _worklist(request: HttpRequest, user: User) -> HttpResponse:
     kinds = {name: each.label for name, each in clinical_kinds().items()}
     worklist = Worklist.of(user, search=search, kind=kind if kind in kinds else "")
     page = worklist.page(request.GET)
-    late = exam_requests(user).filter(ExamRequest.OPEN, due_on__lt=timezone.localdate())
-    overdue = list(late.select_related("patient").order_by("due_on")[:_MOST_OVERDUE])
-    reasons = referred_for(page.rows)
+    reasons, groups = referred_for(page.rows), together.rows_for(page.rows)
     audit_each("examination.list", actor=user, patient_ids=[one.patient_id for one in page])
-    audit_each("record.list", actor=user, patient_ids=[r.patient_id for r in overdue])
     context = {
         "page": page,
         "worklist": worklist,
@@ -59,10 +53,9 @@ def _worklist(request: HttpRequest, user: User) -> HttpResponse:
         "kind": kind,
         "kinds": kinds,
         "rows": [
-            (one, felt, reasons.get(one.patient_id)) for one, felt in with_symptoms(page.rows)
+            (one, felt, reasons.get(one.patient_id), groups.get(one.pk))
+            for one, felt in with_symptoms(page.rows)
         ],
-        "overdue": overdue,
-        "more_overdue": len(overdue) == _MOST_OVERDUE,
     }
     return render(request, "desk/worklist.html", context)
 

@@ -2,14 +2,13 @@
 
 from collections.abc import Collection
 from typing import Any
-from uuid import UUID
 
 from django.dispatch import receiver
 from django.urls import reverse
 
-from telehealth.accounts.hooks import care_changed, handed_over, patient_pages
+from telehealth.accounts.hooks import care_changed, care_ended, handed_over, patient_pages
 from telehealth.accounts.models import User
-from telehealth.desk import hooks, notifications, requests
+from telehealth.desk import notifications, requests, services, together
 from telehealth.desk.models import ExamRequest, Notification
 from telehealth.desk.notifying import (
     care_team,
@@ -25,10 +24,6 @@ from telehealth.recordings.models import Analysis, Recording
 patient_pages.append(lambda patient: reverse("patient", args=[patient.pk]))
 
 
-def _read_together_at(examination_id: UUID) -> str | None:
-    return next(filter(None, (find(examination_id) for find in hooks.read_together_at)), None)
-
-
 @receiver(analysis_finished)
 def _analysed(analysis: Analysis, new_flags: Collection[str], **_: Any) -> None:
     recording = analysis.recording
@@ -41,7 +36,7 @@ def _analysed(analysis: Analysis, new_flags: Collection[str], **_: Any) -> None:
     if new_flags and not is_seen_in_the_room:
         # An examination has one message, however many places it has, and so has a course.
         own = reverse("examination", args=[recording.examination_id])
-        path = _read_together_at(recording.examination_id) or own
+        path = together.page_of(recording.examination_id) or own
         sent = Notification.objects.filter(patient=patient, path__in=[own, path], read_at=None)
         waiting = sent.filter(kind=notifications.FLAGGED) if is_first else sent.none()
         sent.filter(kind=notifications.EXAM_DONE).delete()
@@ -51,9 +46,11 @@ def _analysed(analysis: Analysis, new_flags: Collection[str], **_: Any) -> None:
 
 @receiver(recording_changed)
 def _recording_changed(recording: Recording, **_: Any) -> None:
+    for grouping in together.GROUPINGS:
+        grouping.follow(recording)
     for request in requests.answer_requests(recording.patient_id):
         examination_id = request.recording and request.recording.examination_id
-        if examination_id and not (request.is_planned and _read_together_at(examination_id)):
+        if examination_id and not (request.is_planned and together.page_of(examination_id)):
             path, patient = reverse("examination", args=[examination_id]), request.patient
             unread = Notification.objects.filter(patient=patient, path=path, read_at=None)
             asker = care_team(patient).filter(pk=request.cardiologist_id)
@@ -68,6 +65,12 @@ def _kit_changed(patient: User, **_: Any) -> None:
     hopeless = asked.exclude(kind__in=possible).exclude(or_kind__in=possible)
     askers = care_team(patient).filter(pk__in=hopeless.values("cardiologist"))
     notify(askers, notifications.LACKS_KIT, reverse("patient", args=[patient.pk]), patient=patient)
+
+
+@receiver(care_ended)
+def _care_ended(actor: User, patient: User, **_: Any) -> None:
+    for request in patient.exam_requests.filter(ExamRequest.OPEN):
+        services.cancel_request(actor=actor, request=request)
 
 
 @receiver(care_changed)

@@ -15,7 +15,7 @@ from telehealth.desk.notifying import active_team, notify, tell_admins_if_uncove
 from telehealth.desk.requests import can_be_asked
 
 # Emails go ahead of analyses, so only a few are added at a time.
-_MOST_AT_ONCE = 25
+MOST_AT_ONCE = 25
 
 
 def last_reminder_at(patient: User, due_on: date | None) -> datetime | None:
@@ -24,14 +24,15 @@ def last_reminder_at(patient: User, due_on: date | None) -> datetime | None:
     return at_hour(due_on, patient.zone) if due_on and is_ahead else None
 
 
-def chase_at(patient: User, due_on: date | None) -> datetime | None:
-    return due_on and at_hour(due_on + timedelta(1), patient.zone)
+def chase_at(person: User, due_on: date | None) -> datetime | None:
+    """Return the morning after the day that something is due."""
+    return at_hour(due_on + timedelta(1), person.zone) if due_on else None
 
 
 def send_due() -> None:
     """Send the earliest reminders and chasers that are due. Any number of workers may at once."""
     for field, send in (("remind_at", remind), ("chase_at", _chase)):
-        for pk in list(_due(field).values_list("pk", flat=True)[:_MOST_AT_ONCE]):
+        for pk in list(_due(field).values_list("pk", flat=True)[:MOST_AT_ONCE]):
             send(pk)
 
 

@@ -7,11 +7,13 @@ from itertools import groupby
 from statistics import median
 from typing import Any
 
-from django.db.models import F, QuerySet, Value
+from django.db.models import F, Q, QuerySet, Value
 from django.utils import timezone
 
 from ml.core.fields import measures
 from telehealth.accounts.models import User
+from telehealth.desk import together
+from telehealth.desk.models import ExamRequest
 from telehealth.exams.registry import (
     exam_kinds,
 )
@@ -25,7 +27,7 @@ _MADE = F("created_at")
 
 SOURCES: dict[str, Callable[[User, User], tuple[QuerySet[Any], Any]]] = {
     "desk/timeline/examination.html": lambda _, p: (
-        p.examinations.select_related("verdict"),
+        together.folded(p.examinations.select_related("verdict")),
         F("recorded_at"),
     ),
     "desk/timeline/in_error.html": lambda u, p: (misfiled_recordings(u).filter(patient=p), _MADE),
@@ -34,7 +36,7 @@ SOURCES: dict[str, Callable[[User, User], tuple[QuerySet[Any], Any]]] = {
         F("starts_at"),
     ),
     "desk/timeline/request.html": lambda _, p: (
-        p.exam_requests.select_related("cardiologist"),
+        p.exam_requests.filter(Q(is_planned=False) | ExamRequest.OPEN),
         _MADE,
     ),
     "desk/timeline/symptoms.html": lambda _, p: (p.symptom_reports.all(), _MADE),

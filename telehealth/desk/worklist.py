@@ -16,6 +16,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from telehealth.accounts.models import Care, User
 from telehealth.accounts.searching import matching_people
 from telehealth.core.pagination import KeysFirst
+from telehealth.desk import together
 from telehealth.desk.models import ClinicalSummary, SymptomReport
 from telehealth.examinations.models import Examination
 
@@ -87,7 +88,7 @@ class Worklist:
 
     @classmethod
     def of(cls, user: User, *, search: str = "", kind: str = "") -> "Worklist":
-        rows = Examination.objects.all()
+        rows = together.folded(Examination.objects.all())
         rows = rows.filter(kind=kind) if kind else rows
         cared = Care.objects.filter(cardiologist=user).values_list("patient", flat=True)
         matching = User.objects.filter(matching_people(search)).order_by()

@@ -11,6 +11,7 @@ from telehealth.accounts.models import User
 from telehealth.examinations import hooks
 from telehealth.examinations.models import Examination
 from telehealth.examinations.results import combined, recordings_of
+from telehealth.recordings.attention import news_among
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import announce_change, audit_recording, mark_reviewed
 
@@ -62,7 +63,7 @@ def refresh(examination_id: UUID, *, has_expired: bool = False) -> None:
     examination.result = result.to_dict() if result else None
     examination.dangers = list(dict.fromkeys(one for each in analyses for one in each.dangers))
     examination.is_flagged = any(one.is_flagged for one in analyses) or bool(
-        result and kind.examining.flags(result)
+        result and news_among(kind.examining.flags(result), recordings[0], result)
     )
     examination.read_at = max(read_at) if len(read_at) == len(recordings) else None
     examination.save()

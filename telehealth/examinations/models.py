@@ -144,6 +144,12 @@ class Verdict(models.Model):
         return [*map(gettext, verdicts.in_plain_words(self.questions, self.answers))]
 
     @property
+    def next_step(self) -> tuple[str | None, int | None]:
+        """What is to happen next, and within how many weeks."""
+        answers = self.answers
+        return answers.get(verdicts.NEXT_STEP.name), answers.get(verdicts.WITHIN_WEEKS.name)
+
+    @property
     def concern(self) -> verdicts.Concern:
         return verdicts.concern(self.questions, self.answers)
 

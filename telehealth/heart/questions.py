@@ -47,7 +47,7 @@ _MURMUR = Question(
     ),
     is_required=True,
 )
-_LESIONS = {
+LESIONS = {
     "aortic_stenosis": gettext_noop("It may come from a narrowed aortic valve."),
     "aortic_regurgitation": gettext_noop("It may come from a leaking aortic valve."),
     "mitral_stenosis": gettext_noop("It may come from a narrowed mitral valve."),
@@ -110,7 +110,7 @@ QUESTIONS = (
     _of_a_lesion(
         "lesion",
         "Lesion",
-        tuple(replace(_named(name, "likely {}"), plain=plain) for name, plain in _LESIONS.items()),
+        tuple(replace(_named(name, "likely {}"), plain=plain) for name, plain in LESIONS.items()),
         key="l",
     ),
     _of_a_lesion("severity", "Severity", tuple(map(_named, ("mild", "moderate", "severe")))),

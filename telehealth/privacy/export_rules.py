@@ -85,7 +85,14 @@ DOWNLOADED = {
     "examinations.Verdict": Download(rows=lambda person: Q(examination__signed_verdict=F("pk"))),
     "hardware.DeviceUse": Download(rows=lambda person: Q(recording__in_error_at=None)),
     "hardware.Kit": Download(),
+    # A result is the doctor's to tell first.
+    "investigations.Investigation": Download(
+        rows=lambda person: Q(entered_at=None) | Q(seen_at__isnull=False)
+    ),
     "mfa.Authenticator": Download(without=("data",)),
+    "plans.Check": Download(),
+    "plans.KnownFindings": Download(),
+    "plans.Plan": Download(),
     "privacy.ErasureRequest": Download(),
     "recordings.Analysis": Download(
         without=("is_flagged", "dangers", "plots"),

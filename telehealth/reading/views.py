@@ -12,6 +12,7 @@ from django.urls import reverse
 from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
 from telehealth.core.forms import posted
+from telehealth.desk import together
 from telehealth.desk.models import ClinicalSummary
 from telehealth.desk.worklist import Worklist, with_symptoms
 from telehealth.examinations import policy, services
@@ -113,4 +114,6 @@ def _act(request: HttpRequest, user: User, examination: Examination, form: Verdi
     if action not in ("sign", "read"):
         return examination.get_absolute_url()
     following = Worklist.of(user).first_to_read(after=examination)
-    return following.get_absolute_url() if following else reverse("home")
+    if following is None:
+        return reverse("home")
+    return together.page_of(following.pk) or following.get_absolute_url()

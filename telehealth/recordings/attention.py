@@ -1,6 +1,10 @@
 """What a new result asks of the care team: reading it again, or seeing a flag."""
 
+from collections.abc import Collection
+
+from ml.core.result import Result
 from telehealth.clinic.models import Clinic
+from telehealth.recordings import hooks
 from telehealth.recordings.models import Analysis, Recording
 from telehealth.recordings.results import whole_result
 from telehealth.recordings.services import mark_reviewed
@@ -38,12 +42,20 @@ def dangers_of(analysis: Analysis, recording: Recording) -> list[str]:
     if analysis.status != Analysis.Status.OK or not kind.is_clinical or is_nobodys:
         return []
     limits = Clinic.current().limits.at_age(recording.age_years)
+    for source in hooks.limit_sources:
+        limits = source(recording, limits)
     return list(kind.dangers(whole_result(analysis), limits))
 
 
+def news_among(flags: Collection[str], recording: Recording, result: Result) -> set[str]:
+    """Return a result's flags, less those that are already known of the patient."""
+    known = (find(recording, result) for find in hooks.known_flags if flags)
+    return set(flags).difference(*known)
+
+
 def _flags(analysis: Analysis) -> set[str]:
-    result = whole_result(analysis)
-    flags = set(analysis.recording.exam_kind.flags(result)) if result else set()
+    recording, result = analysis.recording, whole_result(analysis)
+    flags = news_among(recording.exam_kind.flags(result), recording, result) if result else set()
     return flags | {"urgent"} if analysis.dangers else flags
 
 

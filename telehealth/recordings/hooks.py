@@ -7,7 +7,9 @@ from django.db.models import Q, QuerySet
 from django.dispatch import Signal
 
 from ml.core.context import Context
+from ml.core.result import Result
 from telehealth.accounts.models import User
+from telehealth.exams.dangers import Limits
 from telehealth.recordings.models import Recording
 
 recording_created = Signal()
@@ -33,6 +35,12 @@ recordings_watched: list[Callable[[User], Iterable[Q]]] = []
 
 context_sources: list[Callable[[Recording, Context], Context]] = []
 """Each adds what its app knows of a recording to the context in which it is analysed."""
+
+limit_sources: list[Callable[[Recording, Limits], Limits]] = []
+"""Each puts a patient's own limits in place of the clinic's."""
+
+known_flags: list[Callable[[Recording, Result], set[str]]] = []
+"""Each gives the flags that are no news for a recording's patient."""
 
 recording_changed = Signal()
 """With `recording`, after any change to it or to its analysis."""

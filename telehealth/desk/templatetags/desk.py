@@ -18,6 +18,7 @@ from telehealth.desk.models import ClinicalSummary, ExamRequest, SymptomReport
 from telehealth.desk.notifying import active_team
 from telehealth.desk.policy import symptom_reports
 from telehealth.examinations.models import Examination
+from telehealth.exams.registry import exam_kind
 from telehealth.recordings.models import Analysis, Recording
 
 register = template.Library()
@@ -97,7 +98,9 @@ def is_looked_at(recordings: Recording | Iterable[Recording] | None) -> bool:
 
 @register.filter
 def places_left(request: ExamRequest) -> list[str]:
-    return request.in_words(requests.progress_of(request).missing) if request.is_open else []
+    has_places = any(exam_kind(kind).asking.usual_places for kind in request.kinds)
+    is_left = has_places and request.is_open
+    return request.in_words(requests.progress_of(request).missing) if is_left else []
 
 
 @register.filter

@@ -24,7 +24,7 @@ PAGES = {
         self_test_reading devices artery_simulated fit_probe impedance_probe
         api:me api:patient-list api:recording-list api:analysis-list api:annotation-list
         api:visit-list api:device-list api:calibration-list api:exam-request-list api:report-list
-        api:urgent-item-list api:examination-list
+        api:urgent-item-list api:examination-list api:plan-list api:investigation-list
     """,
     ("", (PATIENT,)): """
         record own_audit request_erasure earbuds earbud_calibration earprint gestures stethoscope
@@ -36,7 +36,7 @@ PAGES = {
     ("", (PATIENT, CARDIOLOGIST)): """
         api:recording-stream api:artery-setup api:upload-piece api:upload-finish
     """,
-    ("", (CARDIOLOGIST,)): "patients phrases",
+    ("", (CARDIOLOGIST,)): "patients phrases due clinic_accuracy",
     ("", STAFF): """
         visit_book visit_book_new_patient studies announcements on_call api:cardiologists calls
     """,
@@ -58,7 +58,7 @@ PAGES = {
     ("patient", NO_ONE): """
         patient record_for request_exam refer start_report artery_dashboard artery_exam
         stethoscope_for api:tape api:patient-fhir edit_identity edit_summary api:patient-summary
-        chest_exam answer_patient
+        chest_exam answer_patient new_plan known_findings await_test
     """,
     ("patient", (ADMIN,)): """
         edit_person resend_welcome reset_two_factor erase_person unlink_login
@@ -80,7 +80,7 @@ PAGES = {
     """,
     ("examination", NO_ONE): """
         examination compare move_examination api:examination-detail api:examination-verdicts
-        api:examination-move ask_again
+        api:examination-move ask_again get_an_ecg
     """,
     ("stream", NO_ONE): "api:recording-finish",
     ("analysis", NO_ONE): """
@@ -92,6 +92,8 @@ PAGES = {
         exam_request cancel_exam_request api:exam-request-detail api:exam-request-cancel
         start_request request_code
     """,
+    ("plan", NO_ONE): "course cancel_plan api:plan-detail api:plan-cancel",
+    ("investigation", NO_ONE): "investigation api:investigation-detail api:investigation-cancel",
     ("symptoms", NO_ONE): "follow_up",
     ("report", NO_ONE): "report api:report-pdf api:report-detail",
     ("draft", NO_ONE): "edit_report sign_report discard_report",
@@ -146,6 +148,7 @@ ASSISTANTS = """
     examination api:examination-list api:examination-detail api:examination-verdicts
     exam_request start_request request_code api:exam-request-list api:exam-request-detail
     report api:report-list api:report-detail api:report-pdf api:urgent-item-list
+    due investigation api:investigation-list api:investigation-detail api:plan-list
 """
 """What an assistant may open, beside what anyone may. They are on no care team."""
 
@@ -154,7 +157,7 @@ RELATIVES = """
     self_test_reading artery_simulated fit_probe impedance_probe
     api:me api:patient-list api:recording-list api:analysis-list api:annotation-list
     api:visit-list api:device-list api:calibration-list api:exam-request-list api:report-list
-    api:urgent-item-list api:examination-list
+    api:urgent-item-list api:examination-list api:plan-list api:investigation-list
 """
 """What a carer with no record open may open, beside what anyone may. Its lists are empty."""
 

@@ -17,6 +17,7 @@ ONLY_ADD = """
     on_call:starts_at phrases:text refer:colleague register_model:network report:text
     request_exam:kind request_retake:note study_import:file urgent_item:cardiologist
     visit_book:patient visit_book_new_patient:email webhooks:url write_to_clinic:text
+    await_test:kind new_plan:kind
     answer_patient:text give_birth_date:birth_date people:patients
     carers:email carers_of:email ending:on merge:is_one_person
 """

@@ -17,6 +17,8 @@ from telehealth.desk.models import ExamRequest
 from telehealth.desk.services import report_symptoms, write_summary
 from telehealth.examinations.services import give_verdict
 from telehealth.hardware import services as hardware
+from telehealth.investigations.services import await_test
+from telehealth.plans.services import make_plan
 from telehealth.privacy import copies
 from telehealth.privacy.erasure import request_erasure
 from telehealth.privacy.models import DataCopy
@@ -122,6 +124,16 @@ def all_objects(cast):
         "data_copy": DataCopy.objects.get(),
         "exam_request": request,
         "symptoms": symptoms,
+        "plan": make_plan(
+            actor=cardiologist,
+            patient=patient,
+            kind="ear",
+            purpose="rhythm",
+            note=FINDING,
+            first_due_on=timezone.localdate(),
+            every_days=1,
+        ),
+        "investigation": await_test(actor=cardiologist, patient=patient, kind="echo"),
         "report": signed(cardiologist, patient, findings=FINDING, recording=recording),
         "draft": start_report(actor=cardiologist, patient=patient),
         "device_model": unit.model,
