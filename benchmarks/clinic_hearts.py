@@ -5,28 +5,29 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.page_frames import packed_frames
+from benchmarks.page_frames import flac_frames
 from ml.datasets.chest import load_chest, whole_cycles
 from ml.datasets.rhythms import load_minutes
 from signals.audio import Floats, resample
 from signals.simulate.check_channels import RATE_HZ, linear_ear
 from signals.simulate.retiming import retime
-from telehealth.recordings.streaming.frames import parse_packed_frame
+from telehealth.recordings.streaming.frames import flac_decoder, parse_flac_frame
 
 _RHYTHMS = ("sinus", "af", "sinus", "ectopic", "sinus", "sinus", "af")
 _HEARTS = 21
+_DECODER = flac_decoder()
 
 
 def clinic_frames(
     data: Path, *, rate_hz: int, size: int, frames: int
 ) -> dict[str, list[list[bytes]]]:
-    """Return each heart's `packed` frames, and the same samples as `scaled` ones.
+    """Return each heart's `flac` frames, and the same samples as `scaled` ones.
 
     The sounds are CirCor's, a third with a murmur, laid at MIT-BIH's beat times and heard through a
     simulated ear. Two in seven fibrillate, and one in seven has early beats.
     """
-    packed = packed_frames([one[None] for one in _hearts(data, rate_hz, frames * size)], size)
-    return {"packed": packed, "scaled": [[*map(_unpacked, own)] for own in packed]}
+    packed = flac_frames([one[None] for one in _hearts(data, rate_hz, frames * size)], size)
+    return {"flac": packed, "scaled": [[*map(_unpacked, own)] for own in packed]}
 
 
 def _hearts(data: Path, rate_hz: int, samples: int) -> list[Floats]:
@@ -46,7 +47,7 @@ def _hearts(data: Path, rate_hz: int, samples: int) -> list[Floats]:
 
 
 def _unpacked(frame: bytes) -> bytes:
-    samples = np.frombuffer(parse_packed_frame(frame, channels=1).pcm, "<f4")
+    samples = np.frombuffer(parse_flac_frame(frame, channels=1, decoder=_DECODER).pcm, "<f4")
     return (
         frame[:16] + np.rint(samples / struct.unpack_from("<f", frame, 8)).astype("<i2").tobytes()
     )

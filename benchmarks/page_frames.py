@@ -12,20 +12,20 @@ from signals.audio import Floats
 
 _FRAMES_JS = Path(__file__).parents[1] / "static/capture/frames.js"
 _SCRIPT = f"""
-import {{ packedFrame }} from "{_FRAMES_JS.as_uri()}";
+import {{ flacFrame }} from "{_FRAMES_JS.as_uri()}";
 const {{ size, sounds }} = await new Response(Deno.stdin.readable).json();
 console.log(JSON.stringify(sounds.map(([channels, text]) => {{
   const all = new Float32Array(Uint8Array.fromBase64(text).buffer);
   return Array.from({{ length: Math.ceil(all.length / channels / size) }}, (_, n) => {{
     const samples = all.subarray(n * size * channels, (n + 1) * size * channels);
-    const frame = packedFrame(n, {{ first: n * size, samples }}, {{ channels, clipped: 0 }});
+    const frame = flacFrame(n, {{ first: n * size, samples }}, {{ channels, clipped: 0 }});
     return new Uint8Array(frame).toBase64();
   }});
 }})));
 """
 
 
-def packed_frames(sounds: Sequence[Floats], size: int = 256) -> list[list[bytes]]:
+def flac_frames(sounds: Sequence[Floats], size: int = 256) -> list[list[bytes]]:
     """Cut each sound, shaped (channels, samples), into frames of `size` samples."""
     coded = [(len(one), b64encode(one.T.astype("<f4").tobytes()).decode()) for one in sounds]
     printed = subprocess.check_output(

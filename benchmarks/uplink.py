@@ -8,18 +8,20 @@ scaled frame's, or a quiet microphone's median is over the bar.
 import argparse
 import struct
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.page_frames import packed_frames
+from benchmarks.page_frames import flac_frames
 from benchmarks.yardstick import cpu_seconds
 from signals.audio import Audio, Floats, resample
 from signals.decode import decode
 from signals.simulate.examples import example_heart
-from telehealth.recordings.streaming.frames import parse_packed_frame
+from telehealth.recordings.streaming.frames import flac_decoder, parse_flac_frame
 
 RATE_HZ, FRAME, BAR_KBIT_S = 4_000, 256, 45
+_parse = partial(parse_flac_frame, channels=1, decoder=flac_decoder())
 HISS = {"quiet microphone": 0, "hiss at -70 dBFS": 10 ** (-70 / 20)}
 
 
@@ -32,7 +34,7 @@ def _captured(sound: Audio, hiss: float) -> Floats:
 def _is_exact(sound: Floats, frames: list[bytes]) -> bool:
     steps = np.repeat([struct.unpack_from("<f", frame, 8) for frame in frames], FRAME)
     steps = steps[: sound.size]
-    pcm = b"".join(parse_packed_frame(frame, channels=1).pcm for frame in frames)
+    pcm = b"".join(_parse(frame).pcm for frame in frames)
     scaled = (np.floor(sound[0] / steps + 0.5) * steps).astype(np.float32)
     return np.array_equal(np.frombuffer(pcm, "<f4"), scaled)
 
@@ -58,7 +60,7 @@ def main() -> int:
     for name, sounds in sets.items():
         for microphone, hiss in HISS.items():
             captured = [_captured(sound, hiss) for sound in sounds]
-            streams = packed_frames(captured, FRAME)
+            streams = flac_frames(captured, FRAME)
             rates = [8e-3 * np.mean([*map(len, own)]) * RATE_HZ / FRAME for own in streams]
             is_exact = all(map(_is_exact, captured, streams))
             print(
@@ -66,7 +68,7 @@ def main() -> int:
                 f"most {max(rates):.0f}, of {len(rates)}; {'no' if is_exact else 'SOME'} loss"
             )
             missed |= not is_exact or (not hiss and bool(np.median(rates) > BAR_KBIT_S))
-    each_s = cpu_seconds(lambda: [parse_packed_frame(one, channels=1) for one in streams[0]])
+    each_s = cpu_seconds(lambda: [*map(_parse, streams[0])])
     print(f"Unpacking takes {1e6 * each_s / len(streams[0]):.0f} µs a frame.")
     return int(missed)
 

@@ -1,6 +1,6 @@
 // What a stream sends, and its binary frames. docs/sockets.md describes them.
 
-import { packChannel } from "./packing.js";
+import { flacBytes } from "./flac.js";
 import { KEPT_SHARE } from "./resampler.js";
 
 const HEART_RATE_HZ = 4000;
@@ -31,23 +31,17 @@ export function plainFrame(number, { first, samples }) {
   return buffer;
 }
 
-/** 16 bits under the frame's own peak, so that a faint input loses nothing, packed with no loss. */
-export function packedFrame(number, { first, samples }, { channels, clipped }) {
+/** 16 bits under the frame's own peak, so that a faint input loses nothing, then packed as FLAC. */
+export function flacFrame(number, { first, samples }, { channels, clipped }) {
   const peak = samples.reduce((most, sample) => Math.max(most, Math.abs(sample)), 1e-30);
   const step = Math.fround(peak / 32767);
-  const count = samples.length / channels;
-  const parts = Array.from({ length: channels }, (_, channel) => {
+  const bytes = flacBytes(Array.from({ length: channels }, (_, channel) => {
     const whole = (_, n) => Math.round(samples[n * channels + channel] / step);
-    return packChannel(Int16Array.from({ length: count }, whole));
-  });
-  const header = headed(number, first, parts.reduce((sum, part) => sum + part.length, 18));
+    return Int16Array.from({ length: samples.length / channels }, whole);
+  }));
+  const header = headed(number, first, 16 + bytes.length);
   header.setFloat32(8, step, true);
   header.setUint32(12, clipped, true);
-  header.setUint16(16, count, true);
-  let at = 18;
-  for (const part of parts) {
-    new Uint8Array(header.buffer, at).set(part);
-    at += part.length;
-  }
+  new Uint8Array(header.buffer, 16).set(bytes);
   return header.buffer;
 }

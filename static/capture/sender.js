@@ -5,7 +5,7 @@ import { Emitter } from "../core/emitter.js";
 import { t } from "../core/language.js";
 import { Socket } from "../core/socket.js";
 import { Clock } from "./clock.js";
-import { CLIPPED_LEVEL, packedFrame, plainFrame, sentRateHz } from "./frames.js";
+import { CLIPPED_LEVEL, flacFrame, plainFrame, sentRateHz } from "./frames.js";
 import { Resampler } from "./resampler.js";
 import { watchForInterruptions } from "./wake_lock.js";
 import { wavFile } from "./wav.js";
@@ -66,7 +66,7 @@ export class Sender extends Emitter {
       const { rateHz: inHz, channels } = sensor;
       this.#resampler = new Resampler({ inHz, outHz: recording.rate_hz, channels });
     }
-    const query = this.#resampler ? "?frames=packed" : "";
+    const query = this.#resampler ? "?frames=flac" : "";
     const socket = this.#socket = new Socket(`/ws/v1/recordings/${recording.id}/stream/${query}`);
     socket.on("ready", ({ next_frame }) => {
       this.#nextToSend = next_frame;
@@ -115,7 +115,7 @@ export class Sender extends Emitter {
     for (const block of blocks) {
       const number = this.#nextNumber++;
       const details = { channels: this.recording.channels, clipped: this.#clipped };
-      const data = (this.#resampler ? packedFrame : plainFrame)(number, block, details);
+      const data = (this.#resampler ? flacFrame : plainFrame)(number, block, details);
       this.#unacknowledged.push({ number, data, samples: block.samples });
       this.#clipped = 0;
     }

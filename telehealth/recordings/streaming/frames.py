@@ -2,22 +2,24 @@
 
 import struct
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import av
 import numpy as np
 from numpy.typing import NDArray
 
 from signals.audio import Floats
-from telehealth.recordings.streaming.packing import unpack_channel
 
 SAMPLE_TYPES: dict[str, np.dtype] = {"f32le": np.dtype("<f4"), "s16le": np.dtype("<i2")}
 _FRAME_HEADER = struct.Struct("<II")  # frame number, first sample
 _SCALED_HEADER = struct.Struct("<IIfI")  # and the size of a step, and the samples that were clipped
-_PACKED_HEADER = struct.Struct("<IIfIH")  # and the samples in each channel
-_MOST_PACKED = 1 << 17
-"""As many samples as the largest scaled frame holds, so that packing lets no more in."""
 _TRACE_HEADER = struct.Struct("<III")  # first sample, rate in Hz, channels
+_MOST_FLAC_SAMPLES = 1 << 17
+"""As many as the largest scaled frame holds, so that packing lets no more in."""
+_FLAC_SYNCS, _MOST_SYNCS = (b"\xff\xf8", b"\xff\xf9"), 32
+"""A FLAC frame starts with one of these, which its sound can also hold by chance."""
 
 
 class FrameError(ValueError):
@@ -54,19 +56,27 @@ def parse_scaled_frame(data: bytes, *, channels: int) -> Frame:
     return _scaled(data, np.frombuffer(data, "<i2", offset=_SCALED_HEADER.size), channels)
 
 
-def parse_packed_frame(data: bytes, *, channels: int) -> Frame:
-    """A scaled frame whose samples are packed, as the float frame that they stand for."""
-    rest = memoryview(data)[_PACKED_HEADER.size :]
-    try:
-        count = _PACKED_HEADER.unpack_from(data)[-1]
-        wholes = np.empty((count, channels), np.int16)
-        for column in wholes.T:
-            column[:], rest = unpack_channel(rest, count)
-    except (ValueError, struct.error) as error:
-        raise FrameError("A packed frame is damaged or cut short.") from error
-    if rest or wholes.size > _MOST_PACKED:
-        raise FrameError("A packed frame is too long.")
-    return _scaled(data, wholes, channels)
+def flac_decoder() -> av.AudioCodecContext:
+    """Return a decoder for one stream. Streams share none, since it remembers their format."""
+    decoder = av.CodecContext.create("flac", "r")
+    decoder.thread_count, decoder.options = 1, {"err_detect": "crccheck+explode"}
+    return decoder
+
+
+def parse_flac_frame(data: bytes, *, channels: int, decoder: av.AudioCodecContext) -> Frame:
+    """A scaled frame whose samples are one FLAC frame, as the float frame that they stand for."""
+    flac, decoded = data[_SCALED_HEADER.size :], []
+    # FFmpeg decodes every frame that it is given, and twelve bytes can stand for 65,535 samples.
+    if flac.startswith(_FLAC_SYNCS) and sum(map(flac.count, _FLAC_SYNCS)) <= _MOST_SYNCS:
+        packet = av.Packet(len(flac))  # Its own copy has the padding that FFmpeg reads into.
+        packet.update(flac)
+        with suppress(av.FFmpegError):
+            decoded = decoder.decode(packet)
+    if [(one.format.name, one.layout.nb_channels) for one in decoded] != [("s16", channels)]:
+        raise FrameError(f"A frame must hold one whole 16-bit FLAC frame of {channels} channels.")
+    if (count := channels * decoded[0].samples) > _MOST_FLAC_SAMPLES:
+        raise FrameError(f"A frame may hold at most {_MOST_FLAC_SAMPLES} samples.")
+    return _scaled(data, np.frombuffer(decoded[0].planes[0], np.int16, count), channels)
 
 
 def _scaled(data: bytes, wholes: NDArray[Any], channels: int) -> Frame:

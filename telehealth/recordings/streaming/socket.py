@@ -25,10 +25,11 @@ from telehealth.recordings.streaming.frames import (
     Frame,
     FrameError,
     as_floats,
+    flac_decoder,
     joined_runs,
     pack_trace,
+    parse_flac_frame,
     parse_frame,
-    parse_packed_frame,
     parse_scaled_frame,
 )
 from telehealth.recordings.streaming.live import Request, keep_reading
@@ -41,7 +42,6 @@ _BUSY_TRACE_S, _BUSY_TICK_S = 0.09, 0.008
 _MAX_UNSTORED_BYTES = 4 << 20
 _MAX_GAPS = 2_000
 _PAGE_CLOSED = 1001
-_SCALED_PARSERS = {b"frames=scaled": parse_scaled_frame, b"frames=packed": parse_packed_frame}
 _STORE: Batcher[tuple[UUID, Sequence[Frame]], Recording | None] = Batcher(
     lambda batch: in_database(store.append_frames, batch)
 )
@@ -77,12 +77,14 @@ class StreamSocket(PersonSocket):
             return
         rate_hz, self._channels = store.stream_format(recording)
         self._parse = partial(parse_frame, encoding=recording.encoding)
-        for asked in _SCALED_PARSERS.keys() & self.scope["query_string"].split(b"&"):
+        if form := {b"frames=scaled", b"frames=flac"} & {*self.scope["query_string"].split(b"&")}:
             if recording.encoding != Recording.Encoding.FLOAT32:
                 raise CloseSocket(
                     Close.MALFORMED, gettext_noop("Scaled frames need the encoding f32le.")
                 )
-            self._parse = partial(_SCALED_PARSERS[asked])
+            self._parse = partial(parse_scaled_frame)
+            if b"frames=flac" in form:
+                self._parse = partial(parse_flac_frame, decoder=flac_decoder())
         readers = exam_kind(recording.kind).live_readers()
         self._tracer = Tracer(rate_hz)
         self._full = Window(rate_hz, max([r.window_s for r in readers if r.full_rate], default=0))

@@ -4,21 +4,23 @@ import contextlib
 import io
 import struct
 
+import av
 import numpy as np
 import pytest
 import soundfile
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from benchmarks.page_frames import packed_frames
+from benchmarks.page_frames import flac_frames
 from signals.simulate.examples import example_heart
 from telehealth.recordings.streaming import store
 from telehealth.recordings.streaming.frames import (
     FrameError,
     as_floats,
+    flac_decoder,
     pack_frame,
+    parse_flac_frame,
     parse_frame,
-    parse_packed_frame,
     parse_scaled_frame,
 )
 
@@ -83,38 +85,53 @@ def test_any_bytes_are_a_scaled_frame_of_finite_samples_or_a_frame_error(data, c
 
 
 def test_the_pages_packing_loses_nothing_of_any_sound():
-    rng, n = np.random.default_rng(0), np.arange(1027)
+    rng, n = np.random.default_rng(0), np.arange(1025)
     heart = example_heart("ear", murmur="holosystolic", duration_s=4).resampled(4000).samples
     rows = [0 * n, 0 * n + 1, (-1.0) ** n, n, n == 300, np.sin(n / 200), np.sign(np.sin(n / 9))]
     rows += [1e-9 * rng.normal(size=len(n)), np.sin(2 * n) + np.sin(2.7 * n), np.cos(n / 30) ** 9]
     sounds = [heart, *np.array(rows, np.float32)[:, None], np.array(rows[2:], np.float32)]
-    streams = packed_frames(sounds)
+    streams = flac_frames(sounds)
     for sound, frames in zip(sounds, streams, strict=True):
         for data in frames:
-            frame = parse_packed_frame(data, channels=len(sound))
+            frame = parse_flac_frame(data, channels=len(sound), decoder=flac_decoder())
             (step,) = struct.unpack_from("<f", data, 8)
             wholes = np.floor(sound.T[frame.first_sample :][:256].astype(float) / step + 0.5)
             scaled = data[:16] + wholes.astype("<i2").tobytes()
             assert frame == parse_scaled_frame(scaled, channels=len(sound))
+    ((long,),) = flac_frames([heart], size=16_000)
+    assert parse_flac_frame(long, channels=1, decoder=flac_decoder()).length == 16_000
     assert 8 * sum(map(len, streams[0])) / 4 < 45_000
 
 
-def test_a_packed_frame_is_read_as_the_manual_says():
-    header = struct.pack("<IIfIH", 7, 100, 0.5, 0, 3)
-    # After the sample 64, the corrections 3 and -1 are the codes 6 and 1.
-    channel = struct.pack("<BBhh", 1, 1, -16384, 64) + bytes([0b_1_1000_1_0])
-    frame = parse_packed_frame(header + channel, channels=1)
-    assert np.frombuffer(frame.pcm, "<f4").tolist() == [32, 17.5, 8]
-    for wrong in (channel[:-1], channel + bytes(1), channel[:-1] + bytes(1)):
+def ffmpegs_frame(wholes):
+    """Two channels as another encoder packs them, behind a scaled frame's header."""
+    encoder = av.CodecContext.create("flac", "w")
+    encoder.sample_rate, encoder.layout, encoder.format = 8000, "stereo", "s16"
+    sound = av.AudioFrame.from_ndarray(wholes.reshape(1, -1), "s16", "stereo")
+    sound.sample_rate = 8000
+    packets = [*encoder.encode(sound), *encoder.encode(None)]
+    return struct.pack("<IIfI", 7, 100, 0.5, 3) + bytes(packets[0])
+
+
+WHOLES = np.random.default_rng(0).integers(-99, 99, (256, 1)).astype(np.int16) * np.int16([1, 2])
+
+
+def test_any_encoders_flac_frame_is_taken_and_only_whole_and_alone():
+    data = ffmpegs_frame(WHOLES)
+    frame = parse_flac_frame(data, channels=2, decoder=flac_decoder())
+    assert frame == parse_scaled_frame(data[:16] + WHOLES.tobytes(), channels=2)
+    flipped = data[:99] + bytes([data[99] ^ 1]) + data[100:]
+    for wrong in (b"", data[:16], data[:-9], flipped, data + data[16:], data + 999 * data[16:]):
         with pytest.raises(FrameError):
-            parse_packed_frame(header + wrong, channels=1)
+            parse_flac_frame(wrong, channels=2, decoder=flac_decoder())
+    with pytest.raises(FrameError, match="1 channels"):
+        parse_flac_frame(data, channels=1, decoder=flac_decoder())
 
 
-@settings(derandomize=True, deadline=None, max_examples=300)
-@given(count=st.integers(0, 12), order=st.integers(0, 4), low=st.integers(0, 25), rest=st.binary())
-def test_any_bytes_are_a_packed_frame_of_finite_samples_or_a_frame_error(count, order, low, rest):
-    data = struct.pack("<IIfIHBB", 0, 0, 0.5, 0, count, order, low) + rest
+@settings(derandomize=True, deadline=None, max_examples=200)
+@given(kept=st.integers(0, 40), rest=st.binary(max_size=80))
+def test_any_bytes_are_a_flac_frame_of_finite_samples_or_a_frame_error(kept, rest):
+    data = ffmpegs_frame(0 * WHOLES)[:kept] + rest
     with contextlib.suppress(FrameError):
-        frame = parse_packed_frame(data, channels=1)
-        assert frame.length == count
-        assert np.abs(as_floats(frame.pcm, encoding="f32le", channels=1)).max() <= 2**14
+        frame = parse_flac_frame(data, channels=2, decoder=flac_decoder())
+        assert np.isfinite(as_floats(frame.pcm, encoding="f32le", channels=2)).all()

@@ -11,6 +11,7 @@ import pytest
 import soundfile
 from django.utils import timezone
 
+from benchmarks.page_frames import flac_frames
 from telehealth.accounts.care import set_care_team
 from telehealth.accounts.services import create_person
 from telehealth.heart.demo import simulated_ear
@@ -237,3 +238,22 @@ def test_the_patient_sees_shared_annotations_and_no_private_ones(stack, cast, re
             http.post("/api/v1/annotations/", json=note | {"text": text, "is_private": is_private})
         seen = receive(watching, "annotations", lambda m: m["annotations"])["annotations"]
     assert [(note["text"], note["onset_sample"]) for note in seen] == [("shared", 24_000)]
+
+
+def test_scaled_and_flac_frames_carry_on_one_recording(stack, cast, recording):
+    path, wholes = f"/ws/v1/recordings/{recording.pk}/stream/", np.arange(-800, 800, dtype="<i2")
+    _, flac = flac_frames([SOUND[None, : 2 * FRAME]], FRAME)[0]
+    for form, data in (
+        ("scaled", struct.pack("<IIfI", 0, 0, 2**-12, 0) + wholes.tobytes()),
+        ("flac", flac),
+    ):
+        with stack.socket(f"{path}?frames={form}", cast.patient) as socket:
+            receive(socket, "ready")
+            socket.send(data)
+            receive(socket, "ack")
+            if form == "flac":
+                send(socket, "finish")
+                receive(socket, "finished")
+    stored = stored_samples(recording)
+    assert stored[:FRAME].tolist() == (wholes / 2**12).tolist()
+    assert np.abs(stored[FRAME:] - SOUND[FRAME : 2 * FRAME]).max() < 2**-16
