@@ -38,7 +38,7 @@ from tests.telehealth.sockets import receive
 
 KINDS = ("ear", "chest", "aog", "fit")
 # Values that pages look up, and so must be real.
-REAL = {"place": "aortic"}
+REAL = {"place": "aortic", "site": "aortic"}
 REAL |= {"site_pair": "neck-wrist", "posture": "sitting", "rejected": "edge", "method": "foot"}
 REAL |= {"channel_names": None, "channel": 0, "distinct_channels": (0,), "sensor": None}
 
