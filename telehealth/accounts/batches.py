@@ -7,6 +7,7 @@ messages and emails follow in small transactions, which a later attempt takes up
 import time
 from collections.abc import Sequence
 from datetime import date, timedelta
+from operator import attrgetter
 from typing import Any, TypedDict
 from uuid import UUID
 
@@ -28,6 +29,7 @@ DONE_AT_ONCE = 25
 _TOLD_TOGETHER = 50
 _HOLDS_THE_LOCK_S = 0.25
 _A_JOBS_SHARE_S = 30.0
+_TWICE_WITHIN = timedelta(minutes=2)
 _SHOWN_FOR = timedelta(hours=12)
 _NOT_SAVED = "Nothing was saved. Try again."
 _OVERTAKEN = "Nothing was saved, because some of these patients changed meanwhile. Try again."
@@ -148,7 +150,19 @@ def _save(batch: PatientBatch) -> None:
         if _advance(batch, Status.WAITING, status=Status.TELLING, **saved):
             if User.objects.filter(pk__in=joiners, is_active=True).count() < len(joiners):
                 raise IntegrityError("A cardiologist was switched off.")
+            _refuse_if_added_since(batch, people)
             bulk.write(*statements)
+
+
+def _refuse_if_added_since(batch: PatientBatch, people: Sequence[User]) -> None:
+    """Refuse an address that was taken after the preview, and a list that was sent twice."""
+    recent = User.objects.filter(created_at__gt=batch.created_at - _TWICE_WITHIN)
+    fields = ("email", "phone", "name", "birth_date", "record_number")
+    here = set(recent.values_list(*fields))
+    taken = set(recent.filter(created_at__gt=batch.created_at).values_list("email", flat=True))
+    details = attrgetter(*fields)
+    if any(details(one) in here or (one.email and one.email in taken) for one in people):
+        raise IntegrityError("Someone was added meanwhile.")
 
 
 def _tell_next(batch: PatientBatch) -> None:

@@ -110,7 +110,7 @@ def _check_address(person: User) -> None:
         return
     for other in User.objects.filter(email=person.email, merged_into=None).exclude(pk=person.pk):
         if person.is_staff or other.is_staff or is_same_person(person, other):
-            raise ValidationError({"email": "Another account has that email address."})
+            raise ValidationError({"email": "An account with that address already exists."})
 
 
 def _move_address(actor: User, person: User, old_address: str) -> None:

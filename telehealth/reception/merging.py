@@ -11,7 +11,7 @@ from typing import Any
 from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
-from django.db.models import F, Model, QuerySet
+from django.db.models import SET_NULL, F, Model, QuerySet
 from django.db.models.fields.reverse_related import ManyToOneRel
 from django.utils import timezone
 
@@ -239,7 +239,7 @@ def _untangle(*people: User) -> None:
     theirs = [model for model in apps.get_models() if _main_key(model) == ["patient"]]
     for model in theirs:
         for field in model._meta.fields:
-            if field.null and field.related_model in theirs:
+            if field.related_model in theirs and _is_a_link(field):
                 linked = model._base_manager.filter(
                     patient__in=people, **{f"{field.name}__isnull": False}
                 ).exclude(**{f"{field.name}__patient": F("patient")})
@@ -250,6 +250,10 @@ def _untangle(*people: User) -> None:
         follow_recording(recording)
     for pk in Examination.with_void.filter(pk__in=left).values_list("pk", flat=True):
         refresh(pk)
+
+
+def _is_a_link(field: Any) -> bool:
+    return field.remote_field.on_delete is SET_NULL
 
 
 def _announce(action: str, actor: User, closed: User, kept: User) -> None:

@@ -106,7 +106,7 @@ class NewPatientForm(_BookingForm, GuestForm, ProfileForm):
         given = self.cleaned_data
         if not self.errors:
             warn_of_duplicates(self, self._user, given["name"], given["birth_date"])
-        return given
+        return given | {"is_someone_else": "is_someone_else" in self.data}
 
 
 class InvitationForm(ProfileForm):

@@ -35,13 +35,17 @@ def book_new_patient(
     birth_date: date | None = None,
     phone: str = "",
     language: str = "",
+    is_someone_else: bool = False,
     **booking: Any,
 ) -> Visit | Offer:
-    """Make the account and book its first visit. Its email carries the link that opens it."""
+    """Make the account and book its first visit. Its email carries the link that opens it.
+
+    With `is_someone_else`, the new patient may share another patient's address.
+    """
     users = User.objects.filter(email=email.strip().lower(), merged_into=None).exclude(email="")
     typed = User(name=name, birth_date=birth_date)
-    # Others who use the mailbox, a carer or a spouse, are other people.
-    taken = (o for o in users if o.is_staff or o.role == Role.GUEST or is_same_person(o, typed))
+    sharers = (Role.CARER, Role.PATIENT) if is_someone_else else (Role.CARER,)
+    taken = (one for one in users if one.role not in sharers or is_same_person(one, typed))
     patient = next(taken, None)
     if patient is None:
         patient = create_person(

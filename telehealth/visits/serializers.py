@@ -56,6 +56,9 @@ class GuestSerializer(serializers.Serializer[Any]):
 class NewPatientSerializer(GuestSerializer):
     email = serializers.EmailField(max_length=254, required=False, allow_blank=True)
     phone = serializers.CharField(max_length=40, required=False, help_text="Needed with no email.")
+    is_someone_else = serializers.BooleanField(
+        default=False, help_text="Add them although another patient has this address."
+    )
     time_zone = serializers.CharField(required=False, validators=[validate_time_zone])
 
 

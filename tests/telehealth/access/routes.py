@@ -97,10 +97,9 @@ PAGES = {
     ("symptoms", NO_ONE): "follow_up",
     ("report", NO_ONE): "report api:report-pdf api:report-detail",
     ("draft", NO_ONE): "edit_report sign_report discard_report",
-    (
-        "visit",
-        NO_ONE,
-    ): "visit_code visit_room visit_end visit_uninvite api:visit-end api:visit-fhir",
+    ("visit", NO_ONE): """
+        visit_code visit_room visit_end visit_uninvite api:visit-end api:visit-fhir
+    """,
     ("visit", (ADMIN,)): """
         visit visit_cancel visit_resend api:visit-detail api:visit-cancel api:visit-guest
     """,
@@ -142,7 +141,7 @@ ASSISTANTS = """
     record_for chest_exam stethoscope_for artery_exam api:artery-setup api:tape
     api:recording-list api:recording-stream api:upload-piece api:upload-finish
     recording recording_summary heart_series artery_stages api:recording-detail
-    api:recording-analyse api:recording-original api:recording-wav api:recording-wfdb
+    api:recording-original api:recording-wav api:recording-wfdb
     api:analysis-list api:analysis-detail api:analysis-raw api:analysis-sound api:analysis-table
     api:analysis-plots api:annotation-list api:annotation-detail api:annotation-history
     examination api:examination-list api:examination-detail api:examination-verdicts
@@ -163,7 +162,7 @@ RELATIVES = """
 
 NEVER_FOR_A_CARER = """
     revoke_token own_audit data_copy request_erasure taking_part leave_study earprint
-    api:earbuds-earprint
+    api:earbuds-earprint api:recording-finish visit_invitation
 """
 """Elsewhere, a carer gets in wherever their patient does, and nowhere else."""
 

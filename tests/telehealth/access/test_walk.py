@@ -120,7 +120,8 @@ class Helpers:
             if "ended" in who or "other" in who:
                 private += [world.FINDING, world.NAME, self.patient.email]
             elif who == "code" and name != "exam_request":
-                private += [world.FINDING, str(self.objects["recording"].pk)]
+                older = {str(self.objects[one].pk) for one in ("recording", "report", "visit")}
+                private += [world.FINDING, *(pk for pk in older if pk not in address)]
             yield from ((who, f"sees {text}") for text in private if text in text_of(answers))
             for each in answers:
                 if who == "assistant" and is_unaudited_read(
@@ -131,7 +132,7 @@ class Helpers:
                     yield who, "is audited as the patient"
             for own, theirs in zip(as_patient, answers, strict=True):
                 did = {event.action for event in own.events} - {e.action for e in theirs.events}
-                if who == "carer" and name not in ONES_OWN and did:
+                if who == "carer" and is_in and name not in ONES_OWN and did:
                     yield who, f"is not audited for {did}"
 
     def allowed(self, who, name, patient_gets_in):

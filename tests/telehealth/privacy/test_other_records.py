@@ -67,6 +67,8 @@ def test_no_row_hangs_from_two_people_who_could_be_erased():
     """Erasing either would take it from the other. A new one needs SET_NULL, or a reason here."""
     only_ever_staff = {"cardiologist", "referrer", "colleague", "listener", "answered_by"}
     harmless = {
+        "accounts.Carership": "It means nothing without both. The audit keeps that it was held.",
+        "recordings.Recording": "One that was moved is the sound of the patient it went to.",
         "desk.Notification": "A patient is only sent one about themselves.",
         "recordings.Annotation": "A patient only annotates their own recording.",
         "recordings.UploadReceipt": "A patient only uploads to their own record.",
