@@ -52,8 +52,8 @@ def _expire_recordings(cutoff: datetime) -> None:
                 patient=recording.patient_id, path=recording.get_absolute_url()
             ).delete()
             remove(Recording.with_errors.filter(pk=recording.pk))
-            if recording.examination_id:
-                refresh(recording.examination_id, has_expired=not recording.in_error_at)
+            if recording.examination_id and not recording.in_error_at:
+                refresh(recording.examination_id, has_expired=True)
         bulk.let_others_write()
 
 
