@@ -1,14 +1,14 @@
 """A recording as a WFDB record: a header, a signal file, and annotation files in MIT format.
 
-The `wfdb` package would bring pandas and Matplotlib to every server and hold the whole signal in
-memory, so the files are written here, and the tests read them back with it.
+The signal is written here, block by block: `wfdb.wrsamp` needs about 200 MB for each minute of
+48 kHz stereo, and a recording can last thirty.
 """
 
 import math
-import struct
 import tempfile
 import zipfile
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO
 
 import numpy as np
@@ -21,15 +21,14 @@ from telehealth.recordings.results import result_for
 from telehealth.reports.exchange.samples import FULL_SCALE_16, Samples, read_samples
 from telehealth.spreadsheets.writing import write_csv
 
-_SYSTOLE, _DIASTOLE, _NOTE, _ONSET, _END = 20, 21, 22, 39, 40
-_SKIP, _CHANNEL, _AUX = 59, 62, 63
-_LONGEST_STEP, _LONGEST_TEXT = 1023, 254
+_SYSTOLE, _DIASTOLE, _NOTE, _ONSET, _END = "*", "D", '"', "(", ")"
+_LONGEST_TEXT = 254
 
 
 @dataclass(frozen=True)
 class _Mark:
     sample: int
-    code: int
+    symbol: str
     text: str
     channel: int = 0
 
@@ -93,9 +92,9 @@ def _beats(recording: Recording, rate_hz: int) -> list[_Mark]:
     if not isinstance(result, HeartResult):
         return []
     return [
-        _Mark(round(at_s * rate_hz), code, name, track.channel or 0)
+        _Mark(round(at_s * rate_hz), symbol, name, track.channel or 0)
         for track in result.tracks or [result]
-        for name, code, times_s in (("S1", _SYSTOLE, track.s1_s), ("S2", _DIASTOLE, track.s2_s))
+        for name, symbol, times_s in (("S1", _SYSTOLE, track.s1_s), ("S2", _DIASTOLE, track.s2_s))
         for at_s in times_s or ()
     ]
 
@@ -110,24 +109,21 @@ def _marks(note: Annotation) -> list[_Mark]:
 
 
 def _encoded(marks: list[_Mark]) -> bytes:
-    """Each word holds a code in its top 6 bits, and a step in time or a length in the other 10."""
+    import wfdb  # not at the top: it loads pandas
 
-    def word(code: int, number: int = 0) -> bytes:
-        return struct.pack("<H", code << 10 | number)
-
-    encoded, sample, channel = bytearray(), 0, 0
-    for mark in sorted(marks, key=lambda mark: mark.sample):
-        step = mark.sample - sample
-        if step > _LONGEST_STEP:
-            encoded += word(_SKIP) + struct.pack("<HH", step >> 16, step & 0xFFFF)
-            step = 0
-        encoded += word(mark.code, step)
-        if mark.channel != channel:
-            encoded += word(_CHANNEL, mark.channel)
-        text = " ".join(mark.text.split()).encode("ascii", "backslashreplace")[:_LONGEST_TEXT]
-        encoded += word(_AUX, len(text)) + text + bytes(len(text) % 2)
-        sample, channel = mark.sample, mark.channel
-    return bytes(encoded + word(0))
+    marks = sorted(marks, key=lambda mark: mark.sample)
+    texts = (" ".join(one.text.split()).encode("ascii", "backslashreplace") for one in marks)
+    with tempfile.TemporaryDirectory() as folder:
+        wfdb.wrann(
+            "marks",
+            "atr",
+            sample=np.array([one.sample for one in marks]),
+            symbol=[one.symbol for one in marks],
+            chan=np.array([one.channel for one in marks]),
+            aux_note=[text[:_LONGEST_TEXT].decode() for text in texts],
+            write_dir=folder,
+        )
+        return Path(folder, "marks.atr").read_bytes()
 
 
 def _table(notes: list[Annotation]) -> bytes:
