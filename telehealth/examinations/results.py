@@ -43,6 +43,13 @@ def whole_result(examination: Examination) -> Result | None:
     return (kind.examining.result_type or kind.pipeline.result_type).from_stored(examination.result)
 
 
+def machine_words(examination: Examination) -> str:
+    """Return the machine's answer in a few words, to put beside a verdict for clinicians."""
+    result = whole_result(examination)
+    said = examination.exam_kind.statements(result) if result and result.status == "ok" else ()
+    return " ".join(f"{title}." for title in dict.fromkeys(one.title for one in said))
+
+
 def result_for(reader: User, examination: Examination) -> Result | None:
     """Return what a reader may see of the machine's answer."""
     result = whole_result(examination)

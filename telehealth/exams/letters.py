@@ -23,6 +23,8 @@ class Examined:
     """Oldest first, each with its `analysis`."""
     answers: Answers
     """Those of its latest verdict. It is empty if there is none."""
+    author: Any = None
+    """The `User` who signs the letter, for what asks who is reading."""
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from telehealth.exams.kind import (
     Sensor,
     Studying,
 )
+from telehealth.exams.letters import Examined, LetterBody
 from telehealth.exams.options import CHANNEL
 from telehealth.heart import asking, limits, places, questions
 from telehealth.heart.drawing import DRAWING
@@ -66,7 +67,15 @@ _PAGES = Pages(
     button=gettext_noop("Record my heart"),
     second_try="heart/second_try.html",
 )
-_REPORTING = Reporting(drawing=DRAWING)
+
+
+def _letter(now: Examined, last: Examined | None) -> LetterBody:
+    from telehealth.heart.letter import body  # not at the top: it loads Django
+
+    return body(now, last)
+
+
+_REPORTING = Reporting(drawing=DRAWING, letter=_letter)
 
 EAR = _heart_exam(
     label=gettext_noop("Heart sound (earphones)"),

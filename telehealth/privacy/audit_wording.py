@@ -72,6 +72,7 @@ _SENTENCES = {
     "recording.redate": gettext_noop("Corrected when a recording was made"),
     "recording.review": gettext_noop("Marked a recording as read or unread"),
     "report.list": gettext_noop("Saw your reports in a list"),
+    "report.send": gettext_noop("Noted that a report was sent to a doctor"),
     "report.weigh": gettext_noop("Weighed Auricle's cautions before signing a report"),
     "study.consent": gettext_noop("Recorded your consent to a study"),
     "study.download": gettext_noop(
@@ -124,6 +125,7 @@ _THINGS = {
     "record": gettext_noop("your record"),
     "recording": gettext_noop("a recording"),
     "referral": gettext_noop("a referral"),
+    "referrer": gettext_noop("the name and address of your own doctor"),
     "report": gettext_noop("a report"),
     "study": gettext_noop("your study data"),
     "summary": gettext_noop("your clinical summary"),

@@ -14,7 +14,7 @@ from signals.messages import Audience
 from telehealth.accounts.models import User
 from telehealth.recordings.annotation_policy import WORDING_WAS_SHARED
 from telehealth.recordings.results import loaded
-from telehealth.reports.content import exams_shown
+from telehealth.reports.content import shown_to
 
 
 def _all_rows(person: User) -> Q:
@@ -36,8 +36,7 @@ def _own_analysis(row: Json) -> Json:
 
 
 def _own_report(row: Json) -> Json:
-    exams = [exam.to_dict() for exam in exams_shown(row["content"], Audience.PATIENT)]
-    return row | {"content": row["content"] | {"exams": exams}}
+    return row | {"content": shown_to(row["content"], Audience.PATIENT)}
 
 
 def _readable_notes(person: User) -> Q:
@@ -104,6 +103,8 @@ DOWNLOADED = {
     # One that was entered in error may be another person's.
     "recordings.Recording": Download(rows=lambda person: Q(in_error_at=None)),
     "reports.Addendum": Download(),
+    "reports.Dispatch": Download(),
+    "reports.Referrer": Download(),
     "reports.Report": Download(rows=lambda person: Q(signed_at__isnull=False), shown=_own_report),
     "safety.Alert": Download(),
     "safety.UrgentItem": Download(without=("dangers",)),

@@ -8,12 +8,13 @@ from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from telehealth.accounts.policy import actor, get_patient
 from telehealth.audit.services import audit
-from telehealth.core.api import AnyContent
+from telehealth.core.api import AnyContent, validated
 from telehealth.recordings import policy
 from telehealth.recordings.services import audit_recording
 from telehealth.reports import content, services
@@ -30,13 +31,21 @@ class _Download(APIView):
     content_negotiation_class = AnyContent
 
 
+class PdfOptionsSerializer(serializers.Serializer[Any]):
+    appendix = serializers.BooleanField(default=False, help_text="Add a letter's appendix.")
+    copy = serializers.ChoiceField(["patient"], required=False, help_text="The patient's copy.")
+
+
 class ReportPdf(_Download):
-    @extend_schema(responses={(200, "application/pdf"): bytes})
+    @extend_schema(parameters=[PdfOptionsSerializer], responses={(200, "application/pdf"): bytes})
     def get(self, request: Request, pk: UUID) -> HttpResponse:
         """The report. Only a cardiologist's copy has the automatic scores."""
         user = actor(request)
         report = get_report(user, pk)
-        pdf = render_pdf(document(report, report.content or content.gather(report), user))
+        options = validated(PdfOptionsSerializer, request.query_params)
+        reader = report.patient.kept_record if options.get("copy") else user
+        said = report.content or content.gather(report)
+        pdf = render_pdf(document(report, said, reader, appendix=options["appendix"]))
         services.audit_report("report.download", user, report)
         day = (report.signed_at or report.created_at).date()
         return _attachment(pdf, "application/pdf", f"report-{day}-{report.pk.hex[:8]}.pdf")
@@ -49,7 +58,7 @@ class PatientBundle(_Download):
         user = actor(request)
         patient = get_patient(user, pk)
         audit("record.export", actor=user, patient_id=patient.pk)
-        return _bundle(fhir.bundle(patient), f"patient-{patient.pk.hex[:8]}")
+        return _bundle(fhir.bundle(patient, reader=user), f"patient-{patient.pk.hex[:8]}")
 
 
 class VisitBundle(_Download):
@@ -59,7 +68,7 @@ class VisitBundle(_Download):
         user = actor(request)
         visit = get_recorded_visit(user, pk)
         audit("visit.export", actor=user, patient_id=visit.patient_id, object_id=visit.pk)
-        return _bundle(fhir.bundle(visit.patient, visit), f"visit-{visit.pk.hex[:8]}")
+        return _bundle(fhir.bundle(visit.patient, visit, reader=user), f"visit-{visit.pk.hex[:8]}")
 
 
 class RecordingWav(_Download):

@@ -15,6 +15,7 @@ from telehealth.exams.verdicts import in_plain_words
 from telehealth.recordings.models import Annotation, Recording
 from telehealth.reports import plots
 from telehealth.reports.exams import QuotedAnnotation, ReportedExam, with_details
+from telehealth.reports.letter_content import Letter
 from telehealth.reports.models import Report
 
 
@@ -25,6 +26,8 @@ def gather(report: Report) -> Json:
         "author"
     )
     recordings = with_details(report.recordings.all()).order_by("recorded_at", "id")
+    verdicts = verdicts_of(report)
+    own = [one for one in verdicts if one.examination_id == report.examination_id]
     return {
         "patient": report.patient.name,
         "patient_email": report.patient.email,
@@ -52,8 +55,9 @@ def gather(report: Report) -> Json:
                 "author": verdict.author.name,
                 "heard_live": verdict.heard_live,
             }
-            for verdict in verdicts_of(report)
+            for verdict in verdicts
         ],
+        "letter": Letter.of(report, own[0]).to_dict() if own else None,
         "exams": [
             replace(
                 ReportedExam.of(recording),
@@ -77,6 +81,14 @@ def verdicts_of(report: Report) -> list[Verdict]:
 def exams_shown(content: Json, reader: Audience) -> list[ReportedExam]:
     """Return the exams of a report's content, as a reader may see them."""
     return [ReportedExam.from_stored(stored).shown_to(reader) for stored in content["exams"]]
+
+
+def shown_to(content: Json, reader: Audience) -> Json:
+    """Return a report's content without what is kept from a reader."""
+    shown: Json = {"exams": [exam.to_dict() for exam in exams_shown(content, reader)]}
+    if letter := Letter.within(content):
+        shown["letter"] = letter.shown_to(reader).to_dict()
+    return content | shown
 
 
 def fingerprint(content: Json) -> str:

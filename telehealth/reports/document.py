@@ -21,14 +21,26 @@ from telehealth.recordings.results import audience_of
 from telehealth.reports import drawing
 from telehealth.reports.content import exams_shown
 from telehealth.reports.exams import QuotedAnnotation, ReportedExam
+from telehealth.reports.letter_content import Letter
+from telehealth.reports.letter_document import letter_document
 from telehealth.reports.models import IN_PLAIN_WORDS, NEXT_STEPS, Conclusion, Report
 from telehealth.reports.retracting import Retraction
 
 
-def document(report: Report, content: Json, reader: User) -> Json:
-    """In the reader's language, but for what the cardiologist wrote."""
+def document(report: Report, content: Json, reader: User, *, appendix: bool = True) -> Json:
+    """Word a report in the reader's language, but for what the cardiologist wrote.
+
+    A letter's exams are its appendix, which can be left off.
+    """
+    letter = Letter.within(content)
+    if letter and not appendix:
+        content = content | {"exams": []}
     with writing_to(reader):
-        return _document(report, content, reader) | {"words": _words()}
+        shown = letter and letter.shown_to(audience_of(reader, report.patient_id))
+        return _document(report, content, reader) | {
+            "letter": shown and letter_document(report, content, shown, reader),
+            "words": _words(),
+        }
 
 
 def _words() -> dict[str, str]:

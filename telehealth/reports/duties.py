@@ -43,6 +43,8 @@ DUTIES = (
 
 STAYS = {
     "reports.Addendum.author": "Signed.",
+    "reports.Dispatch.sender": "A record of what was done.",
+    "reports.Referrer.patient": "Part of the patient's record.",
     "reports.Phrase.author": "Theirs alone.",
     "reports.Report.patient": "Part of the patient's record, which the care team reads.",
 }

@@ -40,6 +40,7 @@ class QuotedAnnotation:
 class ReportedExam:
     recording: str
     analysis: str
+    examination: str | None = None
     visit: str | None
     kind: str
     place: Sequence[str] = ()
@@ -62,9 +63,9 @@ class ReportedExam:
     annotations: Sequence[QuotedAnnotation] = ()
 
     @classmethod
-    def of(cls, recording: Recording) -> Self:
-        """Return a recording, as `with_details` loads it, with its newest result."""
-        analysis, kind = recording.analysis, recording.exam_kind
+    def of(cls, recording: Recording, analysis: Analysis | None = None) -> Self:
+        """Return a recording, as `with_details` loads it, with that result or its newest."""
+        analysis, kind = analysis or recording.analysis, recording.exam_kind
         assert analysis is not None
         result = whole_result(analysis)
         disclaimer = kind.reporting.disclaimer(result) if result else None
@@ -81,6 +82,7 @@ class ReportedExam:
         return cls(
             recording=str(recording.pk),
             analysis=str(analysis.pk),
+            examination=str(recording.examination_id) if recording.examination_id else None,
             visit=str(recording.visit_id) if recording.visit_id else None,
             kind=recording.kind,
             place=kind.place(recording.options),

@@ -5,11 +5,11 @@ from django import forms
 from django.db.models import Q
 from django.http import QueryDict
 
-from telehealth.core.editing import EditForm
+from telehealth.core.editing import EditForm, EditModelForm
 from telehealth.recordings.models import Annotation, Recording
 from telehealth.reports import plots
 from telehealth.reports.content import with_details
-from telehealth.reports.models import MAX_TEXT_CHARACTERS, Conclusion, Report
+from telehealth.reports.models import MAX_TEXT_CHARACTERS, Conclusion, Dispatch, Referrer, Report
 
 _RECENT_RECORDINGS = 8
 
@@ -125,3 +125,19 @@ class AddendumForm(forms.Form):
         rows=3,
         required=True,
     )
+
+
+class ReferrerForm(EditModelForm):
+    class Meta:
+        model = Referrer
+        fields = Referrer.DETAILS
+        widgets = {
+            "name": forms.TextInput({"list": "known-referrers", "autocomplete": "off"}),
+            "address": forms.Textarea({"rows": 4, "dir": "auto"}),
+        }
+
+
+class DispatchForm(forms.ModelForm):
+    class Meta:
+        model = Dispatch
+        fields = ("recipient", "method")

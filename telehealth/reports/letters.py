@@ -4,42 +4,21 @@ from django.db import transaction
 
 from telehealth.examinations.models import Verdict
 from telehealth.examinations.results import recordings_of
-from telehealth.exams.verdicts import Concern
-from telehealth.reports import plots, services
-from telehealth.reports.models import Conclusion, Report
-
-CONCLUSIONS = {
-    Concern.NORMAL: Conclusion.NORMAL,
-    Concern.MONITOR: Conclusion.MONITOR,
-    Concern.INCONCLUSIVE: Conclusion.INCONCLUSIVE,
-    Concern.FURTHER_CARE: Conclusion.FURTHER_CARE,
-}
+from telehealth.reports import services
+from telehealth.reports.models import CONCLUSIONS, Report
 
 
 @transaction.atomic
 def draft_letter(*, verdict: Verdict, advice: str = "") -> Report:
-    """Draft a verdict's letter, with one strip. A draft that its author has begun is left alone."""
+    """Draft a verdict's letter. A draft that its author has begun is left alone."""
     examination = verdict.examination
-    recordings = [
-        one for one in recordings_of(examination) if str(one.analysis_id) in verdict.analyses
-    ]
+    recordings = recordings_of(examination)
     letter = services.new_report(
         actor=verdict.author,
         patient=examination.patient,
-        visit=next((one.visit for one in recordings_of(examination) if one.visit_id), None),
-        recordings=recordings,
+        visit=next((one.visit for one in recordings if one.visit_id), None),
+        recordings=[one for one in recordings if str(one.analysis_id) in verdict.analyses],
     )
-    drawable = [one for one in recordings if plots.available(one)]
-    loudest = verdict.answers.get("place")
-    strip = min(
-        drawable,
-        key=lambda one: (
-            one.analysis and one.analysis.status != "ok",
-            one.options.get("place") != loudest,
-        ),
-        default=None,
-    )
-    letter.plots = [f"{strip.pk}:wave"] if strip else []
     letter.conclusion = CONCLUSIONS[verdict.concern]
     letter.summary = advice
     letter.examination = examination

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from telehealth.accounts.models import User
 from telehealth.examinations.models import Examination
+from telehealth.exams.verdicts import Concern
 from telehealth.recordings.models import Annotation, Recording
 from telehealth.visits.models import Visit
 
@@ -20,6 +21,12 @@ class Conclusion(models.TextChoices):
     INCONCLUSIVE = "inconclusive", _("Inconclusive")
 
 
+CONCLUSIONS = {
+    Concern.NORMAL: Conclusion.NORMAL,
+    Concern.MONITOR: Conclusion.MONITOR,
+    Concern.INCONCLUSIVE: Conclusion.INCONCLUSIVE,
+    Concern.FURTHER_CARE: Conclusion.FURTHER_CARE,
+}
 IN_PLAIN_WORDS = {
     Conclusion.NORMAL: _("Your cardiologist found nothing wrong in this check."),
     Conclusion.MONITOR: _("Your cardiologist found something to keep an eye on."),
@@ -67,9 +74,17 @@ class Report(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     signed_at = models.DateTimeField(null=True)
     seen_at = models.DateTimeField(null=True, help_text="By the patient. An addendum clears it.")
+    to_send_since = models.DateTimeField(null=True, help_text="While a doctor awaits it.")
 
     class Meta:
         ordering = ["-created_at", "id"]
+        indexes = [
+            models.Index(
+                fields=["to_send_since"],
+                condition=Q(to_send_since__isnull=False),
+                name="letters_to_send",
+            )
+        ]
         constraints = [
             models.CheckConstraint(
                 condition=Q(signed_at=None, content__isnull=True)
@@ -104,6 +119,50 @@ class Addendum(models.Model):
 
     def __str__(self) -> str:
         return f"Addendum {self.pk}"
+
+
+class Referrer(models.Model):
+    """The outside doctor to whom a patient's letters are addressed."""
+
+    patient = models.OneToOneField(User, models.CASCADE, related_name="+")
+    name = models.CharField(max_length=150, blank=True, help_text="As it follows “Dear”.")
+    address = models.TextField(
+        max_length=400, blank=True, help_text="Their practice, and where letters reach them."
+    )
+
+    DETAILS = ("name", "address")
+
+    def __str__(self) -> str:
+        return f"Referrer {self.pk}"
+
+    @classmethod
+    def of(cls, patient: User) -> "Referrer":
+        return cls.objects.filter(patient=patient).first() or cls(patient=patient)
+
+
+class Dispatch(models.Model):
+    """That a signed report, with its addenda up to then, was sent to a doctor."""
+
+    class Method(models.TextChoices):
+        POST = "post", "By post"
+        EMAIL = "email", "By email"
+        FAX = "fax", "By fax"
+        SYSTEM = "system", "Through a records system"
+        HAND = "hand", "By hand"
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    report = models.ForeignKey(Report, models.CASCADE, related_name="dispatches")
+    sender = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")
+    recipient = models.CharField("to", max_length=150)
+    method = models.CharField("how", max_length=8, choices=Method)
+    sent_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["sent_at", "id"]
+        verbose_name_plural = "dispatches"
+
+    def __str__(self) -> str:
+        return f"Dispatch {self.pk}"
 
 
 class Phrase(models.Model):

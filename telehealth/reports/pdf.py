@@ -11,6 +11,7 @@ import json
 import re
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import typst
@@ -24,7 +25,7 @@ _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 def render_pdf(document: dict[str, Any]) -> bytes:
     pdf = typst.compile(
-        files(__package__).joinpath("report.typ").read_bytes(),
+        Path(__file__).with_name("letter.typ" if document["letter"] else "report.typ"),
         font_paths=_fonts(),
         sys_inputs={"report": json.dumps(_printable(document)), "logo": _logo(document)},
     )

@@ -1,12 +1,12 @@
 """Who may see which report, and which visits they may export."""
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.shortcuts import get_object_or_404
 
 from telehealth.accounts.models import User
 from telehealth.accounts.policy import attended_by, in_care_of
-from telehealth.reports.models import Report
+from telehealth.reports.models import Addendum, Report
 from telehealth.visits.models import Visit
 
 
@@ -31,4 +31,6 @@ def get_recorded_visit(user: User, pk: object) -> Visit:
 
 def on_timeline(user: User, patient: User) -> tuple[QuerySet[Report], Coalesce]:
     written = reports(user).filter(patient__in=patient.record_ids)
-    return written.select_related("author").defer("content"), Coalesce("signed_at", "created_at")
+    written = written.select_related("author").defer("content")
+    retractions = Addendum.objects.filter(report=OuterRef("pk"), retraction__isnull=False)
+    return written.annotate(is_corrected=Exists(retractions)), Coalesce("signed_at", "created_at")

@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass
 from datetime import datetime, tzinfo
 from typing import Self
 
+from django.db.models import Q, QuerySet
 from django.utils import dateformat
 from django.utils.translation import gettext as _
 
@@ -55,6 +56,17 @@ class Retraction:
         return said % named
 
 
+def resting_on(recording: Recording) -> QuerySet[Report]:
+    """Return the signed reports that include it, heard it live, or compare with its examination."""
+    rests = Q(pk__in=recording.reports.values("pk"))
+    if pk := recording.examination_id:
+        heard_live = Q(examination=pk, content__verdicts__0__heard_live=True)
+        compared = Q(content__letter__for_referrer__earlier__examination=str(pk))
+        rests |= (heard_live | compared) & Q(signed_at__gte=recording.created_at)
+    theirs = Report.objects.filter(patient__in=recording.patient.record_ids)
+    return theirs.filter(rests).exclude(signed_at=None)
+
+
 def retracted(report: Report) -> set[str]:
     """Return the ids of the recordings that a report's addenda have retracted, and not restored."""
     said = filter(None, map(Retraction.within, report.addenda.all()))
@@ -63,5 +75,6 @@ def retracted(report: Report) -> set[str]:
 
 def is_withdrawn(report: Report) -> bool:
     """Say whether every recording that a signed report rests on has been retracted."""
-    out = retracted(report)
-    return bool(out) and all(exam["recording"] in out for exam in (report.content or {})["exams"])
+    if included := {exam["recording"] for exam in (report.content or {}).get("exams", ())}:
+        return included <= retracted(report)
+    return bool(report.examination and report.examination.is_void)  # it was heard live

@@ -16,8 +16,9 @@ from telehealth.recordings.models import Analysis, Annotation, Recording
 from telehealth.recordings.services import mark_reviewed
 from telehealth.reports import cautions, content, hooks, notifications
 from telehealth.reports.exams import with_details
+from telehealth.reports.letter_content import Letter
 from telehealth.reports.models import Addendum, Report
-from telehealth.reports.retracting import Retraction
+from telehealth.reports.retracting import Retraction, resting_on
 from telehealth.visits.models import Visit
 
 
@@ -117,7 +118,12 @@ def sign(*, report: Report, fingerprint: str, weighed: str = "") -> None:
             raise ValidationError("Read the cautions, and tick that you have weighed them.")
         audit_report("report.weigh", report.author, report)
     report.content, report.signed_at = gathered, timezone.now()
-    report.save(update_fields=["content", "signed_at"])
+    if letter := Letter.within(gathered):
+        earlier = Report.objects.filter(examination=report.examination_id).exclude(signed_at=None)
+        was_sent = earlier.exclude(dispatches=None).exists()
+        earlier.update(to_send_since=None)
+        report.to_send_since = report.signed_at if letter.addressee or was_sent else None
+    report.save(update_fields=["content", "signed_at", "to_send_since"])
     report.recordings.remove(*cautions.lost_recordings(report))
     for verdict in gathered["verdicts"]:
         Examination.objects.filter(verdict=verdict["id"]).update(signed_verdict=verdict["id"])
@@ -143,7 +149,10 @@ def add_addendum(
         text=text,
         retraction=retraction.to_dict() if retraction else None,
     )
-    Report.objects.filter(pk=report.pk).update(seen_at=None)
+    stored = Report.objects.filter(pk=report.pk)
+    stored.update(seen_at=None)
+    if report.dispatches.exists():  # whoever has it must be told
+        stored.update(to_send_since=addendum.signed_at)
     audit_report("addendum.create", actor, report)
     _tell_patient(report, notifications.REPORT_ADDED_TO, actor)
     hooks.report_signed.send(Report, report=report, is_addendum=True)
@@ -154,7 +163,7 @@ def follow_misfiling(recording: Recording, actor: User, **_: Any) -> None:
     """Add to each signed report that rests on a recording which was taken out or put back."""
     said = Retraction.of(recording)
     text = said.words(recording.patient.zone)
-    for report in recording.reports.exclude(signed_at=None):
+    for report in resting_on(recording):
         add_addendum(actor=actor, report=report, text=text, retraction=said)
 
 

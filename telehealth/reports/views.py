@@ -16,8 +16,9 @@ from telehealth.core.editing import edit_view, hold, require_version
 from telehealth.core.forms import posted
 from telehealth.reports import cautions, content, services
 from telehealth.reports.document import document
-from telehealth.reports.forms import AddendumForm, DraftForm, SubjectForm
-from telehealth.reports.models import Report
+from telehealth.reports.forms import AddendumForm, DispatchForm, DraftForm, SubjectForm
+from telehealth.reports.letter_content import Letter
+from telehealth.reports.models import Referrer, Report
 from telehealth.reports.policy import get_report
 
 
@@ -79,11 +80,16 @@ def read(request: HttpRequest, pk: UUID) -> HttpResponse:
         return redirect(report)
     services.audit_report("report.read", user, report)
     said = report.content or content.gather(report)
-    context = {"report": report, "doc": document(report, said, user), "form": form}
+    doc = document(report, said, user, appendix=user.is_cardiologist)
+    context = {"report": report, "doc": doc, "form": form}
+    if user.is_patient:
+        services.note_seen(report)
     if not user.is_cardiologist:
-        if user.is_patient:
-            services.note_seen(report)
-        return render(request, "reports/for_patient.html", context)
+        page = "letter_for_patient" if doc["letter"] else "for_patient"
+        return render(request, f"reports/{page}.html", context)
+    context["sending"] = DispatchForm(initial={"recipient": _recipient(report)})
+    if doc["letter"] and report.signed_at:
+        return render(request, "reports/letter.html", context)
     if not report.signed_at:
         context |= {"obstacles": services.obstacles(said), "fingerprint": content.fingerprint(said)}
         found = cautions.cautions(report)
@@ -120,6 +126,14 @@ def discard(request: HttpRequest, pk: UUID) -> HttpResponse:
         messages.error(request, error.messages[0])
         return redirect(report)
     return redirect("patient", report.patient_id)
+
+
+def _recipient(report: Report) -> str:
+    """Return whom it last went to, or else its addressee, or else today's referrer."""
+    if last := report.dispatches.last():
+        return last.recipient
+    letter = Letter.within(report.content or {})
+    return ((letter and letter.addressee) or Referrer.of(report.patient.kept_record)).name
 
 
 def _for_cardiologist(request: HttpRequest, pk: UUID) -> Report:

@@ -59,6 +59,7 @@ PAGES = {
         patient record_for request_exam refer start_report artery_dashboard artery_exam
         stethoscope_for api:tape api:patient-fhir edit_identity edit_summary api:patient-summary
         chest_exam answer_patient new_plan known_findings await_test
+        edit_referrer api:patient-referrer
     """,
     ("patient", (ADMIN,)): """
         edit_person resend_welcome reset_two_factor erase_person unlink_login
@@ -95,7 +96,7 @@ PAGES = {
     ("plan", NO_ONE): "course cancel_plan api:plan-detail api:plan-cancel",
     ("investigation", NO_ONE): "investigation api:investigation-detail api:investigation-cancel",
     ("symptoms", NO_ONE): "follow_up",
-    ("report", NO_ONE): "report api:report-pdf api:report-detail",
+    ("report", NO_ONE): "report api:report-pdf api:report-detail api:report-sent note_report_sent",
     ("draft", NO_ONE): "edit_report sign_report discard_report",
     ("visit", NO_ONE): """
         visit_code visit_room visit_end visit_uninvite api:visit-end api:visit-fhir

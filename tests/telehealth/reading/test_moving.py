@@ -26,6 +26,7 @@ from tests.telehealth.reading.samples import QUIET, at, four_places, send
 from tests.telehealth.results import finish_moved, with_files
 
 SLOW = QUIET | {"heart_rate_bpm": 30}
+MITRAL = {"place": "mitral"}
 ALARM = "Sit down, and do not drive"
 
 
@@ -163,7 +164,7 @@ def test_a_draft_loses_it_with_a_caution_and_gets_it_back(cast, right):
 
 def test_the_wrong_patients_request_opens_and_the_right_ones_is_answered(cast, right):
     asked = [
-        request_exam(actor=cast.cardiologist, patient=one, kind="chest")
+        request_exam(actor=cast.cardiologist, patient=one, kind="chest", places=[MITRAL])
         for one in (cast.patient, right)
     ]
 
@@ -175,6 +176,8 @@ def test_the_wrong_patients_request_opens_and_the_right_ones_is_answered(cast, r
     move(cast, made.examination, right)
     finish_moved(right)
     assert are_open() == [True, False]
+    undo(cast, made)
+    assert are_open() == [False, True]
 
 
 def test_it_goes_only_between_ones_own_patients_and_a_refusal_leaves_nothing(cast, settings):
