@@ -7,9 +7,8 @@ from typing import Any
 
 from django.template.loader import render_to_string
 
-from telehealth.exams.registry import (
-    studied_kinds,
-)
+from telehealth.examinations.models import Examination
+from telehealth.exams.registry import exam_kind, studied_kinds
 from telehealth.spreadsheets import write_csv
 from telehealth.studies import adherence, listening
 from telehealth.studies.cohort import Case
@@ -56,15 +55,35 @@ def for_everyone(
 
 
 def for_cardiologists(cases: Sequence[Case]) -> dict[str, bytes]:
+    """Each exam's row begins with its examination's latest verdict, without the free text."""
     screened = {name: one for name, one in studied_kinds().items() if one.screening_columns}
     keys = dict.fromkeys(key for one in screened.values() for key in one.screening_columns)
+    questions = dict.fromkeys(
+        one.name for kind in studied_kinds() for one in exam_kind(kind).examining.all_questions
+    )
+    patients = [case.participant.patient_id for case in cases]
+    judged = Examination.objects.filter(patient__in=patients).exclude(verdict=None)
+    by_id = {one.pk: one for one in judged.select_related("verdict").defer("result")}
     rows = (
-        [case.participant.pseudonym, number, *(_cell(exam.value(key)) for key in keys)]
+        [
+            *(case.participant.pseudonym, number),
+            *_verdict(by_id.get(exam.recording.examination_id), questions),
+            *(_cell(exam.value(key)) if exam.recording.kind in screened else None for key in keys),
+        ]
         for case in cases
         for number, exam in enumerate(case.exams, 1)
-        if exam.recording.kind in screened
+        if exam.recording.kind in screened or exam.recording.examination_id in by_id
     )
-    return {"screening.csv": write_csv(["participant", "exam", *keys], rows)}
+    verdict = ["verdict", "verdict_status", *(f"verdict_{name}" for name in questions)]
+    return {"screening.csv": write_csv(["participant", "exam", *verdict, *keys], rows)}
+
+
+def _verdict(examination: Examination | None, questions: Collection[str]) -> list[object]:
+    if not (examination and (verdict := examination.verdict)):
+        return [None] * (2 + len(questions))
+    status = "signed" if examination.signed_verdict_id == verdict.pk else "unsigned"
+    status = status if examination.read_at else "outdated"
+    return [verdict.words, status, *map(verdict.answers.get, questions)]
 
 
 def _cell(value: object) -> object:

@@ -5,6 +5,7 @@ from django.conf import settings
 from ml.core.fields import Coding, audiences, measures
 from ml.core.result import Json
 from signals.messages import Audience
+from telehealth.examinations.models import Verdict
 from telehealth.reports.exams import ReportedExam
 
 LOINC = "http://loinc.org"
@@ -35,12 +36,34 @@ def local_concept(code: str, display: str) -> Json:
     )
 
 
-def measured(exam: ReportedExam, key: str, coding: Coding) -> Json:
-    """An Observation's code and category, with either its value or the reason for having none."""
-    part: Json = {
+def has_changed(exam: ReportedExam, signed: ReportedExam, key: str | None = None) -> bool:
+    """Say whether one figure, or else any, differs from what was signed."""
+    keys = [key] if key else codings(exam) | codings(signed)
+    return any(getattr(exam.result, one, None) != getattr(signed.result, one, None) for one in keys)
+
+
+def answers(verdict: Verdict) -> list[Json]:
+    """Return a component for each answer of a verdict."""
+    return [
+        {
+            "code": local_concept(question.name, question.label),
+            "valueCodeableConcept": local_concept(f"{question.name}_{choice.value}", choice.label),
+        }
+        for question in verdict.questions
+        if (choice := question.chosen(verdict.answers))
+    ]
+
+
+def named(key: str, coding: Coding) -> Json:
+    return {
         "category": [concept("observation-category", coding.category)],
         "code": _code(key, coding),
     }
+
+
+def measured(exam: ReportedExam, key: str, coding: Coding) -> Json:
+    """An Observation's code and category, with either its value or the reason for having none."""
+    part = named(key, coding)
     value = getattr(exam.result, key, None)
     if value is None:
         code, why = _absence(exam, key)
