@@ -14,6 +14,7 @@ from fhir.resources.R4B.bundle import Bundle
 from devices.models import DeviceModel, Unit
 from telehealth.hardware.models import DeviceUse
 from telehealth.recordings.annotating import add_annotation
+from telehealth.recordings.services import announce_change
 from telehealth.reports import services
 from tests.stack import client_for
 from tests.telehealth.reporting import annotated, signed
@@ -33,6 +34,7 @@ def with_result(patient, status="ok", *, kind="aog", visit=None, recording=None,
     stored = made_up(recording.kind, status=status, **result).to_dict() if result else None
     recording.analysis = recording.analyses.create(status=status, result=stored)
     recording.save()
+    announce_change(recording)
     return recording
 
 
@@ -102,16 +104,15 @@ def test_a_visit_is_preliminary_then_final_then_appended(cast, settings):
     assert [one["id"] for one in final["Observation"]] == [
         one["id"] for one in found["Observation"]
     ]
-    assert (
-        found["DiagnosticReport"][0]["identifier"][0] in final["DiagnosticReport"][0]["identifier"]
-    )
+    assert found["DiagnosticReport"][0]["id"] == final["DiagnosticReport"][0]["id"]
 
     services.add_addendum(actor=cast.cardiologist, report=report, text="Repeat it.\a")
+    assert statuses(resources(cast.cardiologist, path), "DiagnosticReport") == ["appended"]
     with_result(cast.patient, recording=recording, **ARTERY | {"pwv_m_s": 9.9})
     later = resources(cast.cardiologist, path)
-    assert statuses(later, "DiagnosticReport") == ["appended", "preliminary"]
+    assert statuses(later, "DiagnosticReport") == ["amended"]
     velocities = [(one["status"], one["valueQuantity"]["value"]) for one in later["Observation"]]
-    assert velocities[1::3] == [("final", 6.9), ("preliminary", 9.9)]
+    assert velocities == [("final", 64), ("amended", 9.9), ("final", 0)]
     assert len(resources(cast.cardiologist, f"patients/{cast.patient.pk}")["Media"]) == 2
     for stranger in (cast.admin, cast.other_cardiologist, cast.other_patient):
         assert client_for(stranger).get(f"/api/v1/{path}/fhir/").status_code == 404
