@@ -85,7 +85,9 @@ def entries(patient: User, visit: Visit | None) -> list[Entry]:
     kept = {str(one.pk): str(one.examination_id or lasting_id("report", one.pk)) for one in rows}
     signed: dict[str, tuple[Report, ReportedExam]] = {}
     reports = Report.objects.filter(patient__in=patient.record_ids).exclude(signed_at=None)
-    for report in reports.order_by("signed_at").select_related("author").prefetch_related("addenda"):
+    for report in (
+        reports.order_by("signed_at").select_related("author").prefetch_related("addenda")
+    ):
         content = report.content or {}
         exams = exams_shown(content, _READER)
         signed |= {exam.recording: (report, exam) for exam in exams}
