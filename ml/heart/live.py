@@ -14,7 +14,6 @@ from signals.audio import Audio
 from signals.messages import Message
 from signals.pcg.features import RATE_HZ
 from signals.pcg.quality import Kind, main_reason
-from signals.pcg.rhythm import measure_rhythm
 
 
 @dataclass(frozen=True)
@@ -73,7 +72,7 @@ def _reading_of(track: Track, kind: Kind) -> LiveReading:
     return LiveReading(
         "good" if good else "fair",
         wording.CLEAR if good else remedy,
-        round(measure_rhythm(track.beats.intervals_s).heart_rate_bpm, 1),
+        round(float(60 / np.diff(track.beats.intervals_s).mean()), 1),
         () if track.pulse else tuple(track.beats.s1_s.round(3).tolist()),
         () if track.pulse else tuple(track.beats.s2_s.round(3).tolist()),
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from signals.audio import Floats
@@ -14,6 +15,8 @@ from signals.pcg.labels import State
 LONGEST = 130
 """The most frames in one state: a diastole at 30 bpm, with room for a pause."""
 DURATIONS_S = np.arange(1, LONGEST + 1) / FRAME_RATE_HZ
+_IMPOSSIBLE = -600
+"""A duration's log probability under which it is never chosen, and so is not tried."""
 _PREVIOUS = np.roll(np.arange(len(State)), 1)
 
 
@@ -40,26 +43,45 @@ def viterbi(log_emission: Floats, log_duration: Floats) -> StatePath:
 def viterbi_together(
     log_emissions: Sequence[Floats], log_durations: Sequence[Floats]
 ) -> list[StatePath]:
-    """`viterbi` for each. A step costs about the same for one recording as for ten."""
+    """`viterbi` for each. A step costs little more for ten recordings than for one."""
     if not log_emissions:
         return []
-    frames, rows = max(map(len, log_emissions)), np.arange(len(log_emissions) * len(State))
-    rows_of = [slice(first, first + len(State)) for first in rows[:: len(State)]]
-    previous = rows - rows % len(State) + _PREVIOUS[rows % len(State)]
-    total = np.zeros((frames + 1, len(rows)))
-    for own, each in zip(rows_of, log_emissions, strict=True):
-        total[1 : len(each) + 1, own] = np.cumsum(each, axis=0, dtype=float)
-    handover = total[:, previous] - total
-    longest_first = np.ascontiguousarray(np.vstack(log_durations)[:, ::-1])
-    # entry[state, LONGEST + t]: the best score on entering the state at t, less total[t, state].
-    entry = np.zeros((len(rows), LONGEST + frames + 1))
-    for t in range(1, frames + 1):
-        leaving = np.maximum.reduce(entry[:, t : t + LONGEST] + longest_first, axis=1)
-        entry[:, LONGEST + t] = leaving[previous] + handover[t]
+    frames, count = max(map(len, log_emissions)), len(log_emissions)
+    total = np.zeros((count, len(State), frames + 1))
+    for own, each in zip(total, log_emissions, strict=True):
+        own[:, 1 : len(each) + 1] = np.cumsum(each, axis=0, dtype=float).T
+    longest_first = np.array(log_durations)[..., ::-1].copy()
+    entry = _entries(total[:, _PREVIOUS] - total, longest_first)
     return [
-        _traced_back(entry[own], longest_first[own], total[len(each), own], len(each))
-        for own, each in zip(rows_of, log_emissions, strict=True)
+        _traced_back(entry[n], longest_first[n], total[n, :, len(each)], len(each))
+        for n, each in enumerate(log_emissions)
     ]
+
+
+def _entries(handover: Floats, longest_first: Floats) -> Floats:
+    """Return at [:, state, LONGEST + t] the best score on entering the state at t, less its total.
+
+    No state is left before its shortest duration, so each turn round the ring settles the sum of
+    those durations at once.
+    """
+    count, states, times = handover.shape
+    entry = np.zeros((count, states, LONGEST + times))
+    possible = (longest_first > _IMPOSSIBLE).any(axis=0)
+    ring = []
+    for state, before in enumerate(_PREVIOUS):
+        first, last = np.flatnonzero(possible[before])[[0, -1]].tolist()
+        windows = sliding_window_view(entry[:, before, first:], last + 1 - first, axis=1)
+        weights = longest_first[:, before, None, first : last + 1].copy()
+        ring.append(
+            (state, LONGEST - last, windows, weights, handover[:, state], entry[:, state, LONGEST:])
+        )
+    settled = [1] * states
+    while min(settled) < times:
+        for state, shortest, windows, weights, gains, scores in ring:
+            now = slice(settled[state], min(settled[state - 1] + shortest, times))
+            np.add(np.maximum.reduce(windows[:, now] + weights, 2), gains[:, now], scores[:, now])
+            settled[state] = now.stop
+    return entry
 
 
 def _traced_back(entry: Floats, longest_first: Floats, total: Floats, frames: int) -> StatePath:

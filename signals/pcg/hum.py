@@ -5,6 +5,7 @@ each line's amplitude and phase are followed between the heart sounds, and the l
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -20,6 +21,7 @@ _LEAST_PROMINENCE = 4.0
 _FRAME_RATE_HZ, _WINDOW_HOPS = 50, 4
 _SMOOTHING_S = (0.25, 0.5)
 """The first pass follows the drift, and the second takes less of the noise with the line."""
+_SMOOTHED_AT_ONCE = 32
 
 Phasors = NDArray[np.complexfloating]
 
@@ -40,8 +42,9 @@ def find_hum(sound: Floats, rate_hz: int) -> list[HumLine]:
     power = np.abs(ndimage.uniform_filter1d(np.square(slope), rate_hz // 10))
     steady = slope / np.maximum(power, np.median(power[:: rate_hz // 50]) + 1e-30)
     seconds = sliding_window_view(steady, rate_hz)[:: max(rate_hz // 2, len(steady) // 60)]
-    tapered = seconds * np.hanning(rate_hz) / (np.abs(steady).max() + 1e-30)
-    spectrum = np.mean(np.abs(fft.rfft(tapered)) ** 2, axis=0) + 1e-30
+    taper = (np.hanning(rate_hz) / (np.abs(steady).max() + 1e-30)).astype(np.float32)
+    spectra = fft.rfft(seconds * taper)[:, : _HIGHEST_HZ + 20]
+    spectrum = np.mean(spectra.real**2 + spectra.imag**2, axis=0, dtype=float) + 1e-30
     least = _LEAST_PROMINENCE * (1 + 2 / len(seconds))
 
     def lines(mains_hz: int) -> list[HumLine]:
@@ -50,7 +53,7 @@ def find_hum(sound: Floats, rate_hz: int) -> list[HumLine]:
             reach = 1 + hz // 200
             peak = hz - reach + int(spectrum[hz - reach : hz + reach + 1].argmax())
             sides = (spectrum[peak - 7 : peak - 2], spectrum[peak + 3 : peak + 8])
-            prominence = spectrum[peak] / max(np.median(side) for side in sides)
+            prominence = spectrum[peak] / max(sorted(side.tolist())[2] for side in sides)
             if prominence >= least:
                 found.append(HumLine(peak, float(10 * np.log10(prominence))))
         return found
@@ -73,8 +76,10 @@ def without_hum(sound: Floats, rate_hz: int, lines: list[HumLine]) -> Floats:
     carrier = np.exp(2j * np.pi * np.outer(np.arange(len(frames)), hz) / _FRAME_RATE_HZ)
     heard = (frames @ analysis.view(np.float32)).view(np.complex64) / carrier
     hum = _followed(heard) * carrier
-    pieces = (hum @ (turns * taper[:, None]).T).real.reshape(-1, _WINDOW_HOPS, hop)
-    joined = sum(np.roll(pieces[:, part], part, axis=0) for part in range(_WINDOW_HOPS))
+    # Each hop is the sum of the real parts of the frames that overlap there.
+    overlapping = np.hstack([np.roll(hum, part, axis=0) for part in range(_WINDOW_HOPS)])
+    synthesis = np.hstack(np.split(turns.conj() * taper[:, None], _WINDOW_HOPS))
+    joined = overlapping.view(float) @ synthesis.view(float).T
     hum_wave = np.ravel(joined)[width // 2 :][: len(sound)] * 2 / _WINDOW_HOPS
     return (sound - hum_wave).astype(np.float32)
 
@@ -87,9 +92,25 @@ def _followed(heard: Phasors) -> Phasors:
         weight = 1 / np.maximum(rest, np.median(rest, axis=0) + 1e-30) ** 2
         weight[:2] = weight[-4:] = 0  # These frames reach past the ends of the sound.
         total, share = (
-            ndimage.gaussian_filter1d(each, smoothing_s * _FRAME_RATE_HZ, axis=0, mode="constant")
+            _smoothed(each, smoothing_s * _FRAME_RATE_HZ)
             for each in (weight * heard / direction, weight)
         )
         hum = direction * total / share
-        direction = np.exp(1j * np.angle(hum))
+        direction = np.divide(hum, np.abs(hum), out=np.ones_like(hum), where=hum != 0)
     return hum
+
+
+def _smoothed(columns: NDArray[np.inexact], sigma: float) -> NDArray[np.inexact]:
+    """Return what `gaussian_filter1d` does down the columns with zeros beyond, but faster."""
+    matrix, reach = _gaussian_matrix(sigma)
+    padded = np.pad(columns, ((reach, reach + -len(columns) % _SMOOTHED_AT_ONCE), (0, 0)))
+    blocks = sliding_window_view(padded.view(float), matrix.shape[1], axis=0)[::_SMOOTHED_AT_ONCE]
+    smooth = (matrix @ blocks.swapaxes(1, 2)).view(columns.dtype)
+    return smooth.reshape(-1, columns.shape[1])[: len(columns)]
+
+
+@cache
+def _gaussian_matrix(sigma: float) -> tuple[Floats, int]:
+    reach = int(4 * sigma + 0.5)
+    units = np.eye(_SMOOTHED_AT_ONCE, _SMOOTHED_AT_ONCE + 2 * reach, reach)
+    return ndimage.gaussian_filter1d(units, sigma, mode="constant"), reach

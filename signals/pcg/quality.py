@@ -65,7 +65,8 @@ def is_all_pulse(samples: Floats, rate_hz: int) -> bool:
     """Whether the heart sounds' bands hold next to nothing beside that of an in-ear pulse."""
     seconds = samples[: len(samples) // rate_hz * rate_hz].reshape(-1, rate_hz)
     seconds = seconds[:: -(-len(seconds) // 12)]
-    power = np.median(np.abs(fft.rfft(seconds * np.hanning(rate_hz).astype(np.float32))) ** 2, 0)
+    spectra = fft.rfft(seconds * np.hanning(rate_hz).astype(np.float32))[:, :200]
+    power = np.median(np.abs(spectra) ** 2, axis=0)
     pulse = power[5:15].sum()
     return bool(power[35:200].sum() < pulse / 10**2.2 and power[60:200].sum() < pulse / 10**3.8)
 
