@@ -4,13 +4,12 @@ import argparse
 import sys
 from pathlib import Path
 
-import soundfile
-
 from signals.aog.probe import probe_tones
 from signals.audio import Audio
 from signals.ear.probe import fit_probe
 from signals.impedance.probe import impedance_probe
 from telehealth.arteries.kind import tone_pair
+from telehealth.core.wav import wav_bytes
 
 _RATE_HZ = 48_000
 _ADVICE = {
@@ -43,8 +42,7 @@ def run(args: argparse.Namespace) -> int:
     except ValueError as error:
         args.usage_error(str(error))
     try:
-        with args.out.open("wb") as file:
-            soundfile.write(file, sound.samples.T, sound.rate_hz, "PCM_24", format="WAV")
+        args.out.write_bytes(wav_bytes(sound, "PCM_24"))
     except OSError as error:
         print(f"auricle probe: cannot write {args.out}: {error.strerror}.", file=sys.stderr)
         return 1

@@ -7,7 +7,7 @@ import soundfile
 from signals.audio import Audio
 
 
-def wav_bytes(audio: Audio) -> bytes:
+def wav_bytes(audio: Audio, subtype: str = "PCM_16") -> bytes:
     file = io.BytesIO()
-    soundfile.write(file, audio.samples.T, audio.rate_hz, "PCM_16", format="WAV")
+    soundfile.write(file, audio.samples.T, audio.rate_hz, subtype, format="WAV")
     return file.getvalue()

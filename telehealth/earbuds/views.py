@@ -1,8 +1,5 @@
 """A patient's pages for earbuds with microphones."""
 
-import io
-
-import soundfile
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -13,6 +10,7 @@ from signals.ear.gestures import GESTURES
 from signals.ear.probe import fit_probe
 from telehealth.accounts import policy
 from telehealth.accounts.models import Role
+from telehealth.core.wav import wav_bytes
 from telehealth.earbuds import earprints, fitting, teaching
 from telehealth.earbuds.models import TaughtGesture
 from telehealth.earbuds.wearers import checks_fit, set_checks_fit, wearer_of
@@ -95,6 +93,4 @@ def gestures(request: HttpRequest) -> HttpResponse:
 
 
 def probe(request: HttpRequest) -> HttpResponse:
-    sound, file = fit_probe(rate_hz=48_000), io.BytesIO()
-    soundfile.write(file, sound.samples[0], sound.rate_hz, "PCM_16", format="WAV")
-    return HttpResponse(file.getvalue(), content_type="audio/wav")
+    return HttpResponse(wav_bytes(fit_probe(rate_hz=48_000)), content_type="audio/wav")

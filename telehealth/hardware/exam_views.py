@@ -1,10 +1,8 @@
 """The pages that drive a board."""
 
-import io
 from functools import cache
 from uuid import UUID
 
-import soundfile
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -13,6 +11,7 @@ from signals.impedance import probe
 from telehealth.accounts.auditing import audit_named
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor, get_attended_patient
+from telehealth.core.wav import wav_bytes
 from telehealth.hardware import policy
 
 
@@ -29,9 +28,7 @@ def match(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 @cache
 def _probe_wav() -> bytes:
-    sound, file = probe.impedance_probe(rate_hz=48_000), io.BytesIO()
-    soundfile.write(file, sound.samples.T, sound.rate_hz, "PCM_16", format="WAV")
-    return file.getvalue()
+    return wav_bytes(probe.impedance_probe(rate_hz=48_000))
 
 
 def impedance_probe(request: HttpRequest) -> HttpResponse:

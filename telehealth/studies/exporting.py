@@ -1,18 +1,18 @@
 """Building a study's de-identified export, in a worker."""
 
-import io
 import zipfile
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
 import numpy as np
-import soundfile
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from signals.audio import Audio
 from signals.decode import AudioError
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
+from telehealth.core.wav import wav_bytes
 from telehealth.recordings.models import Recording
 from telehealth.studies import export_tables
 from telehealth.studies.cohort import Case, load_cases, study_recordings
@@ -131,11 +131,9 @@ def _bare_wav(recording: Recording, scratch: Path) -> bytes | None:
         audio = heart_sound(recording, scratch)
     except AudioError:
         return None
-    file = io.BytesIO()
-    samples = audio.samples.T / max(1.0, float(np.abs(audio.samples).max()))
+    samples = audio.samples / max(1.0, float(np.abs(audio.samples).max()))
     # Integers, because libsndfile stamps a file of floats with the time of writing.
-    soundfile.write(file, samples, audio.rate_hz, "PCM_32", format="WAV")
-    return file.getvalue()
+    return wav_bytes(Audio(samples, audio.rate_hz), "PCM_32")
 
 
 def _add(archive: zipfile.ZipFile, name: str, content: bytes) -> None:

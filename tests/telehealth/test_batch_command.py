@@ -166,7 +166,7 @@ def test_help_and_a_heart_load_only_what_they_need():
     never = {"django", "torch", "av", "pandas", "plotly", "tqdm", "scipy.signal", "scipy.stats"}
     for arguments, unneeded in (
         (["--help"], {"scipy.special", "scipy.fft", "scipy.ndimage", "onnxruntime"}),
-        (["study/a.wav"], set()),
+        (["--kind=ear", "study/a.wav"], set()),
     ):
         ended = in_own_process(*arguments, before=listing, check=True)
         assert not (never | unneeded) & set(ended.stdout.split()), arguments
