@@ -20,7 +20,7 @@ from telehealth.hardware.uplink import LOOPBACK
 from telehealth.installed import modules_of_apps
 from telehealth.visits.models import Visit
 
-_ROLES = (Role.PATIENT, Role.CARDIOLOGIST, Role.ADMIN)
+_ROLES = (Role.PATIENT, Role.CARDIOLOGIST, Role.ADMIN, Role.ASSISTANT, Role.CARER)
 
 
 _DETAILS: dict[str, dict[str, Any]] = {
@@ -37,7 +37,7 @@ def ensure_demo() -> list[tuple[str, str, str]]:
     ]
     with transaction.atomic():
         _switch_demo_accounts(on=True)
-        patient, cardiologist, _ = (
+        patient, cardiologist, *_ = (
             User.objects.filter(email=email).first()
             or create_person(
                 actor=None,

@@ -14,10 +14,13 @@ from django.utils import timezone
 
 from ml.analysis import Options
 from signals.audio import Audio
-from signals.simulate.examples import PATH_LENGTH_M, example_arteries, example_heart
-from telehealth.accounts.models import User
+from signals.simulate.examples import PATH_LENGTH_M, Rhythm, example_arteries, example_heart
+from telehealth.accounts.carers import appoint_carer
+from telehealth.accounts.models import Role, User
 from telehealth.core.wav import wav_bytes
 from telehealth.exams.verdicts import Answers
+from telehealth.investigations.services import enter_result
+from telehealth.plans.services import make_plan
 from telehealth.reading.signing import UnweighedError, sign_letter
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import upload_recording
@@ -104,6 +107,41 @@ def _sign(patient: User, cardiologist: User, *, answers: Answers) -> None:
             sign(weighed=unweighed.digest)
 
 
+def _echo(patient: User, cardiologist: User) -> None:
+    enter_result(
+        actor=cardiologist,
+        test=patient.investigations.get(),
+        done_on=_ago(300).date(),
+        finding="mild",
+        lesion="aortic_stenosis",
+    )
+
+
+def _name_a_carer(patient: User, _: User) -> None:
+    carer = User.objects.get(role=Role.CARER, is_demo=True)
+    appoint_carer(actor=patient, patient=patient, name=carer.name, email=carer.email, basis="own")
+
+
+def _course(patient: User, cardiologist: User) -> None:
+    """Begin a fortnight's rhythm checks three days ago, and do those that have been due."""
+    first_day = timezone.localdate() - timedelta(days=3)
+    plan = make_plan(
+        actor=cardiologist,
+        patient=patient,
+        kind="ear",
+        purpose="rhythm",
+        first_due_on=first_day,
+        last_due_on=first_day + timedelta(days=13),
+        every_days=1,
+        times_a_day=2,
+        created_at=_ago(5),
+    )
+    for number in range(5):
+        rhythm: Rhythm = "fibrillation" if number in (2, 3) else "regular"
+        audio = example_heart("ear", rhythm=rhythm, duration_s=60, seed=number)
+        _record(patient, "ear", audio, plan.told_at(number))
+
+
 def _pause(patient: User, _: User) -> None:
     _record(patient, "ear", example_heart("ear", rhythm="pause", seed=2))
 
@@ -178,7 +216,9 @@ STORIES = (
                 _sign,
                 answers={**_STENOSIS, "grade": "soft", "next_step": "echo", "within_weeks": 6},
             ),
+            _echo,
             partial(_chest, days_ago=1, grades=("loud", "soft")),
+            _name_a_carer,
         ),
     ),
     Story(
@@ -188,6 +228,15 @@ STORIES = (
         "A check before surgery",
         "A healthy heart. Hear its places with 1, 2, 4 and 5, then press N and Enter.",
         (partial(_chest, days_ago=2), partial(_take_part, pwv_m_s=6.2)),
+    ),
+    Story(
+        "rhythm",
+        "Demo Rhythm",
+        date(1953, 8, 17),
+        "Palpitations",
+        "A course of rhythm checks, read as one. Two of them show possible fibrillation.",
+        (_course,),
+        kind="ear",
     ),
     Story(
         "pause",

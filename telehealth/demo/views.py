@@ -15,8 +15,9 @@ from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor, patients
 from telehealth.demo.accounts import demo_accounts, needs_no_password
 from telehealth.demo.simulated_patient import attend
-from telehealth.demo.stories import STORIES
+from telehealth.demo.stories import STORIES, Story
 from telehealth.hardware.uplink import Server
+from telehealth.plans.courses import page_of_course
 from telehealth.visits.models import Visit
 from telehealth.visits.scheduling import book_visit
 
@@ -36,9 +37,9 @@ def guide(request: HttpRequest) -> HttpResponse:
     user = _demo_cardiologist(request)
     known = {one.email: one for one in patients(user).filter(is_demo=True)}
     rows = [
-        (story, patient, patient.examinations.filter(kind=story.kind, is_analysed=True).first())
-        for story in STORIES
-        if (patient := known.get(story.email))
+        (one, known[one.email], _page(one, known[one.email]))
+        for one in STORIES
+        if one.email in known
     ]
     return render(request, "demo/guide.html", {"rows": rows})
 
@@ -65,3 +66,9 @@ def try_a_visit(request: HttpRequest) -> HttpResponse:
 
 def _demo_cardiologist(request: HttpRequest) -> User:
     return get_object_or_404(demo_accounts(), role=Role.CARDIOLOGIST, pk=actor(request).pk)
+
+
+def _page(story: Story, patient: User) -> str | None:
+    """Return the address of a story's course or latest examination, once there is one."""
+    latest = patient.examinations.filter(kind=story.kind, is_analysed=True).first()
+    return (page_of_course(latest.pk) or latest.get_absolute_url()) if latest else None

@@ -7,6 +7,8 @@ from telehealth.core.models import Job
 from telehealth.demo import accounts
 from telehealth.examinations.models import Examination
 from telehealth.examinations.results import whole_result
+from telehealth.investigations.models import Investigation
+from telehealth.plans.models import Check
 from telehealth.recordings.models import Recording
 from telehealth.safety.models import UrgentItem
 from telehealth.studies.models import Reference
@@ -39,6 +41,8 @@ def test_each_story_is_told_by_the_real_pipeline(stack, open_page, monkeypatch):
     assert [one.murmur_grade for one in results("Valve", "chest")] == ["soft", "loud"]
     assert [one.murmur for one in results("Noisy Ear", "ear")] == ["unknown"]
     assert [one.patient.name for one in UrgentItem.objects.all()] == ["Demo Pause"]
+    assert [one.rhythm == "possible_af" for one in results("Rhythm", "ear")] == [0, 0, 1, 1, 0]
+    assert (Check.objects.count(), Investigation.objects.get().finding) == (5, "mild")
     first, *_, last = results("Arteries", "aog")
     assert last.pwv_m_s > first.pwv_m_s + 1
     assert Reference.objects.count() == 3

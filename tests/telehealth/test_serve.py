@@ -44,7 +44,7 @@ def test_the_demo_runs_mends_itself_and_stops_on_ctrl_c(tmp_path, stays_on_this_
         assert is_healthy(stack.url)
         assert stack.url in stack.log.read_text()
         logins = dict(re.findall(r"(\S+@demo\.example) +(\S+)", stack.log.read_text()))
-        assert len(set(logins.values())) == 3
+        assert len(set(logins.values())) == 5
         clients = {email: log_in(stack.url, email, password) for email, password in logins.items()}
         patient = clients["patient@demo.example"]
 

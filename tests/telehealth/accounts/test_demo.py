@@ -30,14 +30,14 @@ def test_they_stop_working_without_the_flag_and_return_with_it(cast, monkeypatch
             client.post("/accounts/login/", {"login": email, "password": password})
         return [client.get("/api/v1/me/").status_code for client in clients]
 
-    assert opened() == [200] * 3
+    assert opened() == [200] * 5
     preparing.prepare_database(demo=False)
-    assert opened() == [401] * 3
+    assert opened() == [401] * 5
     assert session.get("/api/v1/me/").status_code == 401
     assert client_for(None).get("/api/v1/me/", headers=bearer).status_code == 401
     assert "There is no admin yet" in capsys.readouterr().err
     preparing.prepare_database(demo=True)
-    assert opened() == [200] * 3
+    assert opened() == [200] * 5
 
 
 @pytest.mark.parametrize("change", ["closed", "real person", "public address", "open port"])
