@@ -5,14 +5,16 @@ is done first, and the transaction runs only the SQL.
 """
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
+from uuid import UUID
 
 from django.db import DEFAULT_DB_ALIAS, IntegrityError, connections, transaction
 from django.db.models import AutoField, Model
 
 _CACHE_KIB = 100_000
+_ROWS_A_TURN = 10
 _LOOKS_AGAIN_S = 0.1
 
 
@@ -66,6 +68,14 @@ def let_others_write() -> None:
     """Pause between transactions. SQLite has no queue for its lock: a writer only looks again."""
     if connections[DEFAULT_DB_ALIAS].vendor == "sqlite":
         time.sleep(_LOOKS_AGAIN_S)
+
+
+def taking_turns(keys: Iterable[UUID]) -> Iterator[UUID]:
+    """Yield the keys of rows that each get a small transaction, pausing after every few."""
+    for number, key in enumerate(list(keys)):
+        if number and number % _ROWS_A_TURN == 0:
+            let_others_write()
+        yield key
 
 
 def write(*statements: Statement) -> None:

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from telehealth.accounts.models import User
+from telehealth.core.bulk import taking_turns
 from telehealth.core.schedule import at_hour, when_awake
 from telehealth.desk import notifications
 from telehealth.desk.models import ExamRequest, Notification
@@ -32,7 +33,7 @@ def chase_at(person: User, due_on: date | None) -> datetime | None:
 def send_due() -> None:
     """Send the earliest reminders and chasers that are due. Any number of workers may at once."""
     for field, send in (("remind_at", remind), ("chase_at", _chase)):
-        for pk in list(_due(field).values_list("pk", flat=True)[:MOST_AT_ONCE]):
+        for pk in taking_turns(_due(field).values_list("pk", flat=True)[:MOST_AT_ONCE]):
             send(pk)
 
 

@@ -150,6 +150,12 @@ class Verdict(models.Model):
         return answers.get(verdicts.NEXT_STEP.name), answers.get(verdicts.WITHIN_WEEKS.name)
 
     @property
+    def has_its_step_stood(self) -> bool:
+        """Whether every later verdict on its examination has named the same next step."""
+        later = self.examination.verdicts.filter(created_at__gt=self.created_at)
+        return all(one.next_step == self.next_step for one in later)
+
+    @property
     def concern(self) -> verdicts.Concern:
         return verdicts.concern(self.questions, self.answers)
 

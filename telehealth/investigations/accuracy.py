@@ -127,7 +127,7 @@ def tables() -> list[Table]:
         sensor = exam_kind(row.kind).with_sensor(row.sensor).reporting.sensor
         versions = row.versions or {}
         version = ", ".join(f"{name} {number}" for name, number in sorted(versions.items()))
-        version = (version or "not known") if case.comparison.judged == "machine" else ""
+        version = (version or "version not known") if case.comparison.judged == "machine" else ""
         latest[case.comparison, sensor, version][case.patient_id] = case
     order = sorted(latest, key=lambda key: (COMPARISONS.index(key[0]), *key[1:]))
     return [Table(*key, list(latest[key].values())) for key in order]

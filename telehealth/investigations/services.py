@@ -54,7 +54,7 @@ def follow_verdict(verdict: Verdict) -> None:
     """Await the test that a verdict asks for, in place of any that an earlier one asked for."""
     examination, is_standing = verdict.examination, False
     for test in examination.investigations.filter(cancelled_at=None):
-        if test.verdict and test.verdict.next_step == verdict.next_step:
+        if test.verdict and test.verdict.has_its_step_stood:
             is_standing = True
         elif test.verdict:
             cancel_test(actor=verdict.author, test=test)

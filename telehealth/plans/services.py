@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit
+from telehealth.core.bulk import taking_turns
 from telehealth.core.editing import hold
 from telehealth.desk import reminders, requests
 from telehealth.desk.models import ExamRequest
@@ -77,7 +78,7 @@ def follow_verdict(verdict: Verdict) -> None:
     examination, is_standing = verdict.examination, False
     patient, (step, weeks) = examination.patient, verdict.next_step
     for plan in patient.plans.filter(verdict__examination=examination, cancelled_at=None):
-        if plan.verdict and plan.verdict.next_step == verdict.next_step:
+        if plan.verdict and plan.verdict.has_its_step_stood:
             is_standing = True
         else:
             cancel_plan(actor=verdict.author, plan=plan)
@@ -97,13 +98,11 @@ def follow_verdict(verdict: Verdict) -> None:
     )
 
 
-def open_due() -> int:
-    """Open the earliest rounds that are due, and return how many plans were due."""
+def open_due() -> None:
+    """Open the earliest rounds that are due."""
     due = Plan.objects.filter(next_at__lte=timezone.now()).order_by("next_at", "id")
-    keys = list(due.values_list("pk", flat=True)[:MOST_AT_ONCE])
-    for pk in keys:
+    for pk in taking_turns(due.values_list("pk", flat=True)[:MOST_AT_ONCE]):
         open_round(pk)
-    return len(keys)
 
 
 @transaction.atomic

@@ -110,5 +110,4 @@ class ExamRequest(Asked):
 
     @property
     def is_overdue(self) -> bool:
-        today = timezone.localdate(timezone=self.patient.zone)
-        return bool(self.is_open and self.due_on and self.due_on < today)
+        return bool(self.is_open and self.due_on and self.due_on < timezone.localdate())

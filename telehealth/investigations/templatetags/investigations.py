@@ -2,7 +2,7 @@
 
 from django import template
 
-from ml.heart.result import HeartResult
+from ml.heart.examination import HeartExamination
 from ml.heart.rhythm_findings import rhythm_flags
 from telehealth.accounts.models import User
 from telehealth.audit.services import audit_each
@@ -36,7 +36,7 @@ def latest_tests(patient: User) -> list[Investigation]:
 def calls_for_an_ecg(examination: Examination) -> bool:
     """Say whether its rhythm raised a flag, with no ECG awaited."""
     result = whole_result(examination)
-    if not isinstance(result, HeartResult) or result.status != "ok":
+    if not isinstance(result, HeartExamination) or result.status != "ok":
         return False
     awaited = examination.patient.investigations.filter(Investigation.AWAITED, kind="ecg")
-    return bool(rhythm_flags(result)) and not awaited.exists()
+    return any(map(rhythm_flags, (result, *result.recordings))) and not awaited.exists()

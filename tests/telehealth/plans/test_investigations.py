@@ -54,6 +54,9 @@ def test_an_echo_is_awaited_once_chased_once_and_returns_to_its_asker(cast):
         assert address not in doctor.get("/").text
         judge(cast.cardiologist, examination, next_step="echo", within_weeks=6, severity="severe")
         assert not Investigation.objects.filter(Investigation.AWAITED).exists()
+        judge(cast.cardiologist, examination, next_step="none")
+        judge(cast.cardiologist, examination, next_step="echo", within_weeks=6)
+        assert Investigation.objects.get(Investigation.AWAITED).due_on == date(2030, 4, 7)
 
 
 def test_get_an_ecg_awaits_one_whose_result_can_come_by_the_api(cast):
