@@ -26,6 +26,8 @@ class Outcome(Generic[R]):
     result: R
     sound: Audio | None = None
     """The heart sound to listen to, aligned with the input: for the ear, the reconstruction."""
+    raw: Audio | None = None
+    """The input with one more channel, where the beats were found in none of its own."""
     table: Mapping[str, Floats] | None = None
     """Equally long columns, for the CSV file."""
     plots: Plots = field(default_factory=dict)

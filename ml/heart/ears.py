@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import count
 
 from ml.core.runtime import Model
 from ml.heart.segmenting import Track
@@ -15,9 +16,14 @@ class EarTrack:
     audio: Audio
     """The one channel that was followed."""
     track: Track
-    motion_removed: bool = False
+    channel: int | None = None
+    """Its place among the ears, or None if it was made of both, with the motion removed."""
     other: "EarTrack | None" = None
     """The other ear, if heart sounds were followed in it too and no motion had to be removed."""
+
+    @property
+    def motion_removed(self) -> bool:
+        return self.channel is None
 
 
 def best_ear_track(ears: Audio, model: Model) -> EarTrack:
@@ -29,17 +35,19 @@ def best_ear_track(ears: Audio, model: Model) -> EarTrack:
 def choose_ear(ears: Audio, tracks: Sequence[Track], model: Model) -> EarTrack:
     """`best_ear_track`, given each channel's track."""
     each = (replace(ears, samples=samples[None]) for samples in ears.samples)
-    best, *rest = sorted(map(_checked, each, tracks), key=lambda ear: ear.track.merit, reverse=True)
+    best, *rest = sorted(
+        map(_checked, each, tracks, count()), key=lambda ear: ear.track.merit, reverse=True
+    )
     if rest:
         from ml.heart.motion import without_motion  # not at the top: it is slow to load
 
         if cleaned := without_motion(ears, best.track, model):
-            return EarTrack(cleaned.audio, cleaned.track, motion_removed=True)
+            return EarTrack(cleaned.audio, cleaned.track)
     heard = (ear for ear in rest if ear.track.usable and not ear.track.pulse)
     return replace(best, other=next(heard, None))
 
 
-def _checked(ear: Audio, track: Track) -> EarTrack:
+def _checked(ear: Audio, track: Track, channel: int) -> EarTrack:
     """The network can take a pulse's sharp edge for S1, so the spectrum has a say."""
     is_pulse = is_all_pulse(ear.samples[0], ear.rate_hz)
-    return EarTrack(ear, replace(track, pulse=True) if is_pulse else track)
+    return EarTrack(ear, replace(track, pulse=True) if is_pulse else track, channel)

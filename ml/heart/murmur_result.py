@@ -25,7 +25,8 @@ from signals.pcg.quality import Kind
 
 _SURE_IN_ONE_EAR = 0.7
 """The probability from which a murmur counts although only the less clear sound shows it."""
-_WELL_HEARD_DB, _LOUD_HUM_DB, _UNSTEADY_DB = 15.0, 12.0, 4.0
+WELL_HEARD_DB = 15.0
+_LOUD_HUM_DB, _UNSTEADY_DB = 12.0, 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,7 @@ def with_murmur(
         screening = _by_phone(screening)
     result = with_description(with_answers(result, screening, kind), picture, screening)
     over_noise_db = max(map(murmurs.heart_over_noise_db, pictures))
-    advice = _hearing_advice(pictures, hums[0], kind) if over_noise_db < _WELL_HEARD_DB else None
+    advice = hearing_advice(pictures, hums[0], kind)
     result = replace(result, heart_over_noise_db=round(over_noise_db, 1), hearing_advice=advice)
     return Outcome(result, plots=plots.beat(picture))
 
@@ -156,14 +157,18 @@ def _answer(own: PhaseScreening, phase: Phase, kind: Kind) -> PhaseAnswer:
     )
 
 
-def _hearing_advice(pictures: Sequence[Picture], hum: Sequence[HumLine], kind: Kind) -> Message:
-    """Return the one change that is likeliest to lift the heart over the noise."""
+def hearing_advice(
+    pictures: Sequence[Picture], hum: Sequence[HumLine], kind: Kind
+) -> Message | None:
+    """Return the one change that is likeliest to lift a faint heart over the noise."""
+    if max(map(murmurs.heart_over_noise_db, pictures)) >= WELL_HEARD_DB:
+        return None
     if any(line.prominence_db >= _LOUD_HUM_DB for line in hum):
         return wording.UNPLUG_CHARGER
     if murmurs.scatter_db(pictures[0]) >= _UNSTEADY_DB:
         return wording.advice("noise", kind)
     # A cup that leaks loses the bass too. If the bass is clear, the seal is not at fault.
-    is_sealed = murmurs.bass_over_noise_db(pictures[0]) >= _WELL_HEARD_DB
+    is_sealed = murmurs.bass_over_noise_db(pictures[0]) >= WELL_HEARD_DB
     if kind == "ear" and is_sealed:
         return wording.TRY_OTHER_EAR if len(pictures) == 1 else wording.advice("noise", kind)
     return wording.advice(None, kind)

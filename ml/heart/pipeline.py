@@ -69,8 +69,7 @@ def analyze_heart(
     if not channels:
         outcome = _silence(audio.duration_s)
     elif kind == "ear":
-        ears = replace(audio, samples=audio.samples[channels])
-        outcome = _analyze_ears(ears, model, context, restore, progress)
+        outcome = _analyze_ears(audio, channels, model, context, restore, progress)
     else:
         outcome = _analyze_sites(audio, channels, model, context, progress)
     progress(1.0, gettext_noop("Done"))
@@ -97,9 +96,15 @@ def analyze_heart(
 
 
 def _analyze_ears(
-    ears: Audio, model: Model, context: Context, restore: Restore | None, progress: Progress
+    audio: Audio,
+    channels: list[int],
+    model: Model,
+    context: Context,
+    restore: Restore | None,
+    progress: Progress,
 ) -> Outcome[HeartResult]:
     progress(0.0, gettext_noop("Finding the heartbeats"))
+    ears = replace(audio, samples=audio.samples[channels])
     ear = best_ear_track(ears, model)
     progress(0.4, gettext_noop("Screening"))
     heard = replace(ear.audio, narrow_band=ears.narrow_band)
@@ -109,8 +114,13 @@ def _analyze_ears(
     if result.status != "ok":
         return outcome
     warnings = [*result.warnings, wording.EAR_UNVALIDATED]
-    if ear.motion_removed:
+    if ear.channel is None:
         warnings.append(wording.MOTION_REMOVED)
+        # The beats cannot be seen under the movement, so the sound without it is kept as well.
+        still = normalise(heard.samples - heard.samples.mean()) * np.abs(audio.samples).max()
+        outcome = replace(outcome, raw=Audio(np.vstack([audio.samples, still]), audio.rate_hz))
+    followed = len(audio.samples) if ear.channel is None else channels[ear.channel]
+    result = replace(result, followed_channel=followed)
     # A pulse holds no heart sound to restore, and a heart too fast to count has no beats to go by.
     if result.heard == "sounds":
         progress(0.6, gettext_noop("Reconstructing the heart sound"))

@@ -115,7 +115,7 @@ class HeartResult(Result):
     ] = None
     hearing_advice: ForPatient[Message | None] = None
     """Where the heart is faint in the noise, the one thing to change."""
-    unheard_hz: tuple[tuple[int, int], ...] | None = None
+    unheard_hz: ForPatient[tuple[tuple[int, int], ...] | None] = None
     """The edges of each band in which the ear held no heart sound."""
     bad_spans: ForGuests[tuple[LeftOut, ...] | None] = None
 
@@ -163,6 +163,8 @@ class HeartResult(Result):
     place: ForGuests[str | None] = None
     posture: ForGuests[str | None] = None
     distinct_channels: ForGuests[tuple[int, ...] | None] = None
+    followed_channel: ForGuests[int | None] = None
+    """The ear in which the beats were found, or the channel of `Outcome.raw` that has no motion."""
     tracks: ForGuests[tuple["HeartResult", ...] | None] = None
     """For several chest channels, the result of each, with its `channel` and `site`."""
     channel: ForGuests[int | None] = None
@@ -171,6 +173,16 @@ class HeartResult(Result):
     @property
     def is_too_fast(self) -> bool:
         return TOO_FAST in (self.rhythm_flags or ())
+
+    @property
+    def raw_channels(self) -> tuple[int, ...]:
+        """The channels of the stored raw sound that are worth hearing, the followed one first."""
+        followed = () if self.followed_channel is None else (self.followed_channel,)
+        return tuple(dict.fromkeys((*followed, *(self.distinct_channels or (0,)))))
+
+    def shows_beats(self, channel: int) -> bool:
+        """Say whether the beats can be seen in a raw channel, or lie under movement there."""
+        return wording.MOTION_REMOVED not in self.warnings or channel == self.followed_channel
 
     def phase(self, name: Literal["systole", "diastole"]) -> PhaseAnswer:
         """Return a phase's answer, or what a result that has none allows to be said of it.

@@ -37,7 +37,9 @@ export function drawWave(canvas, wave, sound, timeS) {
   for (
     const [name, timesS] of [[sound.s2_s.length ? "S1" : "beat", sound.s1_s], ["S2", sound.s2_s]]
   ) {
-    for (const atS of timesS) pen.fillText(name, x(atS), LINE_PX - 5);
+    for (const atS of sound.shows_beats === false ? [] : timesS) {
+      pen.fillText(name, x(atS), LINE_PX - 5);
+    }
   }
   pen.fillStyle = colour("line");
   for (const [fromS, toS] of sound.left_out) {
@@ -57,10 +59,16 @@ export function drawWave(canvas, wave, sound, timeS) {
 }
 
 /** The picture of a sound's beat, or null if it has none. */
-export async function loadPicture({ plots: url, track }) {
+export async function loadPicture({ plots: url, track, unheard_hz }) {
   const plots = url && await fetch(url).then((response) => response.json()).catch(() => null);
-  return (plots?.tracks?.[track] ?? plots)?.beat_picture ?? null;
+  const picture = (plots?.tracks?.[track] ?? plots)?.beat_picture;
+  return picture ? { ...picture, unheard_hz } : null;
 }
+
+/** For each band in which the ear held no heart sound, its first row of a picture and its end. */
+export const unheardRows = (bandsHz, unheardHz) =>
+  (unheardHz ?? []).map((edges) => edges.map((edge) => bandsHz.filter((hz) => hz < edge).length))
+    .filter(([first, end]) => first < end);
 
 const pictures = new WeakMap();
 const resizing = new ResizeObserver((changes) => {
@@ -95,6 +103,10 @@ function paintPicture(canvas, picture) {
       pen.fillRect(from, y(band), to - from + 1, rowPx + 0.5);
     })
   );
+  pen.fillStyle = "rgba(214, 221, 224, 0.8)";
+  for (const [first, end] of unheardRows(bands, picture.unheard_hz)) {
+    pen.fillRect(left, y(end - 1), width - left, (end - first) * rowPx);
+  }
 }
 
 function heat(share) {

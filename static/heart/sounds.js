@@ -3,8 +3,12 @@
 import { isShortcut } from "../core/dom.js";
 import { filtered, loadSound, loop } from "../recordings/loop.js";
 import { drawBeatPicture, drawWave, loadPicture, SHOWN_S } from "./canvases.js";
+import { chooseNext, offsetS, pairName } from "./stethoscope-pair.js";
 
 const HEARD_AFTER_MS = 1000;
+const TOP_HZ = 1000;
+
+const inWords = ([low, high]) => high < TOP_HZ ? `${low} to ${high} Hz` : `above ${low} Hz`;
 
 /** Returns the `urls` of its sounds, and a promise that they are `loaded`. */
 export function mountSounds(root, { signal, onPlayed, wasPlayed }) {
@@ -15,18 +19,44 @@ export function mountSounds(root, { signal, onPlayed, wasPlayed }) {
     button,
   }));
   const controls = loop.use(part("listening"));
-  let [chosen, wave, heardTimer] = [];
+  let [chosen, heard, wave, heardTimer] = [];
+  let isResuming = false;
 
-  const source = () =>
-    part("reconstructed")?.checked && chosen.reconstruction
-      ? { url: chosen.reconstruction, channel: 0 }
-      : { url: chosen.raw, channel: chosen.channel };
+  /** What the switch makes of a sound, with how much later each moment lies in that. */
+  function source(sound, timeS) {
+    const label = sound.button.querySelector("[data-label]").textContent;
+    const wanted = part("source")?.querySelector(":checked").value;
+    if (wanted === "stethoscope") {
+      const pair = sound.stethoscope;
+      const shiftS = offsetS(pair, sound.s1_s, timeS);
+      return { ...pair, url: pair.raw, label: pairName(pair), shiftS };
+    }
+    if (wanted !== "reconstruction") return { ...sound, url: sound.raw, label, shiftS: 0 };
+    const own = sounds.find((one) => one.recording === sound.recording && one.followed);
+    return {
+      ...sound,
+      url: sound.reconstruction,
+      label: sound.followed ? label : own.button.querySelector("[data-label]").textContent,
+      channel: 0,
+      shows_beats: true,
+      shiftS: 0,
+    };
+  }
+
+  function offerSources(sound) {
+    for (const input of part("source")?.querySelectorAll("input") ?? []) {
+      input.parentElement.hidden = !sound[input.value];
+      if (input.checked && !sound[input.value]) {
+        part("source").querySelector("input").checked = true;
+      }
+    }
+  }
 
   async function filterWave() {
-    const [sound, { url, channel }] = [chosen, source()];
+    const own = heard;
     const filter = controls.querySelector("[name=filter]:checked").value;
-    const drawn = await filtered(await loadSound(url), channel, filter);
-    if (sound === chosen && url === source().url) wave = drawn;
+    const drawn = await filtered(await loadSound(own.url), own.channel, filter);
+    if (own === heard) wave = drawn;
     part("wave").dataset.filter = filter;
   }
 
@@ -35,24 +65,30 @@ export function mountSounds(root, { signal, onPlayed, wasPlayed }) {
     clearTimeout(heardTimer);
     const sound = chosen;
     heardTimer = setTimeout(() => {
-      if (!loop.playing || sound !== chosen) return;
+      if (!loop.playing || sound !== chosen || heard.recording !== sound.recording) return;
       sound.button.dataset.played = "";
       onPlayed(sound.recording);
     }, HEARD_AFTER_MS);
   }
 
   async function choose(sound, { playing, fromS = 0 }) {
-    [chosen, wave] = [sound, null];
+    offerSources(sound);
+    [chosen, heard, wave, isResuming] = [sound, source(sound, fromS), null, playing];
     delete root.dataset.ready;
     for (const { button } of sounds) button.ariaPressed = button === sound.button;
     for (const spot of root.querySelectorAll("[data-spot]")) {
       spot.ariaPressed = spot.dataset.spot === sound.number;
     }
-    part("playing").textContent = sound.button.querySelector("[data-label]").textContent;
+    part("playing").textContent = heard.label;
+    part("unheard").hidden = !sound.unheard_hz.length;
+    part("unheard").textContent = `Not heard through this ear: ${
+      sound.unheard_hz.map(inWords).join(", ")
+    }.`;
     drawBeatPicture(part("picture"), null);
     loadPicture(sound).then((one) => sound === chosen && drawBeatPicture(part("picture"), one));
     try {
-      if (!await loop.choose({ ...source(), beatsS: sound.s1_s }, fromS)) return;
+      if (!await loop.choose({ ...heard, beatsS: heard.s1_s }, fromS + heard.shiftS)) return;
+      isResuming = false;
       if (playing) play();
       root.dataset.ready = "";
       await filterWave();
@@ -75,7 +111,7 @@ export function mountSounds(root, { signal, onPlayed, wasPlayed }) {
   function drawFrame() {
     if (signal.aborted) return;
     part("toggle").firstChild.nodeValue = loop.playing ? "Stop " : "Play ";
-    drawWave(part("wave"), wave, chosen, loop.timeS);
+    drawWave(part("wave"), wave, heard, loop.timeS);
     requestAnimationFrame(drawFrame);
   }
 
@@ -91,10 +127,10 @@ export function mountSounds(root, { signal, onPlayed, wasPlayed }) {
     const pageS = Math.floor(loop.timeS / SHOWN_S) * SHOWN_S;
     if (chosen) play(pageS + SHOWN_S * offsetX / target.clientWidth);
   };
-  part("reconstructed")?.addEventListener(
-    "change",
-    () => chosen && choose(chosen, { playing: loop.playing, fromS: loop.timeS }),
-  );
+  part("source")?.addEventListener("change", () => {
+    const fromS = Math.max(0, loop.timeS - heard?.shiftS);
+    if (chosen) choose(chosen, { playing: loop.playing || isResuming, fromS });
+  });
   controls.addEventListener("input", ({ target }) => {
     if (chosen && target.name === "filter") filterWave().catch(() => {});
   }, { signal });
@@ -102,14 +138,15 @@ export function mountSounds(root, { signal, onPlayed, wasPlayed }) {
     const { key, target } = event;
     if (!isShortcut(event)) return;
     if (/^[1-9]$/.test(key)) chooseNumber(key);
-    else if (key.toLowerCase() === "r") part("reconstructed")?.click();
+    else if (key.toLowerCase() === "r") part("source") && chooseNext(part("source"));
     else if (key === " " && !target.matches("button, summary, input")) toggle();
     else return;
     event.preventDefault();
   }, { signal });
   signal.addEventListener("abort", () => loop.clear());
 
-  const first = sounds.find(({ button }) => button.querySelector(".said-error")) ?? sounds[0];
+  const followed = sounds.filter((sound) => sound.followed);
+  const first = followed.find(({ button }) => button.querySelector(".said-error")) ?? followed[0];
   const urls = sounds.map((sound) => sound.raw);
   const loaded = Promise.resolve(first && choose(first, { playing: false }))
     .then(() => Promise.allSettled(urls.map(loadSound)));

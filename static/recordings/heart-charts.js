@@ -2,6 +2,7 @@
 
 import { t } from "../core/language.js";
 import { axis, COLOURS, draw, plainText } from "../core/plots.js";
+import { unheardRows } from "../heart/canvases.js";
 import { annotationTitle } from "./annotations.js";
 
 const LEFT_OUT = {
@@ -17,6 +18,7 @@ const LEFT_OUT = {
 };
 
 const LABEL_PX = 22;
+const TOP_HZ = 800;
 
 const line = (y, x0, dx, color, more = {}) => (
   { y, x0, dx, mode: "lines", line: { color, width: 1 }, hoverinfo: "none", ...more }
@@ -25,6 +27,18 @@ const line = (y, x0, dx, color, more = {}) => (
 function band(x0, x1, fillcolor, color = fillcolor) {
   const outline = { color, width: x1 > x0 ? 0 : 2 };
   return { type: "rect", xref: "x", yref: "paper", x0, x1, y0: 0, y1: 1, fillcolor, line: outline };
+}
+
+/** Veil the heights of a chart at which the ear held no heart sound, and say so in the widest. */
+function unheard(spans) {
+  const widest = Math.max(...spans.map(([low, high]) => high - low));
+  const label = { text: t("not heard through this ear"), font: { color: "#16262b", size: 12 } };
+  return spans.map(([y0, y1]) => ({
+    ...{ type: "rect", name: "unheard", xref: "paper", x0: 0, x1: 1, yref: "y", y0, y1 },
+    fillcolor: "rgba(214, 221, 224, 0.8)",
+    line: { width: 0 },
+    ...(y1 - y0 === widest && { label }),
+  }));
 }
 
 function heading(x, text, color) {
@@ -56,8 +70,11 @@ function labelsFit(target, rows, [startS, endS]) {
   return Math.min(...gapsMs) * pixelsPerMs >= LABEL_PX;
 }
 
-/** `rows` are {title, wave, beats, heard}; `beats` is the result, or the row's own track of it. */
-export function drawWaves(target, { series, rows, range, recording, annotations }) {
+/**
+ * `rows` are {title, wave, beats, heard}, with a `span` where that is not the series' own. `beats`
+ * is the result, or the row's own track of it.
+ */
+export function drawWaves(target, { series, rows, range, recording, unheardHz, annotations }) {
   const share = 1 / (rows.length + 1.1);
   const height = (rows.length > 2 ? 105 : 150) * (rows.length + 1.1) + 60;
   const layout = { height, dragmode: "select", selectdirection: "h" };
@@ -69,14 +86,14 @@ export function drawWaves(target, { series, rows, range, recording, annotations 
     reason: "gap",
     domain: [0, 1],
   }));
-  const traces = rows.flatMap(({ title, wave, beats, heard }, index) => {
+  const traces = rows.flatMap(({ title, wave, beats, heard, span = range }, index) => {
     const yaxis = `y${index + 2}`;
     const domain = [1 - (index + 1) * share + 0.015, 1 - index * share];
     layout[`yaxis${index + 2}`] = axis(title, { domain, range: [-1, 1.45], tickvals: [] });
     bad.push(...(beats.bad_spans ?? []).map((span) => ({ ...span, domain })));
-    const stepS = (series.end_s - series.start_s) / wave.length;
+    const stepS = (span[1] - span[0]) / wave.length;
     return [
-      line(wave, series.start_s, stepS, heard ? COLOURS.main : COLOURS.second, { yaxis }),
+      line(wave, span[0], stepS, heard ? COLOURS.main : COLOURS.second, { yaxis }),
       beats.heard === "pulse"
         ? sounds(beats.beats_s, t("Pulse"), yaxis, range, true)
         : sounds(beats.s1_s, "S1", yaxis, range, labelled),
@@ -95,8 +112,12 @@ export function drawWaves(target, { series, rows, range, recording, annotations 
   return draw(target, traces, {
     ...layout,
     xaxis: axis(t("Seconds"), { range, fixedrange: false }),
-    yaxis: axis("Hz", { domain: [0, 1.1 * share], range: [0, 600] }),
+    yaxis: axis("Hz", { domain: [0, 1.1 * share], range: [0, TOP_HZ] }),
     shapes: [
+      ...unheard(
+        (unheardHz ?? []).filter(([low]) => low < TOP_HZ)
+          .map(([low, high]) => [low, Math.min(high, TOP_HZ)]),
+      ),
       ...spoilt.map(({ start_s, end_s, domain: [y0, y1] }) => (
         { ...band(start_s, end_s, COLOURS.badFill), y0, y1 }
       )),
@@ -151,7 +172,7 @@ export function drawEvidence(target, { phase, evidence, s2_phase: s2 }) {
 }
 
 /** Power over the quiet phase, by pitch and time in the beat. A rise that may be chance is blank. */
-export function drawPicture(target, picture) {
+export function drawPicture(target, picture, unheardHz) {
   const { time_ms: x, bands_hz: bands, rise_db: rise, error_db: error } = picture;
   const { systole_ms: s2, period_ms: period } = picture;
   const z = rise.map((row, band) => row.map((db, at) => db > 2 * error[band][at] ? db : 0));
@@ -183,6 +204,9 @@ export function drawPicture(target, picture) {
       ticktext: bands.filter((_, row) => row % 2 === 0),
       showgrid: false,
     }),
-    shapes: [0, s2].map((at) => band(at, at, COLOURS.second)),
+    shapes: [
+      ...[0, s2].map((at) => band(at, at, COLOURS.second)),
+      ...unheard(unheardRows(bands, unheardHz).map(([first, end]) => [first - 0.5, end - 0.5])),
+    ],
   });
 }

@@ -4,8 +4,10 @@ import { api } from "../core/api.js";
 import { element, isShortcut } from "../core/dom.js";
 import { t } from "../core/language.js";
 import { loadCharts, sketch } from "../core/plots.js";
+import { chooseNext, offsetS, pairName } from "../heart/stethoscope-pair.js";
 import { onSpan } from "./chart-spans.js";
 import { drawBeat, drawEvidence, drawPicture, drawWaves } from "./heart-charts.js";
+import { LEVEL } from "./listening.js";
 import { Player } from "./player.js";
 import { annotations, report, watcher } from "./review.js";
 import { RhythmPanel } from "./rhythm-panel.js";
@@ -19,29 +21,34 @@ const SITES = {
 
 const part = (id) => document.getElementById(id);
 const sourceInput = (name) => part("source").querySelector(`[value=${name}]`);
+const pair = JSON.parse(part("pair").textContent);
 const player = new Player();
 const rhythm = new RhythmPanel((startS, endS) => hear(startS, endS));
 const view = {
   recording: null,
   series: null,
   plots: null,
+  levels: {},
   startS: 0,
   request: 0,
   listening: false,
 };
 
-const source = () => sourceInput("sound").checked ? "sound" : "raw";
+const source = () => part("source").querySelector(":checked").value;
 const channel = () => Number(part("channel").value);
 const spanS = () => Math.min(Number(part("span").value), view.recording.duration_s);
 const soundChannel = (index) => view.recording.kind === "ear" ? 0 : index;
 
 function trackName(index) {
-  const site = view.recording.analysis.result.tracks?.[index].site;
+  const { tracks, distinct_channels: recorded } = view.recording.analysis.result;
+  if (recorded.length && !recorded.includes(index)) return t("Both ears, without movement");
+  const site = tracks?.[index].site;
   return site ? `${index + 1} ${SITES[site]}` : t("Track {number}", { number: index + 1 });
 }
 
 /** The track to hear first: the likeliest to hold a murmur, or else the first with a heartbeat. */
-function firstChannel({ tracks = [] }, channels) {
+function firstChannel({ tracks = [], followed_channel: followed }, channels) {
+  if (channels.includes(followed)) return followed;
   const interest = (index) =>
     tracks[index]?.status === "ok" ? tracks[index].murmur_probability ?? 0 : -1;
   return channels.reduce((best, index) => interest(index) > interest(best) ? index : best);
@@ -60,8 +67,43 @@ function rows() {
     return result.tracks.map((track, index) => row(source(), trackName(index), index, track));
   }
   const title = sourceInput("sound").parentElement.textContent;
-  return [row("raw", t("Raw"), channel(), result), sound && row("sound", title, channel(), result)]
-    .filter(Boolean);
+  const hasBeats = !view.series.without_beats.includes(channel());
+  return [
+    row("raw", t("Raw"), channel(), hasBeats ? result : { bad_spans: result.bad_spans }),
+    sound && row("sound", title, channel(), result),
+    view.series.stethoscope,
+  ].filter(Boolean);
+}
+
+/** The pair's wave as one more row, and its spectrogram, both moved to this recording's clock. */
+async function withStethoscope(series, beat) {
+  const shiftS = player.offsetS;
+  const [start_s, end_s] = [series.start_s, series.end_s].map((atS) => Math.max(0, atS + shiftS));
+  const query = new URLSearchParams({ start_s, end_s, source: "raw", channel: pair.channel, beat });
+  const own = await api("GET", `/recordings/${pair.recording}/series/?${query}`);
+  if (own.levels) view.levels.stethoscope = own.levels.raw;
+  if (!own.spectrogram) return series;
+  const moved = (timesS) => timesS.map((atS) => atS - shiftS);
+  return {
+    ...series,
+    beat: own.beat,
+    spectrogram: { ...own.spectrogram, times_s: moved(own.spectrogram.times_s) },
+    stethoscope: {
+      title: pairName(pair),
+      wave: own.waves.raw[pair.channel],
+      span: moved([own.start_s, own.end_s]),
+      beats: { s1_s: moved(pair.s1_s), s2_s: moved(pair.s2_s) },
+      heard: true,
+    },
+  };
+}
+
+const heardChannel = () =>
+  ({ raw: channel(), sound: soundChannel(channel()), stethoscope: pair?.channel })[source()];
+
+function level() {
+  const usual = view.levels[source()]?.[heardChannel()];
+  player.gain = usual ? LEVEL / usual : 1;
 }
 
 async function redraw() {
@@ -74,6 +116,7 @@ async function redraw() {
     rows: rows(),
     range,
     recording,
+    unheardHz: series.stethoscope ? null : recording.analysis.result.unheard_hz,
     annotations: watcher.annotations,
   });
   if (!view.listening) {
@@ -91,14 +134,18 @@ async function load({ beat = false } = {}) {
   const query = new URLSearchParams({
     start_s: view.startS,
     end_s: view.startS + spanS(),
-    source: source(),
+    source: source() === "raw" ? "raw" : "sound",
     channel: channel(),
     beat,
   });
-  const series = await api("GET", `/recordings/${watcher.id}/series/?${query}`).catch(report);
+  const series = await api("GET", `/recordings/${watcher.id}/series/?${query}`)
+    .then((own) => source() === "stethoscope" && own.spectrogram ? withStethoscope(own, beat) : own)
+    .catch(report);
+  Object.assign(view.levels, series?.levels);
+  level();
   if (series?.spectrogram && request === view.request) {
     view.series = series;
-    await sketch(part("waves"), rows().find(({ heard }) => heard).wave);
+    await sketch(part("waves"), (rows().find(({ heard }) => heard) ?? rows()[0]).wave);
     await redraw().catch(report);
   }
   if (!series?.beat) return;
@@ -141,7 +188,7 @@ function showEvidence() {
   rhythm.show(plots.beat_intervals, result.tracks?.[channel()] ?? result);
   if (picture) {
     part("picture-beats").textContent = picture.beats;
-    drawPicture(part("picture"), picture);
+    drawPicture(part("picture"), picture, result.unheard_hz);
   }
   if (evidence) drawEvidence(part("evidence"), evidence);
   if (part("beat").layout && !part("beat-card").hidden) Plotly.Plots.resize(part("beat"));
@@ -151,8 +198,10 @@ function chooseSound() {
   const named = view.recording.analysis.result.tracks ? `: ${trackName(channel())}` : "";
   for (const name of document.querySelectorAll("[data-track-name]")) name.textContent = named;
   showEvidence();
-  const heard = source() === "raw" ? channel() : soundChannel(channel());
-  player.choose(view.recording.analysis.files[source()], heard);
+  const { files, result } = view.recording.analysis;
+  const shiftS = source() === "stethoscope" ? offsetS(pair, result.s1_s, player.timeS) : 0;
+  player.choose(files[source()] ?? pair.raw, heardChannel(), shiftS);
+  level();
   return load({ beat: true });
 }
 
@@ -190,7 +239,8 @@ watcher.whenAnalysed(async (recording) => {
   part("heart").hidden = !files.raw;
   if (!files.raw) return;
   view.recording = recording;
-  const channels = result.distinct_channels.length ? result.distinct_channels : [0];
+  const recorded = result.distinct_channels.length ? result.distinct_channels : [0];
+  const channels = [...new Set([...recorded, result.followed_channel ?? recorded[0]])];
   part("channel").replaceChildren(
     ...channels.map((value) => element("option", { value }, trackName(value))),
   );
@@ -200,7 +250,7 @@ watcher.whenAnalysed(async (recording) => {
   sourceInput(files.sound ? "sound" : "raw").checked = true;
   part("seek").max = recording.duration_s;
   annotations.nowS = () => player.timeS;
-  view.plots = null;
+  [view.plots, view.levels] = [null, {}];
   const plots = files.plots && api("GET", files.plots).catch(report);
   await chooseSound();
   hearFragment(linked);
@@ -234,7 +284,7 @@ document.addEventListener("keydown", (event) => {
   const onControl = event.target.matches("button, a, summary, input");
   const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
   if (event.key.toLowerCase() === "r" && !part("source").hidden) {
-    sourceInput(source() === "raw" ? "sound" : "raw").click();
+    chooseNext(part("source"));
   } else if (event.key === " " && !onControl) player.toggle();
   else if (step && !event.target.matches("[type=radio]")) {
     player.timeS = Math.max(0, player.timeS + step * spanS() / 4);

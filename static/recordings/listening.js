@@ -2,6 +2,8 @@
 
 export const BANDS_HZ = { bell: [20, 200], diaphragm: [100, 500], extended: [20, 1000] };
 export const SHIFT_HZ = 300;
+/** The RMS to which every stored sound is brought, so that none seems clearer for being louder. */
+export const LEVEL = 0.1;
 const CEILING = 0.9;
 // Web Audio takes these filters' Q in decibels. The pair makes a fourth-order Butterworth.
 export const BUTTERWORTH_Q_DB = [-5.33, 2.32];

@@ -1,11 +1,10 @@
 // Playing a stored sound round and round with no gap, and giving its wave as it is heard.
 
 import { playThroughEarphones } from "../capture/devices.js";
-import { BANDS_HZ, BUTTERWORTH_Q_DB } from "./listening.js";
+import { BANDS_HZ, BUTTERWORTH_Q_DB, LEVEL } from "./listening.js";
 import { ListeningControls } from "./listening-controls.js";
 
 const RATE_HZ = 8000;
-const LEVEL = 0.1;
 const BEFORE_S1_S = 0.1;
 const loaded = new Map();
 
@@ -94,6 +93,7 @@ class Loop {
     this.stop();
     const turn = ++this.#turn;
     this.#sound = null;
+    this.#fromS = Math.max(0, fromS);
     const whole = await loadSound(url);
     const { samples } = await filtered(whole, channel, "extended");
     if (turn !== this.#turn) return false;
@@ -104,7 +104,6 @@ class Loop {
       loopStart: hasBeats ? Math.max(0, beatsS[0] - BEFORE_S1_S) : 0,
       loopEnd: hasBeats ? beatsS.at(-1) - Math.min(BEFORE_S1_S, beatsS[0]) : whole.duration,
     };
-    this.#fromS = fromS;
     return true;
   }
 

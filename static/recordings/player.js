@@ -8,11 +8,14 @@ let controls; // a page has one set, however many players it has
 
 /** Plays one channel of a stored sound, and keeps its place when the sound is switched. */
 export class Player extends Emitter {
+  /** How much later each moment lies in the chosen sound than on the page. */
+  offsetS = 0;
   #audio = new Audio();
   #context = null;
   #splitter;
-  #chain;
   #channel = 0;
+  #gain = 1;
+  #level;
   #endTimer;
 
   constructor() {
@@ -28,23 +31,30 @@ export class Player extends Emitter {
   }
 
   get timeS() {
-    return this.#audio.currentTime;
+    return this.#audio.currentTime - this.offsetS;
   }
 
   set timeS(timeS) {
     clearInterval(this.#endTimer);
-    this.#audio.currentTime = timeS;
+    this.#audio.currentTime = Math.max(0, timeS + this.offsetS);
     this.emit("change");
   }
 
-  choose(url, channel) {
+  /** The factor that brings the chosen sound to the loudness of the others. */
+  set gain(gain) {
+    this.#gain = gain;
+    if (this.#level) this.#level.gain.value = gain;
+  }
+
+  choose(url, channel, offsetS = 0) {
     this.#channel = channel;
     this.#route();
     if (this.#audio.src.endsWith(url)) return;
     const { playing, timeS } = this;
     this.#audio.preload = "none"; // each load is audited as a play
     this.#audio.src = url;
-    this.#audio.currentTime = timeS;
+    this.offsetS = offsetS;
+    this.#audio.currentTime = Math.max(0, timeS + offsetS);
     if (playing) this.#play();
   }
 
@@ -65,7 +75,8 @@ export class Player extends Emitter {
         if (this.#context.state === "interrupted") this.#audio.pause();
       });
       playThroughEarphones(this.#context);
-      this.#chain = controls.chainFor(this.#context);
+      this.#level = new GainNode(this.#context, { gain: this.#gain });
+      this.#level.connect(controls.chainFor(this.#context).input);
       this.#splitter = this.#context.createChannelSplitter(8);
       this.#context.createMediaElementSource(this.#audio).connect(this.#splitter);
       this.#route();
@@ -80,6 +91,6 @@ export class Player extends Emitter {
 
   #route() {
     this.#splitter?.disconnect();
-    this.#splitter?.connect(this.#chain.input, this.#channel);
+    this.#splitter?.connect(this.#level, this.#channel);
   }
 }

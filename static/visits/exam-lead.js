@@ -18,6 +18,7 @@ export function leadExams({ room, chat, visit }) {
   const [select, button] = [part("exam-kind"), part("exam-toggle")];
   let offered = null;
   let readOptions;
+  let isLengthChosen = false;
   let current = null; // {id, controller}
 
   function offer(kit) {
@@ -39,8 +40,20 @@ export function leadExams({ room, chat, visit }) {
     part("exam-length").hidden = Boolean(room.exam || exams.get(select.value)?.longestS);
   }
 
+  /** An exam that can tell when it has heard enough begins with the limit at which it does. */
+  function offerLength() {
+    const { whileItHelpsS } = exams.get(select.value) ?? {};
+    for (const option of part("exam-length").options) {
+      const label = option.dataset.label ??= option.text;
+      const endsItself = Number(option.value) === whileItHelpsS;
+      option.text = endsItself ? `${label}, while it helps` : label;
+      if (!isLengthChosen) option.selected = whileItHelpsS ? endsItself : option.defaultSelected;
+    }
+  }
+
   function mountOptions() {
     showLength();
+    offerLength();
     const stage = element("div");
     part("exam-options").replaceChildren(stage);
     readOptions = exams.get(select.value)?.mountOptions?.({ stage, visit });
@@ -106,6 +119,7 @@ export function leadExams({ room, chat, visit }) {
     const wanted = event.key.toLowerCase() === "e" && !event.repeat && isShortcut(event);
     if (wanted && isShown(button)) button.click();
   });
+  part("exam-length").onchange = () => isLengthChosen = true;
   select.onchange = mountOptions;
   room.on("state", show);
   room.on("seated", show);

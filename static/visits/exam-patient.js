@@ -40,8 +40,10 @@ export class PatientExam {
     part("agree").onclick = () => room.send({ type: "consent" });
     part("decline").onclick = () => this.#end(room.exam.id, DECLINED);
     part("stop-own").onclick = () => this.#end(room.exam.id, this.#current ? STOPPED : DECLINED);
-    part("start-own").onclick = ({ target }) =>
-      room.send({ type: "exam.start", kind: target.value, longest_s: OWN_EXAM_S });
+    part("start-own").onclick = ({ target: { value: kind } }) => {
+      const longestS = exams.get(kind)?.whileItHelpsS ?? OWN_EXAM_S;
+      room.send({ type: "exam.start", kind, longest_s: longestS });
+    };
   }
 
   /** It covers the exam's own instruction, and so must not stay for ever. */

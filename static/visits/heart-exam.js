@@ -2,6 +2,7 @@
 
 import { element, say } from "../core/dom.js";
 import { phrase } from "../core/language.js";
+import { LONGEST_S, recordWhileItHelps } from "../heart/hearing.js";
 import { PHONE_INPUT, phoneAdvice } from "../heart/phone.js";
 import { addPicker, guideTo } from "../heart/places.js";
 import { captureDetails, recordHooks } from "../recordings/record-hooks.js";
@@ -9,6 +10,7 @@ import { listensByPhone, prepareOnChest } from "./phone-exam.js";
 import { simulatedHeartUrl } from "./sound-sources.js";
 
 const LABELS = { ear: phrase("Heart (earphones)"), chest: phrase("Heart (chest)") };
+const LEAST_S = 60;
 
 export function heartExam(kind) {
   const isChest = kind === "chest";
@@ -18,6 +20,7 @@ export function heartExam(kind) {
     label: LABELS[kind],
     hasPrompts: true,
     preparesS: isChest ? 30 : 0,
+    whileItHelpsS: isChest ? undefined : LONGEST_S,
     input: () => isChest && listensByPhone() ? PHONE_INPUT : {},
     simulatedUrl: isChest ? undefined : simulatedHeartUrl,
     mountOptions: isChest ? ({ stage }) => addPicker(stage) : undefined,
@@ -48,6 +51,14 @@ export function heartExam(kind) {
       cues.on("sync", advise);
       advise();
       onPhone?.started(exam);
+      if (!isChest && exam.longestS === LONGEST_S) {
+        recordWhileItHelps({
+          ...exam,
+          leastS: LEAST_S,
+          onEnough: () => exam.sender.stop(),
+          onGoingOn: () => exam.status(phrase("A longer recording will hear more. Keep still.")),
+        });
+      }
       for (const hook of recordHooks.started) hook(exam);
     },
     lead({ stage, cues }) {

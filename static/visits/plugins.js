@@ -12,7 +12,8 @@ export const sources = new Map();
  *
  * Voices are muted from the patient's consent until the exam stops, and both are told for how long.
  * `longestS` is the recording's limit; without it the cardiologist chooses one. `preparesS` is
- * roughly how long `prepare` takes.
+ * roughly how long `prepare` takes. `whileItHelpsS` is the limit that is offered first, under which
+ * the exam ends by itself once it has heard enough.
  *
  * On the cardiologist's page:
  * - `mountOptions({stage, visit})` draws the exam's settings, and returns a function that gives

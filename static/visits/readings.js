@@ -1,6 +1,7 @@
 // The live heart rate, the quality light with its coaching, and the S1 and S2 marks.
 
 import { t } from "../core/language.js";
+import { coachingOf, showHearing } from "../heart/hearing.js";
 import { part, write } from "./page.js";
 
 const STALE_MS = 8000;
@@ -17,22 +18,25 @@ const marksOf = ({ s1_s: s1, s2_s: s2 }) => [
   ...(s2 ?? []).map((timeS) => ({ timeS, text: "S2" })),
 ];
 
-function show({ quality = "waiting", advice = "", heart_rate_bpm: rate = null } = {}) {
+function show(reading = {}) {
+  const { quality = "waiting", heart_rate_bpm: rate = null } = reading;
+  const hearing = part("heart").querySelector("[data-hearing]");
+  if (hearing) showHearing(hearing, part("readings").hidden ? null : reading);
   const [look, text] = LIGHTS[quality];
   part("quality").className = `badge light ${look}`;
   write(part("quality"), text);
   write(part("rate"), rate ? String(Math.round(rate)) : "–");
-  write(part("coaching"), t(advice));
+  write(part("coaching"), t(coachingOf(reading)));
 }
 
 export function followReadings(watcher, trace, signal) {
   let timer;
   show();
   part("readings").hidden = true;
-  watcher.on(
-    "recording",
-    ({ recording }) => part("readings").hidden = recording.state !== "streaming",
-  );
+  watcher.on("recording", ({ recording }) => {
+    part("readings").hidden = recording.state !== "streaming";
+    if (part("readings").hidden) show();
+  });
   watcher.on("stalled", (isStalled) => isStalled && show());
   watcher.on("live.heart", (reading) => {
     show(reading);

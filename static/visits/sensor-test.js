@@ -3,6 +3,7 @@
 import { say } from "../core/dom.js";
 import { phrase, t } from "../core/language.js";
 import { announce, BUZZ } from "../heart/announcing.js";
+import { showHearing } from "../heart/hearing.js";
 import { phoneAdvice } from "../heart/phone.js";
 import { readHeart } from "../heart/reading.js";
 import { LiveTrace } from "../recordings/live-trace.js";
@@ -17,7 +18,9 @@ const SENT_RATE_HZ = 4000;
 
 export function mountSensorTest(media) {
   const trace = new LiveTrace(part("sensor-trace"));
+  const hearing = part("sensor-hearing").querySelector("[data-hearing]");
   const tell = (text, look = "") => {
+    showHearing(hearing, null);
     say(part("sensor-verdict"), text);
     part("sensor-verdict").className = `notice ${look}`;
   };
@@ -51,6 +54,7 @@ export function mountSensorTest(media) {
         ? t("It works. We can hear the simulated heart, at {rate} beats a minute.", { rate })
         : t("It works. We can hear your heart, at {rate} beats a minute.", { rate });
       tell(heard + " " + t("Nothing was saved."), "success");
+      showHearing(hearing, reading);
     } catch (error) {
       tell(error.message, "warning");
     } finally {

@@ -13,6 +13,9 @@ export function silenceWords(exam, recordedS = null) {
   const seconds = Math.max(0, Math.ceil(longestS - recordedS));
   if (recordedS !== null) return t("Silence: up to {seconds} s more", { seconds });
   const wholeS = seconds + (exams.get(exam.kind)?.preparesS ?? 0);
+  if (longestS === exams.get(exam.kind)?.whileItHelpsS) {
+    return t("Silence: 1 to {minutes} minutes", { minutes: Math.round(wholeS / 60) });
+  }
   return wholeS < 120
     ? t("Silence: about {seconds} seconds", { seconds: wholeS })
     : t("Silence: about {minutes} minutes", { minutes: Math.round(wholeS / 60) });

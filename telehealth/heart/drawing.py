@@ -85,7 +85,10 @@ def _rhythm_strip(analysis: Analysis) -> Plot | None:
 
 
 def _tracks(analysis: Analysis) -> dict[int, str]:
-    channels = (stored_as(HeartResult, analysis).distinct_channels or (0,))[:_MOST_TRACKS]
+    result = stored_as(HeartResult, analysis)
+    channels = (result.distinct_channels or (0,))[:_MOST_TRACKS]
+    if result.raw_channels[0] not in channels:
+        return {result.raw_channels[0]: gettext_noop("Both ears, without movement")}
     return {
         n: gettext_noop("Raw") if len(channels) == 1 else _TRACK.fill(track=n + 1) for n in channels
     }

@@ -49,7 +49,23 @@ def read_hearts(
         heard.memory.update(reading=readings[n], at_s=heard.start_s)
         if n in whole:
             heard.memory["whole_to_s"] = heard.start_s + heard.audio.duration_s
-    return [_message(readings[n], heard.start_s) for n, heard in enumerate(streams)]
+    return [
+        _message(readings[n], heard.start_s)
+        | (_hearing(readings[n], heard) if kind == "ear" else {})
+        for n, heard in enumerate(streams)
+    ]
+
+
+def _hearing(reading: "LiveReading", heard: StreamWindow) -> dict[str, object]:
+    from ml.heart.kit_meter import KitMeter
+
+    meter = heard.memory.setdefault("meter", KitMeter())
+    meter.update(heard.audio, reading, heard.start_s)
+    return {
+        "heart_over_noise_db": meter.heart_over_noise_db,
+        "hearing_advice": meter.advice,
+        "more_beats_help": meter.more_beats_help,
+    }
 
 
 def _carried_s(heard: StreamWindow) -> float:

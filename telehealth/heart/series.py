@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 _RATE_HZ = 2_000  # the stored sounds hold nothing above half of this
 _MAX_POINTS = 6_000
-_AVERAGED_S = 120
+_AVERAGED_S, _LEVELLED_S = 120, 30
 _BEFORE_S1_S = 0.15
 
 
@@ -32,8 +32,10 @@ def span_view(
     heard = _channel(sounds.get(source, sounds["raw"]), channel)
     if not len(heard):
         return {"waves": {}, "spectrogram": None}
-    picture = display.spectrogram(heard, _RATE_HZ, max_columns=700, top_hz=600)
+    picture = display.spectrogram(heard, _RATE_HZ, max_columns=700, top_hz=800)
+    result = stored_as(HeartResult, analysis)
     return {
+        "without_beats": [n for n in range(len(sounds["raw"])) if not result.shows_beats(n)],
         "start_s": start_s,
         "end_s": start_s + len(heard) / _RATE_HZ,
         "waves": {
@@ -67,6 +69,17 @@ def beat_view(analysis: Analysis, *, source: str, channel: int) -> dict[str, obj
         "wave": _listed(beat[0]),
         "envelope": _listed(beat[1]),
     }
+
+
+def levels(analysis: Analysis) -> dict[str, list[float]]:
+    """Return each stored channel's level over 20 Hz in its median second, which no knock moves."""
+    found = {}
+    for name, file in _files(analysis).items():
+        samples = _read(file, 0, _LEVELLED_S)
+        whole = np.pad(samples, ((0, 0), (0, -samples.shape[1] % _RATE_HZ)))
+        spectra = np.fft.rfft(whole.reshape(len(samples), -1, _RATE_HZ))[..., 20:] / _RATE_HZ
+        found[name] = np.sqrt(2 * np.median((np.abs(spectra) ** 2).sum(axis=2), axis=1)).tolist()
+    return found
 
 
 def _files(analysis: Analysis) -> dict[str, FieldFile]:

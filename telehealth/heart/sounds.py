@@ -10,6 +10,7 @@ from ml.core.statements import Statement, Tone
 from ml.heart import findings
 from ml.heart.result import HeartResult
 from telehealth.accounts.models import User
+from telehealth.heart.pairing import stethoscope_for
 from telehealth.heart.places import PLACES, labels
 from telehealth.recordings.models import Recording, place_in_words
 from telehealth.recordings.results import result_for
@@ -26,6 +27,8 @@ class Sound:
     label: str
     place: str | None = None
     channel: int = 0
+    stethoscope: Json | None = None
+    """The recording that a study paired with an ear's."""
     number: int = 0
     """The key that plays it. Those of one place share a key, and take turns."""
 
@@ -63,6 +66,10 @@ class Sound:
             "track": result.channel,
             "raw": address("raw"),
             "reconstruction": address("sound") if self.recording.kind == "ear" else None,
+            "stethoscope": self.stethoscope,
+            "followed": self.channel == result.raw_channels[0] or result.followed_channel is None,
+            "shows_beats": result.shows_beats(self.channel),
+            "unheard_hz": result.unheard_hz or (),
             "plots": address("plots"),
             "s1_s": result.s1_s or result.beats_s or (),
             "s2_s": result.s2_s or (),
@@ -85,9 +92,11 @@ def _within(reader: User, recording: Recording) -> Iterator[Sound]:
     result = result if isinstance(result, HeartResult) else None
     channels = (result and result.distinct_channels) or (0,)
     if recording.kind == "ear":
-        for channel in channels[:2]:
+        stethoscope = stethoscope_for(reader, recording)
+        for channel in dict.fromkeys((*channels[:2], *(result.raw_channels[:1] if result else ()))):
             label = _EARS[min(channel, 1)] if len(channels) > 1 else "Ear"
-            yield Sound(recording, result, label, channel=channel)
+            label = label if channel in channels else "Both ears, without movement"
+            yield Sound(recording, result, label, channel=channel, stethoscope=stethoscope)
     elif result and result.tracks:
         for track in result.tracks:
             place, channel = (

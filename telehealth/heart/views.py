@@ -10,7 +10,7 @@ from django.views.decorators.gzip import gzip_page
 from signals.decode import MAX_DURATION_S
 from telehealth.accounts.models import Role
 from telehealth.accounts.policy import actor
-from telehealth.heart.series import beat_view, span_view
+from telehealth.heart.series import beat_view, levels, span_view
 from telehealth.recordings import policy
 from telehealth.recordings.models import Recording
 from telehealth.recordings.services import audit_recording
@@ -42,6 +42,7 @@ def heart_series(request: HttpRequest, pk: UUID) -> HttpResponse:
     with_beat = wanted.pop("beat")
     series = span_view(recording.analysis, **wanted)
     if with_beat:
+        series["levels"] = levels(recording.analysis)
         series["beat"] = beat_view(
             recording.analysis, source=wanted["source"], channel=wanted["channel"]
         )

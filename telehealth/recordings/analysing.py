@@ -130,7 +130,8 @@ def _store_outputs(
     outcome, scratch = done.outcome, attempt.scratch
     written: dict[str, Path] = {}
     if done.decoded and analysis.recording.exam_kind.keeps_raw_sound:
-        write_sound(written.setdefault("raw_sound", scratch / "raw.wav"), done.decoded.audio)
+        raw = outcome.raw or done.decoded.audio
+        write_sound(written.setdefault("raw_sound", scratch / "raw.wav"), raw)
     if outcome.sound is not None:
         write_sound(written.setdefault("sound", scratch / "pcg.wav"), outcome.sound)
     if outcome.table is not None:

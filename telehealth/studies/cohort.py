@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from typing import Any
+from uuid import UUID
 
 from django.db.models import Exists, F, OuterRef, QuerySet
 
@@ -101,3 +102,8 @@ def pairs() -> QuerySet[Reference]:
         exam__isnull=False,
         stethoscope__isnull=False,
     )
+
+
+def stethoscopes_of(exam: Recording) -> list[UUID]:
+    """Return the stethoscope recordings that are paired with an ear recording."""
+    return list(pairs().filter(exam=exam).values_list("stethoscope", flat=True))

@@ -8,6 +8,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from signals.audio import Audio
+from signals.messages import Message
 from telehealth.accounts.policy import actor
 from telehealth.core.wav import wav_bytes
 from telehealth.exams.kind import StreamWindow
@@ -45,7 +46,8 @@ def reading(request: HttpRequest) -> HttpResponse:
     samples = as_floats(frame.pcm, encoding="f32le", channels=channels)
     sound = Audio(samples[:, -_LONGEST_S * rate_hz :], rate_hz)
     reading = read_hearts([StreamWindow(sound)], kind=form.cleaned_data["kind"])[0]
-    return JsonResponse(reading | {"advice": translated(reading["advice"])})
+    said = {key: translated(one) for key, one in reading.items() if isinstance(one, Message)}
+    return JsonResponse(reading | said)
 
 
 def simulated_heart(request: HttpRequest) -> HttpResponse:

@@ -58,3 +58,13 @@ def test_a_wearer_at_rest_is_left_alone(seed):
 def test_what_is_left_of_steps_is_not_taken_for_a_heart(seed):
     drowned = two_ears(seed, steps_ratio=1000, feet_differ=0.1, noise_db=-20)
     assert not best_ear_track(drowned, heart_model("ear")).track.usable
+
+
+def test_the_sound_without_the_steps_is_kept_and_alone_shows_the_beats():
+    outcome = analyze_heart(two_ears(1, steps_ratio=4), kind="ear")
+    result, raw = outcome.result, outcome.raw
+    assert result.raw_channels == (2, 0, 1)
+    assert [result.shows_beats(channel) for channel in range(3)] == [False, False, True]
+    near_s1 = (np.array(result.s1_s[1:-1])[:, None] * raw.rate_hz).astype(int) + np.arange(-80, 80)
+    over_the_rest = raw.samples[:, near_s1].std(axis=(1, 2)) / raw.samples.std(axis=1)
+    assert over_the_rest[2] > 1.5 > over_the_rest[0]

@@ -7,12 +7,14 @@ from django import template
 
 from telehealth.accounts.models import User
 from telehealth.heart.change import Change, changes
+from telehealth.heart.pairing import stethoscope_for
 from telehealth.heart.places import PLACES, Place
 from telehealth.heart.sounds import Sound, sounds_of
 from telehealth.recordings.models import Recording
 
 register = template.Library()
 register.simple_tag(sounds_of)
+register.simple_tag(stethoscope_for)
 
 
 @register.simple_tag

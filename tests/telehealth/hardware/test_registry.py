@@ -9,9 +9,11 @@ from devices.virtual.plug_in_board import simulate_matching
 from telehealth.audit.models import AuditEvent
 from telehealth.hardware import policy, services
 from telehealth.hardware.demo import add_demo
+from telehealth.hardware.models import DeviceUse
 from telehealth.recordings.models import Analysis, Recording
 from tests.stack import client_for
 from tests.telehealth.hardware.samples import unit_of
+from tests.telehealth.results import with_result
 from tests.telehealth.samples import chest_wav, uploaded
 
 
@@ -123,6 +125,20 @@ def test_the_share_of_poor_recordings_costs_no_query_a_unit(cast, django_assert_
         page = admin.get("/devices/").text
     assert "60% (3 of 5)" in page
     assert page.count("Check this unit") == 1
+
+
+def test_a_unit_that_hears_worse_than_its_like_stands_out(cast):
+    for serial, figures_db in {"A": [14, 15], "B": [12, None, 13, 30], "C": [4, 5, 19]}.items():
+        unit = unit_of("plug_in_board", serial=serial)
+        for figure_db in figures_db:
+            made = with_result(cast.patient, {"heart_over_noise_db": figure_db}, kind="ear")
+            DeviceUse.objects.create(recording=made, unit=unit)
+    admin = client_for(cast.admin)
+    page = admin.get("/devices/").text
+    assert ">13 dB" in page
+    assert page.count("Others of its model") == 1
+    own = admin.get(unit.get_absolute_url()).text
+    assert '5 dB <span class="badge warning">Others of its model: 14 dB' in own
 
 
 def test_a_device_token_adds_recordings_for_the_holder_and_reads_nothing(cast):
