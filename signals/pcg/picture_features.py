@@ -1,7 +1,6 @@
 """The picture of the beat as the screening network sees it.
 
-Each view is one figure for every point and band. New views go at the end: a network that was
-trained on fewer reads only the first columns.
+Each view is one figure for every point and band.
 """
 
 import numpy as np
