@@ -10,7 +10,8 @@ const words = (node) => node.textContent.replace(/\s+/g, " ").trim();
 export async function fetchPage(address) {
   const abort = new AbortController();
   setTimeout(() => abort.abort(), PATIENCE_MS);
-  const response = await fetch(address, { signal: abort.signal }).catch(() => null);
+  const headers = { "X-Page-User": document.body.dataset.user ?? "" }; // never another's news
+  const response = await fetch(address, { headers, signal: abort.signal }).catch(() => null);
   const text = response?.ok && !response.redirected && await response.text().catch(() => false);
   if (typeof text !== "string") return null;
   return new DOMParser().parseFromString(text, "text/html"); // escaped by the server

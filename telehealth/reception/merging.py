@@ -19,10 +19,12 @@ from telehealth.accounts import hooks
 from telehealth.accounts.models import IDENTITY, CareEnding, Merge, User
 from telehealth.accounts.services import update_person
 from telehealth.audit.services import audit
-from telehealth.desk.notifying import care_team
+from telehealth.desk.models import Notification
+from telehealth.desk.notifying import care_team, notify
 from telehealth.examinations.grouping import follow_recording, refresh
 from telehealth.examinations.models import Examination
 from telehealth.realtime.events import recheck_access, refresh_desks
+from telehealth.reception import notifications
 from telehealth.recordings.models import Recording
 
 _OF_THE_ACCOUNT = {
@@ -89,6 +91,7 @@ def merge(*, actor: User, closed: User, kept: User) -> Merge:
     if kept.has_ended:  # what was planned has come with the rest
         hooks.care_ended.send(User, actor=actor, patient=kept)
     _announce("record.merge", actor, closed, kept)
+    _tell_team(notifications.MERGED, actor, kept)
     return done
 
 
@@ -128,13 +131,16 @@ def undo(*, actor: User, done: Merge) -> None:
     )
     done.delete()
     _announce("record.unmerge", actor, closed, kept)
+    for patient in (closed, kept):
+        _tell_team(notifications.UNMERGED, actor, patient)
 
 
 def added_since(done: Merge) -> list[Moved]:
     """Return what the kept record has gained since, which an undo cannot know whose it is."""
     found = []
     for model, key in _keys_to_people():
-        if key == "patient" and any(field.name == "created_at" for field in model._meta.fields):
+        is_dated = any(field.name == "created_at" for field in model._meta.fields)
+        if key == "patient" and is_dated and model is not Notification:
             rows = model._base_manager.filter(patient=done.closed.merged_into_id)
             if count := rows.filter(created_at__gt=done.created_at).count():
                 found.append(Moved(str(model._meta.verbose_name_plural), 0, count))
@@ -254,6 +260,10 @@ def _untangle(*people: User) -> None:
 
 def _is_a_link(field: Any) -> bool:
     return field.remote_field.on_delete is SET_NULL
+
+
+def _tell_team(kind: str, actor: User, patient: User) -> None:
+    notify(care_team(patient), kind, hooks.patient_page(patient), patient=patient, sender=actor)
 
 
 def _announce(action: str, actor: User, closed: User, kept: User) -> None:

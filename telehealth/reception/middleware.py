@@ -26,15 +26,8 @@ OPENED_BY_A_CODE = frozenset(
     {
         *("idle", "language", "account_logout", "give_birth_date", "kit"),
         *("feel_unwell", "emergency", "urgent_item", "own_urgent_items"),
-        *(
-            "exam_request",
-            "start_request",
-            "record",
-            "record_for",
-            "chest_exam",
-            "phone_exam",
-            "stethoscope",
-        ),
+        *("exam_request", "start_request", "record", "record_for"),
+        *("chest_exam", "phone_exam", "stethoscope"),
         *("artery_exam", "artery_stages", "artery_simulated", "api:artery-setup", "api:tape"),
         *("fit_probe", "api:earbuds-fit", "api:upload-piece", "api:upload-finish"),
         *("api:recording-list", "api:recording-stream", "api:recording-finish"),
@@ -63,6 +56,9 @@ def serve_as_patient(get_response: View) -> View:
                 del request.session[acting.CODE]
             is_served = patient and (owner or route in OPENED_BY_A_CODE)
             request.user = patient if patient and is_served else AnonymousUser()
+        page_is_about = request.headers.get("X-Page-User")
+        if request.user.pk and page_is_about and page_is_about != str(request.user.pk):
+            return HttpResponse("Another person's record is open now.", status=409)
         response = get_response(request)
         if owner and _needs_another_record(request, owner, response):
             return redirect(f"{reverse('caring')}?{urlencode({'next': request.get_full_path()})}")

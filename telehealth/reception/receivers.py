@@ -12,7 +12,6 @@ from telehealth.accounts.hooks import care_ended, carer_changed, codes_wanted
 from telehealth.accounts.models import Carership, PrintedCode, User
 from telehealth.desk.models import ExamRequest
 from telehealth.desk.notifying import notify
-from telehealth.desk.services import cancel_request
 from telehealth.reception import notifications
 from telehealth.visits.invitations import withdraw_invitation
 from telehealth.visits.models import Visit
@@ -49,5 +48,3 @@ def _carer_changed(actor: User, carership: Carership, **_: Any) -> None:
 def _care_ended(actor: User, patient: User, **_: Any) -> None:
     for visit in patient.visits.filter(status=Visit.Status.BOOKED):
         call_off(actor, visit)
-    for request in patient.exam_requests.filter(ExamRequest.OPEN):
-        cancel_request(actor=actor, request=request)

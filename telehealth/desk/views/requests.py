@@ -7,6 +7,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from telehealth.accounts.auditing import audit_named
@@ -84,7 +85,10 @@ def start(request: HttpRequest, pk: UUID) -> HttpResponse:
     asked = get_object_or_404(desk_policy.exam_requests(actor(request)), pk=pk)
     if not asked.is_open or actor(request).is_cardiologist:
         return redirect(asked)
-    return redirect(requests.exam_address(asked))
+    address, own_page = requests.exam_address(asked), reverse("record")
+    if actor(request).is_assistant and address.startswith(own_page):
+        address = reverse("record_for", args=[asked.patient_id]) + address.removeprefix(own_page)
+    return redirect(address)
 
 
 @require_POST

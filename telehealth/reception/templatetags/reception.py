@@ -1,21 +1,18 @@
 """What this app adds to other apps' pages."""
 
 from dataclasses import dataclass
-from urllib.parse import urlsplit
 from uuid import UUID
 
 from django import template
-from django.db.models import QuerySet
-from django.urls import reverse
+from django.db.models import QuerySet, Subquery
 from django.utils import timezone
 
 from telehealth.accounts.auditing import audit_people
 from telehealth.accounts.carers import due_for_review
 from telehealth.accounts.models import Call, Carership, PrintedCode, Role, User
 from telehealth.accounts.policy import carerships_in_force, known_patients
-from telehealth.desk.models import ExamRequest
+from telehealth.desk.models import ClinicalSummary, ExamRequest
 from telehealth.desk.policy import exam_requests
-from telehealth.desk.requests import exam_address
 from telehealth.reception.calls import waiting_calls
 from telehealth.visits.models import Visit
 from telehealth.visits.policy import visits
@@ -95,10 +92,11 @@ def printed_code(opens: UUID) -> PrintedCode | None:
     return PrintedCode.objects.filter(opens=opens, expires_at__gt=timezone.now()).first()
 
 
-@register.filter
-def address_for_staff(asked: ExamRequest) -> str:
-    """Return the page on which staff do a request for a patient who is beside them."""
-    address = urlsplit(exam_address(asked))
-    if address.path == reverse("record"):
-        address = address._replace(path=reverse("record_for", args=[asked.patient_id]))
-    return address.geturl()
+@register.simple_tag
+def summaries_left_behind(user: User, patient: User) -> list[ClinicalSummary]:
+    """Return the summaries of records merged into this one, until its own is next saved."""
+    own = ClinicalSummary.objects.filter(patient=patient).values("updated_at")
+    left = ClinicalSummary.objects.filter(
+        patient__merged_into=patient, patient__merge__created_at__gt=Subquery(own)
+    )
+    return list(left) if user.is_cardiologist else []

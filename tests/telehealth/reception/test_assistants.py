@@ -74,6 +74,8 @@ def test_what_cannot_be_emailed_is_a_call_until_it_is_made_or_needless(cast):
     assert "video visit is booked" in page
     assert "asks you to do an exam" in page
 
+    started = client.get(f"/requests/{asked.pk}/start/", follow=True)
+    assert f"Add a recording for {patient.name}" in started.text
     cancel_request(actor=doctor, request=asked)
     Tab(client, "/", "/calls/").save()
     page = client.get("/").text

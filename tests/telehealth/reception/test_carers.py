@@ -61,6 +61,9 @@ def test_an_emergency_is_about_the_person_on_the_page_whichever_record_is_open(c
     assert f"How does <bdi>{cast.patient.name}</bdi> feel" in client.get("/symptoms/").text
     tab = Tab(client, "/symptoms/", "pass")
     client.post("/caring/", {"patient": cast.other_patient.pk})
+    assert (
+        client.get("/emergency/", headers={"X-Page-User": str(cast.patient.pk)}).status_code == 409
+    )
     assert tab.save(symptoms="chest_pain")["Location"] == "/emergency/"
     assert (cast.patient.urgent_items.count(), cast.other_patient.urgent_items.count()) == (1, 0)
     assert AuditEvent.objects.get(action="symptoms.create").actor == both[0].carer

@@ -67,7 +67,8 @@ def twin(cast):
 
 def held(person):
     found = holdings(User.objects.filter(pk=person.pk))
-    return {model._meta.label: keys for model, keys in found.items()}
+    messages = ("desk.Notification", "core.Job")
+    return {model: keys for model, keys in found.items() if model._meta.label not in messages}
 
 
 def test_a_merge_is_previewed_shows_one_record_and_is_undone_exactly(cast, twin):
@@ -96,6 +97,7 @@ def test_a_merge_is_previewed_shows_one_record_and_is_undone_exactly(cast, twin)
         assert client.get(f"/api/v1/reports/{letter.pk}/pdf/").status_code == 200
         assert client.get("/api/v1/reports/", {"patient": kept.pk}).json()["results"]
         assert str(letter.pk) in client.get(f"/api/v1/patients/{kept.pk}/fhir/").text
+    assert f"Of {twin.pk}" in client_for(doctor).get(f"/patients/{kept.pk}/").text
     assert str(twin.pk) not in client_for(doctor).get("/patients/").text
     assert client_for(cast.other_cardiologist).get(letter.get_absolute_url()).status_code == 404
 
