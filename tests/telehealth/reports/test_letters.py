@@ -1,6 +1,7 @@
 """A letter's two copies, its addressee, and the record that it was sent."""
 
 import io
+import re
 import zipfile
 
 import pypdf
@@ -34,7 +35,8 @@ def pages(user, letter, query=""):
 
 def pages_of(pdf):
     read = pypdf.PdfReader(io.BytesIO(pdf))
-    return [" ".join(page.extract_text().split()) for page in read.pages]
+    texts = (re.sub("[\u2068\u2069]", "", page.extract_text()) for page in read.pages)
+    return [" ".join(text.split()) for text in texts]
 
 
 def signed(cast, examination, **answers):
