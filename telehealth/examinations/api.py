@@ -116,7 +116,7 @@ class ExaminationViewSet(PolicyViewSet):
         if not (recordings := list(examination.recordings.all())):
             raise serializers.ValidationError("Its recordings are no longer kept.")
         moved = misfiling.move(actor=doctor, recordings=recordings, to=sent["patient"])
-        arrived = self.get_queryset().get(pk=moved[0].examination_id)
+        arrived = self.get_queryset().get(recordings=moved[0])
         return Response(self.get_serializer(arrived).data)
 
     @extend_schema(responses=VerdictSerializer(many=True))

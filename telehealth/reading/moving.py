@@ -66,9 +66,9 @@ def move(request: HttpRequest, pk: UUID) -> HttpResponse:
             )
             return redirect("examination", moved[0].examination_id)
     audit_examination("examination.read", user, examination)
-    context = _choices(request, examination, others) | {"form": form}
+    context = _choices(request, examination, others)
     audit_each("patient.list", actor=user, patient_ids=(one.pk for one in context["offered"]))
-    return render(request, "reading/move.html", context)
+    return render(request, "reading/move.html", context | {"form": form})
 
 
 def _choices(

@@ -3,6 +3,7 @@
 import json
 import math
 from typing import Any
+from uuid import UUID
 
 from django.urls import reverse
 from rest_framework import serializers
@@ -175,7 +176,7 @@ class InErrorSerializer(serializers.Serializer[Any]):
 class MoveSerializer(serializers.Serializer[Any]):
     patient = serializers.UUIDField(help_text="Whose it really is.")
 
-    def validate_patient(self, pk: object) -> User:
+    def validate_patient(self, pk: UUID) -> User:
         if patient := patients(self.context["user"]).filter(pk=pk).first():
             return patient
         raise serializers.ValidationError("You are not on that patient's care team.")

@@ -73,7 +73,7 @@ class Letter:
         examination = verdict.examination
         kind, last = examination.exam_kind, last_before(examination)
         now = _examined(examination, draft.author)
-        body = kind.reporting.letter(now, last and _examined(last, draft.author))
+        body = kind.reporting.letter(now, _examined(last, draft.author) if last else None)
         referrer = Referrer.of(draft.patient)
         return cls(
             verdict=str(verdict.pk),

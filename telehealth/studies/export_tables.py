@@ -63,7 +63,9 @@ def for_cardiologists(cases: Sequence[Case]) -> dict[str, bytes]:
     )
     patients = [case.participant.patient_id for case in cases]
     judged = Examination.objects.filter(patient__in=patients).exclude(verdict=None)
-    by_id = {one.pk: one for one in judged.select_related("verdict").defer("result")}
+    by_id: dict[object, Examination] = {
+        one.pk: one for one in judged.select_related("verdict").defer("result")
+    }
     rows = (
         [
             *(case.participant.pseudonym, number),

@@ -35,8 +35,9 @@ def _report(resources: Resources, entry: Entry, reader: User) -> None:
     results += [one for part in entry.parts for one in _figures(resources, part)]
     made_at = examination.recorded_at if examination else None
     made_at = made_at or min((part.exam.made_at for part in entry.parts), default=None)
-    signatures = [one for report in entry.reports for one in (report, *report.addenda.all())]
-    issued = max((one.signed_at for one in signatures if one.signed_at), default=None)
+    signed_at = [one.signed_at for report in entry.reports for one in report.addenda.all()]
+    signed_at += [report.signed_at for report in entry.reports if report.signed_at]
+    issued = max(signed_at, default=None)
     authors = dict.fromkeys(one.author for one in (verdict, *entry.reports[::-1]) if one)
     said = None if entry.is_in_error else conclusions.conclusion(entry, verdict)
     is_simulated = examination and examination.is_simulated
@@ -66,7 +67,7 @@ def _verdict(resources: Resources, entry: Entry, verdict: Verdict, reader: User)
     """Add the examination's one Observation of its verdict, with a component for each answer."""
     examination, pk = entry.examination, lasting_id("verdict", entry.id)
     assert examination is not None
-    common = {
+    common: Resource = {
         "simulated": examination.is_simulated,
         "category": [concept("observation-category", "exam")],
         "code": local_concept("verdict", "Cardiologist's verdict"),
@@ -94,7 +95,7 @@ def _verdict(resources: Resources, entry: Entry, verdict: Verdict, reader: User)
 def _figures(resources: Resources, part: Part) -> list[Resource]:
     """Add a recording's Observations, and return those that are not retracted."""
     exam, standing = part.exam, {} if part.is_in_error else observations.codings(part.exam)
-    common = {
+    common: Resource = {
         "simulated": exam.is_simulated,
         "subject": resources.subject,
         "encounter": resources.encounter(exam.visit),
@@ -113,7 +114,7 @@ def _figures(resources: Resources, part: Part) -> list[Resource]:
     for key, coding in standing.items():
         status = _status(part, key)
         notes = [*(exam.result.warnings if exam.result else ()), _UNSIGNED * (status == "amended")]
-        sources = {
+        sources: Resource = {
             "device": resources.device(exam),
             "derivedFrom": [resources.media(exam)],
             "note": [{"text": note} for note in notes],
