@@ -32,7 +32,8 @@ _MICHIGAN_CHANNELS = 8
 
 def evaluate(job: EvaluationJob) -> list[Table]:
     cycles = load_cycles(job.data_dir, RATE_HZ)
-    sets = (load(job.data_dir, job.split) for load in (load_circor, load_physionet))
+    circor, adults = (load(job.data_dir, job.split) for load in (load_circor, load_physionet))
+    sets = [r for r in circor if r.murmur], [r for r in circor if not r.murmur], adults
     records = [record for each in sets for record in job.limited(each)]
     trials = [t for record in tqdm(records, desc="chest") for t in run_trials(record, job.seed, 1)]
     channels = min(_MICHIGAN_CHANNELS, job.limit or _MICHIGAN_CHANNELS)
