@@ -60,7 +60,8 @@ def run_trials(
     record: Record, seed: int, channels: int, routes: Sequence[Route] = ROUTES
 ) -> list[Trial]:
     """Return no trials if the chest recording itself is refused: there is nothing to restore."""
-    chest, rng = record.read(RATE_HZ)[:_LONGEST], record_generator(record, seed)
+    chest = record.read(RATE_HZ)[:_LONGEST]
+    generators = {route: record_generator(record, seed) for route in routes}
     with held_out_fold(record.fold):
         original = analyze_heart(Audio.mono(chest, RATE_HZ), kind="chest").result
         if original.heard != "sounds":
@@ -74,7 +75,7 @@ def run_trials(
             return Scores(similarity, contrast_db, _treble_db(sound), murmur == "present")
 
         trials, at_the_chest = [], scores(chest, original.murmur)
-        for route in [*routes] * channels:
+        for route, rng in [*generators.items()] * channels:
             if route == "damped ear":
                 ear = simulate_ear(
                     chest, RATE_HZ, EarChannel.random(rng), rng, s1_s=s1_s, s2_s=s2_s
