@@ -1,10 +1,11 @@
 // How far an ear's heart sounds stand over its noise, and how long that makes an exam.
 
 import { BODY_RATE_HZ, Tape } from "../capture/tape.js";
-import { t } from "../core/language.js";
+import { phrase, t } from "../core/language.js";
 import { readHeart } from "./reading.js";
 
 export const LONGEST_S = 180;
+export const KEEP_STILL = phrase("Keep still and breathe normally.");
 const STALE_S = 8;
 const [WINDOW_S, CHECK_S] = [6, 90];
 
@@ -23,7 +24,7 @@ export function showHearing(root, reading) {
 
 /** A reading's line for the patient, unless that would call a faint sound clear. */
 export const coachingOf = ({ quality, advice = "", hearing_advice: isFaint }) =>
-  quality === "good" && isFaint ? "" : advice;
+  quality === "good" && isFaint ? KEEP_STILL : advice;
 
 /** Give readings of a sensor for a while, or until `signal`. Nothing is recorded. */
 export async function checkHearing({ sensor, onReading, signal }) {

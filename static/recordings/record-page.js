@@ -8,6 +8,7 @@ import { loadCharts } from "../core/plots.js";
 import {
   checkHearing,
   coachingOf,
+  KEEP_STILL,
   LONGEST_S,
   recordWhileItHelps,
   showHearing,
@@ -17,7 +18,6 @@ import { LiveTrace } from "./live-trace.js";
 import { captureDetails, recordHooks } from "./record-hooks.js";
 import { Watcher } from "./watcher.js";
 
-const KEEP_STILL = phrase("Keep still and breathe normally.");
 const part = (id) => document.getElementById(id);
 const address = (recording) => `/recordings/${recording.id}/`;
 const coach = (text) => part("coaching").textContent = t(text);
