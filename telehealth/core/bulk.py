@@ -14,7 +14,7 @@ from django.db import DEFAULT_DB_ALIAS, IntegrityError, connections, transaction
 from django.db.models import AutoField, Model
 
 _CACHE_KIB = 100_000
-_ROWS_A_TURN = 10
+_ROWS_A_TURN = 5
 _LOOKS_AGAIN_S = 0.1
 
 

@@ -65,12 +65,11 @@ def is_behind_another() -> Exists:
     unread = Q(examination__read_at=None)
     rank = Case(When(unread & Q(examination__is_flagged=True), then=0), When(unread, 1), default=2)
     checks = Check.objects.annotate(rank=rank)
-    ahead = checks.filter(
-        Q(rank__lt=OuterRef("rank")) | Q(rank=OuterRef("rank"), pk__gt=OuterRef("pk")),
-        plan=OuterRef("plan"),
-        examination__is_void=False,
-    )
-    return Exists(checks.filter(Exists(ahead), examination=OuterRef("pk")))
+    others = checks.filter(plan=OuterRef("plan"), examination__is_void=False)
+    # Asked in this order, most checks are settled by the very next one.
+    newer = Exists(others.filter(pk__gt=OuterRef("pk"), rank__lte=OuterRef("rank")))
+    weightier = Exists(others.filter(rank__lt=OuterRef("rank")))
+    return Exists(checks.filter(newer | weightier, examination=OuterRef("pk")))
 
 
 @dataclass

@@ -13,7 +13,7 @@ from telehealth.desk.models import ExamRequest
 from telehealth.investigations.models import Investigation
 from telehealth.plans.models import KnownFindings, Plan
 
-MOST_COUNTED = 1000
+MOST_COUNTED = 100
 _SOON = timedelta(days=30)
 
 

@@ -20,7 +20,7 @@ from telehealth.plans import notifications
 from telehealth.plans.models import DAYS_TO_DO, Plan
 
 # A sweep ends soon, so that neither its worker nor SQLite's one writer is kept from an emergency.
-MOST_AT_ONCE = 50
+MOST_AT_ONCE = 25
 _USUAL_WEEKS = 2
 _DAYS_OF_GRACE = 2
 """A daily plan is chased only after this many days with nothing done."""

@@ -79,7 +79,7 @@ class ExamRequest(Asked):
     class Meta:
         ordering = ["created_at", "id"]
         indexes = [
-            models.Index(fields=["due_on"], condition=_OPEN, name="open_exam_requests"),
+            models.Index(fields=["due_on", "id"], condition=_OPEN, name="open_exam_requests"),
             models.Index(fields=["remind_at"], condition=_OPEN, name="requests_to_remind"),
             models.Index(fields=["chase_at"], condition=_OPEN, name="requests_to_chase"),
         ]

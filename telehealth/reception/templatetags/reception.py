@@ -1,10 +1,9 @@
 """What this app adds to other apps' pages."""
 
 from dataclasses import dataclass
-from uuid import UUID
 
 from django import template
-from django.db.models import QuerySet, Subquery
+from django.db.models import OuterRef, QuerySet, Subquery
 from django.utils import timezone
 
 from telehealth.accounts.auditing import audit_people
@@ -79,17 +78,19 @@ def must_cover_the_desk(user: User) -> bool:
 
 @register.simple_tag
 def open_requests(user: User, patient: User) -> QuerySet[ExamRequest]:
-    return exam_requests(user).filter(ExamRequest.OPEN, patient=patient)
+    asked = exam_requests(user).filter(ExamRequest.OPEN, patient=patient)
+    return asked.select_related("cardiologist").annotate(code_printed_at=_code_printed_at())
 
 
 @register.simple_tag
 def booked_visits(user: User, patient: User) -> QuerySet[Visit]:
-    return visits(user).filter(patient=patient, status=Visit.Status.BOOKED)
+    booked = visits(user).filter(patient=patient, status=Visit.Status.BOOKED)
+    return booked.annotate(code_printed_at=_code_printed_at())
 
 
-@register.filter
-def printed_code(opens: UUID) -> PrintedCode | None:
-    return PrintedCode.objects.filter(opens=opens, expires_at__gt=timezone.now()).first()
+def _code_printed_at() -> Subquery:
+    valid = PrintedCode.objects.filter(opens=OuterRef("pk"), expires_at__gt=timezone.now())
+    return Subquery(valid.values("created_at")[:1])
 
 
 @register.simple_tag

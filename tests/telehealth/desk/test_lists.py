@@ -23,6 +23,7 @@ def seed(cast, patients, recordings):
 def test_no_list_makes_more_queries_for_more_rows(cast):
     def counts():
         pages = clinic.pages(cast.cardiologist, cast.admin, cast.patient)
+        pages["Due"] = (cast.cardiologist, "/due/")
         whole = {name: page for name, page in pages.items() if "," not in name}
         return {name: clinic.measure(*page, repeats=1)[1] for name, page in whole.items()}
 
