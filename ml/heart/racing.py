@@ -18,7 +18,7 @@ from ml.heart.hearing import Hearing
 from ml.heart.segmenting import Track, segment
 from signals.audio import Floats
 from signals.pcg.beats import Beats
-from signals.pcg.features import FRAME_RATE_HZ, HOP
+from signals.pcg.features import FRAME_RATE_HZ, HOP, RATE_HZ
 from signals.pcg.labels import Head, Source, State
 from signals.pcg.racing import (
     RACING_BPM,
@@ -37,6 +37,9 @@ _LEAST_COUNTED, _ALL_COUNTED = 0.4, 0.92
 _SURE, _UNSURE = 0.06, 0.1
 """Levels of `_doubt`."""
 _SURE_CLARITY = 0.84
+_CONFUSED, _LAST_SLOWINGS, _BEYOND_BPM = 0.25, (2.5, 2.0), 230
+_SHORTEST_S, _LONGEST_S = 10, 30
+"""Of the sound that is slowed last. In less, a child's S1 and S2 can pass for two beats."""
 
 
 def with_racing_beats(track: Track, gaps: Sequence[BadSpan], model: Model) -> Track:
@@ -76,7 +79,42 @@ def with_racing_beats(track: Track, gaps: Sequence[BadSpan], model: Model) -> Tr
     for stretch, reach, is_counted in zip(stretches, reaches, counted, strict=True):
         if is_counted and track.usable:
             track = replace(track, beats=_without_skips(track.beats, stretch.period_s, reach))
+    if not track.too_fast and track.clarity < _SURE_CLARITY:
+        track = _unless_confused(track, gaps, model)
     return replace(track, racing=(*compress(stretches, counted), *track.too_fast))
+
+
+def _unless_confused(track: Track, gaps: Sequence[BadSpan], model: Model) -> Track:
+    """Look again at a heart whose S1 and S2 the network confuses throughout.
+
+    Past 250 bpm the sounds ring into each other, so the envelope may show no plain period, and the
+    network counts some of the beats. Slowed further, it hears them all, too roughly to give a rate.
+    """
+    heart, doubt = _heart(track.logits).mean(), _doubt(track.logits).mean()
+    if heart < 0.4 or doubt < _CONFUSED:
+        return track
+    sound = track.sound[: _LONGEST_S * RATE_HZ]
+    for times in _LAST_SLOWINGS if len(sound) >= _SHORTEST_S * RATE_HZ else ():
+        slow = slow_down(sound, times)
+        (heard,) = segment([Hearing(slow, beat_logits(model, [slow])[0])], model)
+        is_sure = _timed_share(heard) > 0.8 and _doubt(heard.logits).mean() < _CONFUSED
+        if not (heard.usable and is_sure) or alternates(heard.beats.intervals_s):
+            continue
+        period_s = float(np.median(np.diff(heard.beats.intervals_s))) / times
+        if track.usable and abs(_rate_bpm(track) * period_s / 60 - 1) < 0.05:
+            return track
+        if 60 / period_s > _BEYOND_BPM:
+            stretch = RacingStretch(0.0, len(sound) / RATE_HZ, period_s, plain=True)
+            spans = [*gaps, BadSpan(stretch.start_s, stretch.end_s, "too_fast")]
+            (track,) = segment([Hearing(track.sound, track.logits, spans)], model)
+            return replace(track, too_fast=(stretch,))
+    # The few beats that it is sure of may be every third or fourth, which would read as calm.
+    is_guess = heart > 0.9 and doubt > 3 * _UNSURE and _timed_share(track) < 0.45
+    return replace(track, usable=False) if is_guess else track
+
+
+def _timed_share(track: Track) -> float:
+    return float(np.diff(track.beats.intervals_s).sum() * RATE_HZ / len(track.sound))
 
 
 def _ordinary(track: Track, doubt: Floats) -> NDArray[np.bool_]:

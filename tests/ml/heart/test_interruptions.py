@@ -1,12 +1,17 @@
 """Pauses, lost contact, episodes and the ends of the range of rates."""
 
+import zlib
+
 import numpy as np
 import pytest
 import soundfile
 from scipy import signal
 
 import ml
+from ml.core.report import EvaluationJob
 from ml.heart import wording
+from ml.heart.evaluation import rhythm_scenes as scenes
+from ml.heart.evaluation.rhythm import voices_of
 from ml.heart.live import read_live
 from ml.heart.pooling import pooled_rhythm
 from signals.audio import Audio
@@ -153,3 +158,15 @@ def test_a_pause_or_a_spell_at_one_place_survives_pooling(lengths_s):
         "unknown",
         wording.RHYTHM_DOUBTS["interrupted"],
     )
+
+
+def test_a_racing_heart_with_no_plain_period_is_never_given_a_calm_rate(shared_data, tmp_path):
+    voices = voices_of(EvaluationJob(shared_data, tmp_path, "validation"))
+    answers = []
+    for number in (11, 55, 94):  # The network alone gives no rate, 139 bpm and 96 bpm.
+        rng = np.random.default_rng([0, zlib.crc32(b"250 to 300 bpm"), number])
+        voice, kind = voices[int(rng.integers(len(voices)))], "ear" if number % 2 else "chest"
+        _, sound = scenes.render(scenes.steady(250, 300)(rng), voice, kind, rng, pasted=True)
+        result = analyze(sound, kind=kind).result
+        answers.append((result.heart_rate_bpm, result.is_too_fast))
+    assert answers == [(None, True), (None, True), (None, False)]
