@@ -28,8 +28,8 @@ def click(page, name):
     page.get_by_role("link", name=name).or_(page.get_by_role("button", name=name)).first.click()
 
 
-def analysed_by_worker(patient, content):
-    recording = uploaded(patient, content)
+def analysed_by_worker(patient, content, **fields):
+    recording = uploaded(patient, content, **fields)
     eventually(Analysis.objects.filter(recording=recording, status="ok").exists)
     recording.refresh_from_db()
     return recording
@@ -38,17 +38,15 @@ def analysed_by_worker(patient, content):
 @pytest.fixture
 def recordings(stack, cast):
     User.objects.filter(pk=cast.patient.pk).update(name=f"Test مريم {MARKUP}")
-    earlier = analysed_by_worker(cast.patient, chest_wav(seed=1, duration_s=12))
-    cast.patient.recordings.update(created_at=timezone.now() - timedelta(days=90))
+    then = timezone.now() - timedelta(days=90)
+    earlier = analysed_by_worker(cast.patient, chest_wav(seed=1, duration_s=12), recorded_at=then)
     later = analysed_by_worker(cast.patient, chest_wav(duration_s=12, murmur="holosystolic"))
-    Analysis.objects.update(is_flagged=False)
-    Analysis.objects.filter(recording=earlier).update(is_flagged=True)
     murmur = {"label": "murmur", "timing": "holosystolic", "grade": 3, "text": MARKUP}
     add_annotation(actor=cast.cardiologist, recording=later, onset_s=5, duration_s=0.4, **murmur)
     return earlier, later
 
 
-def test_from_an_exam_asked_for_to_two_recordings_side_by_side(open_page, cast, recordings):
+def test_from_an_exam_asked_for_to_two_examinations_side_by_side(open_page, cast, recordings):
     page = open_page(cast.cardiologist, f"/patients/{cast.patient.pk}/request/")
     page.get_by_label("Message to the patient").fill("Sit in a quiet room, please.")
     click(page, "Send")
@@ -66,8 +64,9 @@ def test_from_an_exam_asked_for_to_two_recordings_side_by_side(open_page, cast, 
 
     become(page, cast.cardiologist)
     expect(page.locator(".emergency")).to_contain_text(MARKUP)
+    flagged = recordings[1].examination
     page.keyboard.press("j")
-    expect(page.locator(":focus")).to_have_attribute("href", recordings[0].get_absolute_url())
+    expect(page.locator(":focus")).to_have_attribute("href", flagged.get_absolute_url())
     check_page(page, "desk-worklist")
     click(page, "Deal with it")
     click(page, "I will take this")
@@ -76,17 +75,12 @@ def test_from_an_exam_asked_for_to_two_recordings_side_by_side(open_page, cast, 
     click(page, "Close it")
     page.locator(".identity a").first.click()
     expect(page.locator("#trends .scatterlayer .trace")).to_have_count(3, timeout=120_000)
-    for box in page.get_by_role("checkbox").all():
-        box.check()
     check_page(page, "timeline")
+    click(page, "Heart sound")
     click(page, "Compare")
-    expect(page.locator("#beats .scatterlayer .trace")).to_have_count(2, timeout=120_000)
-    page.keyboard.press("2")
-    expect(page.get_by_role("button", name="Pause (2)")).to_be_visible()
-    page.keyboard.press("2")
-    page.get_by_label("Position in seconds").first.fill("7")
-    expect(page.locator("[data-wave] .xtick").first).to_have_text("5")
-    check_page(page, "compare")
+    page.wait_for_selector("#changes[data-ready]")
+    page.keyboard.press("1")
+    expect(page.locator("#changes [aria-pressed=true]")).to_have_text("Hear then")
 
 
 def test_from_a_signed_report_to_a_download_and_erasure(open_page, cast, recordings):

@@ -98,7 +98,8 @@ def test_pauses_are_gaps_and_a_long_one_is_spoken_of(open_page, cast, tmp_path):
     recording = cast.patient.recordings.get()
     gaps_s = [(first / 4000, length / 4000) for first, length in recording.gaps]
     for at_s, least_s in ((4, 0.25), (8, 1), (paused_at_s - 0.2, 3)):
-        assert any(at_s <= start < at_s + 3 and length > least_s for start, length in gaps_s)
+        found = [length for start, length in gaps_s if at_s <= start < at_s + 3]
+        assert max(found, default=0) > least_s, (at_s, gaps_s)
     assert recording.analysis.result["sdnn_ms"] < 25
     assert "irregular" not in recording.analysis.result["rhythm_flags"]
 

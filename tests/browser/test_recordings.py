@@ -6,6 +6,7 @@ from signals.audio import Audio
 from telehealth.core.wav import wav_bytes
 from telehealth.heart.demo import simulated_ear
 from tests.browser.chromium import check_page, drag_across
+from tests.browser.room import wait_until
 from tests.telehealth.samples import chest_wav, uploaded
 
 
@@ -23,7 +24,7 @@ def test_a_patient_records_alone_and_sees_the_result(open_page, cast, tmp_path):
     check_page(page, "record")
     page.get_by_role("button", name="Start recording").click()
     expect(page.locator("canvas")).to_be_visible()
-    page.locator("canvas[data-end-s^='9.'], canvas[data-end-s^='10.']").wait_for()
+    wait_until(page, "() => document.querySelector('canvas').dataset.endS > 9")
     page.get_by_role("button", name="Stop and save").click()
     expect(page.locator("[data-status=ok]")).to_contain_text("beats a minute")
     expect(page.locator("#waves .scatterlayer .trace").first).to_be_attached()
@@ -43,11 +44,8 @@ def test_bad_uploads_say_what_is_wrong(open_page, cast):
     expect(page.get_by_role("alert").last).to_contain_text("not an audio file")
     upload(page, chest_wav()[:3000])
     expect(page.locator("[data-status=error]")).to_contain_text("cut short")
-    with page.expect_response("**/analyse/"):
-        page.get_by_role("button", name="Try again").click()
-    assert cast.patient.recordings.get().analyses.count() == 2
-
-    page.goto("/record/")
+    expect(page.get_by_role("button", name="Try again")).to_have_count(0)
+    page.get_by_role("link", name="Send another file").click()
     hiss = np.random.default_rng(0).normal(0, 0.1, 40_000)
     upload(page, wav_bytes(Audio.mono(hiss, 4000)))
     expect(page.locator("[data-status=poor_signal]")).to_contain_text("try again")
@@ -59,6 +57,8 @@ def test_a_cardiologist_reviews_and_annotates(open_page, cast):
     page = open_page(cast.cardiologist, "/")
     check_page(page, "worklist")
     page.get_by_role("link", name="Heart sound (stethoscope)").click()
+    page.get_by_text("More", exact=True).click()
+    page.get_by_role("link", name="open and annotate").click()
     expect(page.locator("[data-figure=heart_rate_bpm]")).to_contain_text("72")
     expect(page.locator("#waves .heatmaplayer image")).to_be_attached()
     expect(page.locator("#waves").get_by_text("S2").first).to_be_visible()

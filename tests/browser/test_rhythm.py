@@ -38,8 +38,9 @@ def test_a_click_on_an_interval_plays_that_beat(open_page, cast):
     early_s = next(at_s for at_s in result["early_beats_s"] if at_s > result["beats_s"][21])
     expect_to_stop_at(page, early_s + 1.12 + 0.45)
 
+    evidence = page.locator("[data-hear]").first.get_attribute("href")
     page.goto("/")
-    page.get_by_role("link", name="Early beats").click()
+    page.goto(evidence)
     expect_to_stop_at(page, result["early_beats_s"][0] + 1.5)
     page.goto(f"/patients/{cast.patient.pk}/")
     expect(page.locator("#rhythm-weeks a")).to_contain_text("Early beats")
