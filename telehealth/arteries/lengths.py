@@ -51,7 +51,7 @@ def read_length_cm(text: str, *, site: str, unit: str) -> float:
         fault = _("{number} {unit} is too long from the heart to the {site}.")
     said = fault.format(number=f"{number:g}", unit=_UNIT_NAMES[unit], site=_(site))
     if not fitting:
-        raise ValueError(f"{said} {_('Please measure it again.')}")
+        raise ValueError(" ".join((said, str(_("Please measure it again.")))))
     if fitting[0] in ("cm", "in"):
         advice = _("If you measured in {unit}, choose that unit.")
     else:

@@ -140,7 +140,7 @@ def _exam(so_far: list[ReportedExam], reader: User, audience: Audience) -> Json:
         notes += [*exam.statements, *kind.reporting.notes(result), *kind.reporting.together(alike)]
         notes += [*result.warnings, kind.reporting.limit]
     else:
-        notes += [f"{_('No figures.')} {translated(result.message) if result else ''}"]
+        notes += [" ".join((_("No figures."), translated(result.message) if result else ""))]
         notes += result.warnings if result else ()
     versions = sorted(result.versions.items()) if result else []
     return {

@@ -25,7 +25,7 @@ from telehealth.exams.registry import exam_kinds
 from telehealth.hardware.kit import save_kit
 from telehealth.languages.text import translated
 from telehealth.visits import links, login_links, mail
-from tests.conftest import skip_outside_ci
+from tests.conftest import ROOT, skip_outside_ci
 from tests.english import in_english, texts_of
 from tests.stack import client_for
 from tests.telehealth.access import world
@@ -180,3 +180,12 @@ def test_the_record_decides_and_the_footer_changes_it(cast):
     cast.patient.refresh_from_db()
     assert cast.patient.language == "es"
     assert client.cookies[settings.LANGUAGE_COOKIE_NAME].value == "es"
+
+
+def test_no_text_is_marked_inside_an_f_string():
+    """gettext does not look there, so the text would stay in English."""
+    marked = re.compile(r"""f["'].*\{(_|gettext\w*)\(["']""")
+    sources = (
+        path for top in ("telehealth", "ml", "signals") for path in (ROOT / top).rglob("*.py")
+    )
+    assert [path.name for path in sources if marked.search(path.read_text())] == []
