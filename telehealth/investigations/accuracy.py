@@ -13,8 +13,10 @@ from uuid import UUID
 from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
+from telehealth.core.schedule import at_hour
 from telehealth.examinations.models import Examination, Verdict
 from telehealth.exams.registry import exam_kind
+from telehealth.exams.verdicts import Answers
 from telehealth.investigations.models import Investigation
 from telehealth.studies.statistics import Share
 
@@ -120,6 +122,11 @@ class _Row(NamedTuple):
     versions: Mapping[str, str] | None
 
 
+class _Verdict(NamedTuple):
+    created_at: datetime
+    answers: Answers
+
+
 def tables() -> list[Table]:
     """Return a table for each comparison, sensor and model version that has a case."""
     latest: dict[tuple[Comparison, str, str], dict[UUID, Case]] = defaultdict(dict)
@@ -146,7 +153,7 @@ def _cases() -> Iterator[tuple[_Row, Case]]:
     verdicts, tests = defaultdict(list), defaultdict(list)
     given = Verdict.objects.order_by("created_at")
     for pk, at, answers in given.values_list("examination", "created_at", "answers"):
-        verdicts[pk].append((timezone.localdate(at), at, answers))
+        verdicts[pk].append(_Verdict(at, answers))
     for test in done.order_by("done_on", "entered_at"):
         tests[test.patient_id].append(test)
     columns = (
@@ -156,20 +163,33 @@ def _cases() -> Iterator[tuple[_Row, Case]]:
     rows = [_Row(*each) for each in counted.order_by("recorded_at").values_list(*columns)]
     for row in rows:
         for comparison in COMPARISONS:
-            field, own = comparison.field, verdicts[row.pk]
-            if comparison.reference == "verdict":
-                truth = own[-1][2].get(field) if own else None
-            else:
-                test = _test_of(row, comparison.reference, tests[row.patient_id])
-                truth = test and test.finding
-                # A verdict that was given knowing the test's result says nothing of the ear.
-                own = [v for v in own if test and v[0] <= test.done_on and v[1] < test.entered_at]
-            answer = getattr(row, field)
-            if comparison.judged == "verdict":
-                answer = own[-1][2].get(field, "") if own else ""
-            if truth in comparison.truths and answer in comparison.meanings:
-                found = comparison.meanings[answer], bool(comparison.truths[truth])
-                yield row, Case(comparison, row.patient_id, row.pk, row.recorded_at, *found)
+            if case := _case(comparison, row, verdicts[row.pk], tests[row.patient_id]):
+                yield row, case
+
+
+def _case(
+    comparison: Comparison, row: _Row, verdicts: list[_Verdict], tests: list[Investigation]
+) -> Case | None:
+    def last_answer(among: list[_Verdict]) -> object:
+        return among[-1].answers.get(comparison.field, "") if among else ""
+
+    answer, truth = getattr(row, comparison.field), last_answer(verdicts)
+    if comparison.reference != "verdict":
+        test = _test_of(row, comparison.reference, tests)
+        if not (test and test.done_on and test.entered_at):
+            return None
+        truth = test.finding
+        if comparison.judged == "verdict":
+            # A verdict that was given knowing the test's result says nothing of the ear.
+            known_at = min(
+                test.entered_at,
+                at_hour(test.done_on + timedelta(1), timezone.get_current_timezone(), 0),
+            )
+            answer = last_answer([one for one in verdicts if one.created_at < known_at])
+    if truth not in comparison.truths or answer not in comparison.meanings:
+        return None
+    found = comparison.meanings[answer], bool(comparison.truths[truth])
+    return Case(comparison, row.patient_id, row.pk, row.recorded_at, *found)
 
 
 def _test_of(row: _Row, kind: str, tests: list[Investigation]) -> Investigation | None:

@@ -100,4 +100,6 @@ class Investigation(models.Model):
         """What it showed, in one line."""
         fraction = self.ejection_fraction_percent
         parts = (self.get_finding_display(), self.get_lesion_display().lower())
-        return ", ".join(filter(None, (*parts, fraction and f"ejection fraction {fraction}%")))
+        return ", ".join(
+            filter(None, (*parts, f"ejection fraction {fraction}%" if fraction else ""))
+        )

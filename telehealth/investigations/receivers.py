@@ -29,7 +29,7 @@ def _entered_in_error(recording: Recording, actor: User, **_: Any) -> None:
 
 @receiver(restored)
 def _restored(recording: Recording, **_: Any) -> None:
-    examination = Examination.objects.filter(pk=recording.examination_id).first()
+    examination = Examination.objects.filter(recordings=recording).first()
     if examination and examination.verdict and examination.recordings.count() == 1:
         services.follow_verdict(examination.verdict)
 

@@ -34,7 +34,8 @@ def await_test(
     verdict: Verdict | None = None,
 ) -> Investigation:
     """Await a test. One that is already awaited for the same examination takes the earlier day."""
-    hold(patient)
+    if verdict is None:  # a verdict holds its examination, which is locked second
+        hold(patient)
     if patient.has_ended:
         raise ValidationError("This patient's care has ended, so no test is awaited.")
     due_on = due_on or usual_due_on(kind)

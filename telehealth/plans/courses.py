@@ -31,7 +31,7 @@ def follow_recording(recording: Recording) -> None:
     One that was made in a visit, or at several places, is more than a rhythm check.
     """
     courses = list(Plan.objects.filter(Plan.COURSE, patient=recording.patient_id))
-    found = Examination.objects.filter(pk=recording.examination_id)
+    found = Examination.objects.filter(recordings=recording)
     if not courses or not (examination := found.first()):
         return
     made = list(examination.recordings.values_list("visit", "options"))

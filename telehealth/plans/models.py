@@ -118,7 +118,7 @@ class Check(models.Model):
         return f"Check {self.pk}"
 
 
-def _rate_limit(label: str, low: int, high: int) -> "models.PositiveSmallIntegerField[int, int]":
+def _rate_limit(label: str, low: int, high: int) -> "models.Field[int | None, int | None]":
     validators = [MinValueValidator(low), MaxValueValidator(high)]
     return models.PositiveSmallIntegerField(label, null=True, blank=True, validators=validators)
 

@@ -35,7 +35,8 @@ def make_plan(
     *, actor: User, patient: User, first_due_on: date, purpose: str = "", **fields: Any
 ) -> Plan:
     """Add a plan, and open its request if that is due. One that is sent twice is added once."""
-    hold(patient)
+    if "verdict" not in fields:  # a verdict holds its examination, which is locked second
+        hold(patient)
     if patient.has_ended:
         raise ValidationError("This patient's care has ended, so nothing can be planned.")
     plan = Plan(
@@ -140,7 +141,7 @@ def _ask(plan: Plan, number: int) -> None:
     opened_at = max(plan.opens_at(number), plan.created_at)
     remind_at = max(plan.told_at(number), opened_at)
     chase_at = reminders.chase_at(patient, due_on + timedelta(_DAYS_OF_GRACE * is_daily))
-    undone = ExamRequest.objects.filter(ExamRequest.OPEN, pk=plan.request_id)
+    undone = ExamRequest.objects.filter(ExamRequest.OPEN, pk__in=[plan.request_id])
     if undone.update(remind_at=remind_at, **({} if is_daily else {"chase_at": chase_at})):
         return
     plan.request = ExamRequest.objects.create(
