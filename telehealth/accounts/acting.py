@@ -4,6 +4,8 @@ A browser has one record open at a time. The right to it is read afresh for ever
 every check of a socket, so nothing outlasts its consent or its code.
 """
 
+from uuid import UUID
+
 from django.contrib.sessions.backends.base import SessionBase
 from django.http import HttpRequest
 from django.middleware.csrf import rotate_token
@@ -16,9 +18,9 @@ from telehealth.realtime.events import recheck_access
 OPEN_RECORD, CODE = "open_record", "printed_code"
 
 
-def as_patient(carer: User, patient_id: object) -> User | None:
+def as_patient(carer: User, patient_id: UUID | str) -> User | None:
     """Return the patient with their carer set, or None if the carer may not act for them."""
-    held = carerships_in_force().filter(carer=carer, patient=str(patient_id))
+    held = carerships_in_force().filter(carer=carer, patient__pk=patient_id)
     if (carership := held.select_related("patient").first()) is None:
         return None
     carership.patient.carer = carer

@@ -252,10 +252,11 @@ def _new_holder(
     email = row.text("holder").lower()
     if not email or (now and now.email == email):
         return None
-    holder, *others = holders.get(email) or [None]
+    found = holders.get(email, [])
+    holder = next(iter(found), None)
     if holder is None:
         row.refuse("holder", f"no patient or cardiologist has the address {email}.")
-    elif others:
+    elif len(found) > 1:
         row.refuse("holder", f"several patients share {email}. Lend it on the unit's page.")
     elif now:
         row.refuse("holder", f"{now.name} has this unit. Take it back first.")

@@ -251,7 +251,7 @@ def _untangle(*people: User) -> None:
                 ).exclude(**{f"{field.name}__patient": F("patient")})
                 for pk in list(linked.values_list("pk", flat=True)):
                     _update(model._base_manager.filter(pk=pk), field.name, None)
-    left = {recording.examination_id for recording in strays}
+    left = {recording.examination_id for recording in strays if recording.examination_id}
     for recording in strays:
         follow_recording(recording)
     for pk in Examination.with_void.filter(pk__in=left).values_list("pk", flat=True):

@@ -69,12 +69,9 @@ def merge(request: HttpRequest, pk: UUID, closed_id: UUID) -> HttpResponse:
         rows = merging.preview(closed=closed, kept=kept)
     except ValidationError as error:
         refusal = error.messages[0]
+    labels = {field.name: str(field.verbose_name) for field in User._meta.fields}
     fields = [
-        (
-            capfirst(User._meta.get_field(name).verbose_name),
-            getattr(kept, name),
-            getattr(closed, name),
-        )  # type: ignore[union-attr]
+        (capfirst(labels[name]), getattr(kept, name), getattr(closed, name))
         for name in ("name", "email", *IDENTITY)
     ]
     context = {"kept": kept, "closed": closed, "rows": rows, "refusal": refusal, "fields": fields}

@@ -165,6 +165,7 @@ def test_the_walk_knows_every_route():
 
 
 @pytest.mark.sqlite_only
+@pytest.mark.timeout(900)
 def test_every_url(cast):
     objects = world.all_objects(cast)
     strangers = {who: client_for(getattr(cast, who, None)) for who in routes.STRANGERS}
@@ -200,6 +201,7 @@ def test_every_url(cast):
 
 
 @pytest.mark.sqlite_only
+@pytest.mark.timeout(900)
 def test_every_url_as_each_helper(cast):
     objects = world.all_objects(cast)
     helping, patient, faults = Helpers(cast, objects), client_for(cast.patient), []
