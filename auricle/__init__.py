@@ -15,6 +15,7 @@ from auricle.examples import example
 from auricle.results import (
     Analysis,
     ArteryAnalysis,
+    ArteryExamination,
     BeatPicture,
     Examination,
     FitAnalysis,
@@ -24,6 +25,7 @@ from auricle.results import (
 __all__ = [
     "Analysis",
     "ArteryAnalysis",
+    "ArteryExamination",
     "BeatPicture",
     "Examination",
     "FitAnalysis",

@@ -14,9 +14,11 @@ from numpy.typing import ArrayLike
 from auricle.results import (
     Analysis,
     ArteryAnalysis,
+    ArteryExamination,
     Examination,
     FitAnalysis,
     HeartAnalysis,
+    artery_examination_of,
     examination_of,
 )
 from ml.analysis import PIPELINES, analyze_file, one_thread
@@ -146,14 +148,18 @@ def analyze(recording: Recording, *, kind: str, **options: Any) -> Analysis:
     return result_type.of(done, file=name, output=str(output) if output else None)
 
 
-def examine(analyses: Iterable[HeartAnalysis]) -> Examination:
+@overload
+def examine(analyses: Iterable[HeartAnalysis]) -> Examination: ...
+@overload
+def examine(analyses: Iterable[ArteryAnalysis]) -> ArteryExamination: ...
+def examine(analyses: Iterable[Any]) -> Examination | ArteryExamination:
     """Give one answer for one person's recordings of one occasion, as `--together` does.
 
     They must be of one kind. Chest recordings do better when each was given its `place`.
 
     Returns
     -------
-    An `Examination`, which lists its outputs.
+    An `Examination` or an `ArteryExamination`. Each lists its outputs.
 
     Examples
     --------
@@ -166,8 +172,10 @@ def examine(analyses: Iterable[HeartAnalysis]) -> Examination:
     ('present', 'aortic')
     """
     listed = list(analyses)
+    if listed and all(isinstance(one, ArteryAnalysis) for one in listed):
+        return artery_examination_of(listed)
     if not all(isinstance(one, HeartAnalysis) for one in listed):
-        raise TypeError("Give `examine` the results of `analyze`, of the kind ear or chest.")
+        raise TypeError("Give `examine` the results of `analyze`, all ear, all chest or all aog.")
     return examination_of(listed)
 
 

@@ -12,6 +12,8 @@ import numpy as np
 from auricle import summary
 from auricle.waves import Waves, waves_of
 from ml.analysis import FileAnalysis
+from ml.artery import examination as artery_examination
+from ml.artery import findings as artery_findings
 from ml.artery.result import ArteryResult, Beat
 from ml.core.outcome import Outcome
 from ml.core.result import Json, Result
@@ -36,6 +38,8 @@ class _Summarised(Result):
         return self.to_dict().get("codes", {})
 
     def _statements(self) -> Sequence[Statement]:
+        if isinstance(self, ArteryResult) and self.status == "ok":
+            return artery_findings.statements(self)
         is_heart = isinstance(self, HeartResult) and self.status == "ok"
         return findings.statements(self) if is_heart else ()  # type: ignore[arg-type]
 
@@ -207,7 +211,7 @@ class ArteryAnalysis(Analysis, ArteryResult):
     ----------
     pwv_m_s, pwv_interval_m_s, pulse_transit_ms
         The pulse wave velocity, its 95% interval, and the transit time that it comes from.
-    aix_percent, radial_aix_percent, heart_rate_bpm
+    carotid_aix_percent, carotid_aix75_percent, radial_aix_percent, aix_percent, heart_rate_bpm
         The augmentation indices, and the rate.
     fault
         Why there is no transit time, if there is none.
@@ -275,6 +279,25 @@ class Examination(_Summarised, examination.HeartExamination):
     """
 
     recordings: tuple[HeartAnalysis, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ArteryExamination(_Summarised, artery_examination.ArteryExamination):
+    """One answer from repeated artery recordings. Each figure of one recording is their median.
+
+    Attributes
+    ----------
+    repeats_m_s, pooled_recordings
+        The velocity of each, and how many were so faint that their beats were timed together.
+    recordings, counted
+        Each recording's own `ArteryAnalysis`, and the indices of those in the answer's setting.
+    """
+
+    recordings: tuple[ArteryAnalysis, ...] = ()
+
+
+def artery_examination_of(analyses: Sequence[ArteryAnalysis]) -> ArteryExamination:
+    return ArteryExamination(**_values(artery_examination.examine(analyses)))
 
 
 def examination_of(analyses: Sequence[HeartAnalysis]) -> Examination:

@@ -40,6 +40,8 @@ class Pipeline(Generic[R]):
     result_type: type[R]
     max_rate_hz: int
     """A faster recording is brought down to about this rate as it is read."""
+    is_compact: bool = False
+    """Whether it takes a very long recording in half precision."""
 
     def failure(self, message: Message, *, file: str | None = None) -> R:
         """Return the result of an analysis that could not be done."""
@@ -84,7 +86,7 @@ def _run_fit(
 
 EAR = Pipeline("ear", _run_ear, HeartResult, 2_000)
 CHEST = Pipeline("chest", _run_chest, HeartResult, 2_000)
-ARTERY = Pipeline("aog", _run_artery, ArteryResult, _PROBE_RATE_HZ)
+ARTERY = Pipeline("aog", _run_artery, ArteryResult, _PROBE_RATE_HZ, is_compact=True)
 FIT = Pipeline("fit", _run_fit, FitResult, _PROBE_RATE_HZ)
 PIPELINES: Mapping[str, Pipeline[Result]] = {"ear": EAR, "chest": CHEST, "aog": ARTERY, "fit": FIT}
 
@@ -178,7 +180,9 @@ def analyze_file(
         name, file = os.fspath(file) if name is None else name, Path(file)
     try:
         progress(0.0, gettext_noop("Reading the recording"))
-        decoded = decode(file, max_rate_hz=pipeline.max_rate_hz, channels=channels)
+        decoded = decode(
+            file, max_rate_hz=pipeline.max_rate_hz, channels=channels, compact=pipeline.is_compact
+        )
         decoded = replace(decoded, audio=amend(decoded.audio))
         sound = replace(decoded.audio, warnings=())
         outcome = pipeline.run(sound, options, context, within_pipeline)

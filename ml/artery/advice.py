@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from ml.artery import wording
+from ml.artery.path import PulsePath
 from ml.artery.wording import LIVE_ADVICE, SITES
 from signals.aog.beats import MIN_BEATS
 from signals.aog.exam import SonarExam
@@ -34,20 +35,24 @@ def message(exam: SonarExam, pair: SitePair, tones_hz: tuple[float, float]) -> M
 
 
 def warnings(
-    exam: SonarExam, pair: SitePair, path_length_m: float | None, index_site: str | None
+    exam: SonarExam, pair: SitePair, path: PulsePath, index_site: str | None
 ) -> tuple[Message, ...]:
     notes = []
     shortest_m, longest_m = pair.path_range_m
-    if exam.transit and path_length_m is None:
+    if exam.transit and path.source is None:
         notes.append(wording.NO_PATH)
-    if path_length_m and not shortest_m <= path_length_m <= longest_m:
-        near, far = SITES[pair.near], SITES[pair.far]
-        notes.append(wording.UNUSUAL_PATH.fill(length_m=f"{path_length_m:g}", near=near, far=far))
+    if path.length_m and not shortest_m <= path.length_m <= longest_m:
+        length_m, near, far = f"{path.length_m:g}", SITES[pair.near], SITES[pair.far]
+        notes.append(
+            wording.UNUSUAL_AORTIC_PATH.fill(length_m=length_m)
+            if pair.is_aortic
+            else wording.UNUSUAL_PATH.fill(length_m=length_m, near=near, far=far)
+        )
     if exam.vein and exam.transit:
         notes.append(wording.VEIN_WIDENED)
     if index_site and not exam.transit:
         notes.append(wording.INCOMPLETE.fill(site=SITES[index_site]))
-    if index_site and index_site != "wrist":
+    if index_site and index_site not in ("wrist", "groin"):
         notes.append(wording.OTHER_SITE.fill(site=SITES[index_site]))
     if dropouts := max(site.trace.dropouts if site.trace.heard else 0 for site in exam.sites):
         several = wording.INTERRUPTED.fill(count=int(dropouts))

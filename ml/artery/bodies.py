@@ -4,7 +4,7 @@ Pressure waves and beat times come from one split's people, and trees from that 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +12,10 @@ import numpy as np
 from ml.datasets.pressure import PRESSURE_RATE_HZ, Pulse, load_pulses
 from ml.datasets.records import SPLITS, DatasetError, Split
 from ml.datasets.rhythms import Minute, load_minutes
+from signals.aog.sites import AORTIC_SITES, DEFAULT_SITES
 from signals.audio import Floats
 from signals.simulate.body import Body, pressure_body, steady_beats_s, tree_body
-from signals.simulate.sonar import Scene, random_scene
+from signals.simulate.sonar import Scene, Sensor, random_scene
 
 HARD_CASES = ("tree", "irregular", "faint", "venous")
 FAINT_WRIST_UM = 45.0
@@ -50,13 +51,15 @@ class People:
         beats_s = beats_s - beats_s[0]
         return beats_s[beats_s < self.duration_s]
 
-    def tree(self, rng: np.random.Generator, *, irregular: bool = False) -> Body:
+    def tree(
+        self, rng: np.random.Generator, *, irregular: bool = False, sites: str = DEFAULT_SITES
+    ) -> Body:
         """A branching tree, half the time under soft tissue."""
         steady_s = steady_beats_s(self.duration_s, rng)
         beats_s = self.irregular_beats_s(rng) if irregular else steady_s
-        body = tree_body(beats_s, self.duration_s, rng)
+        body = tree_body(beats_s, self.duration_s, rng, sites=sites)
         while not PWV_RANGE_M_S[0] <= body.pwv_m_s <= PWV_RANGE_M_S[1]:
-            body = tree_body(beats_s, self.duration_s, rng)
+            body = tree_body(beats_s, self.duration_s, rng, sites=sites)
         return body.under_tissue(*rng.uniform(0, _LONGEST_TISSUE_LAG_S, 2) * (rng.random() < 0.5))
 
     def tube(self, rng: np.random.Generator, *, pace: float = 1.0) -> Body:
@@ -66,9 +69,11 @@ class People:
         return pressure_body(pressure, rate_hz, pwv_m_s, PATH_LENGTH_M, rng)
 
     def draw(self, case: str, rng: np.random.Generator) -> tuple[Body, Scene]:
-        """One of `HARD_CASES`, `any size`, `mostly vein` or `tube`."""
+        """One of `HARD_CASES`, `groin`, `any size`, `mostly vein` or `tube`."""
         if case == "tube" or (case == "venous" and rng.random() < 0.5):
             body = self.tube(rng)
+        elif case == "groin":
+            body = self.tree(rng, sites=AORTIC_SITES)
         else:
             body = self.tree(rng, irregular=case == "irregular")
         if case in _VEIN_SHARES:
@@ -78,9 +83,21 @@ class People:
 
 def scene_for(case: str, body: Body, rng: np.random.Generator) -> Scene:
     scene = random_scene(rng, transit_ms=body.transit_ms)
-    if case == "faint":
-        return scene.with_pulses(FAINT_WRIST_UM, scene.near.pulse_um)
+    if case.startswith("faint"):
+        return replace(
+            scene,
+            far=_drawn_again(scene.far, FAINT_WRIST_UM, rng),
+            near=_drawn_again(scene.near, rng.uniform(100, 300), rng),
+            noise_dbfs=20 * np.log10(rng.uniform(0.001, 0.003)),
+        )
     if case == "any size":
         low, high = np.log(_SKIN_RANGE_UM)
         return scene.with_pulses(*np.exp(rng.uniform(low, high, 2)))
     return scene
+
+
+def _drawn_again(sensor: Sensor, pulse_um: float, rng: np.random.Generator) -> Sensor:
+    breathing_um = pulse_um * rng.uniform(0.1, 0.6)
+    return replace(
+        sensor, echo=rng.uniform(0.15, 0.4), pulse_um=pulse_um, breathing_um=breathing_um
+    )

@@ -7,12 +7,14 @@ import numpy as np
 
 from ml.artery import advice, wording
 from ml.artery import plots as artery_plots
-from ml.artery.indices import Index, read_indices
+from ml.artery.indices import Index, at_75_bpm, read_carotid_index, read_indices
+from ml.artery.path import BREASTBONE, PulsePath, pulse_path
+from ml.artery.pooling import kept_for_pooling
 from ml.artery.quality import MODEL, pulse_like
 from ml.artery.reading import read_exam, versions
 from ml.artery.result import ArteryResult, Beat, SiteReading
 from ml.artery.stages import stages
-from ml.artery.velocity import velocity_m_s, with_velocity
+from ml.artery.velocity import mean_for_age_m_s, speed_fault, velocity_m_s, with_velocity
 from ml.core.context import NO_CONTEXT, Context
 from ml.core.outcome import Outcome, Progress, no_progress
 from ml.core.runtime import load_model
@@ -27,35 +29,38 @@ from signals.aog.windows import WINDOW_S
 from signals.audio import Audio
 from signals.messages import Message, gettext_noop
 
-VERSION = "2"
+VERSION = "3"
 METHODS = ("foot", "paper")
-_SLOWEST_M_S, _FASTEST_M_S = 2.5, 25.0
 _SHORTEST_S = WINDOW_S - 0.5
 
 
 def check_options(
     *,
     path_length_m: float | None = None,
+    direct_length_m: float | None = None,
+    path_from: str | None = None,
     tones_hz: Sequence[float] = DEFAULT_TONES_HZ,
     sites: str = DEFAULT_SITES,
     method: str = METHODS[0],
-) -> None:
-    """Raise a ValueError, in words for the user, if `analyze_artery` cannot take these."""
+) -> PulsePath:
+    """Return the path, or raise a ValueError in words for the user if these cannot be taken."""
     checked_tones(tones_hz)
-    site_pair(sites)
     if method not in METHODS:
         raise ValueError(f"Unknown method {method!r}. Choose from: {', '.join(METHODS)}.")
-    if path_length_m is not None and not 0.05 <= path_length_m <= 2:
-        raise ValueError(
-            f"The path length must be between 0.05 and 2 metres, not {path_length_m:g}. "
-            "For 55 cm, give 0.55."
-        )
+    return pulse_path(
+        site_pair(sites),
+        path_length_m=path_length_m,
+        direct_length_m=direct_length_m,
+        path_from=path_from,
+    )
 
 
 def analyze_artery(
     audio: Audio,
     *,
     path_length_m: float | None = None,
+    direct_length_m: float | None = None,
+    path_from: str | None = None,
     context: Context = NO_CONTEXT,
     progress: Progress = no_progress,
     tones_hz: Sequence[float] = DEFAULT_TONES_HZ,
@@ -64,10 +69,18 @@ def analyze_artery(
 ) -> Outcome[ArteryResult]:
     """Analyse an acoustoscillogram (AOG §5). Its accuracy is measured in simulation alone.
 
-    The left tone belongs to the site farther from the heart. `path_length_m` is heart-to-far-site
-    less heart-to-near-site; without it there is a transit time but no velocity.
+    The left tone belongs to the site farther from the heart. `path_length_m` is the true path.
+    From neck to groin, `direct_length_m` may stand for it: the straight tape between the sites.
+    With neither there is a transit time but no velocity.
     """
-    check_options(path_length_m=path_length_m, tones_hz=tones_hz, sites=sites, method=method)
+    path = check_options(
+        path_length_m=path_length_m,
+        direct_length_m=direct_length_m,
+        path_from=path_from,
+        tones_hz=tones_hz,
+        sites=sites,
+        method=method,
+    )
     tones, pair = checked_tones(tones_hz), site_pair(sites)
     if audio.rate_hz < lowest_rate_hz(tones):
         outcome = _refusal(advice.rate_too_low(audio.rate_hz, tones))
@@ -75,21 +88,29 @@ def analyze_artery(
         outcome = _refusal(wording.TOO_SHORT.fill(beats=MIN_BEATS))
     elif method == "paper":
         progress(0.1, gettext_noop("Following the tones"))
-        outcome = _by_the_paper(audio, tones, pair, path_length_m)
+        outcome = _by_the_paper(audio, tones, pair, path.length_m)
     else:
         progress(0.1, gettext_noop("Following the tones"))
         traces = demodulate(audio, tones)
         progress(0.5, gettext_noop("Timing the beats"))
-        outcome = _by_the_feet(audio, read_exam(traces, pair), tones, pair, path_length_m)
+        outcome = _by_the_feet(audio, read_exam(traces, pair), tones, pair, path)
     progress(1.0, gettext_noop("Done"))
     found = outcome.result
+    doubts = {
+        wording.SETUP_FAILED: context.setup_passed is False,
+        wording.NOT_LYING: pair.is_aortic and context.posture not in (None, "lying"),
+    }
     result = replace(
         found,
-        warnings=found.warnings + (wording.SETUP_FAILED,) * (context.setup_passed is False),
+        warnings=(*found.warnings, *(doubt for doubt, holds in doubts.items() if holds)),
+        pwv_mean_for_age_m_s=mean_for_age_m_s(pair, context.age_years),
         method=method,
         site_pair=sites,
         tones_hz=tones,
-        path_length_m=path_length_m,
+        path_length_m=path.length_m,
+        direct_length_m=direct_length_m,
+        path_from=path.source,
+        path_words=wording.FROM_BREASTBONE if path.source == BREASTBONE else None,
         posture=context.posture,
         cuff_mmhg=context.cuff_mmhg,
         versions={"artery": VERSION, **found.versions},
@@ -108,43 +129,50 @@ def _by_the_feet(
     exam: SonarExam,
     tones_hz: tuple[float, float],
     pair: SitePair,
-    path_length_m: float | None,
+    path: PulsePath,
 ) -> Outcome[ArteryResult]:
-    if exam.transit and path_length_m and 1000 * path_length_m / exam.transit.ms > _FASTEST_M_S:
-        exam = replace(exam, fault="same_pulse", vein=False)
-    if exam.transit and path_length_m and 1000 * path_length_m / exam.transit.ms < _SLOWEST_M_S:
-        exam = replace(exam, fault="uncertain")
+    path_length_m = path.length_m
+    if exam.transit and (fault := speed_fault(path_length_m, exam.transit.ms)):
+        exam = replace(exam, fault=fault, vein=exam.vein and fault != "same_pulse")
     named = dict(zip(pair.names, exam.sites, strict=True))
     indices = {
         name: read_indices(site, vein=exam.vein and site is exam.near)
         for name, site in named.items()
-    }
+    } | {"groin": (Index(reason="groin"),) * 2}
     sites = tuple(
         _site_reading(name, site, tone_hz, *indices[name])
         for (name, site), tone_hz in zip(named.items(), tones_hz, strict=True)
     )
-    aix = radial = Index(reason="no_pulse")
+    aix = radial = carotid = Index(reason="no_pulse")
     # Swapped or mixed tones leave it unknown whose wave is whose.
     usable = {
         name: site
         for name, site in named.items()
         if site.contour and exam.fault not in ("swapped", "same_pulse")
     }
-    index_site = "wrist" if "wrist" in usable else next(iter(usable), None)
+    index_site = next((name for name in ("wrist", "neck", *usable) if name in usable), None)
     if index_site:
         aix, radial = indices[index_site]
         radial = radial if index_site == "wrist" else Index(reason="not_wrist")
+        carotid = Index(reason="vein" if exam.vein else "not_neck")
+    if "neck" in usable:
+        carotid = read_carotid_index(exam.near, vein=exam.vein)
+    heart_rate_bpm = _rounded(exam.heart_rate_bpm, 1) if usable else None
     good_beats = sites[pair.names.index(index_site)].good_beats if index_site else 0
     result = ArteryResult(
         status="ok" if usable else "poor_signal",
         message=advice.message(exam, pair, tones_hz),
-        warnings=advice.warnings(exam, pair, path_length_m, index_site),
+        warnings=advice.warnings(exam, pair, path, index_site),
         versions=versions(),
         fault=exam.fault,
         vein=exam.vein if exam.vein or exam.attempt else None,
-        heart_rate_bpm=_rounded(exam.heart_rate_bpm, 1) if usable else None,
+        heart_rate_bpm=heart_rate_bpm,
         pulse_transit_ms=round(exam.transit.ms, 1) if exam.transit else None,
         index_site=index_site,
+        carotid_aix_percent=carotid.percent,
+        carotid_aix75_percent=at_75_bpm(carotid.percent, heart_rate_bpm),
+        carotid_aix_reason=carotid.reason,
+        carotid_aix_words=carotid.words,
         aix_percent=aix.percent,
         aix_reason=aix.reason,
         aix_words=aix.words,
@@ -154,9 +182,10 @@ def _by_the_feet(
         beats_used=int(exam.transit.used.sum()) if exam.transit else good_beats,
         beats=_beats(exam, path_length_m),
         sites=sites,
+        averaged_beats=kept_for_pooling(exam),
     )
     if exam.transit and path_length_m:
-        result = with_velocity(result, exam.transit, path_length_m, pair)
+        result = with_velocity(result, exam.transit.ms, exam.transit.margin_ms, path_length_m, pair)
     plots = artery_plots.plots(named)
     if exam.fault:
         plots["stages"] = stages(audio, exam, pair, tones_hz)
@@ -204,7 +233,8 @@ def _by_the_paper(
     audio: Audio, tones_hz: tuple[float, float], pair: SitePair, path_length_m: float | None
 ) -> Outcome[ArteryResult]:
     """The paper's estimate, behind the paper's gate: NotchCNN must pass both sites."""
-    start = replace(audio, samples=audio.samples[:, : round(doppler.LONGEST_S * audio.rate_hz)])
+    samples = audio.samples[:, : round(doppler.LONGEST_S * audio.rate_hz)]
+    start = replace(audio, samples=samples.astype(np.float32, copy=False))
     passed = all(t.heard and pulse_like(t).mean() >= 0.5 for t in demodulate(start, tones_hz))
     reading = doppler.read_doppler(start, tones_hz)
     result = replace(

@@ -10,6 +10,7 @@ from signals.audio import Floats
 
 MODEL = "notch"
 _BATCH = 128
+_SURE = 0.9
 
 
 def pulse_probability(windows: Floats) -> Floats:
@@ -26,4 +27,12 @@ def pulse_like(trace: Trace) -> Mask:
     windows, middles = quality_windows(trace, hop_s=1.0)
     if not len(windows):
         return np.zeros(len(trace.points), dtype=bool)
-    return np.interp(np.arange(len(trace.points)), middles, pulse_probability(windows)) >= 0.5
+    chances = np.ones(len(windows))
+    chances[::2] = pulse_probability(windows[::2])
+    # A window lies within its two neighbours, so it is judged only if one of them is in doubt.
+    beside = np.append(chances, 0)
+    between = np.arange(1, len(windows), 2)
+    doubtful = between[np.minimum(beside[between - 1], beside[between + 1]) < _SURE]
+    if len(doubtful):
+        chances[doubtful] = pulse_probability(windows[doubtful])
+    return np.interp(np.arange(len(trace.points)), middles, chances) >= 0.5

@@ -16,17 +16,29 @@ from signals.aog.baseband import Trace
 from signals.aog.exam import SonarExam, examine
 from signals.aog.feet import Upstrokes
 from signals.aog.sites import SitePair
+from signals.aog.transit import Trained
+from signals.audio import Floats
 
-UPSTROKES_FILE = f"{MODEL}.npz"
+TIMING_MODEL = "transit"
+UPSTROKES_FILE = f"{TIMING_MODEL}.npz"
 
 
 def read_exam(traces: Sequence[Trace], pair: SitePair) -> SonarExam:
     verdicts = [pulse_like(trace) for trace in traces]
-    return examine(traces, verdicts, _installed()[0], at_neck=pair.near == "neck")
+    return examine(traces, verdicts, trained_for(pair), at_neck=pair.near == "neck")
+
+
+def trained_for(pair: SitePair) -> Trained:
+    def network(rows: Floats) -> Floats:
+        along_arm = np.full((len(rows), 1), pair.far == "wrist")
+        return load_model(TIMING_MODEL).run(np.hstack([rows, along_arm]))[0]
+
+    return Trained(_installed()[0], network)
 
 
 def versions() -> dict[str, str]:
-    return {MODEL: load_model(MODEL).version, "upstrokes": _installed()[1]}
+    networks = {name: load_model(name).version for name in (MODEL, TIMING_MODEL)}
+    return networks | {"upstrokes": _installed()[1]}
 
 
 def _installed() -> tuple[Upstrokes, str]:

@@ -1,4 +1,4 @@
-"""A sitting as a vascular laboratory takes it: two measurements, and a third if they differ."""
+"""Repeats as a vascular laboratory takes them: two measurements, and a third if they differ."""
 
 import math
 import statistics

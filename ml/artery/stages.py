@@ -34,7 +34,7 @@ def stages(
 
 def _spectrum(audio: Audio) -> dict[str, Any]:
     """The strongest line in each narrow band, of any channel, with a full-scale tone at 0 dB."""
-    sound = audio.samples[:, _middle(audio.samples.shape[1], 2 * audio.rate_hz)]
+    sound = audio.samples[:, _middle(audio.samples.shape[1], 2 * audio.rate_hz)].astype(np.float32)
     _, power = signal.welch(sound, nperseg=8 * _SPECTRUM_POINTS, noverlap=0, scaling="spectrum")
     peaks = power.max(axis=0)[:-1].reshape(_SPECTRUM_POINTS, -1).max(axis=1)
     dbfs = np.round(10 * np.log10(2 * peaks + 1e-14), 1)

@@ -20,6 +20,9 @@ TIMED_AROUND_VEIN = public(
     "artery.timed_around_vein",
     "Both pulses were timed, but a vein's wave was mixed with the neck's.",
 )
+POOLED = public(
+    "artery.pooled", "The beats of {count} measurements were timed together, to be sure enough."
+)
 NO_PATH = public(
     "artery.no_path", "No path length was given, so there is a transit time but no velocity."
 )
@@ -27,6 +30,22 @@ UNUSUAL_PATH = public(
     "artery.unusual_path",
     "A path of {length_m} m is unusual between the {near} and the {far}. It is "
     "heart-to-{far} less heart-to-{near}, in metres.",
+)
+UNUSUAL_AORTIC_PATH = public(
+    "artery.unusual_aortic_path",
+    "A path of {length_m} m is unusual between the neck and the groin. It is 0.8 of the straight "
+    "distance from one pulse to the other, in metres.",
+)
+FROM_BREASTBONE = public(
+    "artery.from_breastbone",
+    "The neck-to-groin path was measured from the breastbone, which makes a velocity far too "
+    "low. It cannot be compared with any limit or any other exam. The straight distance from the "
+    "neck to the groin is needed.",
+)
+NOT_LYING = public(
+    "artery.not_lying",
+    "The limit from neck to groin is for someone who is lying down, and this exam was done "
+    "in another position.",
 )
 VEIN_WIDENED = public(
     "artery.vein_widened",
@@ -139,6 +158,13 @@ INDEX_REASONS = {
     "not_wrist": public(
         "artery.index.not_wrist", "It is read at the wrist, and there was no pulse from the wrist."
     ),
+    "not_neck": public(
+        "artery.index.not_neck", "It is read at the neck, and there was no pulse from the neck."
+    ),
+    "groin": public("artery.index.groin", "The groin gives no index."),
+    "one_peak": public(
+        "artery.index.one_peak", "The beat's two systolic waves could not be told apart."
+    ),
 }
 RANGE_WORDS = {
     "within": public(
@@ -162,6 +188,19 @@ RANGE_WORDS = {
         "artery.range.may_be_below",
         "This may be below the common range of {lowest} to {highest} metres a second. The "
         "exam cannot tell for sure.",
+    ),
+}
+LIMIT_WORDS = {
+    "within": public(
+        "artery.limit.within", "This is under the usual limit of {highest} metres a second."
+    ),
+    "above": public(
+        "artery.limit.above", "This is above the usual limit of {highest} metres a second."
+    ),
+    "may_be_above": public(
+        "artery.limit.may_be_above",
+        "This may be above the usual limit of {highest} metres a second. The exam cannot tell "
+        "for sure.",
     ),
 }
 

@@ -33,6 +33,8 @@ class Coding:
     """For a value that is a list, the coding of each item."""
     is_entered: bool = False
     """Typed in by a person: no device measured it here, and without it there is no Observation."""
+    is_optional: bool = False
+    """Whether there is no Observation without a value, as for a measure that older results lack."""
 
 
 @dataclass(frozen=True)

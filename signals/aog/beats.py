@@ -96,7 +96,8 @@ def gather(wave: Wave, at: Indices, *, min_likeness: float = _MIN_LIKENESS) -> B
     if np.sum(faults == "") < MIN_BEATS:
         return None
 
-    body = signal.detrend(_cut(smooth(level, 12.0), at, lead, lag), type="constant")
+    body = _cut(smooth(level, 12.0), at, lead, lag)
+    body -= body.mean(axis=1, keepdims=True)
     typical = np.median(body[faults == ""], axis=0)
     energy = typical @ typical + 1e-30
     size = body @ typical / energy

@@ -1,6 +1,7 @@
 """The landmarks of an averaged beat, and the two augmentation indices."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import signal
@@ -69,8 +70,8 @@ def tangent_feet(shapes: Floats, rise: int) -> Floats:
 
 def read_contour(beats: Beats) -> Contour:
     """Find the landmarks. A bump counts only if it stands clear of the average's own noise."""
-    wide = smooth(beats.average, PULSE_BAND_HZ)
-    narrow = smooth(beats.average, _NOISY_BAND_HZ)
+    average = beats.average
+    wide, narrow = smooth(average, PULSE_BAND_HZ), smooth(average, _NOISY_BAND_HZ)
     slope = np.gradient(wide)
     rise = steepest_rise(slope)
     foot = float(tangent_feet(wide[None], rise)[0])
@@ -142,9 +143,14 @@ def _systolic_peaks(
 def average_noise(beats: Beats) -> float:
     """The standard error of the average, from the fast wobble of the beats around it."""
     good = beats.shapes[beats.good][:200]
-    wobble = smooth(good, PULSE_BAND_HZ) - smooth(good, 6.0)
-    wobble -= wobble.mean(axis=0)
+    wobble = (good - good.mean(axis=0)) @ _wobble_filter(good.shape[1])
     return float(np.median(wobble.std(axis=0, ddof=1)) / np.sqrt(beats.good.sum()))
+
+
+@cache
+def _wobble_filter(length: int) -> Floats:
+    """Return the matrix that keeps a row's part from 6 to 20 Hz, at every fourth frame."""
+    return (smooth(np.eye(length), PULSE_BAND_HZ) - smooth(np.eye(length), 6.0))[:, ::4].copy()
 
 
 def _at(rows: Floats, frame: Floats) -> Floats:

@@ -18,9 +18,8 @@ from signals.aog.beats import (
 )
 from signals.aog.contour import Contour, read_contour
 from signals.aog.displacement import Wave, skin_wave
-from signals.aog.feet import Upstrokes
 from signals.aog.series import RATE_HZ, Mask, frames, spans
-from signals.aog.transit import Transit, measure_transit
+from signals.aog.transit import NOTED_VEIN, Delay, Trained, Transit, measure_transit
 from signals.audio import Floats
 
 Fault = Literal[
@@ -28,6 +27,8 @@ Fault = Literal[
 ]
 
 _MIN_CLARITY = 3.0
+_AMPLE_CLARITY = 40.0
+"""A far site this clear leads, with no need to look for the near one's own beats."""
 # A site that is only cut at the other's beats may be noisier: noise cannot choose those times.
 _FOLLOWING_CLARITY = 1.5
 _FOLLOWING_LIKENESS = 0.6
@@ -38,13 +39,11 @@ _RATE_RANGE_BPM = (30, 200)
 _TRANSIT_RANGE_MS = (15.0, 260.0)
 _WORST_MISFIT = 4.0
 _USUAL_PATH_M = 0.6
-_WIDEST_MARGIN_M_S = 1.4
-"""The widest half-interval that is reported, over a usual path."""
-_WIDEST_MARGIN_SHARE = 0.2
-_NARROW_MARGIN_SHARE = 0.12
-_NARROW_MARGIN_MS = 6.0
-"""A sharp timing is reported at any speed, so that stiffness alone is no cause to refuse."""
-_NOTED_VEIN = 0.12
+_WIDEST_MARGIN_MS = 13.5
+_WIDEST_VENOUS_MARGIN_MS = 9.0
+_WIDEST_MARGIN_SHARE = 0.22
+_SLOW_MS, _SLOW_MARGIN_SHARE = 105.0, 0.16
+"""A delay so long that no noise could make it of a stiff artery may have a wider margin."""
 _STRONG_VEIN = 0.2
 
 
@@ -87,7 +86,7 @@ class SonarExam:
 
 
 def examine(
-    traces: Sequence[Trace], pulse_like: Sequence[Mask], usual: Upstrokes, *, at_neck: bool
+    traces: Sequence[Trace], pulse_like: Sequence[Mask], trained: Trained, *, at_neck: bool
 ) -> SonarExam:
     """Read the far and the near site's traces. `pulse_like` is a quality verdict for each frame.
 
@@ -95,13 +94,13 @@ def examine(
     whole recording shows one, the part since the neck's earphone last moved is tried alone.
     """
     waves = [skin_wave(trace, verdict) for trace, verdict in zip(traces, pulse_like, strict=True)]
-    exam = _examine(traces, waves, pulse_like, usual, at_neck)
+    exam = _examine(traces, waves, pulse_like, trained, at_neck)
     moved = [stop for _, stop in spans(waves[1].bad) if frames(_LAST_PLACING_S) <= stop]
     moved = [stop for stop in moved if stop <= len(waves[1].bad) - frames(_LAST_PLACING_S)]
     if exam.vein and moved:
         before = np.arange(len(waves[1].bad)) < moved[-1]
         latest = [replace(wave, bad=wave.bad | before) for wave in waves]
-        again = _examine(traces, latest, pulse_like, usual, at_neck)
+        again = _examine(traces, latest, pulse_like, trained, at_neck)
         if again.attempt and not again.vein and (again.transit or not exam.transit):
             return again
     return exam
@@ -111,7 +110,7 @@ def _examine(
     traces: Sequence[Trace],
     waves: Sequence[Wave],
     pulse_like: Sequence[Mask],
-    usual: Upstrokes,
+    trained: Trained,
     at_neck: bool,
 ) -> SonarExam:
     """The clearer site finds the beats for both, so that noise at the other cannot move them."""
@@ -120,7 +119,9 @@ def _examine(
         heard = traces[index].heard
         return beats if beats and heard and _is_pulse(beats, pulse_like[index], clarity) else None
 
-    cut = [gather(wave, find_upstrokes(wave)) for wave in waves]
+    cut = [gather(waves[0], find_upstrokes(waves[0])), None]
+    if not (cut[0] and cut[0].good.mean() > 0.8 and trusted(0, cut[0], _AMPLE_CLARITY)):
+        cut[1] = gather(waves[1], find_upstrokes(waves[1]))
     found = [trusted(index, beats, _MIN_CLARITY) for index, beats in enumerate(cut)]
     lead = int(np.argmax([b.clarity * b.good.sum() if b else 0 for b in found]))
     other, rate_bpm = 1 - lead, None
@@ -135,22 +136,22 @@ def _examine(
         Site(trace, verdict, wave, beats, read_contour(beats) if beats else None)
         for trace, verdict, wave, beats in zip(traces, pulse_like, waves, found, strict=True)
     )
-    transit = measure_transit(far.beats, near.beats, usual) if far.beats and near.beats else None
+    transit = measure_transit(far.beats, near.beats, trained) if far.beats and near.beats else None
     fault = _fault(far, near, transit)
     judged = transit
     if fault == "swapped" and far.beats and near.beats:
         # A vein's late wave can also rise after the far artery's.
-        turned = measure_transit(near.beats, far.beats, usual)
+        turned = measure_transit(near.beats, far.beats, trained)
         fault = "swapped" if turned and turned.feet.misfit <= _WORST_MISFIT else "uncertain"
     elif far.beats and not near.beats and cut[1] and cut[1].clarity >= _MIN_CLARITY:
         # It beats with the heart, but not like an artery.
-        judged = measure_transit(far.beats, cut[1], usual)
-    vein = at_neck and fault in (None, "uncertain", "one_site") and _venous(judged)
+        judged = measure_transit(far.beats, cut[1], trained)
+    vein = at_neck and fault in (None, "uncertain", "one_site") and shows_vein(judged)
     return SonarExam(far, near, rate_bpm, transit, vein, "vein" if vein and fault else fault)
 
 
-def _venous(transit: Transit | None) -> bool:
-    return transit is not None and transit.feet.vein_share >= _NOTED_VEIN
+def shows_vein(transit: Delay | None) -> bool:
+    return transit is not None and transit.feet.vein_share >= NOTED_VEIN
 
 
 def margin_m_s(transit: Transit) -> float:
@@ -173,17 +174,29 @@ def _fault(far: Site, near: Site, transit: Transit | None) -> Fault | None:
         return "tone_missing" if far.trace.heard or near.trace.heard else "no_tones"
     if not (far.beats and near.beats):
         return "one_site" if far.beats or near.beats else "no_pulse"
-    if transit is None:
-        return "uncertain"
+    return timing_fault(transit) if transit else "uncertain"
+
+
+def timing_fault(delay: Delay) -> Fault | None:
+    """Say why a delay is not fit to report, if it is not.
+
+    The limit is on its margin in milliseconds. One in m/s would refuse the stiffest arteries, and
+    of those keep the readings that noise had made slow.
+    """
     shortest, longest = _TRANSIT_RANGE_MS
-    if abs(transit.ms) < shortest:
+    if abs(delay.ms) < shortest:
         return "same_pulse"
-    share = transit.margin_ms / abs(transit.ms)
-    if -longest <= transit.ms < 0 and share < 0.5:
+    share = delay.margin_ms / abs(delay.ms)
+    if -longest <= delay.ms < 0 and share < 0.5:
         return "swapped"
-    if not 0 < transit.ms <= longest or share > _WIDEST_MARGIN_SHARE:
-        return "uncertain"
-    sharp = share <= _NARROW_MARGIN_SHARE and transit.margin_ms <= _NARROW_MARGIN_MS
-    wide = margin_m_s(transit) > _WIDEST_MARGIN_M_S and not sharp
-    strange = transit.feet.misfit > _WORST_MISFIT or transit.feet.vein_share > _STRONG_VEIN
-    return "uncertain" if wide or strange else None
+    widest_ms = _WIDEST_VENOUS_MARGIN_MS if shows_vein(delay) else _WIDEST_MARGIN_MS
+    is_slow = delay.ms > _SLOW_MS and share <= _SLOW_MARGIN_SHARE
+    is_wide = (delay.margin_ms > widest_ms and not is_slow) or share > _WIDEST_MARGIN_SHARE
+    return "uncertain" if is_wide or not is_usual(delay) else None
+
+
+def is_usual(delay: Delay) -> bool:
+    """Tell whether these waves, this far apart, could be a pair of arteries."""
+    shortest, longest = _TRANSIT_RANGE_MS
+    is_strange = delay.feet.misfit > _WORST_MISFIT or delay.feet.vein_share > _STRONG_VEIN
+    return shortest <= delay.ms <= longest and not is_strange

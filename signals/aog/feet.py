@@ -13,18 +13,15 @@ from functools import cache
 import numpy as np
 from scipy import interpolate, linalg
 
-from signals.aog.series import PULSE_BAND_HZ, RATE_HZ, Indices, smooth
+from signals.aog.averages import BAND_HZ, FRAME_MS, Average
+from signals.aog.series import RATE_HZ, Indices, smooth
 from signals.audio import Floats
 
 STRETCH_MS = np.arange(-288, 200, 16.0)
 """Where each averaged beat is read, counted from its foot."""
 VEIN_SHARES = np.array([0.0, 0.1, 0.22, 0.5])
 """The sizes of venous wave that are tried, over the artery's height."""
-FRAME_MS = 1000 / RATE_HZ
-_VEIN_ODDS = np.array([0.7, 0.1, 0.1, 0.1])
-_BAND_HZ = 24.0
-_SLOW_HZ = 6.0
-_MOST_BEATS = 200
+_VEIN_ODDS = np.array([0.85, 0.05, 0.05, 0.05])
 _COARSE_MS = np.arange(-48, 49, 6.0)
 _FAR_MS, _NEAR_MS = np.arange(-30, 30.5, 1.0), np.arange(-20, 21, 2.0)
 _BEST_MODELS = 5
@@ -47,16 +44,6 @@ class Upstrokes:
     """The second moment of a venous wave of range 1, over the near stretch."""
 
 
-@dataclass(frozen=True, eq=False)
-class Average:
-    """One site's averaged beat, and what is known of its error."""
-
-    beat: interpolate.BSpline
-    rough_foot_ms: float
-    error: Floats
-    """The covariance of its stretch, from the scatter of the beats."""
-
-
 @dataclass(frozen=True)
 class Feet:
     far_ms: float
@@ -67,12 +54,6 @@ class Feet:
     vein_share: float
     misfit: float
     """About 1 or less for a usual pair."""
-
-
-def readable(average: Floats) -> interpolate.BSpline:
-    """An averaged beat as a function of milliseconds."""
-    frames_ms = FRAME_MS * np.arange(len(average))
-    return interpolate.make_interp_spline(frames_ms, smooth(average, _BAND_HZ))
 
 
 def stretch(beat: interpolate.BSpline, feet_ms: Floats | float) -> Floats:
@@ -86,28 +67,13 @@ def upstroke_height(beat: interpolate.BSpline, foot_ms: float) -> float:
     return max(float(rise), 0.2 * float(np.ptp(beat.c)), 1e-30)
 
 
-def averaged(rows: Floats, weights: Floats, rough_foot_ms: float) -> Average:
-    """The beats' mean, for weights that add up to 1.
-
-    Its fast error is taken as white, at the level seen from 6 to 20 Hz. Its slow error, which is
-    mostly what is left of the breathing, is measured as it is.
-    """
-    near_foot = rows[:_MOST_BEATS, : round((rough_foot_ms + 300) / FRAME_MS)]
-    slow = smooth(near_foot, _SLOW_HZ)
-    fast = (smooth(near_foot, PULSE_BAND_HZ) - slow)[:, 10:-10].var(axis=0, ddof=1).mean()
-    sway = slow.take(np.round((rough_foot_ms + STRETCH_MS) / FRAME_MS).astype(int), 1, mode="clip")
-    sway -= sway.mean(axis=1, keepdims=True)
-    error = fast * _white_covariance() + np.cov(sway.T)
-    return Average(readable(weights @ rows), rough_foot_ms, error * (weights @ weights))
-
-
-def find_feet(sites: tuple[Average, Average], usual: Upstrokes) -> Feet:
-    """Place the feet of the far site's average and of the near one's."""
-    beats, size = [site.beat for site in sites], len(STRETCH_MS)
-    feet_ms = np.array([site.rough_foot_ms for site in sites])
-    heights = [upstroke_height(site.beat, site.rough_foot_ms) for site in sites]
+def find_feet(sites: tuple[Average, Average], rough_ms: Floats, usual: Upstrokes) -> Feet:
+    """Place the feet of the far site's average and of the near one's, close to `rough_ms`."""
+    beats, size = [site.curve for site in sites], len(STRETCH_MS)
+    feet_ms = rough_ms.copy()
+    heights = [upstroke_height(beat, ms) for beat, ms in zip(beats, feet_ms, strict=True)]
     extra = linalg.block_diag(
-        *(_unexplained() + s.error / height**2 for s, height in zip(sites, heights, strict=True))
+        *(_unexplained() + _error(s) / height**2 for s, height in zip(sites, heights, strict=True))
     )
     extra += _SHARED**2 * np.tile(_alike(25), (2, 2))
     veins = VEIN_SHARES[:, None, None] ** 2 * linalg.block_diag(0 * usual.vein, usual.vein)
@@ -149,12 +115,15 @@ def find_feet(sites: tuple[Average, Average], usual: Upstrokes) -> Feet:
     )
 
 
+def _error(site: Average) -> Floats:
+    return site.noise**2 * _white_covariance() + 2 * site.sway**2 * _alike(80)
+
+
 @cache
 def _white_covariance() -> Floats:
-    """Of white noise read as a stretch, if its variance from 6 to 20 Hz is 1."""
-    impulses = np.eye(RATE_HZ)[RATE_HZ // 2 + (STRETCH_MS / FRAME_MS).astype(int)]
-    read, middle = smooth(impulses, _BAND_HZ), impulses[len(impulses) // 2]
-    return read @ read.T / np.sum((smooth(middle, PULSE_BAND_HZ) - smooth(middle, _SLOW_HZ)) ** 2)
+    """Of white noise of unit size, read as a stretch."""
+    read = smooth(np.eye(RATE_HZ)[RATE_HZ // 2 + (STRETCH_MS / FRAME_MS).astype(int)], BAND_HZ)
+    return read @ read.T
 
 
 @cache

@@ -12,7 +12,7 @@ import numpy as np
 import soundfile
 import soxr
 
-from signals.audio import Audio
+from signals.audio import Audio, Floats
 from signals.decode import limits, wording
 from signals.decode.channels import choose
 from signals.decode.clipping import ClippingMeter
@@ -28,6 +28,8 @@ from signals.messages import Message
 
 # Beyond any level that a recorder writes, even one that stores 32-bit integers as floats.
 _ABSURD_LEVEL = 1e12
+_COMPACT_BYTES = 128 << 20
+_LOUDEST_HALF = 65_000.0
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,16 @@ class Decoded:
     source_rate_hz: int
 
 
-def decode(path: Path | Samples, *, max_rate_hz: int, channels: Sequence[str] = ()) -> Decoded:
+def decode(
+    path: Path | Samples, *, max_rate_hz: int, channels: Sequence[str] = (), compact: bool = False
+) -> Decoded:
     """Read sound, without its DC offset, at the file's rate or `max_rate_hz` if lower.
 
     `channels` picks a record's signals by name, or any file's channels by number from 1. Without
     it, a sound file gives every channel, and a record must hold only one signal.
+
+    With `compact`, sound that would fill over 128 MB is held in half precision, whose rounding
+    lies about 70 dB under the sound.
 
     Raises `AudioError` for a file that is missing, empty, damaged, not audio or over a limit, and
     its subclass `ChannelChoiceError` for a choice that is needed or fits nothing.
@@ -49,9 +56,9 @@ def decode(path: Path | Samples, *, max_rate_hz: int, channels: Sequence[str] = 
         with _checked(path) as size_bytes, open_record(path) as record:
             if record is not None:
                 return _decode_record(record, channels, max_rate_hz)
-            decoded = _decode_sound(path, size_bytes, max_rate_hz)
+            decoded = _decode_sound(path, size_bytes, max_rate_hz, compact)
     elif path.suits_a_sound_file:
-        decoded = _read(path.source(), min(round(path.rate_hz), max_rate_hz))
+        decoded = _read(path.source(), min(round(path.rate_hz), max_rate_hz), compact)
     else:
         return _decode_record(path.record(), channels or path.record().names, max_rate_hz)
     if not channels:
@@ -105,12 +112,12 @@ def _decode_record(record: Record, channels: Sequence[str], max_rate_hz: int) ->
     return Decoded(audio, round(max(record.signals[index].rate_hz for index in chosen)))
 
 
-def _decode_sound(path: Path, size_bytes: int, max_rate_hz: int) -> Decoded:
+def _decode_sound(path: Path, size_bytes: int, max_rate_hz: int, compact: bool) -> Decoded:
     with path.open("rb") as file:
         container = identify(file)
         try:
             with _open_sound(file, container, size_bytes) as source:
-                return _read(source, min(source.rate_hz, max_rate_hz))
+                return _read(source, min(source.rate_hz, max_rate_hz), compact)
         except (UndecodableError, soundfile.SoundFileError, OSError) as error:
             raise AudioError(wording.UNDECODABLE.fill(container=container.name)) from error
 
@@ -125,10 +132,32 @@ def _open_sound(
     return open_compressed(file, container)
 
 
-def _read(source: Source, rate_hz: int) -> Decoded:
+class _Kept:
+    """Samples in a buffer that grows in place, where joining blocks would need the memory twice."""
+
+    def __init__(self, compact: bool) -> None:
+        self._bytes, self._may_halve = bytearray(), compact
+        self._type: type[np.floating] = np.float32
+
+    @property
+    def samples(self) -> Floats:
+        return np.frombuffer(self._bytes, self._type)
+
+    def add(self, block: Floats) -> None:
+        if self._may_halve and len(self._bytes) > _COMPACT_BYTES:
+            self._may_halve = False
+            if max(self.samples.max(), -self.samples.min()) < _LOUDEST_HALF / 2:
+                self._bytes, self._type = bytearray(self.samples.astype(np.float16)), np.float16
+        if self._type is np.float16:
+            block = block.clip(-_LOUDEST_HALF, _LOUDEST_HALF).astype(np.float16)
+        self._bytes += np.ascontiguousarray(block).data
+        limits.check_uncompressed(4 * len(self.samples))
+
+
+def _read(source: Source, rate_hz: int, compact: bool) -> Decoded:
     resampler = soxr.ResampleStream(source.rate_hz, rate_hz, source.channels)
     meter = ClippingMeter()
-    kept = bytearray()  # grows in place, where joining blocks would need the memory twice
+    kept = _Kept(compact)
     frames = invalid = 0
     offset = None
     for block in source.blocks:
@@ -143,18 +172,17 @@ def _read(source: Source, rate_hz: int) -> Decoded:
         if offset is None:
             offset = block.mean(axis=0, dtype=np.float64).astype(np.float32)
         block = np.ascontiguousarray(block - offset)
-        kept += (block if rate_hz == source.rate_hz else resampler.resample_chunk(block)).tobytes()
-        limits.check_uncompressed(len(kept))
+        kept.add(block if rate_hz == source.rate_hz else resampler.resample_chunk(block))
     if rate_hz != source.rate_hz:
         nothing = np.zeros((0, source.channels), np.float32)
-        kept += resampler.resample_chunk(nothing, last=True).tobytes()
+        kept.add(resampler.resample_chunk(nothing, last=True))
 
     faults = source.faults
     limits.check_not_too_short(frames / source.rate_hz, damaged=faults.truncated or faults.corrupt)
     if invalid > frames * source.channels // 100:
         raise AudioError(wording.NOT_NUMBERS)
-    samples = np.frombuffer(kept, np.float32).reshape(-1, source.channels).T
-    for channel in samples:
+    samples = kept.samples.reshape(-1, source.channels).T
+    for channel in samples if samples.dtype == np.float32 else ():
         channel -= np.float32(channel.mean(dtype=np.float64))
     warnings = _warnings(source, meter.clipped, invalid > 0)
     audio = Audio(samples, rate_hz, warnings, tuple(faults.gaps_s), source.speech_codec)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft, interpolate, signal
 
+from signals.aog.sites import DEFAULT_SITES, SITE_PAIRS
 from signals.audio import Floats, resample
 from signals.simulate.arterial_tree import random_tree
 from signals.simulate.pulse import nearer_the_heart
@@ -24,6 +25,9 @@ class Body:
     transit_ms: float
     """Between the feet of the two arteries' pressures."""
     path_m: float
+    """Along the arteries."""
+    direct_m: float | None = None
+    """The straight tape between the sites, from neck to groin."""
 
     @property
     def pwv_m_s(self) -> float:
@@ -69,12 +73,14 @@ def steady_beats_s(duration_s: float, rng: np.random.Generator) -> Floats:
     return beats_s[beats_s < duration_s]
 
 
-def tree_body(beats_s: Floats, duration_s: float, rng: np.random.Generator) -> Body:
+def tree_body(
+    beats_s: Floats, duration_s: float, rng: np.random.Generator, *, sites: str = DEFAULT_SITES
+) -> Body:
     """A random tree, driven by a random ejection at those times, which should fill the duration.
 
     A beat that comes early ejects less, and for less long.
     """
-    tree = random_tree(rng)
+    tree, pair = random_tree(rng), SITE_PAIRS[sites]
     gaps_s = np.diff(beats_s)
     period_s = float(np.median(gaps_s))
     length_s = rng.uniform(0.26, 0.35) * min(1.05, (period_s / 0.85) ** 0.4)
@@ -101,13 +107,14 @@ def tree_body(beats_s: Floats, duration_s: float, rng: np.random.Generator) -> B
     hz = hz[hz < _HIGHEST_HZ]
     spectra = fft.rfft(flows)[:, : len(hz)] * np.cos(np.pi / 2 * hz / _HIGHEST_HZ) ** 2
     responses = tree.responses(hz)
-    wrist, neck = (fft.irfft(spectra * responses[site], count) for site in ("wrist", "neck"))
+    far, near = (fft.irfft(spectra * responses[site], count) for site in pair.names)
     kept = (time_s >= 0) & (time_s < duration_s)
     return Body(
-        far=unit_height(wrist[0, kept]),
-        near=unit_height(neck[0, kept]),
-        transit_ms=lone_foot_ms(wrist[1]) - lone_foot_ms(neck[1]),
-        path_m=tree.path_m("wrist") - tree.path_m("neck"),
+        far=unit_height(far[0, kept]),
+        near=unit_height(near[0, kept]),
+        transit_ms=lone_foot_ms(far[1]) - lone_foot_ms(near[1]),
+        path_m=tree.path_m(pair.far) - tree.path_m(pair.near),
+        direct_m=tree.direct_m if pair.is_aortic else None,
     )
 
 

@@ -1,4 +1,4 @@
-// Trends over a patient's artery exams. A line joins only exams with the same sites and posture.
+// Trends over a patient's artery examinations. A line joins only those with the same sites and posture.
 
 import { language, t } from "../core/language.js";
 import { axis, COLOURS, draw } from "../core/plots.js";
@@ -18,7 +18,7 @@ function trace(one, key, unit) {
   const drawn = {
     x: one.times,
     y: one[key],
-    customdata: one.recordings,
+    customdata: one.examinations,
     name: one.label,
     mode: "lines+markers",
     connectgaps: true,
@@ -53,7 +53,8 @@ async function drawTrend(target) {
   if (!shown.length) return;
   const usual = sites && shown[0].usual_pwv_m_s;
   const ends = sites ? shown.flatMap((one) => one.pwv_interval_m_s.flat()) : [];
-  const values = [...shown.flatMap((one) => one[key]), ...ends, ...usual || []].filter(Boolean);
+  const limits = (usual || []).filter(Boolean);
+  const values = [...shown.flatMap((one) => one[key]), ...ends, ...limits].filter(Number.isFinite);
   const [low, high] = [Math.min(...values), Math.max(...values)];
   // An axis that hugs the values would make noise look like a change.
   const margin = Math.max(0.1 * (high - low), (leastSpan - (high - low)) / 2);
@@ -68,7 +69,7 @@ async function drawTrend(target) {
   });
   target.on(
     "plotly_click",
-    ({ points }) => location.assign(`/recordings/${points[0].customdata}/`),
+    ({ points }) => location.assign(`/examinations/${points[0].customdata}/`),
   );
 }
 

@@ -3,7 +3,7 @@
 import { say, write } from "../core/dom.js";
 import { phrase, t } from "../core/language.js";
 import { readCuff } from "./cuff.js";
-import { copyOf, showOnly, sitesOf } from "./parts.js";
+import { copyOf, isAortic, showOnly, sitesOf } from "./parts.js";
 import { checkSetup } from "./setup.js";
 import { TapeForm } from "./tape.js";
 import { Tones } from "./tones.js";
@@ -29,10 +29,6 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
   await tape.load(options.sites);
   signal.throwIfAborted();
   part("tape").replaceWith(tape.root);
-  if (options.posture) form.elements.posture.value = options.posture;
-  for (const choice of form.querySelectorAll("[name=posture]")) {
-    choice.closest("label").hidden = Boolean(options.posture) && !choice.checked;
-  }
   stage.replaceChildren(form);
 
   let problem = ""; // in English, for the cardiologist
@@ -44,6 +40,12 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
     }
     for (const [end, site] of Object.entries(sitesOf(tape.sites))) {
       showOnly(part(`step=${end}`), site);
+    }
+    part("lying-only").hidden = !isAortic(tape.sites);
+    const posture = isAortic(tape.sites) ? "lying" : options.posture;
+    if (posture) form.elements.posture.value = posture;
+    for (const choice of form.elements.posture) {
+      choice.closest("label").hidden = Boolean(posture) && !choice.checked;
     }
     const number = STEPS.indexOf(step) + 1;
     say(
@@ -101,9 +103,9 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
   }
 
   let index = STEPS.indexOf(from ?? STEPS[0]);
-  let pathLengthM = null;
+  let length = {};
   if (index > STEPS.indexOf("measure")) {
-    await tape.save().then((metres) => pathLengthM = metres, () => index = 0);
+    await tape.save().then((saved) => length = saved, () => index = 0);
   }
   let checked = null;
   while (true) {
@@ -121,7 +123,7 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
     try {
       if (choice === "back") index--;
       else if (step !== "warn") {
-        if (step === "measure") pathLengthM = await tape.save();
+        if (step === "measure") length = await tape.save();
         if (step === "still") readCuff(form.elements);
         index++;
       } else {
@@ -143,7 +145,7 @@ export async function guide({ stage, patient, openSensor, signal, onStep, option
     options: {
       sites: tape.sites,
       posture,
-      path_length_m: pathLengthM,
+      ...length,
       tones_hz: setup.tones_hz,
       ...readCuff(form.elements),
     },

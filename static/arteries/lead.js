@@ -2,7 +2,7 @@
 // lead by what is on the patient's screen.
 
 import { say } from "../core/dom.js";
-import { copyOf, sitesOf } from "./parts.js";
+import { copyOf, isAortic, sitesOf } from "./parts.js";
 import { TapeForm } from "./tape.js";
 
 let mounted = null; // kept, with what is typed in it, while another exam is chosen
@@ -22,12 +22,14 @@ function makeOptions(visit) {
   tape.load().catch((error) => tell(error.message));
   form.querySelector("button").onclick = () =>
     tape.save().then(
-      (metres) => tell(`Saved. The path is ${(100 * metres).toFixed(1)} cm.`),
+      () => tell(`Saved. The path is ${(100 * tape.pathLengthM).toFixed(1)} cm.`),
       (error) => tell(error.message),
     );
   async function read() {
     if (tape.isTyped) await tape.save();
-    return { sites: tape.sites, posture: form.querySelector("[name=posture]").value };
+    const posture = form.querySelector("[name=posture]");
+    if (isAortic(tape.sites)) posture.value = "lying";
+    return { sites: tape.sites, posture: posture.value };
   }
   return { form, read };
 }

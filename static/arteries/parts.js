@@ -11,6 +11,10 @@ export function sitesOf(pair) {
   return { far, near };
 }
 
+/** Whether a pair is taped straight from one site to the other, and measured lying down. */
+export const isAortic = (pair) =>
+  Boolean(content("lights").querySelector(`[data-pair="${pair}"][data-aortic]`));
+
 /** Show only what is marked `data-only` for one of these sites. */
 export function showOnly(root, ...sites) {
   for (const part of root.querySelectorAll("[data-only]")) {

@@ -7,6 +7,7 @@ import { annotations, report, watcher } from "../recordings/review.js";
 import { drawAverages, drawPerBeat, drawWaves } from "./charts.js";
 import { readCuff } from "./cuff.js";
 import { showLights } from "./lights.js";
+import { isAortic } from "./parts.js";
 
 const part = (id) => document.getElementById(id);
 const plain = viewer.role !== "cardiologist";
@@ -60,29 +61,47 @@ async function show({ analysis }) {
 
 function fillSettings({ options }) {
   const fields = settings.elements;
-  const centimetres = options.path_length_m && Number((100 * options.path_length_m).toFixed(2));
-  fields.path_cm.value = centimetres ?? "";
+  const inCentimetres = (metres) => metres ? Number((100 * metres).toFixed(2)) : "";
+  fields.path_cm.value = options.path_from ? "" : inCentimetres(options.path_length_m);
+  fields.direct_cm.value = inCentimetres(options.direct_length_m);
   fields.sites.value = options.sites ?? "neck-wrist";
   fields.posture.value = options.posture ?? "";
   fields.method.value = options.method ?? "foot";
   for (const name of ["systolic_mmhg", "diastolic_mmhg"]) fields[name].value = options[name] ?? "";
   settings.parentElement.hidden = false;
+  showLengths();
+}
+
+// From neck to groin, a true path stays on show only if one was given.
+function showLengths() {
+  const { path_cm: path, direct_cm: direct, sites } = settings.elements;
+  const wasAortic = isAortic(watcher.recording.options.sites);
+  direct.closest("div").hidden = !isAortic(sites.value);
+  path.closest("div").hidden = isAortic(sites.value) && !(wasAortic && path.value);
+}
+
+function metresIn(field) {
+  if (!field.value || field.closest("div").hidden) return undefined;
+  const metres = Number(field.value.replace(",", ".")) / 100;
+  if (metres >= 0.15 && metres <= 1.5) return metres;
+  throw new Error("Give the length in centimetres, from 15 to 150.");
 }
 
 async function analyseAgain(event) {
   event.preventDefault();
-  const { path_cm: path, sites, posture, method } = settings.elements;
+  const { path_cm: path, direct_cm: direct, sites, posture, method } = settings.elements;
+  const directM = metresIn(direct);
+  const pathM = directM ? undefined : metresIn(path);
   const options = {
     ...watcher.recording.options,
-    path_length_m: path.value ? Number(path.value.replace(",", ".")) / 100 : undefined,
+    ...(directM || pathM) && { path_from: undefined },
+    direct_length_m: directM,
+    path_length_m: pathM,
     sites: sites.value,
     posture: posture.value || undefined,
     method: method.value,
     ...readCuff(settings.elements),
   };
-  if (path.value && !(options.path_length_m >= 0.15 && options.path_length_m <= 1.5)) {
-    throw new Error("Give the path in centimetres, from 15 to 150.");
-  }
   await api("POST", `recordings/${watcher.id}/analyse/`, { options });
 }
 
@@ -106,6 +125,7 @@ watcher.whenAnalysed((recording) => show(recording).catch(report));
 annotations.on("show", ({ onset_s: onsetS }) => moveTo(onsetS - 1));
 if (settings) {
   watcher.whenAnalysed(fillSettings);
+  settings.elements.sites.onchange = showLengths;
   settings.onsubmit = (event) => analyseAgain(event).then(() => report({}), report);
 }
 document.addEventListener("keydown", (event) => {

@@ -2,9 +2,10 @@
 
 import { api, versionOf } from "../core/api.js";
 import { t } from "../core/language.js";
-import { copyOf, showOnly, sitesOf } from "./parts.js";
+import { copyOf, isAortic, showOnly, sitesOf } from "./parts.js";
 
-const SITES = { wrist: t("wrist"), neck: t("neck"), ankle: t("ankle"), groin: t("groin") };
+const SITES = { wrist: t("wrist"), neck: t("neck"), ankle: t("ankle") };
+const DIRECT = "neck_to_groin";
 
 const CM_PER = { cm: 1, in: 2.54 };
 
@@ -18,15 +19,24 @@ export class TapeForm {
   constructor(patient) {
     this.#path = `patients/${patient}/tape/`;
     for (const name of ["sites", "unit"]) this.#fields[name].onchange = () => this.#show();
-    for (const end of ["far", "near"]) {
+    for (const end of ["far", "near", "direct"]) {
       const field = this.#fields[end];
-      field.oninput = () => this.#typed[sitesOf(this.sites)[end]] = field.value;
+      field.oninput = () => this.#typed[this.#lengths[end]] = field.value;
     }
     this.#show();
   }
 
   get sites() {
     return this.#fields.sites.value;
+  }
+
+  /** The name of the length that each field in use holds. */
+  get #lengths() {
+    return isAortic(this.sites) ? { direct: DIRECT } : sitesOf(this.sites);
+  }
+
+  get pathLengthM() {
+    return this.#saved.path_length_m;
   }
 
   get isTyped() {
@@ -42,9 +52,10 @@ export class TapeForm {
     this.#show();
   }
 
-  /** Resolves with the path length in metres, or rejects with what to correct. */
+  /** Resolves with the exam's option for the length, or rejects with what to correct. */
   async save() {
-    const typed = ["sites", "unit", "far", "near"].map((name) => [name, this.#fields[name].value]);
+    const names = ["sites", "unit", ...Object.keys(this.#lengths)];
+    const typed = names.map((name) => [name, this.#fields[name].value]);
     try {
       this.#saved = await api("PUT", this.#path, Object.fromEntries(typed), versionOf(this.#saved));
     } catch (error) {
@@ -53,7 +64,8 @@ export class TapeForm {
       return this.save();
     }
     this.#typed = {};
-    return this.#saved.path_length_m;
+    const option = isAortic(this.sites) ? "direct_length_m" : "path_length_m";
+    return { [option]: this.#saved[option] };
   }
 
   /** Take the lengths that were saved elsewhere. Rejects if one of them was typed here too. */
@@ -63,6 +75,13 @@ export class TapeForm {
     this.#show();
     const site = Object.keys(this.#typed).find((site) => now[site] !== before[site]);
     if (!site) return;
+    if (site === DIRECT) {
+      throw new Error(
+        t("Neck to groin was just saved elsewhere as {length} cm. Check yours, and press again.", {
+          length: now[site],
+        }),
+      );
+    }
     throw new Error(
       t("Heart to {site} was just saved elsewhere as {length} cm. Check yours, and press again.", {
         site: SITES[site],
@@ -74,19 +93,15 @@ export class TapeForm {
   // A remembered length is converted to the unit chosen. A typed one stays as it is, so that
   // choosing the other unit mends a slip.
   #show() {
-    const sites = sitesOf(this.sites);
+    const sites = this.#lengths;
     const unit = this.#fields.unit.value;
-    showOnly(this.root, sites.far, sites.near);
+    showOnly(this.root, ...sites.direct ? ["direct"] : ["heart", sites.far, sites.near]);
     for (const [end, site] of Object.entries(sites)) {
       const known = this.#saved.lengths_cm[site] / CM_PER[unit];
       this.#fields[end].value = this.#typed[site] ?? (known ? Number(known.toFixed(2)) : "");
-      this.root.querySelector(`[data-caption-of=${end}]`).textContent = t(
-        "Heart to {site} ({unit})",
-        {
-          site: SITES[site],
-          unit,
-        },
-      );
+      this.root.querySelector(`[data-caption-of=${end}]`).textContent = site === DIRECT
+        ? t("Straight from neck to groin ({unit})", { unit })
+        : t("Heart to {site} ({unit})", { site: SITES[site], unit });
     }
     const remembered = Object.values(sites).every((site) => this.#saved.lengths_cm[site]);
     this.root.querySelector("[data-remembered]").hidden = !remembered;

@@ -1,6 +1,7 @@
 """What the guided exam asks of the server before it records."""
 
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -26,26 +27,28 @@ from telehealth.core.etags import VersionedView
 from telehealth.languages.text import translated
 
 _CLIP_RANGE_S = (0.1, 1.0)
+_typed = partial(serializers.CharField, max_length=30, allow_blank=True, default="")
 
 
 class TapeSerializer(serializers.ModelSerializer[Tape]):
     lengths_cm = serializers.DictField(
-        child=serializers.FloatField(), help_text="From the heart to each site."
+        child=serializers.FloatField(),
+        help_text="From the heart to each site, and `neck_to_groin`.",
     )
     path_length_m = serializers.FloatField(allow_null=True, help_text="For the pair in `sites`.")
+    direct_length_m = serializers.FloatField(allow_null=True, help_text="For `neck-femoral`.")
 
     class Meta:
         model = Tape
-        fields = ["sites", "unit", "lengths_cm", "path_length_m"]
+        fields = ["sites", "unit", "lengths_cm", "path_length_m", "direct_length_m"]
 
 
 class TypedTapeSerializer(serializers.Serializer[Any]):
     sites = serializers.ChoiceField(list(SITE_PAIRS))
     unit = serializers.ChoiceField(Tape.Unit.choices)
-    far = serializers.CharField(
-        max_length=30, allow_blank=True, help_text="Heart to the farther site, as typed: `72,5`."
-    )
-    near = serializers.CharField(max_length=30, allow_blank=True, help_text="And to the nearer.")
+    far = _typed(help_text="Heart to the farther site, as typed: `72,5`.")
+    near = _typed(help_text="And to the nearer.")
+    direct = _typed(help_text="For `neck-femoral`, in their place: straight from neck to groin.")
 
 
 class TapeView(VersionedView):

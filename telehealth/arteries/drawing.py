@@ -48,7 +48,7 @@ def _first_good_beat_s(result: ArteryResult) -> float:
 
 def _pulses(analysis: Analysis) -> Plot | None:
     """Each site's averaged pulse on one clock, so that the transit time shows between the feet."""
-    pulses = {site["site"]: site["average"] for site in _sites(analysis) if site["average"]}
+    pulses = averaged_pulses(analysis)
     if not pulses:
         return None
     times = {
@@ -63,6 +63,11 @@ def _pulses(analysis: Analysis) -> Plot | None:
     ]
     feet = [[pulse["points"]["foot"][0], gettext_noop("foot")] for pulse in pulses.values()]
     return plot(gettext_noop("Averaged pulse"), gettext_noop("Milliseconds"), span_ms, rows, feet)
+
+
+def averaged_pulses(analysis: Analysis) -> dict[str, Any]:
+    """Return the averaged beat of each site that has one, as `ml.artery.plots` stores it."""
+    return {site["site"]: site["average"] for site in _sites(analysis) if site["average"]}
 
 
 def _sites(analysis: Analysis) -> list[dict[str, Any]]:

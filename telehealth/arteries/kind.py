@@ -4,6 +4,9 @@ import argparse
 
 from ml import analysis
 from ml.analysis import Options
+from ml.artery import findings
+from ml.artery.examination import ArteryExamination, examine
+from ml.artery.path import BREASTBONE
 from ml.artery.result import ArteryResult
 from ml.core.context import Context
 from ml.core.outcome import Plots
@@ -12,10 +15,11 @@ from signals.messages import Message, gettext_noop, public
 from telehealth.arteries import notes
 from telehealth.arteries.drawing import DRAWING
 from telehealth.arteries.live import live_readers
+from telehealth.arteries.questions import QUESTIONS
 from telehealth.exams.kind import Examining, ExamKind, Pages, Quantity, Reporting, Studying
+from telehealth.exams.letters import Examined, LetterBody
 from telehealth.exams.options import CUFF, Option, number
 
-POSTURES = {"sitting": gettext_noop("Sitting"), "lying": gettext_noop("Lying down")}
 _BY_THE_PAPER = public(
     "artery.for_comparison",
     "Analysed by the AOG paper's method, whose figures are for comparison only.",
@@ -43,13 +47,20 @@ def _draw_failure(plots: Plots, message: str) -> str | None:
     return stages_svg(plots["stages"], message) if "stages" in plots else None
 
 
+def _letter(now: Examined, last: Examined | None) -> LetterBody:
+    from telehealth.arteries.letter import letter_body  # not at the top: it needs the models
+
+    return letter_body(now, last)
+
+
 def _disclaimer(result: ArteryResult) -> Message | None:
-    return _BY_THE_PAPER if result.method == "paper" else None
+    return _BY_THE_PAPER if result.method == "paper" else result.path_words
 
 
 def _method(result: ArteryResult, key: str) -> str:
     """A receiver must not read a neck-to-wrist velocity against carotid-femoral norms."""
     place = result.site_pair if key == "pwv_m_s" else result.index_site
+    place = "neck" if key.startswith("carotid") else place
     details = ", ".join(filter(None, (place, result.posture)))
     return f"Earphone sonar ({details}); accuracy measured in simulation only"
 
@@ -62,7 +73,6 @@ def _absence(result: ArteryResult, key: str) -> tuple[str, str] | None:
     return None
 
 
-# It has no flags: AIx has no agreed limit.
 ARTERY: ExamKind[ArteryResult] = ExamKind(
     label=gettext_noop("Artery exam"),
     pipeline=analysis.ARTERY,
@@ -73,8 +83,15 @@ ARTERY: ExamKind[ArteryResult] = ExamKind(
             "path_length_m",
             float,
             metavar="M",
-            help="heart to wrist minus heart to neck, in metres; PWV needs it",
+            help="the true path, such as heart to wrist minus heart to neck, in metres",
         ),
+        Option(
+            "direct_length_m",
+            float,
+            metavar="M",
+            help="for neck-femoral: the straight tape between the sites, of which 0.8 is the path",
+        ),
+        Option("path_from", choices=(BREASTBONE,)),
         Option("sites", choices=tuple(SITE_PAIRS), help="the two sites (neck-wrist)"),
         Option(
             "tones_hz",
@@ -87,10 +104,12 @@ ARTERY: ExamKind[ArteryResult] = ExamKind(
         Option(
             "method", choices=("foot", "paper"), help="`paper` is the published baseline (foot)"
         ),
-        Option("posture", choices=tuple(POSTURES), is_for_pipeline=False),
+        Option("posture", choices=tuple(notes.POSTURES), is_for_pipeline=False),
         *(Option(name, float, is_for_pipeline=False) for name in CUFF),
     ),
     check_options=_check_options,
+    flags=findings.flags,
+    statements=findings.statements,
     draw_failure=_draw_failure,
     live_readers=live_readers,
     preload=("ml.artery.pipeline", "ml.artery.live"),
@@ -104,8 +123,18 @@ ARTERY: ExamKind[ArteryResult] = ExamKind(
         second_try="arteries/second_try.html",
         route="artery_exam",
     ),
-    examining=Examining(longest_break=notes.SITTING),
+    examining=Examining(
+        combine=examine,
+        result_type=ArteryExamination,
+        flags=findings.flags,
+        longest_break=notes.SITTING,
+        questions=QUESTIONS,
+        answer_template="arteries/answer.html",
+        template="arteries/reading.html",
+        change_template="arteries/change.html",
+    ),
     reporting=Reporting(
+        letter=_letter,
         facts=notes.facts,
         notes=notes.notes,
         together=notes.sitting,
@@ -126,6 +155,9 @@ ARTERY: ExamKind[ArteryResult] = ExamKind(
             "pwv_m_s",
             "aix_percent",
             "radial_aix_percent",
+            "carotid_aix_percent",
+            "carotid_aix75_percent",
+            "path_from",
         ),
         quantities=(
             Quantity("pwv", "PWV", "m/s", "aog", "pwv_m_s"),

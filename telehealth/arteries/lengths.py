@@ -8,7 +8,10 @@ from django.utils.translation import gettext_lazy as _
 CM_PER = {"cm": 1.0, "in": 2.54, "mm": 0.1, "m": 100.0}
 # From the middle of the breastbone. Wrist and ankle span less than a factor of 2.54, so a slip
 # between centimetres and inches always leaves the range.
-FROM_HEART_CM = {"neck": (9, 32), "wrist": (45, 110), "groin": (30, 75), "ankle": (80, 180)}
+FROM_HEART_CM = {"neck": (9, 32), "wrist": (45, 110), "ankle": (80, 180)}
+DIRECT = "neck_to_groin"
+"""The straight length from the neck's pulse to the groin's."""
+_RANGES_CM = {**FROM_HEART_CM, DIRECT: (40, 87)}
 
 _UNIT_NAMES = {"cm": _("centimetres"), "in": _("inches"), "mm": _("millimetres"), "m": _("metres")}
 _UNIT_SPELLINGS = {
@@ -26,7 +29,7 @@ _LENGTH = re.compile(
 
 
 def read_length_cm(text: str, *, site: str, unit: str) -> float:
-    """From the heart to the site, or a ValueError that says what to correct.
+    """Return the length to a site, or `DIRECT`. A ValueError says what to correct.
 
     It takes `72,5`, `28 1/2` and `28½`. A unit in the text wins over `unit`.
     """
@@ -34,18 +37,25 @@ def read_length_cm(text: str, *, site: str, unit: str) -> float:
     plain = unicodedata.normalize("NFKC", re.sub("(?=[¼-¾⅛-⅞])", " ", text)).strip().lower()
     found = _LENGTH.fullmatch(plain)
     if not found:
-        example = sum(FROM_HEART_CM[site]) / 2 / CM_PER[unit]
+        example = sum(_RANGES_CM[site]) / 2 / CM_PER[unit]
         asked = _("Type the length to the {site} as one number, such as {example}.")
-        raise ValueError(asked.format(site=_(site), example=f"{example:.0f}"))
+        raise ValueError(
+            asked.format(site=_("groin" if site == DIRECT else site), example=f"{example:.0f}")
+        )
     number = float(found["number"].replace(",", "."))
     if found["top"]:
         number += int(found["top"]) / int(found["bottom"])
     unit = next((name for name in CM_PER if found[name]), unit)
-    shortest_cm, longest_cm = FROM_HEART_CM[site]
+    shortest_cm, longest_cm = _RANGES_CM[site]
     fitting = [name for name, size in CM_PER.items() if shortest_cm <= number * size <= longest_cm]
     if unit in fitting:
         return round(number * CM_PER[unit], 2)
-    if number * CM_PER[unit] < shortest_cm:
+    is_short = number * CM_PER[unit] < shortest_cm
+    if site == DIRECT and is_short:
+        fault = _("{number} {unit} is too short from the neck to the groin.")
+    elif site == DIRECT:
+        fault = _("{number} {unit} is too long from the neck to the groin.")
+    elif is_short:
         fault = _("{number} {unit} is too short from the heart to the {site}.")
     else:
         fault = _("{number} {unit} is too long from the heart to the {site}.")

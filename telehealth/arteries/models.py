@@ -1,7 +1,8 @@
 from django.db import models
 
-from signals.aog.sites import DEFAULT_SITES, SITE_PAIRS
+from signals.aog.sites import DEFAULT_SITES, DIRECT_SHARE, SITE_PAIRS
 from telehealth.accounts.models import User
+from telehealth.arteries.lengths import DIRECT
 
 
 class Tape(models.Model):
@@ -20,7 +21,15 @@ class Tape(models.Model):
         return f"Tape measurements of {self.patient_id}"
 
     @property
+    def direct_length_m(self) -> float | None:
+        """The straight length from neck to groin, if that is the pair."""
+        direct_cm = self.lengths_cm.get(DIRECT) if SITE_PAIRS[self.sites].is_aortic else None
+        return round(direct_cm / 100, 4) if direct_cm else None
+
+    @property
     def path_length_m(self) -> float | None:
-        """Heart to the far site, less heart to the near one."""
+        """The pair's path. A length to the groin from the breastbone is never used."""
+        if SITE_PAIRS[self.sites].is_aortic:
+            return self.direct_length_m and round(DIRECT_SHARE * self.direct_length_m, 4)
         far_cm, near_cm = (self.lengths_cm.get(site) for site in SITE_PAIRS[self.sites].names)
         return round((far_cm - near_cm) / 100, 4) if far_cm and near_cm else None

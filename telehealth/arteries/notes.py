@@ -13,6 +13,11 @@ from telehealth.exams.kind import Reported
 SITTING = timedelta(hours=1)
 """Exams this close together repeat one measurement; further apart, the arteries may differ."""
 
+POSTURES = {"sitting": gettext_noop("Sitting"), "lying": gettext_noop("Lying down")}
+PULSE_SPEED = public(
+    "artery.letter.pulse_speed",
+    "Your pulse travelled at {speed} metres a second. It is faster in stiffer arteries.",
+)
 _POSTURES = {"sitting": gettext_noop("sitting"), "lying": gettext_noop("lying")}
 _SITES = public("artery.note.sites", "{near} to {far}")
 _PATH = public("artery.note.path", "path {length_m} m")

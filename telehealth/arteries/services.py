@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from signals.aog.sites import SITE_PAIRS
 from telehealth.accounts.models import User
-from telehealth.arteries.lengths import read_length_cm
+from telehealth.arteries.lengths import DIRECT, read_length_cm
 from telehealth.arteries.models import Tape
 from telehealth.audit.services import audit
 
@@ -18,19 +18,35 @@ def read_tape(*, actor: User, patient: User) -> Tape:
 
 
 @transaction.atomic
-def save_tape(*, actor: User, patient: User, sites: str, unit: str, far: str, near: str) -> Tape:
-    """Check and remember the two lengths, as typed. Those to other sites are kept."""
+def save_tape(
+    *,
+    actor: User,
+    patient: User,
+    sites: str,
+    unit: str,
+    far: str = "",
+    near: str = "",
+    direct: str = "",
+) -> Tape:
+    """Check and remember the pair's lengths, as typed. Those to other sites are kept."""
     pair = SITE_PAIRS[sites]
+    typed = [("far", pair.far, far), ("near", pair.near, near)]
+    if pair.is_aortic:
+        if (far or near) and not direct:
+            raise ValidationError(
+                {"direct": _("Measure in one straight line, from the neck's pulse to the groin's.")}
+            )
+        typed = [("direct", DIRECT, direct)]
     lengths_cm, errors = {}, {}
-    for field, site, text in (("far", pair.far, far), ("near", pair.near, near)):
+    for field, site, text in typed:
         try:
             lengths_cm[site] = read_length_cm(text, site=site, unit=unit)
         except ValueError as error:
             errors[field] = str(error)
     if errors:
         raise ValidationError(errors)
-    shortest_m, longest_m = pair.path_range_m
-    if not shortest_m <= (lengths_cm[pair.far] - lengths_cm[pair.near]) / 100 <= longest_m:
+    tape = Tape(sites=sites, lengths_cm=lengths_cm)
+    if not pair.path_range_m[0] <= (tape.path_length_m or 0) <= pair.path_range_m[1]:
         raise ValidationError(
             _(
                 "The lengths to the {far} and to the {near} do not fit together. "

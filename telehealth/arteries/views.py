@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy
 from telehealth.accounts.auditing import audit_named
 from telehealth.accounts.policy import actor, get_attended_patient, get_patient
 from telehealth.arteries import demo, history
+from telehealth.arteries.change import Change
 from telehealth.audit.services import audit
 from telehealth.core.pagination import page_of
 from telehealth.recordings import policy
@@ -20,6 +21,10 @@ from telehealth.recordings.services import audit_recording
 
 _PERIODS = {"3": gettext_lazy("3 months"), "12": gettext_lazy("12 months"), "": gettext_lazy("All")}
 _MONTH = timedelta(days=30.44)
+_CHARTED = (
+    *("pwv_m_s", "pwv_interval_m_s", "cuff_mmhg", "heart_rate_bpm"),
+    *("carotid_aix75_percent", "radial_aix_percent"),
+)
 
 
 def exam(request: HttpRequest, pk: UUID) -> HttpResponse:
@@ -53,27 +58,37 @@ def dashboard(request: HttpRequest, pk: UUID) -> HttpResponse:
     months = request.GET.get("months", "")
     months = months if months in _PERIODS else ""
     since = timezone.now() - int(months) * _MONTH if months else None
-    exams = history.exams_of(patient.pk, since=since)
-    series = history.by_setting(exams)
+    points = history.points_of(patient.pk, user)
+    shown = [point for point in points if since is None or point.at >= since]
+    trends = history.trends(shown)
+    page = page_of(request, shown[::-1])
     context = {
         "patient": patient,
         "periods": _PERIODS,
         "months": months,
-        "series": series,
-        "page": page_of(request, exams[::-1]),
-        "chart": [_charted(each) for each in series],
+        "page": page,
+        "rows": [(point, Change.since_last(point, points)) for point in page],
+        "latest": [
+            (timed[-1], Change.since_last(timed[-1], points))
+            for trend in trends
+            if (timed := [point for point in trend if point.result.pwv_m_s])
+        ],
+        "chart": [_charted(trend) for trend in trends],
     }
     return render(request, "arteries/dashboard.html", context)
 
 
-def _charted(series: history.Series) -> dict[str, Any]:
-    drawn = ("pwv_m_s", "pwv_interval_m_s", "aix_percent", "radial_aix_percent", "heart_rate_bpm")
+def _charted(points: list[history.Point]) -> dict[str, Any]:
     return {
-        "cuff_mmhg": [exam.cuff_mmhg for exam in series.exams],
-        "label": series.setting.label,
-        "sites": series.setting.sites,
-        "usual_pwv_m_s": series.setting.pair.usual_pwv_m_s,
-        "recordings": [exam.recording_id for exam in series.exams],
-        "times": [f"{timezone.localtime(exam.at):%Y-%m-%d %H:%M}" for exam in series.exams],
-        **{name: [getattr(exam, name) for exam in series.exams] for name in drawn},
+        "label": points[0].label,
+        "sites": points[0].setting.sites,
+        "usual_pwv_m_s": points[0].setting.pair.usual_pwv_m_s,
+        "examinations": [point.examination_id for point in points],
+        "times": [f"{timezone.localtime(point.at):%Y-%m-%d %H:%M}" for point in points],
+        **{name: [getattr(point.result, name) for point in points] for name in _CHARTED},
+        # Another site's index cannot be compared with the wrist's.
+        "aix_percent": [
+            point.result.aix_percent if point.result.index_site == "wrist" else None
+            for point in points
+        ],
     }

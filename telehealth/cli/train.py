@@ -26,12 +26,14 @@ MODELS = {
     "springer": "the logistic-regression HSMM baseline",
     "reconstruction": "chest sound from ear sound",
     "notch": "the quality of an arterial pulse",
+    "transit": "the time between two arterial pulses",
     "earprint": "telling wearers apart",
 }
 _MODULES = {
     **{name: f"ml.heart.training.{name}" for name in MODELS},
     "reconstruction": "ml.reconstruction.training.recipe",
     "notch": "ml.artery.training.notch",
+    "transit": "ml.artery.training.transit",
     "earprint": "ml.earbud.training.earprint",
 }
 

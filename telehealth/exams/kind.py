@@ -193,6 +193,8 @@ class Examining:
     """The fields of its verdict, before those on what happens next."""
     suggested: Callable[[Any], Answers] = lambda result: {}
     """The details that the machine fills in from the examination's result."""
+    answer_template: str = "reading/machine.html"
+    """The machine's answer, which leads the reading room. It is given `result`."""
     template: str = "reading/plots.html"
     """The middle of the reading room. It is given `examination`, `recordings` and `result`."""
     change_template: str = "reading/side_by_side.html"

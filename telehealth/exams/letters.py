@@ -28,6 +28,12 @@ class Examined:
 
 
 @dataclass(frozen=True)
+class Picture:
+    title: str
+    svg: str
+
+
+@dataclass(frozen=True)
 class LetterBody:
     """What a letter says between the verdict and the strip. Signing keeps it as text."""
 
@@ -38,6 +44,8 @@ class LetterBody:
     that examination's date and verdict."""
     for_patient: Sequence[str] = ()
     """Plain sentences for the patient's copy. Each is a `public` message, and is translated."""
+    picture: Picture | None = None
+    """For the referrer, in place of the strip."""
 
 
 def main_figures(now: Examined, last: Examined | None) -> LetterBody:

@@ -51,8 +51,8 @@
       let svg = bytes(letter.strip.svg)
       layout(page => {
         let wide = image(svg, format: "svg", width: page.width, alt: letter.strip.title)
-        let tall = image(svg, format: "svg", height: 4.4cm, alt: letter.strip.title)
-        if measure(wide).height > 4.4cm { tall } else { wide }
+        let tall = image(svg, format: "svg", height: letter.strip.tallest_cm * 1cm, alt: letter.strip.title)
+        if measure(wide).height > letter.strip.tallest_cm * 1cm { tall } else { wide }
       })
     }
     #small[#letter.machine #letter.limit]

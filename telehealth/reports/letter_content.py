@@ -17,7 +17,7 @@ from telehealth.desk.worklist import with_symptoms
 from telehealth.examinations.models import Examination, Verdict
 from telehealth.examinations.neighbours import last_before
 from telehealth.examinations.results import machine_words, recordings_of, whole_result
-from telehealth.exams.letters import Examined, LetterBody
+from telehealth.exams.letters import Examined, LetterBody, Picture
 from telehealth.exams.plots import Plot
 from telehealth.exams.verdicts import NEXT_STEP, WITHIN_WEEKS, in_plain_words, in_words
 from telehealth.recordings.models import Analysis, Annotation, Recording
@@ -53,6 +53,7 @@ class ForReferrer:
     marks: Sequence[str]
     strip: Plot | None
     machine: str
+    picture: Picture | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -119,7 +120,8 @@ def _for_referrer(
         earlier=_earlier(last) if last else None,
         change=body.change,
         marks=[_in_words(mark) for mark in marks],
-        strip=_strip(now, marks),
+        strip=None if body.picture else _strip(now, marks),
+        picture=body.picture,
         machine=machine_words(examination),
     )
 

@@ -51,8 +51,7 @@ def _for_referrer(content: Json, letter: Letter, clinical: ForReferrer, reader: 
         "note": verdict["note"],
         "plan": clinical.plan,
         "rows": rows,
-        "strip": clinical.strip
-        and {"title": clinical.strip["title"], "svg": drawing.svg(clinical.strip)},
+        "strip": _strip(clinical),
         "machine": clinical.machine
         and f"My verdict takes the place of the automatic answer, which was: {clinical.machine}",
         "copied": "The patient has a copy in plain words.",
@@ -76,6 +75,13 @@ def _for_patient(content: Json, letter: Letter, reader: User) -> Json:
         "copied": addressed % {"name": isolated(to.name)} if to else "",
         "appendix": _("The medical details"),
     }
+
+
+def _strip(clinical: ForReferrer) -> Json | None:
+    if picture := clinical.picture:
+        return {"title": picture.title, "svg": picture.svg, "tallest_cm": 5.6}
+    strip = clinical.strip
+    return strip and {"title": strip["title"], "svg": drawing.svg(strip), "tallest_cm": 4.4}
 
 
 def _comparison(clinical: ForReferrer, reader: User) -> tuple[str, str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from ml.artery.path import BREASTBONE
 from signals.aog.sites import DEFAULT_SITES
 from telehealth.exams.kind import Quantity
 from telehealth.exams.registry import (
@@ -89,6 +90,8 @@ def match_case(case: Case, quantity: Quantity) -> list[Match]:
         converted = quantity.key == "pwv_m_s" and reference.is_brachial_ankle
         for rank, exam in ranked_exams(reference, exams):
             measured = exam.value(quantity.key)
+            if quantity.key == "pwv_m_s" and exam.value("path_from") == BREASTBONE:
+                continue
             # The factor estimates the neck-to-wrist path, and no other.
             if measured is not None and not (converted and _sites(exam) != DEFAULT_SITES):
                 offers.append((rank, Match(case.participant, reference, exam, measured, expected)))

@@ -8,12 +8,16 @@ from playwright.sync_api import expect
 from signals.simulate.sonar import simulated_exam
 from telehealth.arteries.demo import add_demo
 from telehealth.core.wav import wav_bytes
+from telehealth.hardware.kit import save_kit
 from telehealth.recordings.models import Analysis, Annotation
 from tests.browser.chromium import PHONE, check_page, drag_across
 from tests.browser.room import enter_room, start_exam
+from tests.browser.test_reading_room import LAPTOP, SCROLLS
 from tests.stack import eventually
 
 EARPHONES = f"{{ {(Path(__file__).parent / 'earphones.js').read_text()} }}"
+PARTS_SCROLL = """[...document.querySelectorAll(".lead > *, .artery-room > *")]
+  .some((part) => part.scrollHeight > part.clientHeight + 1)"""
 
 # Renders the first second of the page's own tones, and gives the peak in each tenth.
 FADE = """async () => {
@@ -72,7 +76,7 @@ def test_a_patient_is_guided_through_the_whole_exam(open_page, cast, tmp_path):
     page.get_by_role("link", name="Measure my arteries").click()
     page.get_by_label("Two pairs of wired earphones").check()
     press(page, "Continue")
-    next_step(page, "Measure from your heart")
+    next_step(page, "Measure with a tape")
     page.get_by_label("Heart to wrist").fill("28,5")
     page.get_by_label("Heart to neck").fill("6,85")
     press(page, "Next")
@@ -127,7 +131,7 @@ def test_a_patient_is_guided_through_the_whole_exam(open_page, cast, tmp_path):
     expect(page.get_by_role("heading", name="keep still")).to_be_visible()
     page.go_back()
     page.get_by_role("link", name="Measure again").click()
-    next_step(page, "Measure from your heart")
+    next_step(page, "Measure with a tape")
     expect(page.get_by_label("Heart to wrist (in)")).to_have_value("28.5")
     expect(page.get_by_label("Lying down")).to_be_checked()
     assert page.evaluate(FADE) == pytest.approx([0.1, 0.2, 0.3, 0.4, *[0.5] * 6], abs=0.01)
@@ -170,13 +174,25 @@ def test_a_cardiologist_reads_the_trend_and_corrects_an_exam(open_page, cast):
     eventually(lambda: Analysis.objects.filter(status="ok").count() == 6, 180)
     page = open_page(cast.cardiologist, f"/patients/{cast.patient.pk}/")
     page.get_by_role("link", name="Artery trends").click()
-    expect(page.locator("[data-sites=neck-wrist] .point")).to_have_count(6)
+    expect(page.locator("[data-sites=neck-wrist] .point")).to_have_count(5)
     expect(page.locator("[data-sites=wrist-ankle]")).to_be_hidden()
     check_page(page, "artery-dashboard")
 
-    page.locator("#exams a").nth(2).click()
+    page.set_viewport_size(LAPTOP)
+    page.locator("#exams a").nth(1).click()
+    expect(page.locator(".machine")).to_contain_text("Median of 2 measurements")
+    expect(page.locator("[data-change]")).to_contain_text("this patient's repeatability")
+    assert not page.evaluate(SCROLLS)
+    assert not page.evaluate(PARTS_SCROLL)
+    check_page(page, "artery-room")
+    page.get_by_role("link", name="Compare").click()
+    expect(page.locator("[data-change]")).to_contain_text("slower than")
+    check_page(page, "artery-compare")
+    page.go_back()
+    page.get_by_text("Each recording").click()
+    page.locator(".artery-room li a").first.click()
     expect(page.locator("[data-figure=pwv_m_s]")).to_contain_text("6.8")
-    expect(page.locator("#result")).to_contain_text("This sitting")
+    expect(page.locator("#result")).to_contain_text("The whole examination")
     expect(page.locator("#waves .scatterlayer .trace")).to_have_count(8)
     expect(page.locator("#averages")).to_contain_text("notch")
     expect(page.locator("#per-beat")).to_contain_text("Left out")
@@ -191,3 +207,25 @@ def test_a_cardiologist_reads_the_trend_and_corrects_an_exam(open_page, cast):
     page.get_by_label("Path length (cm)").fill("27,5")
     press(page, "Analyse with these")
     expect(page.locator("[data-figure=pwv_m_s]")).to_contain_text("3.4")
+
+    page.get_by_label("Sites").select_option("neck-femoral")
+    expect(page.get_by_label("Path length (cm)")).to_be_hidden()
+    page.get_by_label("Straight from neck to groin").fill("62,5")
+    press(page, "Analyse with these")
+    expect(page.locator("#result")).to_contain_text("under the limit of 10")
+
+
+def test_neck_to_groin_is_taped_straight_and_done_lying_down(open_page, cast):
+    save_kit(patient=cast.patient, items=["two_pairs"])
+    page = open_page(cast.patient, f"/patients/{cast.patient.pk}/arteries/exam/", viewport=PHONE)
+    next_step(page, "Measure with a tape")
+    page.get_by_label("Where the earphones go").select_option("neck-femoral")
+    expect(page.get_by_text("breastbone")).to_be_hidden()
+    page.get_by_label("Straight from neck to groin").fill("61")
+    check_page(page, "artery-tape-groin")
+    next_step(page, "on your groin")
+    next_step(page, "on your neck")
+    next_step(page, "keep still")
+    expect(page.get_by_label("Lying down")).to_be_checked()
+    expect(page.get_by_label("Sitting")).to_be_hidden()
+    assert cast.patient.tape.path_length_m == 0.488

@@ -67,7 +67,7 @@ def test_a_third_measurement_is_wanted_when_two_differ(pwvs, wanted, median, spr
     assert advice in combined.advice
 
 
-def test_a_sittings_interval_holds_every_measurement():
+def test_an_examinations_interval_holds_every_measurement():
     assert combine([7, 9, 7.2], [(6.6, 7.4), (8.5, 9.5), (6.8, 7.6)]).interval_m_s == (6.8, 9)
     with pytest.raises(ValueError, match="positive"):
         combine([7, float("nan")])
@@ -124,7 +124,7 @@ def test_the_command_saves_a_picture_of_a_failed_exam_alone(tmp_path, monkeypatc
 
 
 def test_damaged_upstrokes_are_named(tmp_path, monkeypatch):
-    (tmp_path / "notch.npz").write_bytes(b"PK\x03\x04 cut short")
+    (tmp_path / "transit.npz").write_bytes(b"PK\x03\x04 cut short")
     monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(tmp_path))
-    with pytest.raises(WeightsError, match=r"notch\.npz"):
+    with pytest.raises(WeightsError, match=r"transit\.npz"):
         analysed(exam())

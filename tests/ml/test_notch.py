@@ -4,6 +4,7 @@ import torch
 
 from ml.artery.evaluation.tables import CONDITIONS, evaluate, run_trials, summarise
 from ml.artery.reading import versions
+from ml.artery.training import transit
 from ml.artery.training.network import NotchCNN
 from ml.artery.training.notch import train
 from ml.core.job import TrainingJob
@@ -49,15 +50,23 @@ def test_labels_match_a_drawn_pulse_and_refuse_noise():
 
 
 def test_training_exports_what_pytorch_computes(shared_data, tmp_path, monkeypatch):
-    shipped = versions()["upstrokes"]
     train(TrainingJob(shared_data, tmp_path, steps=3))
     network = NotchCNN().eval()
     network.load_state_dict(torch.load(tmp_path / "notch.checkpoint.pt")["network"])
     monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(tmp_path))
     windows = torch.randn(5, 1, WINDOW_LENGTH)
-    assert versions()["upstrokes"] != shipped
     (served,) = load_model("notch").run(windows.numpy())
     assert served == pytest.approx(network(windows).detach().numpy(), abs=1e-4)
+
+
+def test_training_the_timing_replaces_both_of_its_parts(shared_data, tmp_path, monkeypatch):
+    shipped = versions()
+    transit.train(TrainingJob(shared_data, tmp_path, steps=3))
+    monkeypatch.setenv("AURICLE_WEIGHTS_DIR", str(tmp_path))
+    assert {name for name, one in versions().items() if one != shipped[name]} == {
+        "transit",
+        "upstrokes",
+    }
 
 
 def test_accuracy_on_people_left_out_of_training(shared_data):
@@ -65,7 +74,7 @@ def test_accuracy_on_people_left_out_of_training(shared_data):
     assert len(pulses) >= 60
     (trials,) = run_trials(pulses, lambda scene: scene, seed=0, methods=["foot"])
     figures = summarise(trials)
-    assert figures["PWV answered"] >= 0.8  # short of the goal of 90%, as the accuracy page says
+    assert figures["PWV answered"] >= 0.9
     assert figures["PWV worst error (m/s)"] <= 1
     assert figures["95% interval holds the truth"] >= 0.9
     assert figures["PWV mean error (m/s)"] <= 0.25
@@ -81,5 +90,5 @@ def test_the_evaluation_gives_no_velocity_where_none_may_be_given(
     )
     tables = {t.name: t for t in evaluate(EvaluationJob(shared_data, tmp_path, limit=1))}
     assert {row[2] for row in tables["artery_refusals"].rows} == {0}
-    assert len(tables["artery_hard"].rows) + len(tables["artery_plain"].rows) == 9
+    assert len(tables["artery_hard"].rows) + len(tables["artery_plain"].rows) == 12
     assert condition in tables["artery_conditions"].markdown()

@@ -12,7 +12,7 @@ from telehealth.recordings.models import Recording
 from telehealth.recordings.results import loaded
 
 
-def made_up(kind, **values):
+def made_up(kind, /, **values):
     """A result with these values as JSON has them, and none of its others."""
     blank = {"kind": kind, "status": "ok", "message": "", "schema_version": SCHEMA_VERSION}
     return loaded(blank | values)

@@ -79,7 +79,7 @@ def evaluate(job: EvaluationJob) -> list[Table]:
     refusals = _refusals(replace(job, limit=2 * _PER_CONDITION).limited(pulses), job)
     return [
         *hard_tables(job),
-        _plain_bars(ours, refusals),
+        _plain_figures(ours, refusals),
         _overall(pulses, summarise(ours), summarise(paper)),
         _conditions(some, job),
         Table(
@@ -143,21 +143,19 @@ def summarise(trials: Sequence[Trial]) -> dict[str, float | None]:
     }
 
 
-def _plain_bars(trials: Sequence[Trial], refusals: Mapping[str, Sequence[bool]]) -> Table:
+def _plain_figures(trials: Sequence[Trial], refusals: Mapping[str, Sequence[bool]]) -> Table:
     with_wave = [trial for trial in trials if trial.pulse.aix_percent is not None]
     aix_errors = [_error(trial.aix_percent, trial.pulse.aix_percent) for trial in with_wave]
     pwv_errors = [trial.pwv_error_m_s for trial in trials if trial.pwv_error_m_s is not None]
     both = [None not in (trial.pwv_error_m_s, trial.aix_percent) for trial in with_wave]
     off = [given for name, each in refusals.items() if "off" in name for given in each]
     rows: list[list[Cell]] = [
-        ["PWV mean error (m/s)", "0.25", mean(pwv_errors)],
-        ["AIx mean error (points)", "2", mean([e for e in aix_errors if e is not None])],
-        ["Both answered, with a second wave", "90%", share(both)],
-        ["PWV given off the artery", "Never", share(off)],
+        ["PWV mean error (m/s)", mean(pwv_errors)],
+        ["AIx mean error (points)", mean([e for e in aix_errors if e is not None])],
+        ["Both answered, with a second wave", share(both)],
+        ["PWV given off the artery", share(off)],
     ]
-    return Table(
-        "artery_plain", "Plain cases, with 95% intervals", ["Measure", "Bar", "Auricle"], rows
-    )
+    return Table("artery_plain", "Plain cases, with 95% intervals", ["Measure", "Auricle"], rows)
 
 
 def _overall(

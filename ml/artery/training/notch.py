@@ -1,4 +1,4 @@
-"""Training NotchCNN, and fitting the usual upstrokes, on the training people and their trees."""
+"""Training NotchCNN on the training people and their trees."""
 
 import numpy as np
 import torch
@@ -7,9 +7,7 @@ from torch.nn.functional import cross_entropy
 from tqdm import trange
 
 from ml.artery.bodies import People
-from ml.artery.reading import UPSTROKES_FILE
 from ml.artery.sonar import OTHER_CASES, PULSE_CASES, case_windows
-from ml.artery.training import upstrokes
 from ml.artery.training.network import NotchCNN
 from ml.core.export import export_onnx
 from ml.core.job import TrainingJob
@@ -23,14 +21,6 @@ _STEPS_A_RECORDING = 2
 
 
 def train(job: TrainingJob) -> None:
-    train_network(job)
-    people = People.load(job.data_dir, "train", upstrokes.BODY_S)
-    count = upstrokes.BODIES * min(job.steps or STEPS, STEPS) // STEPS
-    usual = upstrokes.fit_upstrokes(people, count, job.seed)
-    upstrokes.save_upstrokes(usual, job.out_dir / UPSTROKES_FILE)
-
-
-def train_network(job: TrainingJob) -> None:
     people = People.load(job.data_dir, "train", 11)
     noises = load_noise(job.data_dir, "train")
     rng = np.random.default_rng(job.seed)

@@ -20,7 +20,8 @@ def codings(exam: ReportedExam) -> dict[str, Coding]:
         key: measure.coding
         for key, measure in measures(result_type).items()
         if measure.coding and audiences(result_type)[key] <= Audience.PATIENT
-        if not measure.coding.is_entered or getattr(exam.result, key, None) is not None
+        if getattr(exam.result, key, None) is not None
+        or not (measure.coding.is_entered or measure.coding.is_optional)
     }
 
 

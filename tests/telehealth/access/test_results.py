@@ -41,6 +41,7 @@ KINDS = ("ear", "chest", "aog", "fit")
 REAL = {"place": "aortic", "site": "aortic"}
 REAL |= {"site_pair": "neck-wrist", "posture": "sitting", "rejected": "edge", "method": "foot"}
 REAL |= {"channel_names": None, "channel": 0, "distinct_channels": (0,), "sensor": None}
+REAL |= {"path_words": None}
 
 
 class Filler:

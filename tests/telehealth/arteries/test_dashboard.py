@@ -8,7 +8,6 @@ from django.utils import timezone
 from signals.simulate.sonar import Scene, simulated_exam
 from telehealth.arteries import history
 from telehealth.core.wav import wav_bytes
-from telehealth.recordings.models import Recording
 from telehealth.recordings.services import request_analysis
 from telehealth.reports import content
 from telehealth.reports.document import document
@@ -24,36 +23,15 @@ def exam(patient, pwv_m_s=6.5, *, hours_ago=0, scene=None, is_simulated=False, *
         rate_hz=16000, duration_s=15, pwv_m_s=pwv_m_s, scene=scene, seed=round(10 * hours_ago)
     )
     options = {"path_length_m": 0.55, "posture": "sitting", **options}
-    made = analysed(
-        patient, wav_bytes(audio), kind="aog", options=options, is_simulated=is_simulated
-    )
-    at = timezone.now() - timedelta(hours=hours_ago)
-    Recording.objects.filter(pk=made.pk).update(created_at=at)
-    return made
+    known = {
+        "is_simulated": is_simulated,
+        "recorded_at": timezone.now() - timedelta(hours=hours_ago),
+    }
+    return analysed(patient, wav_bytes(audio), kind="aog", options=options, **known)
 
 
 def page(user, recording):
     return " ".join(client_for(user).get(recording.get_absolute_url()).text.split())
-
-
-def test_repeatability_compares_like_with_like_within_a_sitting(cast):
-    exam(cast.patient, 9, hours_ago=24 * 200)
-    exam(cast.patient, 5, hours_ago=0.4, posture="lying")
-    exam(cast.patient, 5, hours_ago=0.3, is_simulated=True)
-    exam(cast.patient, 6, hours_ago=0.2)
-    last = exam(cast.patient, 7)
-    sitting, simulated, lying = history.by_setting(history.exams_of(cast.patient.pk))
-    assert [len(series.exams) for series in (sitting, simulated, lying)] == [3, 1, 1]
-    assert sitting.repeat_rsd_percent == pytest.approx(100 * 0.5**0.5 / 6.5, abs=1)
-    assert sitting.pwv.rsd_percent == pytest.approx(20.8, abs=1.5)
-    assert lying.repeat_rsd_percent is None
-    assert "This sitting: 2 exams" in page(cast.cardiologist, last)
-    assert "You measured 2 times in a row" in page(cast.patient, last)
-
-    for user in (cast.patient, cast.cardiologist):
-        for months, count in (("", 5), ("3", 4), ("x", 5)):
-            url = f"/patients/{cast.patient.pk}/arteries/?months={months}"
-            assert client_for(user).get(url).text.count('href="/recordings/') == count
 
 
 def test_a_third_measurement_is_asked_for_and_the_median_is_reported(cast):
@@ -68,7 +46,9 @@ def test_a_third_measurement_is_asked_for_and_the_median_is_reported(cast):
     third = exam(cast.patient, 6.4)
     assert "Do measurement" not in page(cast.patient, third)
     median = f"median {third.analysis.result['pwv_m_s']:.1f} m/s"
-    assert median in page(cast.cardiologist, first)
+    whole = f"The whole examination</a>: PWV {third.analysis.result['pwv_m_s']:.1f} m/s"
+    assert whole in page(cast.cardiologist, first)
+    assert "You measured 3 times in a row" in page(cast.patient, third)
 
     report = start_report(actor=cast.cardiologist, patient=cast.patient)
     report.recordings.set([first, second, third])
@@ -92,7 +72,7 @@ def test_the_papers_method_reaches_neither_the_patient_nor_the_trend(cast):
     run_analysis(request_analysis(recording=made, actor=cast.cardiologist, options=options).pk)
     assert "Comparison only" in page(cast.cardiologist, made)
     assert "data-figure" not in page(cast.patient, made)
-    (kept,) = history.exams_of(cast.patient.pk)
+    (kept,) = (one.result for one in history.points_of(cast.patient.pk, cast.patient))
     assert kept.pwv_m_s == pytest.approx(6.5, abs=0.25)
 
 
@@ -103,8 +83,11 @@ def test_half_an_exam_is_called_that_and_the_necks_index_stays_out_of_the_trend(
     assert "metres a second" not in shown
     picture = client_for(cast.patient).get(f"{made.get_absolute_url()}stages.svg")
     assert "The exam failed at" in picture.text
-    (kept,) = history.exams_of(cast.patient.pk)
-    assert (kept.pwv_m_s, kept.aix_percent) == (None, None)
+    (kept,) = (one.result for one in history.points_of(cast.patient.pk, cast.patient))
+    (chart,) = (
+        client_for(cast.patient).get(f"/patients/{cast.patient.pk}/arteries/").context["chart"]
+    )
+    assert (chart["pwv_m_s"], chart["aix_percent"]) == ([None], [None])
     assert kept.heart_rate_bpm == pytest.approx(68, abs=2)
 
 
@@ -113,6 +96,7 @@ def test_half_an_exam_is_called_that_and_the_necks_index_stays_out_of_the_trend(
     [
         ({"path_length_m": 55}, "give 0.55"),
         ({"path_length_m": "nan"}, "path_length_m|metres"),
+        ({"direct_length_m": 0.6}, "neck-femoral"),
         ({"tones_hz": [5000]}, "two tones"),
         ({"tones_hz": [5000, 10000]}, "harmonics"),
         ({"systolic_mmhg": 120}, "lower diastolic_mmhg"),

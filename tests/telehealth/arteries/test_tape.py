@@ -1,6 +1,7 @@
 import pytest
 
 from telehealth.arteries.lengths import read_length_cm
+from telehealth.arteries.models import Tape
 from telehealth.audit.models import AuditEvent
 from tests.stack import client_for
 
@@ -53,8 +54,21 @@ def test_lengths_are_remembered_across_pairs_and_people(cast):
         "unit": "in",
         "lengths_cm": {"neck": 17, "wrist": 71.12, "ankle": 127},
         "path_length_m": 0.5588,
+        "direct_length_m": None,
     }
     assert AuditEvent.objects.filter(action="tape.update").count() == 2
+
+
+def test_neck_to_groin_takes_the_direct_length_and_never_those_from_the_breastbone(cast):
+    stored = {"neck": 17, "groin": 47}
+    Tape.objects.create(patient=cast.patient, sites="neck-femoral", lengths_cm=stored)
+    client, path = client_for(cast.patient), f"/api/v1/patients/{cast.patient.pk}/tape/"
+    assert client.get(path).json()["path_length_m"] is None
+    assert "straight line" in put(cast.patient, cast.patient, "47", "17", sites="neck-femoral").text
+    typed = {"sites": "neck-femoral", "unit": "cm"}
+    assert "inches" in client.put(path, typed | {"direct": "24"}, "application/json").text
+    saved = client.put(path, typed | {"direct": "60"}, "application/json").json()
+    assert (saved["direct_length_m"], saved["path_length_m"]) == (0.6, 0.48)
 
 
 def test_lengths_that_do_not_fit_together_change_nothing(cast):

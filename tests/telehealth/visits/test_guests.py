@@ -11,6 +11,7 @@ from ml.artery.wording import FAULTS
 from telehealth.arteries.templatetags.arteries import artery_facts
 from telehealth.recordings.policy import watched_recordings
 from telehealth.visits import invitations, room
+from tests.telehealth.results import with_result
 
 PAGE = uuid.uuid4()
 
@@ -74,8 +75,8 @@ def test_an_artery_result_is_not_compared_with_the_patients_others(cast, visit, 
     )
     for days_ago in (30, 0):
         made = happen(visit, "an exam")
-        made.created_at -= timedelta(days=days_ago)
+        made.recorded_at -= timedelta(days=days_ago)
         made.save()
-        made.analyses.create(status="ok", result=result.to_dict())
-    assert artery_facts(made, result, cast.patient)["earlier"]
-    assert not artery_facts(made, result, guest).keys() & {"earlier", "sitting"}
+        made = with_result(cast.patient, result.to_dict(), recording=made)
+    assert artery_facts(made, result, cast.patient)["change"]
+    assert not artery_facts(made, result, guest).keys() & {"change", "point"}
