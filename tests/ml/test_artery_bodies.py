@@ -123,9 +123,9 @@ def test_moving_off_the_vein_rescues_the_exam():
 
 def test_live_progress_follows_the_precision():
     clear, faint = (
-        read_live(rendered(body(), SCENE.with_pulses(far_um, 250))) for far_um in (250, 25)
+        read_live(rendered(body(seed=2), SCENE.with_pulses(um, 250))) for um in (250, 21)
     )
-    early = read_live(rendered(body(8)))
+    early = read_live(rendered(body(8, seed=2)))
     assert 0 < early["progress"] < clear["progress"] == 1
     assert faint["good_beats"] >= faint["wanted_beats"]
     assert faint["margin_m_s"] > clear["margin_m_s"]
