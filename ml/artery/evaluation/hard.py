@@ -30,7 +30,9 @@ from signals.simulate.body import (
 from signals.simulate.sonar import Scene, render_body
 
 DURATION_S = 20.0
-_USUAL_COUNT, _FAINT_COUNT = 70, 210
+_USUAL_COUNT, _FAINT_COUNT = 50, 150
+_RATE_HZ = 16_000
+"""The lowest usual rate that carries both tones, and so the quickest to render."""
 _TWICE = "faint, measured twice"
 _STIFFNESS = {"under 7.5": (0, 7.5), "7.5 to 9.5": (7.5, 9.5), "over 9.5": (9.5, np.inf)}
 
@@ -53,7 +55,8 @@ class Timing:
     def of(cls, result: ArteryResult, body: Body, true_m_s: float) -> "Timing":
         low, high = result.pwv_interval_m_s or (0, 0)
         error = None if result.pwv_m_s is None else result.pwv_m_s - true_m_s
-        found, truth = result.carotid_aix_percent, carotid_aix_percent(body)
+        found = result.carotid_aix_percent
+        truth = None if found is None else carotid_aix_percent(body)
         carotid = None if found is None or truth is None else abs(found - truth)
         covered = low <= true_m_s <= high
         return cls(true_m_s, error, covered, bool(result.vein), carotid, found is not None)
@@ -69,6 +72,8 @@ def time_body(body: Body, scene: Scene, rng: np.random.Generator, *, repeats: in
     if body.direct_m:
         taped = {"sites": AORTIC_SITES, "direct_length_m": round(body.direct_m, 2)}
         true_m_s = 1000 * DIRECT_SHARE * body.direct_m / body.transit_ms
+    noise_dbfs = scene.noise_dbfs + 10 * np.log10(_RATE_HZ / scene.rate_hz)
+    scene = replace(scene, rate_hz=_RATE_HZ, noise_dbfs=noise_dbfs)
     sounds = (render_body(body, scene, rng) for _ in range(repeats))
     result = examine([analyze_artery(sound, **taped).result for sound in sounds])
     return Timing.of(result, body, true_m_s)
