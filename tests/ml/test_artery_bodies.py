@@ -123,7 +123,7 @@ def test_moving_off_the_vein_rescues_the_exam():
 
 def test_live_progress_follows_the_precision():
     clear, faint = (
-        read_live(rendered(body(seed=2), SCENE.with_pulses(um, 250))) for um in (250, 21)
+        read_live(rendered(body(seed=2), SCENE.with_pulses(um, 250))) for um in (250, 23)
     )
     early = read_live(rendered(body(8, seed=2)))
     assert 0 < early["progress"] < clear["progress"] == 1
