@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from ml.datasets.chest import S1, S2, ChestRecord
+from ml.datasets.records import Record
 from signals.audio import Floats
 from signals.simulate import check_channels
 from signals.simulate.check_channels import RATE_HZ
@@ -73,6 +74,6 @@ def through_ear(record: ChestRecord, rate_hz: int, seed: int) -> tuple[Floats, F
     return sound, states + np.array([channel.delay_s, channel.delay_s, 0])
 
 
-def record_generator(record: ChestRecord, seed: int) -> np.random.Generator:
+def record_generator(record: Record, seed: int) -> np.random.Generator:
     """Return random numbers that depend on this record and the seed alone."""
     return np.random.default_rng([seed, zlib.crc32(record.name.encode())])

@@ -12,7 +12,7 @@ from ml.heart.evaluation.scores import TOLERANCE_S, BeatCount
 from ml.heart.measuring import refusal
 from ml.heart.pipeline import analyze_heart
 from ml.heart.result import HeartResult
-from ml.reconstruction.pipeline import reconstruct
+from ml.reconstruction.pipeline import restore
 from signals.audio import Audio, Floats
 from signals.decode.records.sound import NoSamplesError, Span
 from signals.messages import as_message
@@ -58,7 +58,7 @@ def score_piece(record: ResearchRecord, span_s: Span) -> PieceScore:
     if ear is None:
         outcome = refusal(as_message("The ear's signal is empty."), ())
     else:
-        outcome = analyze_heart(ear, kind="ear", restore=reconstruct)
+        outcome = analyze_heart(ear, kind="ear", restore=restore)
     answered = outcome.result.status == "ok"
     true_s, unknown_s = _reference_beats(ecg, chest)
     reference_bpm = _rate_bpm(true_s, unknown_s)
