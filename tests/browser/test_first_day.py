@@ -129,7 +129,7 @@ def test_a_first_day(open_page, tmp_path):
     expect(doctor.locator("[data-playing]")).to_contain_text("Mitral area")
     doctor.get_by_text("More", exact=True).click()
     click(doctor, "Mark as read with no verdict")
-    expect(doctor.get_by_text("Every result is read")).to_be_visible()
+    expect(doctor.locator("#counts")).to_contain_text("0 unread")
 
     doctor.goto(User.objects.get(role="patient").recordings.get().get_absolute_url())
     click(doctor, "Write a report")

@@ -15,8 +15,10 @@ HOLD = """async () => {
 }"""
 PAUSE = """async (ms) => {
   await sensor.context.suspend();
+  const atS = sender.seconds;
   await new Promise((resolve) => setTimeout(resolve, ms));
   await sensor.context.resume();
+  return atS;
 }"""
 # Blocks of 64 ms, each this much late by the wall clock. Gives the milliseconds added to each.
 CLOCK = """async (lags) => {
@@ -79,17 +81,18 @@ def test_pauses_are_gaps_and_a_long_one_is_spoken_of(open_page, cast, tmp_path):
     page = open_page(cast.patient, "/record/", microphone=tmp_path / "heart.wav", viewport=PHONE)
     page.evaluate(HOLD)
     button(page, "Start recording").click()
-    for at_s, pause_ms in ((4, 300), (8, 1100)):
-        wait_until(page, "(s) => globalThis.sender?.seconds > s", at_s)
-        page.evaluate(PAUSE, pause_ms)
+    pauses_s = [0]
+    for pause_ms in (300, 1100):
+        wait_until(page, "(s) => globalThis.sender?.seconds > s", pauses_s[-1] + 4)
+        pauses_s.append(page.evaluate(PAUSE, pause_ms) - 0.2)
     assert page.evaluate("locks") == 1
-    wait_until(page, "() => sender.seconds > 13")
+    wait_until(page, "(s) => sender.seconds > s", pauses_s[-1] + 5)
     page.evaluate("sensor.context.suspend()")
     expect(page.get_by_role("dialog")).to_contain_text("recorded so far is kept")
     check_page(page, "record-paused")
     paused_at_s = page.evaluate("sender.seconds")
     button(page, "Go on").click()
-    wait_until(page, "() => sender.seconds > 14")
+    wait_until(page, "(s) => sender.seconds > s", paused_at_s + 1)
     wait_until(page, "(s) => sender.seconds > s + 4", page.evaluate("sender.seconds"))
     page.evaluate("sensor.context.suspend()")
     page.get_by_role("dialog").get_by_role("button", name="Stop and save").click()
@@ -97,7 +100,7 @@ def test_pauses_are_gaps_and_a_long_one_is_spoken_of(open_page, cast, tmp_path):
 
     recording = cast.patient.recordings.get()
     gaps_s = [(first / 4000, length / 4000) for first, length in recording.gaps]
-    for at_s, least_s in ((4, 0.25), (8, 1), (paused_at_s - 0.2, 3)):
+    for at_s, least_s in ((pauses_s[1], 0.25), (pauses_s[2], 1), (paused_at_s - 0.2, 3)):
         found = [length for start, length in gaps_s if at_s <= start < at_s + 3]
         assert max(found, default=0) > least_s, (at_s, gaps_s)
     assert recording.analysis.result["sdnn_ms"] < 25
@@ -129,7 +132,7 @@ def test_a_hidden_tab_keeps_its_socket(open_page, cast):
     page.clock.install()
     page.goto("/")
     page.route_web_socket(
-        "**/quiet/", lambda ws: ws.on_message(lambda _: ws.send('{"type":"pong"}'))
+        "**/quiet/*", lambda ws: ws.on_message(lambda _: ws.send('{"type":"pong"}'))
     )
     page.reload()
     page.evaluate("""async () => {
