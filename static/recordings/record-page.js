@@ -113,3 +113,4 @@ part("start").onclick = async () => {
     part("start").disabled = part("check").disabled = false;
   }
 };
+part("start").disabled = part("check").disabled = false;
