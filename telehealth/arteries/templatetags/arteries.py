@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
+from uuid import UUID
 
 from django import template
 from django.utils import timezone
@@ -72,7 +73,7 @@ def artery_facts(recording: Recording, result: ArteryResult, reader: User) -> di
     is_known = policy.recordings(reader).filter(pk=recording.pk).exists()  # a guest sees it alone
     if not (is_known and recording.examination_id and setting.is_comparable):
         return facts
-    points = history.points_of(recording.patient_id, reader)
+    points = _points_for(reader, recording.patient_id)
     if point := history.point_of(recording.examination_id, result, points):
         is_open = timezone.now() - point.analyses[-1].recording.recorded_at < SITTING
         facts |= {"point": point, "change": Change.since_last(point, points), "is_open": is_open}
@@ -106,7 +107,7 @@ class Shown:
 def artery_reading(
     examination: Examination, result: ArteryResult | None, reader: User
 ) -> Shown | None:
-    points = history.points_of(examination.patient_id, reader)
+    points = _points_for(reader, examination.patient_id)
     point = result and history.point_of(examination.pk, result, points)
     return Shown.of(point, points) if point else None
 
@@ -126,3 +127,9 @@ def artery_changes(pair: Sequence[Examination], reader: User) -> list[tuple[Chan
 @register.filter
 def has_artery_exam(patient: User) -> bool:
     return patient.recordings.filter(kind="aog").exists()
+
+
+def _points_for(reader: User, patient_id: UUID) -> list[history.Point]:
+    """Return the patient's points. A printed code is shown none that is older than it."""
+    points = history.points_of(patient_id, reader)
+    return [one for one in points if not reader.code or one.at >= reader.code.created_at]
