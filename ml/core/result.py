@@ -110,6 +110,8 @@ def _shown(value: _T, reader: Audience) -> _T:
 
 
 def _as_json(value: object) -> Any:
+    if value is None or type(value) in (float, int, bool, str):  # most are, so this saves time
+        return value
     if isinstance(value, Message):
         return value[:]
     if isinstance(value, tuple):

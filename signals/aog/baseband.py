@@ -7,7 +7,7 @@ block of samples is a step, so both can be taken away without touching the pulse
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from scipy import signal
@@ -41,9 +41,15 @@ class Trace:
         return self.noise_rad < _NOISIEST_TONE and self.broken.mean() < 0.9
 
 
-@cache
-def _low_pass(hop: int) -> Floats:
-    return signal.firwin(_FILTER_HOPS * hop, 0.8 / hop, window=("kaiser", 10))
+@lru_cache(16)
+def _mixer(hop: int, turns: tuple[float, ...]) -> tuple[Floats, Complexes]:
+    """Return the matrix that mixes and filters one hop, and each tone's carrier over a chunk."""
+    taps = 2 * signal.firwin(_FILTER_HOPS * hop, 0.8 / hop, window=("kaiser", 10))[:, None]
+    kernel = taps * np.exp(-2j * np.pi * np.outer(np.arange(len(taps)), turns))
+    by_hop = kernel.reshape(_FILTER_HOPS, hop, -1).transpose(1, 0, 2).reshape(hop, -1)
+    carrier = np.exp(-2j * np.pi * np.outer(np.multiply(turns, hop) % 1, np.arange(_CHUNK_HOPS)))
+    weights = np.ascontiguousarray(by_hop, dtype=np.complex64).view(np.float32)
+    return weights, carrier.astype(np.complex64)
 
 
 def mix_down(samples: Floats, rate_hz: int, tones_hz: Sequence[float]) -> tuple[Complexes, float]:
@@ -54,10 +60,7 @@ def mix_down(samples: Floats, rate_hz: int, tones_hz: Sequence[float]) -> tuple[
     """
     hop = round(rate_hz / MIXED_RATE_HZ)
     turns = np.asarray(tones_hz) / rate_hz
-    taps = 2 * _low_pass(hop)[:, None]
-    kernel = taps * np.exp(-2j * np.pi * np.outer(np.arange(len(taps)), turns))
-    by_hop = kernel.reshape(_FILTER_HOPS, hop, -1).transpose(1, 0, 2).reshape(hop, -1)
-    weights = np.ascontiguousarray(by_hop, dtype=np.complex64).view(np.float32)
+    weights, carrier = _mixer(hop, tuple(turns))
     count = len(samples) // hop - _FILTER_HOPS + 1
     if count < 2:
         raise ValueError("The sound is too short to hold a tone.")
@@ -67,9 +70,11 @@ def mix_down(samples: Floats, rate_hz: int, tones_hz: Sequence[float]) -> tuple[
         block = samples[start * hop : (start + size + _FILTER_HOPS - 1) * hop].reshape(-1, hop)
         parts = (block.astype(np.float32, copy=False) @ weights).view(np.complex64)
         parts = parts.reshape(len(block), _FILTER_HOPS, -1)
-        total = np.sum([parts[k : k + size, k] for k in range(_FILTER_HOPS)], axis=0)
-        carrier = np.exp(-2j * np.pi * np.outer(turns * hop % 1, np.arange(start, start + size)))
-        mixed[:, start : start + size] = total.T * carrier
+        total = parts[:size, 0].copy()
+        for k in range(1, _FILTER_HOPS):
+            total += parts[k : k + size, k]
+        so_far = np.exp(-2j * np.pi * (turns * hop * start % 1)).astype(np.complex64)
+        mixed[:, start : start + size] = total.T * carrier[:, :size] * so_far[:, None]
     edge = _FILTER_HOPS // 2
     return np.pad(mixed, ((0, 0), (edge, edge - 1)), mode="edge"), rate_hz / hop
 

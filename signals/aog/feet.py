@@ -21,7 +21,7 @@ STRETCH_MS = np.arange(-288, 200, 16.0)
 """Where each averaged beat is read, counted from its foot."""
 VEIN_SHARES = np.array([0.0, 0.1, 0.22, 0.5])
 """The sizes of venous wave that are tried, over the artery's height."""
-_VEIN_ODDS = np.array([0.85, 0.05, 0.05, 0.05])
+_VEIN_ODDS = np.array([0.7, 0.1, 0.1, 0.1])
 _COARSE_MS = np.arange(-48, 49, 6.0)
 _FAR_MS, _NEAR_MS = np.arange(-30, 30.5, 1.0), np.arange(-20, 21, 2.0)
 _BEST_MODELS = 5
@@ -78,12 +78,15 @@ def find_feet(sites: tuple[Average, Average], rough_ms: Floats, usual: Upstrokes
     extra += _SHARED**2 * np.tile(_alike(25), (2, 2))
     veins = VEIN_SHARES[:, None, None] ** 2 * linalg.block_diag(0 * usual.vein, usual.vein)
     covariances = ((usual.covariances + extra)[:, None] + veins).reshape(-1, 2 * size, 2 * size)
-    roots = np.linalg.cholesky(covariances)
-    whiteners = np.array([linalg.lapack.dtrtri(root, lower=1)[0].T for root in roots])
+    whiteners = np.empty_like(covariances)
+    for whitener, covariance in zip(whiteners, covariances, strict=True):
+        # Each is symmetric, and LAPACK reads its transpose with no copy.
+        root = linalg.lapack.dpotrf(covariance.T, lower=1, overwrite_a=1)[0]
+        whitener[:] = linalg.lapack.dtrtri(root, lower=1, overwrite_c=1)[0].T
     means = np.repeat(usual.means, len(VEIN_SHARES), axis=0)[:, None]
     shares = np.tile(VEIN_SHARES, len(usual.weights))
     odds = np.log(np.outer(usual.weights, _VEIN_ODDS).ravel())
-    odds -= np.log(np.diagonal(roots, axis1=1, axis2=2)).sum(axis=1)
+    odds += np.log(np.diagonal(whiteners, axis1=1, axis2=2)).sum(axis=1)
 
     def chances(models: Indices, far_ms: Floats, near_ms: Floats) -> tuple[Floats, Floats]:
         """For each model and pair of feet: its chance, and its squared distance."""

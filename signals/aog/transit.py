@@ -22,9 +22,8 @@ from signals.audio import Floats
 _PATCH = np.arange(-frames(0.12), frames(0.168))
 _LINE = np.linalg.qr(np.vander(_PATCH, 2))[0]
 _REACH = frames(0.032)
-NOTED_VEIN = 0.12
-# These were set on the validation people and their trees.
-_DOUBT_FACTOR, _VEIN_DOUBT_FACTOR = 0.75, 1.5
+_NO_VEIN, NOTED_VEIN = 0.02, 0.12
+_DOUBT_FACTORS = (0.75, 1.5)
 _DISAGREEMENT_SHARE = 0.25
 _SHAPE_ERROR_MS = 0.7
 
@@ -80,7 +79,7 @@ def measure_delay(pair: AveragedPair, trained: Trained) -> Delay:
     ms = pair.apart_ms + feet.far_ms - feet.near_ms
     change_ms, doubt_ms = correction_ms(pair, feet, trained.network)
     # The mixture knows of slow errors and of strong veins, which the network does not.
-    factor = _VEIN_DOUBT_FACTOR if feet.vein_share >= NOTED_VEIN else _DOUBT_FACTOR
+    factor = float(np.interp(feet.vein_share, (_NO_VEIN, NOTED_VEIN), _DOUBT_FACTORS))
     doubt_ms = max(doubt_ms, factor * feet.doubt_ms)
     margin_ms = 1.96 * math.hypot(doubt_ms, _SHAPE_ERROR_MS, _DISAGREEMENT_SHARE * change_ms)
     return Delay(ms + change_ms, margin_ms, feet)

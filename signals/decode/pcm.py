@@ -62,9 +62,11 @@ def open_pcm(file: IO[bytes], size_bytes: int) -> Iterator[Source]:
 def _blocks(sound: soundfile.SoundFile) -> Iterator[Floats]:
     """NumPy scales 16-bit samples several times faster than libsndfile does."""
     short = sound.subtype == "PCM_16"
-    for block in sound.blocks(
-        _BLOCK_FRAMES, frames=sound.frames, dtype="int16" if short else "float32", always_2d=True
-    ):
+    for start in range(0, sound.frames, _BLOCK_FRAMES):
+        count = min(_BLOCK_FRAMES, sound.frames - start)
+        block = sound.read(count, dtype="int16" if short else "float32", always_2d=True)
+        if not len(block):
+            return
         yield block * np.float32(2**-15) if short else block
 
 

@@ -46,8 +46,8 @@ def decode(
     `channels` picks a record's signals by name, or any file's channels by number from 1. Without
     it, a sound file gives every channel, and a record must hold only one signal.
 
-    With `compact`, sound that would fill over 128 MB is held in half precision, whose rounding
-    lies about 70 dB under the sound.
+    `compact` is for tones. The offset is then taken from the first block alone, and sound that
+    would fill over 128 MB is held in half precision, whose rounding lies about 70 dB under it.
 
     Raises `AudioError` for a file that is missing, empty, damaged, not audio or over a limit, and
     its subclass `ChannelChoiceError` for a choice that is needed or fits nothing.
@@ -155,7 +155,9 @@ class _Kept:
 
 
 def _read(source: Source, rate_hz: int, compact: bool) -> Decoded:
-    resampler = soxr.ResampleStream(source.rate_hz, rate_hz, source.channels)
+    resampler = None
+    if rate_hz != source.rate_hz:
+        resampler = soxr.ResampleStream(source.rate_hz, rate_hz, source.channels)
     meter = ClippingMeter()
     kept = _Kept(compact)
     frames = invalid = 0
@@ -171,9 +173,9 @@ def _read(source: Source, rate_hz: int, compact: bool) -> Decoded:
         # Removed before resampling, which would turn it into a thump at each end.
         if offset is None:
             offset = block.mean(axis=0, dtype=np.float64).astype(np.float32)
-        block = np.ascontiguousarray(block - offset)
-        kept.add(block if rate_hz == source.rate_hz else resampler.resample_chunk(block))
-    if rate_hz != source.rate_hz:
+        block = np.ascontiguousarray(block - (offset if source.channels > 1 else offset[0]))
+        kept.add(resampler.resample_chunk(block) if resampler else block)
+    if resampler:
         nothing = np.zeros((0, source.channels), np.float32)
         kept.add(resampler.resample_chunk(nothing, last=True))
 
@@ -182,7 +184,7 @@ def _read(source: Source, rate_hz: int, compact: bool) -> Decoded:
     if invalid > frames * source.channels // 100:
         raise AudioError(wording.NOT_NUMBERS)
     samples = kept.samples.reshape(-1, source.channels).T
-    for channel in samples if samples.dtype == np.float32 else ():
+    for channel in samples if not compact else ():
         channel -= np.float32(channel.mean(dtype=np.float64))
     warnings = _warnings(source, meter.clipped, invalid > 0)
     audio = Audio(samples, rate_hz, warnings, tuple(faults.gaps_s), source.speech_codec)

@@ -13,6 +13,7 @@ from ml.artery.result import ArteryResult
 from telehealth.accounts.models import User
 from telehealth.arteries.notes import POSTURES
 from telehealth.exams.kind import stored_as
+from telehealth.recordings import policy
 from telehealth.recordings.models import Analysis
 from telehealth.recordings.results import audience_of
 
@@ -52,10 +53,9 @@ def label_of(setting: Setting, *, is_simulated: bool) -> str:
 
 
 def points_of(patient_id: UUID, reader: User) -> list[Point]:
-    """Return the points, oldest first, from each recording's latest analysis by the feet."""
+    """Return the points that a reader may see, oldest first. The paper's method never counts."""
     found = Analysis.objects.filter(
-        recording__patient=patient_id,
-        recording__kind="aog",
+        recording__in=policy.recordings(reader).filter(patient=patient_id, kind="aog"),
         recording__in_error_at=None,
         status__in=[Analysis.Status.OK, Analysis.Status.POOR_SIGNAL],
     )

@@ -208,7 +208,7 @@ def test_a_cardiologist_reads_the_trend_and_corrects_an_exam(open_page, cast):
     press(page, "Analyse with these")
     expect(page.locator("[data-figure=pwv_m_s]")).to_contain_text("3.4")
 
-    page.get_by_label("Sites").select_option("neck-femoral")
+    page.locator("#settings [name=sites]").select_option("neck-femoral")
     expect(page.get_by_label("Path length (cm)")).to_be_hidden()
     page.get_by_label("Straight from neck to groin").fill("62,5")
     press(page, "Analyse with these")
