@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -28,7 +28,7 @@ _STRIP_S, _STRIP_POINTS, _LEAST_TOP_MS = 60, 1_200, 1_500
 def _waves(analysis: Analysis, start_s: float, end_s: float) -> tuple[list[Row], list[Mark]]:
     result = stored_as(HeartResult, analysis)
     view = series.span_view(analysis, start_s=start_s, end_s=end_s, source="raw", channel=0)
-    waves = view["waves"]
+    waves = cast("dict[str, list[list[float]]]", view["waves"])
     tracks = _tracks(analysis) if waves else {}
     rows = [row(label, waves["raw"][channel]) for channel, label in tracks.items()]
     if analysis.recording.kind == "ear" and "sound" in waves:

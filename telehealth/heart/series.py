@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypedDict
 
 import numpy as np
 import soundfile
@@ -22,6 +22,14 @@ _RATE_HZ = 2_000  # the stored sounds hold nothing above half of this
 _MAX_POINTS = 6_000
 _AVERAGED_S, _LEVELLED_S = 120, 30
 _BEFORE_S1_S = 0.15
+
+
+class BeatView(TypedDict, total=False):
+    origin: str
+    start_ms: float
+    step_ms: float
+    wave: list[float]
+    envelope: list[float]
 
 
 def span_view(
@@ -50,7 +58,7 @@ def span_view(
     }
 
 
-def beat_view(analysis: Analysis, *, source: str, channel: int) -> dict[str, object]:
+def beat_view(analysis: Analysis, *, source: str, channel: int) -> BeatView:
     """The averaged beat of the first two minutes; empty where no beats were found."""
     result, files = stored_as(HeartResult, analysis), _files(analysis)
     result = next((own for own in result.tracks or () if own.channel == channel), result)
