@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy  # its parts load when first used, so `outline` is quick to import
 
 from signals.audio import Floats
 
@@ -32,7 +31,7 @@ def spectrogram(samples: Floats, rate_hz: int, *, max_columns: int, top_hz: floa
     columns = max(1, min(max_columns, len(samples) * 8 // size))
     centres = np.linspace(0, len(samples) - 1, columns).astype(int)
     frames = np.pad(samples, size // 2 + 1)[centres[:, np.newaxis] + np.arange(size)]
-    window = scipy.signal.get_window("hann", size)
+    window = np.hanning(size + 1)[:-1]
     magnitude = np.abs(np.fft.rfft(frames * window)) * 2 / window.sum()
     frequencies_hz = np.fft.rfftfreq(size, 1 / rate_hz)
     shown = frequencies_hz <= top_hz
@@ -47,9 +46,11 @@ def average_beat(
 
     A murmur is noise, so it cancels out of the mean wave; the envelope keeps it.
     """
+    from signals.butterworth import analytic  # not at the top: SciPy is slow to load
+
     offsets = np.arange(-round(before_s * rate_hz), round(after_s * rate_hz))
     places = np.round(np.asarray(s1_s) * rate_hz).astype(int)[:, np.newaxis] + offsets
     beats = samples[places[(places[:, 0] >= 0) & (places[:, -1] < len(samples))]]
     if not len(beats):
         return None
-    return beats.mean(axis=0), np.median(np.abs(scipy.signal.hilbert(beats)), axis=0)
+    return beats.mean(axis=0), np.median(np.abs(analytic(beats)), axis=0)

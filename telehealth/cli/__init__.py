@@ -1,6 +1,8 @@
 """The `auricle` command. Each subcommand is a module with `configure(parser)` and `run(args)`."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -21,6 +23,10 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None and sys.argv[1:2] == ["analyze"]:
+        # Walking the modules for cycles, as they load and at the exit, took a tenth of its time.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     argv = list(sys.argv[1:] if argv is None else argv)
     if argv[:1] != ["train"]:  # before NumPy loads; its idle threads would spin
         for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):

@@ -10,7 +10,6 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from auricle import summary
 from ml.analysis import Options
 from ml.core.context import PLACES, POSTURES, SEALS, SENSORS, Context
 from ml.core.result import Result
@@ -215,6 +214,8 @@ def _shown(tasks: Sequence[Task], args: argparse.Namespace) -> Generator[Finishe
 
 
 def _text(result: Result, *written: Path | None) -> str:
+    from auricle import summary  # not at the top, so that --help is quick
+
     wrote = "".join(f"  Wrote {path}\n" for path in written if path)
     return f"{summary.as_text(result, statements(result))}\n{wrote}"
 
@@ -232,8 +233,9 @@ def _write_outputs(
         contents[args.csv] = as_csv(kind.pipeline.result_type, [one.to_dict() for one in finished])
     if args.plot and finished:
         from auricle.page import page, section  # not at the top: Plotly is slow to load
+        from auricle.summary import as_html
 
-        lead = [section(summary.as_html(together, statements(together)))] if together else []
+        lead = [section(as_html(together, statements(together)))] if together else []
         whole = page([*lead, *(one.section for one in finished)])
         contents[args.plot] = whole.encode(errors="backslashreplace")
     statuses = [one.result.status for one in finished]

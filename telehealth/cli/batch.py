@@ -1,5 +1,6 @@
 """Analysing the command's files in order, in this process or in several."""
 
+import gc
 import os
 import signal
 from collections.abc import Generator, Sequence
@@ -7,7 +8,6 @@ from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
-from auricle import summary
 from ml.analysis import Options, analyze_file
 from ml.core.context import Context
 from ml.core.result import Json, Result
@@ -90,6 +90,7 @@ def finish_all(tasks: Sequence[Task], jobs: int) -> Generator[Finished, None, No
 
 
 def _finish(task: Task) -> Finished:
+    gc.collect(0)  # The command collects seldom, and a cycle could hold the last file's sound.
     kind = exam_kind(task.kind)
     done = analyze_file(task.file, kind.pipeline, options=task.options, context=task.context)
     result, output, picture, part = done.outcome.result, None, None, ""
@@ -105,7 +106,7 @@ def _finish(task: Task) -> Finished:
             message = f"The output cannot be written in {task.out}: {error.strerror}."
             result, picture = replace(result, status="error", message=as_message(message)), None
     if task.is_plotted:
-        from auricle import page, plots  # not at the top: Plotly is slow to load
+        from auricle import page, plots, summary  # not at the top: Plotly is slow to load
 
         drawn = plots.figure(done) if done.decoded else None
         part = page.section(summary.as_html(result, statements(result)), drawn)
