@@ -24,6 +24,9 @@ def checked_out(commit: str) -> Iterator[Path]:
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         with Path(folder, "tests/settings.py").open("a") as settings:
             settings.write("WHITENOISE_AUTOREFRESH = False\n")  # static files as in production
+        if (redis := Path(folder, "telehealth/serving/embedded_redis.py")).exists():
+            # Debian's Redis refuses this level.
+            redis.write_text(redis.read_text().replace("loglevel nothing", f"logfile {os.devnull}"))
         yield Path(folder)
 
 

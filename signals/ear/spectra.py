@@ -17,8 +17,10 @@ def frame_size(frame_s: float, rate_hz: int) -> int:
 
 
 def analyse(ears: Floats, size: int) -> Complexes:
-    spectra = signal.stft(ears.astype(np.float32), 1, "cosine", size, size - size // _OVERLAP)[2]
-    return np.ascontiguousarray(spectra.swapaxes(0, 1))
+    """Transform one ear at a time, since SciPy's working copies are twenty times the sound."""
+    shared = size - size // _OVERLAP
+    each = (signal.stft(ear.astype(np.float32), 1, "cosine", size, shared)[2] for ear in ears)
+    return np.ascontiguousarray(np.stack([*each], axis=1))
 
 
 def synthesise(spectra: Complexes) -> Floats:

@@ -38,6 +38,7 @@ _KNOT_SHARES = np.array(
 )
 _HOP_S, _WINDOW_S, _SHORT_WINDOW_S = 0.004, 0.048, 0.024
 _MOST_BEATS = 240
+_FRAMES_AT_ONCE = 1000
 _DEEPEST = 1e-5
 """Nothing counts from more than 50 dB under the picture's loudest point."""
 _LEAST_LEFT = 0.03
@@ -163,7 +164,8 @@ def _cell_power(sound: Floats, rate_hz: int, edges_s: Floats, first: int, last: 
     basis, pooling = _basis(rate_hz, first, last)
     hop = round(_HOP_S * rate_hz)
     frames = sliding_window_view(np.pad(sound.astype(np.float32), len(basis) // 2), len(basis))
-    power = np.square(np.ascontiguousarray(frames[::hop]) @ basis) @ pooling
+    blocks = np.array_split(frames[::hop], 1 + len(frames) // (hop * _FRAMES_AT_ONCE))
+    power = np.vstack([np.square(np.ascontiguousarray(each) @ basis) @ pooling for each in blocks])
     total = np.vstack([np.zeros(last - first), np.cumsum(power, axis=0, dtype=float)])
     at = np.clip(edges_s / _HOP_S + 0.5, 0, len(power) - 1e-6)
     whole = at.astype(int)

@@ -76,7 +76,8 @@ def parse_flac_frame(data: bytes, *, channels: int, decoder: av.AudioCodecContex
         raise FrameError(f"A frame must hold one whole 16-bit FLAC frame of {channels} channels.")
     if (count := channels * decoded[0].samples) > _MOST_FLAC_SAMPLES:
         raise FrameError(f"A frame may hold at most {_MOST_FLAC_SAMPLES} samples.")
-    return _scaled(data, np.frombuffer(decoded[0].planes[0], np.int16, count), channels)
+    interleaved: Any = decoded[0].planes[0]
+    return _scaled(data, np.frombuffer(interleaved, np.int16, count), channels)
 
 
 def _scaled(data: bytes, wholes: NDArray[Any], channels: int) -> Frame:
