@@ -156,7 +156,9 @@ def reopen_requests(patient_id: UUID, recording: Recording) -> None:
             progress = progress_of(request)
             request.recording = progress.latest if progress.is_complete else None
             request.done_at = request.done_at if progress.is_complete else None
-            request.save(update_fields=["recording", "done_at"])
+            if request.patient.has_ended and not request.done_at:
+                request.cancelled_at = timezone.now()
+            request.save(update_fields=["recording", "done_at", "cancelled_at"])
 
 
 def silence(request: ExamRequest) -> None:

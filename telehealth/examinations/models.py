@@ -3,7 +3,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils import timezone
 from django.utils.translation import gettext
 
@@ -12,6 +12,7 @@ from telehealth.exams import registry, verdicts
 from telehealth.exams.kind import ExamKind
 
 MAX_NOTE_CHARACTERS = 2000
+_UNSIGNED = Q(verdict__isnull=False) & (Q(signed_verdict=None) | ~Q(signed_verdict=F("verdict")))
 
 
 class _InTheRecord(models.Manager["Examination"]):
@@ -56,6 +57,8 @@ class Examination(models.Model):
         help_text="All its recordings were taken out, and only its verdicts are left.",
     )
 
+    UNSIGNED = _UNSIGNED
+
     objects = _InTheRecord()
     with_void = models.Manager["Examination"]()
 
@@ -93,6 +96,9 @@ class Examination(models.Model):
                 condition=Q(read_at__isnull=False),
                 name="read_examinations",
             ),
+            models.Index(
+                fields=["verdict", "patient"], condition=_UNSIGNED, name="unsigned_verdicts"
+            ),
         ]
 
     def __str__(self) -> str:
@@ -108,6 +114,17 @@ class Examination(models.Model):
     @property
     def title(self) -> str:
         return gettext(self.exam_kind.label)
+
+    @property
+    def last_step(self) -> "Verdict | None":
+        """The latest verdict that says what is to happen next."""
+        return next((one for one in self.verdicts.all() if one.next_step[0]), None)
+
+    @property
+    def is_being_revised(self) -> bool:
+        """Whether an unsigned verdict says something else than the one that the patient sees."""
+        signed, latest = self.signed_verdict, self.verdict
+        return bool(signed and latest and signed.answers != latest.answers)
 
 
 class Verdict(models.Model):
@@ -151,9 +168,9 @@ class Verdict(models.Model):
 
     @property
     def has_its_step_stood(self) -> bool:
-        """Whether every later verdict on its examination has named the same next step."""
+        """Whether every later verdict on its examination has named the same next step, or none."""
         later = self.examination.verdicts.filter(created_at__gt=self.created_at)
-        return all(one.next_step == self.next_step for one in later)
+        return all(one.next_step in (self.next_step, (None, None)) for one in later)
 
     @property
     def concern(self) -> verdicts.Concern:

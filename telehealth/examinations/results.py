@@ -57,8 +57,11 @@ def result_for(reader: User, examination: Examination) -> Result | None:
 
 
 def verdict_for(reader: User, examination: Examination) -> Verdict | None:
-    """Return the latest verdict. A patient gets the latest that was signed, and a guest none."""
+    """Return the latest verdict. A patient gets the latest that was signed.
+
+    A guest gets none, and nor does the holder of a printed code, who can open no letter.
+    """
     if reader.is_cardiologist:
         return examination.verdict
     is_guest = audience_of(reader, examination.patient_id) == Audience.GUEST
-    return None if is_guest else examination.signed_verdict
+    return None if is_guest or reader.code else examination.signed_verdict

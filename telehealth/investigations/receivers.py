@@ -30,8 +30,8 @@ def _entered_in_error(recording: Recording, actor: User, **_: Any) -> None:
 @receiver(restored)
 def _restored(recording: Recording, **_: Any) -> None:
     examination = Examination.objects.filter(recordings=recording).first()
-    if examination and examination.verdict and examination.recordings.count() == 1:
-        services.follow_verdict(examination.verdict)
+    if examination and examination.recordings.count() == 1 and (verdict := examination.last_step):
+        services.follow_verdict(verdict)
 
 
 @receiver(care_ended)

@@ -19,6 +19,7 @@ from telehealth.examinations.models import Examination
 from telehealth.examinations.results import whole_result
 from telehealth.examinations.services import ChangedError, mark_read, version_of
 from telehealth.exams.registry import exam_kind
+from telehealth.exams.verdicts import Answers
 from telehealth.plans.models import Check, Plan
 from telehealth.recordings.models import Recording
 
@@ -87,21 +88,26 @@ class Row:
     """Those of its unread checks."""
 
 
+def _rhythm(by_machine: str | None, answers: Answers | None) -> str | int | None:
+    """Return the rhythm that a check's verdict gives, or else the machine's."""
+    return (answers or {}).get("rhythm", by_machine)
+
+
 def rows_for(examinations: Sequence[Examination]) -> dict[UUID, Row]:
     """Return the row of each of these examinations' courses, by any of its checks' ids."""
     plans = Check.objects.filter(examination__in=examinations).values("plan")
     checks = Check.objects.filter(plan__in=plans, examination__is_void=False)
-    columns = ("pk", "read_at", "is_flagged", "dangers", "result__rhythm")
+    columns = ("pk", "read_at", "is_flagged", "dangers", "result__rhythm", "verdict__answers")
     courses: dict[UUID, Row] = {}
     rows = {}
-    for plan_id, pk, read_at, is_flagged, dangers, rhythm in checks.values_list(
+    for plan_id, pk, read_at, is_flagged, dangers, rhythm, answers in checks.values_list(
         "plan", *(f"examination__{name}" for name in columns)
     ):
         row = rows[pk] = courses.setdefault(plan_id, Row(Plan(pk=plan_id).get_absolute_url()))
         row.count += 1
         row.unread += not read_at
-        row.flagged += is_flagged
-        row.fibrillation += rhythm == "possible_af"
+        row.flagged += is_flagged and not read_at
+        row.fibrillation += _rhythm(rhythm, read_at and answers) == "possible_af"
         row.dangers += [] if read_at else [one for one in dangers if one not in row.dangers]
     return rows
 
@@ -136,14 +142,19 @@ class Course:
     @property
     def counts(self) -> dict[str, int]:
         """Count the rounds that were asked for and done, and the checks that showed each thing."""
-        results = [one for one in map(whole_result, self.checks) if isinstance(one, HeartResult)]
+        results, rhythms = [], []
+        for check in self.checks:
+            if isinstance(result := whole_result(check), HeartResult):
+                answers = check.verdict.answers if check.verdict and check.read_at else None
+                results.append(result)
+                rhythms.append(_rhythm(result.rhythm, answers))
         done = {self.plan.round_at(one.recorded_at) for one in self.checks}
         showed = {
-            "Possible fibrillation": [one.rhythm == "possible_af" for one in results],
+            "Possible fibrillation": [one == "possible_af" for one in rhythms],
             "Pauses": [bool(one.pauses or one.possible_pauses) for one in results],
             "Spells": [bool(one.episodes) or one.is_too_fast for one in results],
         }
-        judged = [one.rhythm not in (None, "unknown") for one in results]
+        judged = [one not in (None, "unknown", "cannot_tell") for one in rhythms]
         return {
             "Asked for": len({*self._rounds, *done}),
             "Done": len(done),

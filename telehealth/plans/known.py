@@ -67,17 +67,14 @@ def _in_force(recording: Recording) -> KnownFindings | None:
 
 def _is_known_murmur(known: KnownFindings, recording: Recording, result: HeartResult) -> bool:
     """Say whether a murmur is in a known phase, of no higher grade, and not clearly louder."""
-    if result.murmur != "present":  # it is at most suspected
-        is_diastolic = "diastolic" in (result.murmur_timing or "")
-        return bool(known.diastolic_murmur if is_diastolic else known.systolic_murmur)
-    grades = [
-        _GRADES.index(grade)
-        for phase, grade in (
-            (result.phase("systole"), known.systolic_murmur),
-            (result.phase("diastole"), known.diastolic_murmur),
-        )
-        if phase.murmur == "present"
-    ]
+    phases = (
+        (result.phase("systole"), known.systolic_murmur),
+        (result.phase("diastole"), known.diastolic_murmur),
+    )
+    if result.murmur != "present":  # it is at most suspected, in any phase that is not cleared
+        in_doubt = [grade for phase, grade in phases if phase.murmur != "absent"]
+        return bool(in_doubt) and all(in_doubt)
+    grades = [_GRADES.index(grade) for phase, grade in phases if phase.murmur == "present"]
     if not (grades and all(grades)):
         return False
     whole = result if isinstance(result, HeartExamination) else examine([result])

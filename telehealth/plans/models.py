@@ -16,6 +16,7 @@ HOURS = {1: (9,), 2: (9, 18), 3: (9, 14, 19), 4: (8, 12, 16, 20)}
 DAYS_TO_DO = 14
 _OPENS_HOURS_BEFORE = 2
 _ONCE_DAYS = 36_500
+_UNSEEN = Q(done_at=None, cancelled_at=None)
 _EVERY = {1: "daily", 7: "weekly", 30: "monthly", 91: "every 3 months", 182: "every 6 months"}
 
 
@@ -116,6 +117,33 @@ class Check(models.Model):
 
     def __str__(self) -> str:
         return f"Check {self.pk}"
+
+
+class DueVisit(models.Model):
+    """A clinic visit that a verdict asked for. Booking it is not enough: it is due until done."""
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
+    patient = models.ForeignKey(User, models.CASCADE, related_name="due_visits")
+    cardiologist = models.ForeignKey(User, models.PROTECT, related_name="+")
+    verdict = models.ForeignKey(Verdict, models.SET_NULL, null=True, related_name="+")
+    due_on = models.DateField()
+    chase_at = models.DateTimeField(null=True, help_text="When its asker is told that it is late.")
+    created_at = models.DateTimeField(default=timezone.now)
+    done_at = models.DateTimeField(null=True, help_text="When it was noted as done.")
+    cancelled_at = models.DateTimeField(null=True)
+
+    OPEN = _UNSEEN
+
+    class Meta:
+        ordering = ["due_on", "id"]
+        indexes = [models.Index(fields=["due_on", "id"], condition=_UNSEEN, name="due_visits")]
+
+    def __str__(self) -> str:
+        return f"Due visit {self.pk}"
+
+    @property
+    def is_overdue(self) -> bool:
+        return self.due_on < timezone.localdate()
 
 
 def _rate_limit(label: str, low: int, high: int) -> "models.Field[int | None, int | None]":

@@ -3,12 +3,18 @@
 from django.db.models import Q, QuerySet
 
 from telehealth.accounts.models import Role, User
-from telehealth.accounts.policy import in_care_of
-from telehealth.plans.models import Plan
+from telehealth.accounts.policy import attended_by, in_care_of
+from telehealth.plans.models import DueVisit, Plan
 
 
 def plans(user: User) -> QuerySet[Plan]:
     return Plan.objects.filter(in_care_of(user))
+
+
+def due_visits(user: User) -> QuerySet[DueVisit]:
+    """A patient hears of theirs in the letter."""
+    found = DueVisit.objects.filter(attended_by(user))
+    return found if user.is_cardiologist or user.is_assistant else found.none()
 
 
 def chasers(patient: User) -> QuerySet[User]:

@@ -15,7 +15,7 @@ from telehealth.audit.services import audit, audit_each
 from telehealth.core.editing import edit_view, hold
 from telehealth.core.forms import errors_in, posted
 from telehealth.core.pagination import KeysFirst, uncounted_page_of
-from telehealth.plans import forms, known, policy, services
+from telehealth.plans import clinic_visits, forms, known, policy, services
 from telehealth.plans.courses import Course
 from telehealth.plans.due import due_lists
 from telehealth.plans.models import KnownFindings, Plan
@@ -40,6 +40,22 @@ def cancel_plan(request: HttpRequest, pk: UUID) -> HttpResponse:
     plan = get_object_or_404(policy.plans(actor(request)), pk=pk)
     services.cancel_plan(actor=actor(request, Role.CARDIOLOGIST), plan=plan)
     return redirect("patient", plan.patient_id)
+
+
+@require_POST
+def close_due_visit(request: HttpRequest, pk: UUID) -> HttpResponse:
+    """An assistant may say that it took place, and only a cardiologist that it need not."""
+    user, was_seen = actor(request), "seen" in request.POST
+    visit = get_object_or_404(policy.due_visits(user), pk=pk)
+    if "cancel" in request.POST:
+        actor(request, Role.CARDIOLOGIST)
+    elif not was_seen:
+        return redirect("due")
+    if clinic_visits.close_visit(actor=user, visit=visit, was_seen=was_seen):
+        messages.success(request, "The visit is no longer due.")
+    else:
+        messages.info(request, "That visit had been closed already, and is left as it was.")
+    return redirect("patient", visit.patient_id)
 
 
 def course(request: HttpRequest, pk: UUID) -> HttpResponse:

@@ -113,6 +113,7 @@ _THINGS = {
     "addendum": gettext_noop("an addition to a report"),
     "annotation": gettext_noop("a note on a recording"),
     "data_copy": gettext_noop("a copy of your data"),
+    "due_visit": gettext_noop("a clinic visit that was asked for"),
     "erasure_request": gettext_noop("a request to erase your record"),
     "examination": gettext_noop("an exam"),
     "verdict": gettext_noop("a judgement of an exam"),

@@ -90,6 +90,7 @@ DOWNLOADED = {
     ),
     "mfa.Authenticator": Download(without=("data",)),
     "plans.Check": Download(),
+    "plans.DueVisit": Download(),
     "plans.KnownFindings": Download(),
     "plans.Plan": Download(),
     "privacy.ErasureRequest": Download(),

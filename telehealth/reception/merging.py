@@ -11,7 +11,7 @@ from typing import Any
 from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
-from django.db.models import SET_NULL, F, Model, QuerySet
+from django.db.models import SET_NULL, F, Model, Q, QuerySet
 from django.db.models.fields.reverse_related import ManyToOneRel
 from django.utils import timezone
 
@@ -19,10 +19,12 @@ from telehealth.accounts import hooks
 from telehealth.accounts.models import IDENTITY, CareEnding, Merge, User
 from telehealth.accounts.services import update_person
 from telehealth.audit.services import audit
-from telehealth.desk.models import Notification
+from telehealth.desk.models import ExamRequest, Notification
 from telehealth.desk.notifying import care_team, notify
 from telehealth.examinations.grouping import follow_recording, refresh
 from telehealth.examinations.models import Examination
+from telehealth.investigations.models import Investigation
+from telehealth.plans.models import Check, DueVisit, Plan
 from telehealth.realtime.events import recheck_access, refresh_desks
 from telehealth.reception import notifications
 from telehealth.recordings.models import Recording
@@ -97,7 +99,7 @@ def merge(*, actor: User, closed: User, kept: User) -> Merge:
 
 @transaction.atomic
 def undo(*, actor: User, done: Merge) -> None:
-    """Give back all that was moved. What was added since stays with the kept record."""
+    """Give back all that was moved. What was added since stays, unless it follows from that."""
     closed = done.closed
     if (kept := closed.merged_into) is not None:
         _lock(closed, kept)
@@ -113,6 +115,7 @@ def undo(*, actor: User, done: Merge) -> None:
             key,
             closed,
         )
+    _return_follow_up(closed, kept)
     _untangle(closed, kept)
     blanks = {
         name: None if name == "birth_date" else ""
@@ -236,6 +239,22 @@ def _update(rows: QuerySet[Any], key: str, to: User | None) -> bool:
     except IntegrityError:
         return False
     return True
+
+
+def _return_follow_up(closed: User, kept: User) -> None:
+    """Send back what an examination or a plan of the closed record has made due since the merge."""
+    for model in (Investigation, Plan, DueVisit):
+        _update(
+            _rows(model, "patient", kept).filter(verdict__examination__patient=closed),
+            "patient",
+            closed,
+        )
+    _update(kept.investigations.filter(examination__patient=closed), "patient", closed)
+    waiting = kept.exam_requests.filter(ExamRequest.OPEN)
+    of_theirs = Q(pk__in=closed.plans.values("request")) | Q(retake_of__patient=closed)
+    _update(waiting.filter(of_theirs), "patient", closed)
+    checks = Check.objects.filter(examination__patient__in=(closed, kept))
+    checks.exclude(plan__patient=F("examination__patient")).delete()
 
 
 def _untangle(*people: User) -> None:

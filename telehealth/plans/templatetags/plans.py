@@ -9,7 +9,7 @@ from telehealth.accounts.models import User
 from telehealth.examinations.models import Examination
 from telehealth.plans.courses import page_of_course
 from telehealth.plans.due import DueList, due_lists
-from telehealth.plans.models import KnownFindings, Plan
+from telehealth.plans.models import DueVisit, KnownFindings, Plan
 
 register = template.Library()
 
@@ -19,6 +19,11 @@ def live_plans(patient: User) -> list[Plan]:
     """Return the plans that have a round to come, or a request that is open."""
     is_open = Q(request__isnull=False, request__done_at=None, request__cancelled_at=None)
     return list(patient.plans.filter(Plan.RUNNING | is_open).select_related("request", "chaser"))
+
+
+@register.filter
+def visits_due(patient: User) -> list[DueVisit]:
+    return list(patient.due_visits.filter(DueVisit.OPEN))
 
 
 @register.filter

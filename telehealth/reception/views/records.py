@@ -28,7 +28,7 @@ def ending(request: HttpRequest, pk: UUID) -> HttpResponse:
     back = reverse("edit_person" if user.is_admin else "patient", args=[pk])
     if "resume" in request.POST:
         resume_care(actor=user, patient=patient)
-        messages.success(request, "They are a patient again. Set their plans and visits afresh.")
+        messages.success(request, "They are a patient again. Set plans, tests and visits afresh.")
         return redirect(back)
     if form.is_valid():
         try:

@@ -94,6 +94,7 @@ PAGES = {
         start_request request_code
     """,
     ("plan", NO_ONE): "course cancel_plan api:plan-detail api:plan-cancel",
+    ("due_visit", NO_ONE): "close_due_visit",
     ("investigation", NO_ONE): "investigation api:investigation-detail api:investigation-cancel",
     ("symptoms", NO_ONE): "follow_up",
     ("report", NO_ONE): "report api:report-pdf api:report-detail api:report-sent note_report_sent",
@@ -148,7 +149,7 @@ ASSISTANTS = """
     examination api:examination-list api:examination-detail api:examination-verdicts
     exam_request start_request request_code api:exam-request-list api:exam-request-detail
     report api:report-list api:report-detail api:report-pdf api:urgent-item-list
-    due investigation api:investigation-list api:investigation-detail api:plan-list
+    due close_due_visit investigation api:investigation-list api:investigation-detail api:plan-list
 """
 """What an assistant may open, beside what anyone may. They are on no care team."""
 

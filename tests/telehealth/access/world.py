@@ -133,6 +133,9 @@ def all_objects(cast):
             first_due_on=timezone.localdate(),
             every_days=1,
         ),
+        "due_visit": patient.due_visits.create(
+            cardiologist=cardiologist, due_on=timezone.localdate()
+        ),
         "investigation": await_test(actor=cardiologist, patient=patient, kind="echo"),
         "report": signed(cardiologist, patient, findings=FINDING, recording=recording),
         "draft": start_report(actor=cardiologist, patient=patient),

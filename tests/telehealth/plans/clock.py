@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from telehealth.desk import reminders
 from telehealth.investigations.services import chase_overdue
+from telehealth.plans.clinic_visits import chase_visits
 from telehealth.plans.services import open_due
 
 
@@ -23,6 +24,7 @@ class Clock:
         open_due()
         reminders.send_due()
         chase_overdue()
+        chase_visits()
 
     def go(self, *, every=None, **span):
         """Move on, sweeping after each `every`, or only at the end."""

@@ -21,6 +21,12 @@ def murmur(level_db, phase="systolic"):
     return found | {"murmur_level_db": level_db}
 
 
+def suspected(*, cleared):
+    phases = {key: {"murmur": "unknown"} for key in ("systole", "diastole")}
+    phases[cleared] = {"murmur": "absent"}
+    return {"murmur": "unknown", "murmur_probability": 0.9, "findings": []} | phases
+
+
 def know(cast, **form):
     form = {"reason": "Seen in clinic.", "review_on": timezone.localdate() + timedelta(90)} | form
     return client_for(cast.cardiologist).post(f"/patients/{cast.patient.pk}/known/", form)
@@ -47,6 +53,8 @@ def attention(cast, result):
         ({"systolic_murmur": "soft"}, murmur(-30), "quiet"),
         ({"systolic_murmur": "soft"}, murmur(10), "flagged"),
         ({"systolic_murmur": "loud"}, murmur(-30, "diastolic"), "flagged"),
+        ({"systolic_murmur": "soft"}, suspected(cleared="diastole"), "quiet"),
+        ({"systolic_murmur": "soft"}, suspected(cleared="systole"), "flagged"),
     ],
 )
 def test_only_a_change_is_raised(cast, known, result, wanted):
