@@ -123,7 +123,7 @@ def test_in_spanish_two_poor_signals_lead_to_a_way_out(open_page, cast, tmp_path
     button(page, "Enviar").click()
     page.locator("a.item").first.click()
     check_page(page, "es-examination")
-    page.locator("#examination a.item").first.click()
+    page.locator("#examination a.item").last.click()
     expect(page.locator("#waves svg").first).to_be_visible()
     check_page(page, "es-result")
     assert cast.patient.messages_written.get().text == "No oye nada"
