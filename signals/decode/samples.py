@@ -32,7 +32,7 @@ class Samples:
         if not 0 < rate_hz < np.inf:
             raise ValueError(f"rate_hz must be a positive number, not {rate_hz!r}.")
         if np.ma.is_masked(array):
-            values = np.where(np.ma.getmaskarray(array), np.nan, values)
+            values = np.where(np.ma.getmaskarray(np.asanyarray(array)), np.nan, values)
         values = np.atleast_2d(values)
         return cls(
             values.T if len(values) <= values.shape[1] or not values.size else values, rate_hz
