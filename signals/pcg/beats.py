@@ -83,7 +83,7 @@ def find_beats(
     return Beats(
         s1_s=times_s[heard & (path.states == State.S1)],
         s2_s=times_s[heard & (path.states == State.S2)],
-        sounds_s=spans_s[np.flatnonzero(heard & (path.states == State.S1))[:, None] + [0, 2]],
+        sounds_s=np.stack([spans_s[:-2], spans_s[2:]], axis=1)[heard & (path.states == State.S1)],
         cycles_s=times_s[firsts],
         cycle_edges=path.edges[firsts[:, :1] + np.arange(5)] - 0.5,
         intervals_s=times_s[pairs[sure]],

@@ -66,7 +66,7 @@ def _entries(handover: Floats, longest_first: Floats) -> Floats:
     """
     count, states, times = handover.shape
     entry = np.zeros((count, states, LONGEST + times))
-    possible = (longest_first > _IMPOSSIBLE).any(axis=0)
+    possible = longest_first.max(axis=0) > _IMPOSSIBLE
     ring = []
     for state, before in enumerate(_PREVIOUS):
         first, last = np.flatnonzero(possible[before])[[0, -1]].tolist()
