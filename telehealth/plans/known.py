@@ -1,6 +1,7 @@
 """Keeping what a cardiologist knows of a patient from being raised again as news."""
 
 from dataclasses import replace
+from itertools import chain
 
 from django.db import transaction
 from django.utils import timezone
@@ -86,15 +87,19 @@ def _is_known_murmur(known: KnownFindings, recording: Recording, result: HeartRe
 
 
 def _level_when_known_db(known: KnownFindings, recording: Recording) -> float | None:
-    """Return the murmur's last level before it was noted, with the same place, posture, sensor."""
-    earlier = Recording.objects.filter(
+    """Return the murmur's last level before it was noted, or else its first one since.
+
+    Only recordings with the same place, posture and sensor count.
+    """
+    others = Recording.objects.filter(
         patient=recording.patient_id,
         kind=recording.kind,
         is_simulated=recording.is_simulated,
-        recorded_at__lte=known.updated_at,
         analysis__status=Analysis.Status.OK,
-    )
-    for one in earlier.select_related("analysis").order_by("-recorded_at")[:_MOST_SEARCHED]:
+    ).select_related("analysis")
+    before = others.filter(recorded_at__lte=known.updated_at).order_by("-recorded_at")
+    since = others.filter(recorded_at__gt=known.updated_at).order_by("recorded_at")
+    for one in chain(before[:_MOST_SEARCHED], since[:_MOST_SEARCHED]):
         result = whole_result(one.analysis) if _setting(one) == _setting(recording) else None
         if isinstance(result, HeartResult) and result.murmur == "present" and one != recording:
             return result.murmur_level_db

@@ -78,6 +78,14 @@ def test_a_louder_murmur_is_news_and_all_is_once_the_review_is_late(cast):
         assert "Known findings to review: 1" in client_for(cast.cardiologist).get("/").text
 
 
+def test_a_murmur_known_before_any_recording_is_measured_against_its_first(cast):
+    with clock_at("2030-01-10 12:00") as clock:
+        know(cast, systolic_murmur="loud")
+        for level_db, wanted in ((0, "quiet"), (3, "quiet"), (7, "flagged")):
+            clock.go(days=1)
+            assert attention(cast, murmur(level_db)) == wanted
+
+
 @pytest.mark.parametrize(
     ("form", "words"),
     [
