@@ -30,6 +30,8 @@ def _analysed(analysis: Analysis, new_flags: Collection[str], **_: Any) -> None:
     if not (recording.exam_kind.is_clinical and recording.examination_id):
         return
     patient, is_first = recording.patient, not recording.analyses.exclude(pk=analysis.pk).exists()
+    if any(one != analysis.options for one in recording.analyses.values_list("options", flat=True)):
+        requests.reopen_requests(patient.pk, recording)  # its place may have been corrected
     is_seen_in_the_room = is_first and recording.visit and recording.visit.is_open
     if is_first or new_flags:
         tell_admins_if_uncovered(patient)

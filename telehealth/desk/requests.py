@@ -148,7 +148,7 @@ def answer_requests(patient_id: UUID) -> list[ExamRequest]:
 
 @transaction.atomic
 def reopen_requests(patient_id: UUID, recording: Recording) -> None:
-    """Reopen each request that was answered only with a recording which has left the record."""
+    """Reopen each request that a recording helped to answer, if what is stored now does not."""
     helped = Q(created_at__lte=recording.recorded_at, done_at__gte=recording.created_at)
     done = ExamRequest.objects.filter(helped | Q(recording=recording), patient=patient_id)
     for request in done.select_for_update(no_key=True):

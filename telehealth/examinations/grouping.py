@@ -6,6 +6,7 @@ from uuid import UUID
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 
 from telehealth.accounts.models import User
 from telehealth.examinations import hooks
@@ -78,7 +79,8 @@ def regroup(*, actor: User, recording: Recording, into: Examination | None) -> N
         raise ValidationError("That examination is of another patient or another kind.")
     if into and into.is_simulated != recording.is_simulated:
         raise ValidationError("A simulated recording cannot be in one examination with a real one.")
-    if into is None or into.pk != recording.examination_id:
+    stays = into.pk == recording.examination_id if into else not _beside(recording).exists()
+    if not stays:
         audit_recording("recording.regroup", actor, recording)
         _move(recording, into.pk if into else _new_examination(recording))
 
@@ -89,8 +91,9 @@ def correct_time(*, actor: User, recording: Recording, recorded_at: datetime) ->
     recording.recorded_at = recorded_at
     recording.save(update_fields=["recorded_at"])
     audit_recording("recording.redate", actor, recording)
-    beside = Recording.objects.filter(examination=recording.examination_id).exclude(pk=recording.pk)
-    target = _neighbour(recording) or (_new_examination(recording) if beside.exists() else None)
+    target = _neighbour(recording) or (
+        _new_examination(recording) if _beside(recording).exists() else None
+    )
     if target in (None, recording.examination_id):
         announce_change(recording)
     else:
@@ -108,7 +111,26 @@ def _reopen(examination_id: UUID) -> None:
         mark_reviewed(actor=None, recording=other, reviewed=False)
 
 
+def _beside(recording: Recording) -> QuerySet[Recording]:
+    return Recording.objects.filter(examination=recording.examination_id).exclude(pk=recording.pk)
+
+
 def _move(recording: Recording, examination_id: UUID | None) -> None:
+    """Put a recording with those of another examination.
+
+    If that would void the only verdict of the two, their recordings come to it instead.
+    """
+    left = recording.examination_id
+    judged = Examination.objects.filter(pk__in=[left, examination_id], verdict__isnull=False)
+    if [one.pk for one in judged] == [left] and not _beside(recording).exists():
+        for other in Recording.objects.filter(examination=examination_id):
+            _put(other, left)
+        mark_reviewed(actor=None, recording=recording, reviewed=False)
+    else:
+        _put(recording, examination_id)
+
+
+def _put(recording: Recording, examination_id: UUID | None) -> None:
     left, recording.examination_id = recording.examination_id, examination_id
     recording.save(update_fields=["examination"])
     mark_reviewed(actor=None, recording=recording, reviewed=False)

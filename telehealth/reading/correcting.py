@@ -1,5 +1,6 @@
 """Correcting when and where a recording was made, and which examination it is in."""
 
+from copy import copy
 from typing import Any
 from uuid import UUID
 
@@ -15,6 +16,7 @@ from telehealth.accounts.models import Role, User
 from telehealth.accounts.policy import actor
 from telehealth.core.editing import EditForm, edit_view, hold
 from telehealth.core.forms import posted
+from telehealth.desk.requests import reopen_requests
 from telehealth.examinations import grouping
 from telehealth.examinations.models import Examination
 from telehealth.examinations.neighbours import comparable
@@ -87,7 +89,9 @@ def _apply(user: User, recording: Recording, form: CorrectionForm) -> None:
     given: dict[str, Any] = form.cleaned_data
     own, age_years = str(recording.examination_id), recording.age_years
     if given["recorded_at"] != form.shown_at:
+        as_it_was = copy(recording)
         grouping.correct_time(actor=user, recording=recording, recorded_at=given["recorded_at"])
+        reopen_requests(recording.patient_id, as_it_was)
     if given["examination"] != own:
         into = (
             None

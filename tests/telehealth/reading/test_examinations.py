@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from telehealth.accounts.care import grant_care
 from telehealth.accounts.services import create_person, update_person
+from telehealth.desk.services import request_exam
 from telehealth.desk.timeline import trends
 from telehealth.examinations.models import Examination
 from telehealth.privacy.retention import apply_retention
@@ -133,6 +134,29 @@ def test_a_cardiologist_corrects_a_time_a_grouping_and_a_place(cast):
     assert [one["place"] for one in examination.result["recordings"]] == ["mitral", "aortic"]
     correct(cast.cardiologist, moved, examination="alone")
     assert Examination.objects.count() == 2
+
+
+@pytest.mark.parametrize("change", [{"recorded_at": "2026-06-01T09:00"}, {"place": "erb"}])
+def test_a_correction_reopens_the_request_that_the_recording_no_longer_answers(cast, change):
+    apex = {"place": "mitral"}
+    asked = request_exam(actor=cast.cardiologist, patient=cast.patient, kind="chest", places=[apex])
+    recording = analysed(cast.patient, options=apex)
+    asked.refresh_from_db()
+    assert not asked.is_open
+    correct(cast.cardiologist, recording, **change)
+    run_jobs("recordings.")
+    asked.refresh_from_db()
+    assert asked.is_open
+
+
+def test_joining_two_examinations_keeps_the_verdict_of_either(cast):
+    judged, other = at(cast.patient, "mitral", minutes_ago=90), at(cast.patient, "aortic")
+    send(cast.cardiologist, judged.examination, "sign", murmur="needs_work_up")
+    for target in ("alone", other.examination_id):
+        correct(cast.cardiologist, judged, examination=target)
+    (examination,) = Examination.objects.all()
+    assert examination.signed_verdict.answers["murmur"] == "needs_work_up"
+    assert (examination.recordings.count(), examination.read_at) == (2, None)
 
 
 def test_a_corrected_birth_date_has_results_judged_again(cast):
