@@ -11,7 +11,7 @@ from telehealth.serving.embedded_redis import free_port
 from tests.hospital.layout import auricle, clean_environment
 from tests.releases.conftest import release_folder
 from tests.stack import eventually, serving
-from tests.telehealth.test_permissions import open_to_others
+from tests.telehealth.test_file_modes import open_to_others
 
 pytestmark = pytest.mark.timeout(600)
 
