@@ -136,7 +136,8 @@ def test_calibration_puts_the_murmurs_over_the_decision_point(downloads):
             record,
             dict.fromkeys(
                 ("murmur", "abnormal"), n % 3 + 5.0 * bool(record.murmur or record.abnormal)
-            ),
+            )
+            | {"masked": -9.0},
             [0.0, 5 + n % 2 if record.visit_murmur == "Unknown" else 9 + n % 2, 3.0, -20.0],
         )
         for n, record in enumerate(records)
