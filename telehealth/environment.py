@@ -5,6 +5,7 @@ import secrets
 import tempfile
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
+from typing import Any
 
 from django.core.exceptions import ImproperlyConfigured
 
@@ -42,7 +43,7 @@ def networks(name: str) -> list[IPv4Network | IPv6Network]:
         ) from error
 
 
-def staff_login() -> dict[str, object]:
+def staff_login() -> dict[str, dict[str, Any]]:
     """django-allauth's providers: the clinic's OpenID Connect issuer, if it has one."""
     if not text("OIDC_ISSUER"):
         return {}

@@ -48,7 +48,7 @@ def table(sites: Mapping[str, Site]) -> dict[str, Floats]:
     return columns
 
 
-def plots(sites: Mapping[str, Site]) -> dict[str, Any]:
+def plots(sites: Mapping[str, Site]) -> dict[str, object]:
     drawn, run = [], _accepted_run(sites)
     for name, site in sites.items():
         wave = displacement(site)
@@ -65,7 +65,7 @@ def plots(sites: Mapping[str, Site]) -> dict[str, Any]:
     return {"sites": drawn}
 
 
-def doppler_plots(reading: DopplerReading, pair: SitePair) -> dict[str, Any]:
+def doppler_plots(reading: DopplerReading, pair: SitePair) -> dict[str, object]:
     sites = zip(pair.names, reading.displacements_m, reading.peaks, strict=True)
     return {
         "sites": [
@@ -75,7 +75,7 @@ def doppler_plots(reading: DopplerReading, pair: SitePair) -> dict[str, Any]:
     }
 
 
-def _drawn(name: str, wave: Floats) -> dict[str, Any]:
+def _drawn(name: str, wave: Floats) -> dict[str, object]:
     stride = 2 if len(wave) <= 2 * _MOST_POINTS else 5 if len(wave) <= 5 * _MOST_POINTS else 10
     return {
         "site": name,
@@ -104,7 +104,7 @@ def _accepted_run(sites: Mapping[str, Site]) -> slice:
     return slice(start, min(at[last] + period // 2, start + frames(_ACCEPTED_S)))
 
 
-def _accepted(wave: Floats, feet_s: Floats, run: slice) -> dict[str, Any]:
+def _accepted(wave: Floats, feet_s: Floats, run: slice) -> dict[str, object]:
     """Accepted beats alone, from 0 to 1, so that no movement elsewhere can flatten them."""
     shown = wave[run][::2]
     return {
@@ -115,7 +115,7 @@ def _accepted(wave: Floats, feet_s: Floats, run: slice) -> dict[str, Any]:
     }
 
 
-def _average(contour: Contour, period_s: float, later_by: int) -> dict[str, Any]:
+def _average(contour: Contour, period_s: float, later_by: int) -> dict[str, object]:
     """The averaged beat, on a clock that both sites share."""
     first = max(0, int(contour.foot.frame) - frames(0.15))
 

@@ -32,7 +32,7 @@ def stages(
     return {"failed": failed or "timing", "spectrum": _spectrum(audio), "sites": sites}
 
 
-def _spectrum(audio: Audio) -> dict[str, Any]:
+def _spectrum(audio: Audio) -> dict[str, object]:
     """The strongest line in each narrow band, of any channel, with a full-scale tone at 0 dB."""
     sound = audio.samples[:, _middle(audio.samples.shape[1], 2 * audio.rate_hz)].astype(np.float32)
     _, power = signal.welch(sound, nperseg=8 * _SPECTRUM_POINTS, noverlap=0, scaling="spectrum")

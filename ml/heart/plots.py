@@ -12,7 +12,7 @@ _EMPTY_DB = 2.0
 """A treble band that rises by less than this holds no heart sound, and is not drawn."""
 
 
-def beat(picture: Picture) -> dict[str, Any]:
+def beat(picture: Picture) -> dict[str, object]:
     """`beat_picture` has a row for each band and a column for each point of the cycle."""
     rise_db = picture.level_db - picture.quiet_db
     bands = max(LOW_BANDS, 1 + np.flatnonzero(rise_db.max(axis=0) > _EMPTY_DB).max(initial=0))
@@ -29,7 +29,7 @@ def beat(picture: Picture) -> dict[str, Any]:
     }
 
 
-def intervals(intervals_s: Floats, rhythm: Rhythm) -> dict[str, Any]:
+def intervals(intervals_s: Floats, rhythm: Rhythm) -> dict[str, object]:
     """Two intervals follow each other only where one's end is the other's start."""
     return {
         "start_s": _listed(intervals_s[:, 0], 3),

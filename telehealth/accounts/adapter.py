@@ -14,7 +14,7 @@ class AccountAdapter(DefaultAccountAdapter):
     def is_open_for_signup(self, request: HttpRequest) -> bool:
         return False
 
-    def send_password_reset_mail(self, user: User, email: str, context: dict[str, Any]) -> None:
+    def send_password_reset_mail(self, user: User, email: str, context: dict[str, object]) -> None:
         """Someone is waiting for it. They are not logged in, so only admins see a failure."""
         mail.send(mail.PASSWORD_RESET, user, caused_by=None, queue=LIVE)
 
@@ -29,7 +29,7 @@ class AccountAdapter(DefaultAccountAdapter):
             super().is_reauthentication_required(app=app, **kwargs)
         )
 
-    def get_reauthentication_methods(self, user: Any) -> list[dict[str, Any]]:
+    def get_reauthentication_methods(self, user: Any) -> list[dict[str, object]]:
         methods = super().get_reauthentication_methods(user)
         if settings.SOCIALACCOUNT_PROVIDERS and user.pk and single_sign_on.is_linked(user):
             url = reverse("openid_connect_login", args=["staff"])

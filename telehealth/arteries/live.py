@@ -1,7 +1,6 @@
 """What is read from an artery exam while it streams."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from telehealth.exams.kind import LiveReader, StreamWindow
 
@@ -12,7 +11,7 @@ def live_readers() -> tuple[LiveReader, ...]:
     from signals.aog.probe import DEFAULT_TONES_HZ
     from signals.aog.sites import DEFAULT_SITES
 
-    def read(streams: Sequence[StreamWindow]) -> list[dict[str, Any]]:
+    def read(streams: Sequence[StreamWindow]) -> list[dict[str, object]]:
         return [
             live.read_live(
                 heard.audio,

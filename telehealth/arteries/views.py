@@ -1,7 +1,6 @@
 """The guided exam's page, and the dashboard of a patient's exams."""
 
 from datetime import timedelta
-from typing import Any
 from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
@@ -78,7 +77,7 @@ def dashboard(request: HttpRequest, pk: UUID) -> HttpResponse:
     return render(request, "arteries/dashboard.html", context)
 
 
-def _charted(points: list[history.Point]) -> dict[str, Any]:
+def _charted(points: list[history.Point]) -> dict[str, object]:
     return {
         "label": points[0].label,
         "sites": points[0].setting.sites,

@@ -80,7 +80,7 @@ class Timeline:
         ]
 
 
-def trends(patient: User) -> dict[str, Any] | None:
+def trends(patient: User) -> dict[str, object] | None:
     """Give each of the latest examinations one point. Return None if there are too few for a line.
 
     A point is the examination's own figure where it has one, and else its recordings' median.

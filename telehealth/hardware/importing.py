@@ -182,7 +182,7 @@ def _holders(emails: Iterable[str]) -> dict[str, list[User]]:
     return found
 
 
-def _given(**values: Any) -> dict[str, object]:
+def _given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value}
 
 

@@ -7,7 +7,7 @@ import base64
 import math
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -25,7 +25,7 @@ _DEAD_CHANNEL_ENERGY = 1e-3
 
 def read_hearts(
     streams: Sequence[StreamWindow], *, kind: Literal["ear", "chest"]
-) -> list[dict[str, Any]]:
+) -> list[dict[str, object]]:
     """The streams that the network read longest ago go through it, and so does any in doubt.
 
     The rest are carried forward from their last reading. A stream read alone never is.
@@ -73,7 +73,7 @@ def _carried_s(heard: StreamWindow) -> float:
     return heard.start_s + heard.audio.duration_s - float(heard.memory.get("whole_to_s", -math.inf))
 
 
-def _message(reading: "LiveReading", start_s: float) -> dict[str, Any]:
+def _message(reading: "LiveReading", start_s: float) -> dict[str, object]:
     return {
         "quality": reading.quality,
         "advice": reading.coaching,
@@ -84,11 +84,11 @@ def _message(reading: "LiveReading", start_s: float) -> dict[str, Any]:
     }
 
 
-def read_reconstructions(streams: Sequence[StreamWindow]) -> list[dict[str, Any] | None]:
+def read_reconstructions(streams: Sequence[StreamWindow]) -> list[dict[str, object] | None]:
     return [_next_piece(heard) for heard in streams]
 
 
-def _next_piece(heard: StreamWindow) -> dict[str, Any] | None:
+def _next_piece(heard: StreamWindow) -> dict[str, object] | None:
     """What has settled since the last piece, so that a late reading leaves no hole.
 
     It is of the first channel that is connected, as the trace shows it.

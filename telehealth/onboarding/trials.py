@@ -6,7 +6,6 @@ import re
 import ssl
 from collections.abc import Callable
 from contextlib import closing
-from typing import Any
 from urllib.parse import urlsplit
 
 from aioice import stun, turn
@@ -16,7 +15,7 @@ from django.core.mail import EmailMessage
 from telehealth.accounts.models import User
 from telehealth.jobs.mail import send_now
 from telehealth.onboarding.models import Trial
-from telehealth.visits.ice import call_configuration
+from telehealth.visits.ice import IceServer, call_configuration
 
 _TIMEOUT_S = 8
 _TURN_URL = re.compile(r"(turns?):\[?(.+?)\]?(?::(\d+))?(?:\?transport=(udp|tcp))?")
@@ -78,7 +77,7 @@ def try_turn(admin: User) -> str:
     return "Each TURN address gave this server a relay, with a credential such as a browser gets."
 
 
-async def _allocate(url: str, server: dict[str, Any]) -> None:
+async def _allocate(url: str, server: IceServer) -> None:
     if not (parts := _TURN_URL.fullmatch(url)):
         raise TrialError(f"{url} is not in the form turn:HOST:PORT.")
     is_tls = parts[1] == "turns"

@@ -51,7 +51,7 @@ def remove_annotation(*, actor: User, annotation: Annotation) -> None:
     _save(annotation, {"deleted_at": timezone.now()}, "annotation.remove")
 
 
-def _save(annotation: Annotation, content: dict[str, object], action: str) -> None:
+def _save(annotation: Annotation, content: dict[str, Any], action: str) -> None:
     recording = annotation.recording
     if recording.rate_hz is None or recording.duration_s is None:
         raise ValidationError("The recording has not been read yet, so it cannot be annotated.")

@@ -39,8 +39,8 @@ def record_for(request: HttpRequest, pk: UUID) -> HttpResponse:
 
 def review(request: HttpRequest, pk: UUID) -> HttpResponse:
     user = actor(request)
-    context = _result_context(user, policy.get_recording(user, pk))
-    return render(request, context["kind"].pages.review, context)
+    recording = policy.get_recording(user, pk)
+    return render(request, recording.exam_kind.pages.review, _result_context(user, recording))
 
 
 def summary(request: HttpRequest, pk: UUID) -> HttpResponse:

@@ -95,7 +95,7 @@ class RecordingWfdb(_Download):
         return temporary_response(file, content_type="application/zip", download_as=name)
 
 
-def _bundle(bundle: dict[str, Any], stem: str) -> HttpResponse:
+def _bundle(bundle: dict[str, object], stem: str) -> HttpResponse:
     text = json.dumps(bundle, ensure_ascii=False, indent=1)
     return _attachment(text.encode(), _FHIR, f"{stem}.fhir.json")
 

@@ -81,7 +81,7 @@ def link_recording(recording: Recording, actor: User | None, **_: Any) -> None:
         _save(visit, exam | {"recording": str(recording.pk)})
 
 
-def _save(visit: Visit, exam: dict[str, Any]) -> None:
+def _save(visit: Visit, exam: dict[str, object]) -> None:
     visit.exam = exam
     visit.save(update_fields=["exam"])
     announce(visit.group, "room.changed")

@@ -4,7 +4,7 @@ import base64
 import hmac
 import secrets
 import time
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from django.conf import settings
 from django.core import checks
@@ -12,9 +12,20 @@ from django.core import checks
 CREDENTIAL_LASTS_S = 3600
 
 
-def call_configuration() -> dict[str, object]:
+class IceServer(TypedDict):
+    urls: list[str]
+    username: NotRequired[str]
+    credential: NotRequired[str]
+
+
+class CallConfiguration(TypedDict):
+    iceServers: list[IceServer]
+    iceTransportPolicy: str
+
+
+def call_configuration() -> CallConfiguration:
     """An RTCConfiguration, with a credential in the form of coturn's `use-auth-secret`."""
-    servers: list[dict[str, object]] = [{"urls": settings.STUN_URLS}] if settings.STUN_URLS else []
+    servers: list[IceServer] = [{"urls": settings.STUN_URLS}] if settings.STUN_URLS else []
     if settings.TURN_URLS and settings.TURN_SECRET:
         # The name is random, since it crosses the network in the clear.
         username = f"{int(time.time()) + CREDENTIAL_LASTS_S}:{secrets.token_hex(6)}"

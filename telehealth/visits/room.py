@@ -1,6 +1,5 @@
 """Who is in a room and what they write. All of it is in the database, for any server to read."""
 
-from typing import Any
 from uuid import UUID
 
 from django.db import transaction
@@ -82,7 +81,7 @@ def add_chat(*, author: User, visit: Visit, key: UUID, text: str) -> None:
     announce(visit.group, "chat.changed")
 
 
-def chat_after(visit: Visit, reader: User, last_id: int) -> list[dict[str, Any]]:
+def chat_after(visit: Visit, reader: User, last_id: int) -> list[dict[str, object]]:
     readable = visit.chat.filter(witnessed_by(reader, visit), pk__gt=last_id)
     newest = readable.select_related("author").order_by("-pk")
     return [
@@ -99,7 +98,7 @@ def chat_after(visit: Visit, reader: User, last_id: int) -> list[dict[str, Any]]
     ]
 
 
-def room_state(visit: Visit, user: User) -> dict[str, Any]:
+def room_state(visit: Visit, user: User) -> dict[str, object]:
     """The room as this person may see it. From the waiting room, that is only who is there."""
     seats = {seat.user_id: seat for seat in visit.seats.all()}
     admitted = user.pk in seats and seats[user.pk].is_admitted

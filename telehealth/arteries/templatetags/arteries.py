@@ -34,7 +34,7 @@ _REASONS = {
 
 
 @register.simple_tag
-def artery_choices() -> dict[str, Any]:
+def artery_choices() -> dict[str, object]:
     reasons = {name: gettext(words) for name, words in _REASONS.items()}
     return {"pairs": SITE_PAIRS, "sites": SITES, "postures": POSTURES, "reasons": reasons}
 
@@ -60,11 +60,11 @@ def this_sitting(patient: User) -> Mapping[str, Any]:
 
 
 @register.simple_tag
-def artery_facts(recording: Recording, result: ArteryResult, reader: User) -> dict[str, Any]:
+def artery_facts(recording: Recording, result: ArteryResult, reader: User) -> dict[str, object]:
     """Give a result's setting and rejected beats, its examination's point, and the change."""
     setting = Setting.of(result)
     rejected = Counter(beat.rejected for beat in result.beats or () if beat.rejected)
-    facts: dict[str, Any] = {
+    facts: dict[str, object] = {
         "setting": setting,
         "label": history.label_of(setting, is_simulated=recording.is_simulated),
         "rejected_count": rejected.total(),
