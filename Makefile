@@ -17,29 +17,28 @@ run: setup
 
 # Three parts run at a time, the longest first. Each prints its output when it ends.
 test: .venv/.developing
-	@$(MAKE) --no-print-directory --jobs 3 --keep-going --output-sync=target $(PARTS)
-
-# A stalled machine can spoil a test of real servers or browsers, so one that fails is run once
-# more. To hunt for races, turn that off with AGAIN=false.
-AGAIN := true
-with_servers = $(1) -o cache_dir=.venv/$@ --cache-clear || \
-	{ $(AGAIN) && $(1) -o cache_dir=.venv/$@ --last-failed; }
+	@{ $(MAKE) --no-print-directory --jobs 3 --keep-going --output-sync=target $(PARTS) 2>&1; \
+		echo $$? > .venv/test.status; } | tee .venv/test.log
+	@grep -E '^(FAILED|ERROR|SKIPPED) ' .venv/test.log | sort -u
+	@! grep -q '^SKIPPED ' .venv/test.log || \
+		echo "To run what was skipped: .ci/run installs the programs, and docs/training.md lists the data."
+	@exit $$(cat .venv/test.status)
 
 test-browser: .venv/.developing
-	$(call with_servers,$(PYTEST) tests/browser)
+	$(PYTEST) tests/browser
 
 test-postgres: .venv/.developing
-	$(call with_servers,AURICLE_TEST_POSTGRES=1 $(PYTEST) tests/telehealth tests/devices)
+	AURICLE_TEST_POSTGRES=1 $(PYTEST) tests/telehealth tests/devices
 
 # The fuzzer is slow, so only the stricter database gets it.
 test-sqlite: .venv/.developing
-	$(call with_servers,$(PYTEST) tests/telehealth tests/devices --ignore tests/telehealth/access/test_fuzzing.py)
+	$(PYTEST) tests/telehealth tests/devices --ignore tests/telehealth/access/test_fuzzing.py
 
 test-hospital: .venv/.developing
-	$(call with_servers,$(PYTEST) tests/hospital)
+	$(PYTEST) tests/hospital
 
 test-releases: .venv/.developing
-	$(call with_servers,$(PYTEST) tests/releases)
+	$(PYTEST) tests/releases
 
 test-rest: .venv/.developing
 	$(PYTEST) $(addprefix --ignore tests/,browser devices hospital releases telehealth)
