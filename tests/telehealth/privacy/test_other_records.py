@@ -77,6 +77,7 @@ def test_no_row_hangs_from_two_people_who_could_be_erased():
         "reports.Report": "Its author is a cardiologist.",
         "desk.SymptomReport": "Its request is the same patient's.",
         "earbuds.FitCheck": "Its recording is the same patient's.",
+        "plans.Check": "It only links a plan to an examination of the same patient.",
         "safety.Alert": "Its recipient is staff.",
         "safety.UrgentItem": "Its owner is staff.",
         "visits.Seat": "The state of a connection, which is no part of a record.",
