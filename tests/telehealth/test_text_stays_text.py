@@ -12,6 +12,8 @@ BYPASSES = {
 REVIEWED = {
     "templates/reports/exams.html": "SVG from reports/drawing.py, which escapes its text.",
     "telehealth/reading/templatetags/reading.py": "The same SVG.",
+    "templates/reports/letter.html": "The same, or arteries/charts.py's, which escapes too.",
+    "templates/reception/code_sheet.html": "A QR code, which is one path with no text.",
     "static/recordings/result.js": "A piece of a page that the server rendered.",
     "telehealth/core/templatetags/auricle.py": "Joins rendered templates.",
     "telehealth/spreadsheets/writing.py": "The writer that guards against formulas.",
