@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 INSTALL := $(PIP) install --constraint constraints.txt
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
-PARTS := test-browser test-sqlite test-postgres test-hospital test-rest test-releases lint
+PARTS := test-browser-a-h test-browser-rest test-sqlite test-postgres test-hospital test-rest test-releases lint
 
 # The tests start many processes, and each would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -24,8 +24,12 @@ test: .venv/.developing
 		echo "To run what was skipped: .ci/run installs the programs, and docs/training.md lists the data."
 	@exit $$(cat .venv/test.status)
 
-test-browser: .venv/.developing
-	$(PYTEST) tests/browser
+# The browser's tests listen in real time, so they run as two halves.
+test-browser-a-h: .venv/.developing
+	$(PYTEST) tests/browser/test_[a-h]*.py
+
+test-browser-rest: .venv/.developing
+	$(PYTEST) tests/browser --ignore-glob '*/test_[a-h]*.py'
 
 test-postgres: .venv/.developing
 	AURICLE_TEST_POSTGRES=1 $(PYTEST) tests/telehealth tests/devices
