@@ -171,9 +171,10 @@ class _Chest:
 
     def with_edge_beats(self, beats: Frames) -> Frames:
         """Add the loud beats, in time with the others, that the network doubts beside a silence."""
-        if len(beats) < 4:
+        # A flicker in the network's states can pass for beats a frame or two apart.
+        if len(beats) < 4 or (period := np.median(np.diff(beats))) < _LEAD:
             return beats
-        loudness, period = self._loudness(beats, self.diastole)[0], np.median(np.diff(beats))
+        loudness = self._loudness(beats, self.diastole)[0]
         score = self.s1 * (ndimage.maximum_filter1d(loudness, 5) > 0.8) * ~self.left_out
         reach, added = np.arange(round(0.8 * period), round(1.25 * period)), []
         for start, end in self.stretches(beats, _SHORTEST_UNBOUNDED_S):

@@ -26,3 +26,13 @@ def test_a_pause_after_the_first_beat_is_found_even_if_that_is_on_the_first_fram
     assert (silence.start_s, silence.end_s) == pytest.approx(s1_s[:2], abs=0.03)
     assert silence.cause in causes
     assert silence.is_long
+
+
+@pytest.mark.parametrize("period", [2, 3, 5])
+def test_a_flicker_of_first_sounds_leaves_the_rest_a_silence(period):
+    states = np.full(10 * FRAME_RATE_HZ, State.DIASTOLE)
+    states[50 : 50 + 10 * period : period] = State.S1
+    loudness = np.repeat(1 + 20 * (states == State.S1), RATE_HZ // FRAME_RATE_HZ)
+    sound, heard = np.random.default_rng(0).normal(0, loudness), np.ones(len(states))
+    (silence,) = find_silences(sound, np.eye(len(State))[states], heard, [], heard > 0)
+    assert (silence.cause, silence.end_s) == ("unknown", pytest.approx(10, abs=0.05))
