@@ -74,6 +74,8 @@ class Limits:
     """The murmur logits under which nothing suggests a murmur."""
     diastolic_logit: Floats
     """The same for the network's diastolic output."""
+    diastolic_alarm_logit: Floats
+    """The one value of that output at which the probability is one half."""
     systolic_faintest: Floats
     """The slope and intercept from the detection limit to the faintest murmur that would show."""
     diastolic_faintest: Floats
@@ -87,10 +89,11 @@ class Limits:
         """Return the probability of a murmur.
 
         Its calibration is set by systole, where healthy hearts make some sound too. They make next
-        to none in diastole, so a murmur there counts by the network's own answer.
+        to none in diastole, so a murmur there has a limit of its own.
         """
         logit = clues.murmur_logit - self._at(clues, self.alarm_logit)
-        return float(special.expit(max(logit, clues.phase_logits["diastolic"])))
+        diastolic = clues.phase_logits["diastolic"] - self.diastolic_alarm_logit.item()
+        return float(special.expit(max(logit, diastolic)))
 
     def faintest_db(self, clues: Clues, phase: Phase) -> float:
         """Return the level from which nine murmurs in ten would keep a phase from being cleared."""

@@ -21,6 +21,7 @@ _STEPS, _SCALE = 500, 0.18
 _PATHS = (
     ("stethoscope", "hissing"),
     ("phone",),
+    ("real_ear",),
     ("damped_ear",),
     ("resonant_ear", "equalised_ear"),
 )

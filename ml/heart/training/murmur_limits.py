@@ -42,7 +42,7 @@ _MOST_CLEARED: dict[Kind, tuple[float, float]] = {"chest": (0.11, 0.06), "ear": 
 """Of the recordings with a murmur."""
 _MOST_ALARMED_IN_EAR = (0.045, 0.035)
 """Of the healthy recordings. A chest's alarms are set with the screen itself."""
-_MOST_DOUBTED_IN_DIASTOLE = 0.01
+_MOST_DOUBTED_IN_DIASTOLE, _MOST_ALARMED_IN_DIASTOLE = 0.01, 0.003
 _SHOWN_SHARE = 0.93
 """Of the murmurs that are added at the faintest level. It leaves a margin over nine in ten."""
 _HOSTS = 300
@@ -53,6 +53,10 @@ _ADDED_DB = (-8, 12)
 class Row(NamedTuple):
     record: ChestRecord
     clues: Clues
+
+    @property
+    def healthy(self) -> bool:
+        return self.record.visit_murmur == "Absent" or self.record.abnormal is False
 
 
 class Trial(NamedTuple):
@@ -133,7 +137,7 @@ def _logit_limits(rows: Sequence[Row], kind: Kind) -> Limits:
             and not row.clues.lost_band
         ]
         murmurs = [clues.murmur_logit for record, clues in own if record.murmur]
-        healthy = [c for r, c in own if r.visit_murmur == "Absent" or r.abnormal is False]
+        healthy = [row.clues for row in own if row.healthy]
         if not murmurs or not healthy:
             raise TrainingError("The limits need usable recordings with a murmur, and with none.")
         clearing[noisy] = np.quantile(murmurs, _MOST_CLEARED[kind][noisy])
@@ -142,7 +146,9 @@ def _logit_limits(rows: Sequence[Row], kind: Kind) -> Limits:
         if kind == "ear":
             logits = [clues.murmur_logit for clues in healthy]
             alarm[noisy] = np.quantile(logits, 1 - _MOST_ALARMED_IN_EAR[noisy])
-    return Limits(kind, alarm, clearing, diastolic, np.zeros(2), np.zeros(2))
+    in_diastole = [row.clues.phase_logits["diastolic"] for row in rows if row.healthy]
+    diastolic_alarm = np.minimum(np.quantile(in_diastole, [1 - _MOST_ALARMED_IN_DIASTOLE]), 0)
+    return Limits(kind, alarm, clearing, diastolic, diastolic_alarm, np.zeros(2), np.zeros(2))
 
 
 def _faintest(limits: Limits, trials: Sequence[Trial], phase: Phase) -> Floats:

@@ -17,6 +17,7 @@ from ml.heart.training.clips import Clip, chest_clip, simulated_clip
 from signals.audio import Floats
 from signals.pcg.beats import refine
 from signals.pcg.features import RATE_HZ, prepare
+from signals.pcg.hum import find_hum, without_hum
 from signals.pcg.labels import FINDINGS, QUESTIONS
 from signals.pcg.picture import take_picture
 from signals.pcg.picture_features import contrast_db, features_of
@@ -26,15 +27,18 @@ from signals.simulate.ear_noise import log_uniform, unit_rms
 
 _PATHS: dict[Family | None, float] = {
     None: 0.1,
-    "stethoscope": 0.17,
-    "hissing": 0.09,
-    "phone": 0.09,
-    "damped_ear": 0.19,
-    "resonant_ear": 0.25,
-    "equalised_ear": 0.09,
+    "stethoscope": 0.16,
+    "hissing": 0.08,
+    "phone": 0.08,
+    "real_ear": 0.2,
+    "damped_ear": 0.11,
+    "resonant_ear": 0.21,
+    "equalised_ear": 0.04,
     "muffled": 0.02,
 }
-_NOISY = ("hissing", "damped_ear", "resonant_ear", "equalised_ear")
+_NOISY = ("hissing", "real_ear", "damped_ear", "resonant_ear", "equalised_ear")
+_LONG_EXAM_SHARE, _LONG_EXAM_S = 0.2, (45, 130)
+"""Of the real ears, whose exam goes on while more beats help."""
 _MURMUR_VIEWS, _OTHER_VIEWS, _MADE_VIEWS = 60, 14, 7
 _LONGEST_S, _LONGEST_WHOLE_S = 16, 30
 _MASKED_BANDS, _MASKED_DB = slice(3, 8), 8.0
@@ -182,10 +186,14 @@ def _view(
     family, delay_s = list(_PATHS)[rng.choice(len(_PATHS), p=list(_PATHS.values()))], 0.0
     if donors is not None and rng.random() < 0.3:
         family = "stethoscope"
-    if family in _NOISY and rng.random() < 0.7:
+    if family == "real_ear" and rng.random() < _LONG_EXAM_SHARE:
+        sound, cycles_s = _repeated(sound, cycles_s, rng.uniform(*_LONG_EXAM_S))
+    elif family in _NOISY and rng.random() < 0.7:
         sound, cycles_s = _repeated(sound, cycles_s, rng.uniform(15, 30))
     if family:
         sound, delay_s = through(family, sound, rng, s1_s=cycles_s[:, 0], s2_s=cycles_s[:, 1])
+    if family == "real_ear":
+        sound = without_hum(sound, RATE_HZ, find_hum(sound, RATE_HZ))
     # The served beats are off by a little in common, and in a dull sound each by a little more.
     offsets_s = rng.normal(0, 0.008, 2)[[0, 1, 0]] + delay_s
     cycles_s = cycles_s + offsets_s + rng.normal(0, rng.uniform(0, 0.005), cycles_s.shape)
