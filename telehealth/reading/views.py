@@ -75,6 +75,9 @@ def _room(
         "unweighed": unweighed,
         "summary": ClinicalSummary.of(examination.patient),
         "symptoms": with_symptoms([examination])[0][1],
+        "helpers": User.objects.filter(pk__in={one.created_by_id for one in recordings}).exclude(
+            pk=examination.patient_id
+        ),
         "last": last_before(examination),
         "beside": beside(examination),
         "worklist": worklist,

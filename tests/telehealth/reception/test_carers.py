@@ -45,6 +45,8 @@ def test_a_patient_names_a_carer_who_records_in_their_own_name(cast):
     assert AuditEvent.objects.get(action="recording.create").actor == carership.carer
     page = client_for(cast.cardiologist).get(f"/recordings/{made['id']}/").text
     assert "Recorded by <bdi>Sam</bdi>, a carer" in page
+    room = cast.patient.recordings.get().examination.get_absolute_url()
+    assert "<bdi>Sam</bdi>, a carer" in client_for(cast.cardiologist).get(room).text
 
 
 def test_the_account_page_is_always_the_carers_own(cast):
