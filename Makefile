@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/pip --quiet --disable-pip-version-check
 INSTALL := $(PIP) install --constraint constraints.txt
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest
-PARTS := test-browser-a-h test-browser-rest test-sqlite test-postgres test-hospital test-rest test-releases lint
+PARTS := test-browser-a-h test-browser-rest test-sqlite test-postgres test-hospital test-releases test-rest lint
 
 # The tests start many processes, and each would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE

@@ -11,6 +11,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import httpx
+import psutil
 import pytest
 from django.conf import settings
 from django.test import Client
@@ -28,6 +29,14 @@ def eventually(check, patience_s=60):
         assert time.monotonic() < deadline, "It never happened."
         time.sleep(0.05)
     return value
+
+
+def running(processes, word):
+    """Those whose command holds the word. One that has just ended has no command."""
+    for process in processes:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            if word in " ".join(process.cmdline()):
+                yield process
 
 
 def is_healthy(url):
