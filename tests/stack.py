@@ -31,7 +31,7 @@ def eventually(check, patience_s=60):
     return value
 
 
-def running(processes, word):
+def with_command(processes, word):
     """Those whose command holds the word. One that has just ended has no command."""
     for process in processes:
         with contextlib.suppress(psutil.NoSuchProcess):

@@ -22,7 +22,7 @@ from telehealth.serving.embedded_redis import free_port
 from tests.hospital.layout import clean_environment, demo_passwords
 from tests.hospital.people import Person
 from tests.loopback import running, web_server
-from tests.stack import ROOT, eventually, is_healthy, log_in, running
+from tests.stack import ROOT, eventually, is_healthy, log_in, with_command
 
 PRIVATE = ["unshare", "--map-root-user", "--mount"]
 _seeds = itertools.count(100)
@@ -118,7 +118,7 @@ class Clinic:
     def part(self, word):
         """The child of `auricle serve` whose command holds this word."""
         children = psutil.Process(self._process.pid).children()
-        return next(running(children, word), None)
+        return next(with_command(children, word), None)
 
     def open_items(self):
         found = self.doctor.get("/api/v1/urgent-items/", params={"state": "open"})

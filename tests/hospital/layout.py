@@ -16,7 +16,7 @@ from moto.server import ThreadedMotoServer
 
 from telehealth.serving.embedded_redis import free_port, start_redis, wait_for_redis
 from tests.postgres import running_postgres
-from tests.stack import ROOT, eventually, is_healthy, running
+from tests.stack import ROOT, eventually, is_healthy, with_command
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 PROCESSES = {"web": ("web 0", "web 1"), **{n: (n,) for n in ("live-worker", "worker", "beat")}}
@@ -125,7 +125,7 @@ class Hospital:
 
     def pool(self, name):
         """The processes that run a worker's jobs."""
-        (worker,) = running(psutil.Process(self.pid(name)).children(), " worker ")
+        (worker,) = with_command(psutil.Process(self.pid(name)).children(), " worker ")
         return worker.children()
 
     def kill(self, name):

@@ -18,7 +18,7 @@ from telehealth.heart.demo import simulated_ear
 from telehealth.recordings.models import Recording
 from telehealth.recordings.streaming.frames import pack_frame
 from telehealth.recordings.streaming.store import start_stream
-from tests.stack import client_for, eventually, running, session_key
+from tests.stack import client_for, eventually, session_key, with_command
 from tests.telehealth.sockets import closing, receive, send
 
 RATE_HZ, FRAME = 16_000, 1_600
@@ -97,7 +97,7 @@ def test_a_busy_server_traces_a_frame_that_no_other_follows(stack, watcher, send
 def test_live_readings_go_on_after_their_process_dies(stack, sender, watcher):
     def readers():
         family = psutil.Process(stack.process.pid).children(recursive=True)
-        return list(running(family, "reading_process"))
+        return list(with_command(family, "reading_process"))
 
     with watcher() as watching, sender() as sending:
         receive(watching, "annotations")
