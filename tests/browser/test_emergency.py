@@ -1,5 +1,7 @@
 """The emergency page, with a cut line, a reload, two tabs, Back and a lapsed login."""
 
+import contextlib
+
 import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
@@ -9,6 +11,7 @@ from telehealth.safety import services
 from telehealth.safety.models import UrgentItem
 from tests.alarming_words import ALARMING, ORDINARY
 from tests.browser.chromium import PHONE, check_page
+from tests.browser.network import Wire
 from tests.stack import eventually
 
 UNSENT = "Your report has not reached the clinic."
@@ -17,9 +20,15 @@ UNSEEN = "No doctor has seen this yet"
 
 
 @pytest.fixture
-def page(open_page, cast):
+def wire(stack):
+    with contextlib.closing(Wire(stack.url)) as line:
+        yield line
+
+
+@pytest.fixture
+def page(open_page, cast, wire):
     Clinic.objects.create(emergency_number="999")
-    page = open_page(cast.patient, "/", viewport=PHONE)
+    page = open_page(cast.patient, "/", viewport=PHONE, url=wire.url)
     page.get_by_role("link", name="I feel unwell").click()
     return page
 
@@ -41,12 +50,13 @@ def another_tab(page, path):
     return tab
 
 
-def test_a_report_outlasts_a_cut_line_and_a_reload_and_two_tabs_send_it_once(page, cast):
+def test_a_report_outlasts_a_cut_line_and_a_reload_and_two_tabs_send_it_once(page, cast, wire):
     are_ready = """async () => (await navigator.serviceWorker.getRegistrations())
         .filter((one) => one.active?.state === "activated").length === 2"""
     eventually(lambda: page.evaluate(are_ready))
     home = another_tab(page, "/")
     page.context.set_offline(True)
+    wire.cut()  # Chromium's offline mode can let a request through as a page reloads.
     report(page)
     for tab in (page, home):
         expect(shown(tab, UNSENT)).to_be_visible()
@@ -59,6 +69,7 @@ def test_a_report_outlasts_a_cut_line_and_a_reload_and_two_tabs_send_it_once(pag
     check_page(page, "emergency-offline")
     assert not UrgentItem.objects.exists()
 
+    wire.mend()
     page.context.set_offline(False)
     for tab in (page, home):
         expect(shown(tab, RECEIVED)).to_be_visible()
