@@ -17,7 +17,8 @@ FAMILIES: dict[Kind, tuple[Family, ...]] = {
     "chest": ("hissing", "phone", "voice_phone", "stethoscope"),
     "ear": ("real_ear", "resonant_ear", "real_ear", "damped_ear", "real_ear", "resonant_ear"),
 }
-_LOOPED_SHARE, _LOOPED_S = 0.2, (45, 130)
+LONG_EXAM_SHARE, LONG_EXAM_S = 0.2, (45, 130)
+"""Of the ear exams, which go on while more beats help."""
 _LONGEST_S = 30
 
 
@@ -57,7 +58,7 @@ def through_paths(records: Sequence[ChestRecord], kind: Kind, seed: int) -> Iter
         rng, chest = record_generator(record, seed + 1), record.read(RATE_HZ)
         for family in families if record.murmur else [families[rng.integers(len(families))]]:
             sound = chest[: _LONGEST_S * RATE_HZ]
-            if kind == "ear" and rng.random() < _LOOPED_SHARE:
-                sound = np.resize(sound, round(rng.uniform(*_LOOPED_S) * RATE_HZ))
+            if kind == "ear" and rng.random() < LONG_EXAM_SHARE:
+                sound = np.resize(sound, round(rng.uniform(*LONG_EXAM_S) * RATE_HZ))
             heard, _ = through(family, sound, rng)
             yield PathSound(record, family, resample(heard, RATE_HZ, TREBLE_RATE_HZ))

@@ -13,6 +13,7 @@ from tqdm import tqdm
 from ml.datasets.chest import ChestRecord, load_chest
 from ml.datasets.records import FOLDS
 from ml.heart.track import follow_heart, heart_model
+from ml.heart.training.calibration_sounds import LONG_EXAM_S, LONG_EXAM_SHARE
 from ml.heart.training.clips import Clip, chest_clip, simulated_clip
 from signals.audio import Floats
 from signals.pcg.beats import refine
@@ -37,8 +38,6 @@ _PATHS: dict[Family | None, float] = {
     "muffled": 0.02,
 }
 _NOISY = ("hissing", "real_ear", "damped_ear", "resonant_ear", "equalised_ear")
-_LONG_EXAM_SHARE, _LONG_EXAM_S = 0.2, (45, 130)
-"""Of the real ears, whose exam goes on while more beats help."""
 _MURMUR_VIEWS, _OTHER_VIEWS, _MADE_VIEWS = 60, 14, 7
 _LONGEST_S, _LONGEST_WHOLE_S = 16, 30
 _MASKED_BANDS, _MASKED_DB = slice(3, 8), 8.0
@@ -186,8 +185,8 @@ def _view(
     family, delay_s = list(_PATHS)[rng.choice(len(_PATHS), p=list(_PATHS.values()))], 0.0
     if donors is not None and rng.random() < 0.3:
         family = "stethoscope"
-    if family == "real_ear" and rng.random() < _LONG_EXAM_SHARE:
-        sound, cycles_s = _repeated(sound, cycles_s, rng.uniform(*_LONG_EXAM_S))
+    if family == "real_ear" and rng.random() < LONG_EXAM_SHARE:
+        sound, cycles_s = _repeated(sound, cycles_s, rng.uniform(*LONG_EXAM_S))
     elif family in _NOISY and rng.random() < 0.7:
         sound, cycles_s = _repeated(sound, cycles_s, rng.uniform(15, 30))
     if family:
